@@ -1,0 +1,62 @@
+"""Legendre and Chebyshev polynomials."""
+
+import numpy as np
+
+from .._typing import Array
+from .base import Basis
+
+
+def chebyshev_rows(x: Array, size: int, scale: float = 1.0) -> Array:
+    """Return ``scale * T_k(x)``, a row per k. In place, as fits spend time here."""
+    rows = np.empty((size, x.size))
+    rows[0] = scale
+    rows[1:2] = scale * x
+    twice = 2 * x
+    for k in range(2, size):
+        np.multiply(twice, rows[k - 1], out=rows[k])
+        rows[k] -= rows[k - 2]
+    return rows
+
+
+class Legendre(Basis):
+    """Legendre polynomials, orthonormal on [0, 1].
+
+    Parameters
+    ----------
+    size : int, optional
+        The number of functions, one more than the degree. ``None`` leaves it to be
+        chosen.
+
+    Examples
+    --------
+    >>> from tvarmodels.basis import Legendre
+    >>> Legendre(3)([0.0, 0.5, 1.0]).shape
+    (3, 3)
+    """
+
+    _nested = True
+
+    def evaluate(self, t: Array) -> Array:
+        """Compute the functions; see :meth:`Basis.evaluate`."""
+        values = np.polynomial.legendre.legvander(2 * t - 1, self._count - 1)
+        values *= np.sqrt(2 * np.arange(self._count) + 1)
+        return values
+
+
+class Chebyshev(Basis):
+    """Chebyshev polynomials of the first kind, ``T_k(2t - 1)``.
+
+    They span the same space as :class:`Legendre`, so only ``params`` differs.
+
+    Parameters
+    ----------
+    size : int, optional
+        The number of functions, one more than the degree. ``None`` leaves it to be
+        chosen.
+    """
+
+    _nested = True
+
+    def evaluate(self, t: Array) -> Array:
+        """Compute the functions; see :meth:`Basis.evaluate`."""
+        return chebyshev_rows(2 * t - 1, self._count).T

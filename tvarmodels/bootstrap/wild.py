@@ -1,0 +1,131 @@
+"""Wild bootstraps."""
+
+import copy
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+
+from .._checks import check_choice, check_int
+from .._typing import Array
+from .base import Bootstrap, check_length, gaussian_draws
+from .scores import CHUNK_ROWS, Scores
+
+_MOST_BLOCKS = 2000
+_MULTIPLIERS_AT_ONCE = 2**17
+_GOLDEN = (1 + 5**0.5) / 2
+
+
+class WildBootstrap(Bootstrap):
+    """An independent multiplier for each observation, or each block of them.
+
+    It allows for changing variance; with blocks, for short-range dependence in the
+    scores too.
+
+    Parameters
+    ----------
+    distribution : {"rademacher", "normal", "mammen"}, default "rademacher"
+        The law of the multipliers. Each has mean 0 and variance 1.
+    reps : int, default 1000
+        The number of draws.
+    block : int or None, default 1
+        The number of consecutive observations that share a multiplier. ``None``
+        takes about ``n**(1/3) / 4``, or more to keep within 2,000 blocks.
+    """
+
+    def __init__(
+        self,
+        distribution: str = "rademacher",
+        reps: int = 1000,
+        *,
+        block: int | None = 1,
+    ) -> None:
+        self.distribution = check_choice(
+            "distribution", distribution, ("rademacher", "normal", "mammen")
+        )
+        super().__init__(reps)
+        self.block = None if block is None else check_int("block", block, 1)
+
+    def tuned(self, scores: Scores) -> Self:
+        """Return a copy with the block length filled in."""
+        if self.block is not None:
+            check_length("block", self.block, scores)
+            return self
+        chosen = copy.copy(self)
+        n = len(scores)
+        chosen.block = max(round(n ** (1 / 3) / 4), -(-n // _MOST_BLOCKS))
+        return chosen
+
+    def draw(self, scores: Scores, rng: np.random.Generator) -> Array:
+        """Draw the summed scores; see :meth:`Bootstrap.draw`."""
+        block = self.tuned(scores).block
+        assert block is not None
+        if self.distribution == "normal":
+            gram = np.zeros((scores.shape[1],) * 2)
+            for sums in _block_sums(scores, block):
+                gram += sums.T @ sums
+            return gaussian_draws(gram, self.reps, rng)
+        draws = np.zeros((self.reps, scores.shape[1]))
+        for sums in _block_sums(scores, block):
+            batch = max(_MULTIPLIERS_AT_ONCE // len(sums), 1)
+            for start in range(0, self.reps, batch):
+                part = draws[start : start + batch]
+                part += self._multipliers(len(part), len(sums), rng) @ sums
+        return draws
+
+    def _multipliers(self, reps: int, count: int, rng: np.random.Generator) -> Array:
+        if self.distribution == "mammen":
+            low = rng.random((reps, count)) < _GOLDEN / 5**0.5
+            return np.where(low, 1 - _GOLDEN, _GOLDEN)
+        packed = rng.integers(256, size=(reps, -(-count // 8)), dtype=np.uint8)
+        bits = np.unpackbits(packed, axis=1, count=count).view(np.int8)
+        return (2 * bits - 1).astype(float)
+
+
+def _block_sums(scores: Scores, block: int) -> Iterator[Array]:
+    """Yield the sums of consecutive blocks, in batches worth a matrix product."""
+    batch: list[Array] = []
+    for chunk in scores.chunks(block * max(CHUNK_ROWS // block, 1)):
+        batch.append(np.add.reduceat(chunk.T, np.arange(0, len(chunk), block), axis=1))
+        if len(batch) * batch[0].shape[1] >= 256:
+            yield np.hstack(batch).T
+            batch = []
+    if batch:
+        yield np.hstack(batch).T
+
+
+class DependentWildBootstrap(Bootstrap):
+    """Normal multipliers that are correlated between nearby observations.
+
+    The correlation falls linearly to zero, so the draws have the Newey-West
+    covariance of the scores. This is the default of the adaptive tests.
+
+    Parameters
+    ----------
+    bandwidth : int, optional
+        The distance at which the correlation reaches zero; 1 gives independent
+        multipliers. ``None`` takes about ``n**0.4 / 5``, at least 2.
+    reps : int, default 1000
+        The number of draws.
+    """
+
+    def __init__(self, bandwidth: int | None = None, reps: int = 1000) -> None:
+        self.bandwidth = (
+            None if bandwidth is None else check_int("bandwidth", bandwidth, 1)
+        )
+        super().__init__(reps)
+
+    def tuned(self, scores: Scores) -> Self:
+        """Return a copy with the bandwidth filled in."""
+        if self.bandwidth is not None:
+            check_length("bandwidth", self.bandwidth, scores)
+            return self
+        chosen = copy.copy(self)
+        chosen.bandwidth = max(round(len(scores) ** 0.4 / 5), 2)
+        return chosen
+
+    def draw(self, scores: Scores, rng: np.random.Generator) -> Array:
+        """Draw the summed scores; see :meth:`Bootstrap.draw`."""
+        bandwidth = self.tuned(scores).bandwidth
+        assert bandwidth is not None
+        return gaussian_draws(scores._bartlett_gram(bandwidth), self.reps, rng)
