@@ -1,0 +1,1 @@
+"""Private: designs, least squares, shrinkage, variance and order selection."""

@@ -1,0 +1,217 @@
+"""What every kind of fit offers, in standardised and in original units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from ..basis import Piecewise
+from ..basis.frame import Frame
+from .design import Design, DesignScores
+from .linear import check_rows
+from .problem import INTERCEPT, Problem
+from .variance import VarianceFunction, fit_variance
+
+COV_TYPES = ("HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust")
+
+
+class CovarianceRule(NamedTuple):
+    """Which covariance estimator to use."""
+
+    kind: str = "HC1"
+    maxlags: int | None = None
+
+    def meat(self, scores: DesignScores) -> Array:
+        """Return the middle of the sandwich."""
+        if self.kind != "HAC":
+            return scores._window_gram(1)
+        maxlags = self.maxlags
+        if maxlags is None:
+            maxlags = int(4 * (len(scores) / 100) ** (2 / 9))
+        return scores._bartlett_gram(maxlags + 1)
+
+
+@dataclass(eq=False)
+class Fit:
+    """Coefficients on a design with one block per term.
+
+    Subclasses give ``df_model``, ``covariance`` and perhaps ``band_moments``.
+    """
+
+    design: Design
+    frame: Frame
+    beta: Array
+    method: str
+    rule: CovarianceRule
+
+    @property
+    def problem(self) -> Problem:
+        """The series and its specification."""
+        return self.design.problem
+
+    @property
+    def df_model(self) -> float:
+        """The effective number of parameters."""
+        return self.design.width
+
+    @property
+    def lag_df(self) -> float:
+        """The degrees of freedom that the fit takes from residual autocorrelations."""
+        return len(self.lags)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The covariance of ``beta``."""
+        raise NotImplementedError
+
+    @cached_property
+    def band_moments(self) -> tuple[Array, Array]:
+        """The mean and covariance that confidence bands are built from."""
+        return self.beta, self.covariance
+
+    @cached_property
+    def lags(self) -> tuple[int, ...]:
+        """The lags in the fit."""
+        return tuple(term.number for term in self.design.terms if term.kind == "lag")
+
+    @property
+    def scale(self) -> float:
+        """The unit of the standardised series."""
+        return float(self.design.scaling.scales[0])
+
+    @cached_property
+    def residuals(self) -> Array:
+        """The residuals of the standardised series."""
+        return self.design.residuals(self.beta)
+
+    @cached_property
+    def variance(self) -> VarianceFunction:
+        """The variance function of ``residuals``."""
+        return self.fit_variance(self.design, self.residuals, self.frame)
+
+    @staticmethod
+    def fit_variance(
+        design: Design, residuals: Array, frame: Frame
+    ) -> VarianceFunction:
+        """Smooth squared residuals; a basis of size 1 means that nothing changes."""
+        basis = frame.basis
+        breaks = basis.breaks if isinstance(basis, Piecewise) else ()
+        t = design.problem.times(design.rows)
+        return fit_variance(t, residuals, breaks, constant=basis.size == 1)
+
+    @cached_property
+    def innovations(self) -> Array:
+        """The residuals divided by their local standard deviation."""
+        t = self.problem.times(self.design.rows)
+        return self.residuals / np.sqrt(self.variance(t))
+
+    @cached_property
+    def units(self) -> tuple[Array, Array]:
+        """The matrix and offset that take ``beta`` to the original units."""
+        design = self.design
+        centres, scales = design.scaling
+        term_of, function_of = design.layout
+        source = [0 if kind == "lag" else number + 1 for kind, number in design.terms]
+        moments = [
+            (0.0, 1.0) if term == INTERCEPT else (centres[k], scales[k])
+            for term, k in zip(design.terms, source, strict=True)
+        ]
+        centre, scale = np.array(moments).reshape(-1, 2)[term_of].T
+        matrix, offset = np.diag(scales[0] / scale), np.zeros(design.width)
+        if centres.any():  # then the intercept comes first and has every function
+            columns = np.arange(design.width)
+            matrix[function_of, columns] -= centre * scales[0] / scale
+            offset[0] = centres[0]
+        return matrix, offset
+
+    def in_units(self, beta: Array, covariance: Array) -> tuple[Array, Array]:
+        """Return a mean and covariance in the original units."""
+        matrix, offset = self.units
+        return matrix @ beta + offset, matrix @ covariance @ matrix.T
+
+    @cached_property
+    def table(self) -> Array:
+        """The coefficients in the original units, a row per term."""
+        matrix, offset = self.units
+        return self.design.tabulate(matrix @ self.beta + offset)
+
+    def paths(self, t: Array) -> Array:
+        """Return the coefficient functions in the original units, a column each."""
+        values = np.empty((len(t), len(self.table)))
+        for start in range(0, len(t), 8192):
+            part = slice(start, start + 8192)
+            values[part] = (self.table @ self.frame(t[part])[: self.table.shape[1]]).T
+        return values
+
+    def lag_matrix(self, values: Array) -> Array:
+        """Spread a column per term into a column per lag from 1, zero where unused."""
+        shift = self.design.shift
+        phi = np.zeros((len(values), max(self.lags, default=-shift) + shift))
+        for column, (kind, lag) in zip(values.T, self.design.terms, strict=True):
+            if kind == "lag":
+                phi[:, lag + shift - 1] = column
+        return phi
+
+    @cached_property
+    def to_basis(self) -> Array:
+        """The matrix from frame coordinates to those of the user's basis."""
+        matrix = np.eye(self.design.width)
+        edges = self.design.edges
+        for block, first, last in zip(
+            self.design.blocks, edges, edges[1:], strict=False
+        ):
+            if self.problem.varies(block.term) and block.stop == self.frame.size:
+                matrix[first:last, first:last] = self.frame.transform
+        return matrix
+
+
+@dataclass(eq=False)
+class FrozenFit(Fit):
+    """Estimates made earlier, on this series or another."""
+
+    stored_df: tuple[float, float]
+    stored_covariance: Array
+    stored_band_moments: tuple[Array, Array]
+    borrowed: bool  # whether they were made on other data
+
+    @property
+    def df_model(self) -> float:
+        """The effective number of parameters."""
+        return self.stored_df[0]
+
+    @property
+    def lag_df(self) -> float:
+        """The degrees of freedom that the fit takes from residual autocorrelations."""
+        return self.stored_df[1]
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The covariance of ``beta``."""
+        return self.stored_covariance
+
+    @cached_property
+    def band_moments(self) -> tuple[Array, Array]:
+        """The mean and covariance that confidence bands are built from."""
+        return self.stored_band_moments
+
+
+def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
+    """Put the estimates of a fit on another series."""
+    old = fit.design
+    design = Design(problem, old.blocks, fit.frame, problem.rows(fit.lags), old.scaling)
+    check_rows(design, 3)
+    return FrozenFit(
+        design,
+        fit.frame,
+        fit.beta,
+        fit.method,
+        fit.rule,
+        (fit.df_model, fit.lag_df),
+        fit.covariance,
+        fit.band_moments,
+        borrowed=True,
+    )

@@ -1,0 +1,100 @@
+"""Triangular factors of a design."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .._typing import Array
+from .design import Design
+
+# Normal equations lose the square of this; beyond it QR is worth its cost.
+_CHOLESKY_CONDITION = 2e3
+_RANK_TOLERANCE = 1e-11
+
+
+def invert_upper(r: Array) -> Array:
+    """Invert an upper-triangular matrix."""
+    return lapack.dtrtri(r)[0] if r.size else r
+
+
+def check_rows(design: Design, needed: int | None = None) -> None:
+    """Refuse a design with too few rows for its columns."""
+    needed = design.width + 2 if needed is None else needed
+    if len(design) < needed:
+        raise ValueError(
+            f"Too few observations: {len(design)} are usable after lags and gaps, and "
+            f"this model needs at least {needed}. Use a longer series, fewer lags or "
+            "a smaller basis."
+        )
+
+
+def factor(
+    design: Design, order: Array | None = None, gram: Array | None = None
+) -> Array:
+    """Return R with R'R the Gram matrix of the columns and the response.
+
+    ``order`` selects and reorders the columns; it must end with the response.
+    ``gram`` is ``design.gram()``, if the caller has it already.
+    """
+    columns = np.arange(design.width + 1) if order is None else order
+    gram = design.gram() if gram is None else gram
+    quick = _cholesky_if_accurate(gram[np.ix_(columns, columns)])
+    if quick is not None:
+        return quick
+    r = np.zeros((len(columns), len(columns)))
+    for part in design.parts():
+        stacked = np.hstack([r.T, design.piece(part)[columns]]).T
+        r = np.triu(
+            lapack.dgeqrt(min(16, len(r)), stacked, overwrite_a=True)[0][: len(r)]
+        )
+    return r
+
+
+def _cholesky_if_accurate(gram: Array) -> Array | None:
+    """Return the Cholesky factor, unless the Gram matrix is too ill-conditioned."""
+    r, failed = lapack.dpotrf(gram)
+    if failed:
+        return None
+    condition = np.linalg.norm(np.sqrt(gram.diagonal())[:, None] * invert_upper(r))
+    return r if condition < _CHOLESKY_CONDITION else None
+
+
+def dependent_columns(r: Array) -> Array:
+    """Mark the columns that those before them explain exactly."""
+    return np.abs(r.diagonal()) <= _RANK_TOLERANCE * np.linalg.norm(r, axis=0)
+
+
+def full_rank_factor(design: Design) -> Array:
+    """Return ``factor(design)``, or say which term makes the design singular."""
+    check_rows(design)
+    r = factor(design)
+    dependent = dependent_columns(r)
+    if dependent[:-1].any():
+        term = design.terms[design.layout[0][dependent.argmax()]]
+        raise ValueError(
+            "The design is rank-deficient: the columns of "
+            f"{design.problem.label(term)!r} are collinear with the others. The "
+            "series may be deterministic or constant over a long stretch, or a "
+            "regressor may repeat another or be zero for most of the sample. Drop "
+            "that term, hold it constant with constant=[...], or use a smaller basis."
+        )
+    if dependent[-1]:
+        raise ValueError(
+            f"The model fits {design.problem.name!r} exactly, which leaves no noise to "
+            "base standard errors or tests on. Check that the series is not "
+            "deterministic and that no regressor is a copy of it."
+        )
+    return r
+
+
+def nested_ssr(r: Array) -> Array:
+    """Return the sum of squared residuals on the first 0, 1, 2, ... columns."""
+    return np.cumsum(r[::-1, -1] ** 2)[::-1]
+
+
+def leverage(design: Design, inverse: Array) -> Array:
+    """Return the diagonal of the hat matrix, given the inverse of R."""
+    values = np.empty(len(design))
+    for part in design.parts():
+        whitened = inverse.T @ design.piece(part)[:-1]
+        values[part] = np.einsum("ij,ij->j", whitened, whitened)
+    return np.minimum(values, 1 - 1e-8)

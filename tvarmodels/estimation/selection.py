@@ -1,0 +1,172 @@
+"""Criteria for every pair of order and basis size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from .._limits import check_parameters
+from .._threads import single_threaded
+from .._typing import Array
+from ..basis import Basis, Cosine, Piecewise
+from ..basis.frame import frame_of
+from .design import Design, build_design
+from .linear import (
+    check_rows,
+    dependent_columns,
+    factor,
+    invert_upper,
+    nested_ssr,
+)
+from .problem import Problem, positions
+
+CRITERIA = ("aic", "bic", "hqic", "loo", "holdout")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A criterion with a row per set of lags and a column per size."""
+
+    lag_sets: list[tuple[int, ...]]
+    sizes: list[int]
+    values: Array  # infinite where the model cannot be fitted
+    lags: tuple[int, ...]
+    basis: Basis
+
+
+def default_maxlag(problem: Problem) -> int:
+    """Return the longest order that is searched unless the user says otherwise."""
+    n = len(problem)
+    return problem.affordable_order(int(np.clip(min(n / 10, 2 * n ** (1 / 3)), 1, 12)))
+
+
+def default_sizes(basis: Basis, n: int, largest: int | None = None) -> list[int]:
+    """Return the sizes to search: the given one, or those the sample can carry."""
+    if basis.size is not None:
+        return [basis.size]
+    if largest is None:
+        segments = len(basis.breaks) + 1 if isinstance(basis, Piecewise) else 1
+        largest = max(int(np.clip(n / 20, 2, 10)), 2 * segments)
+    return list(basis.sizes(largest))
+
+
+@single_threaded
+def select(
+    problem: Problem, criterion: str, maxlag: int, sizes: Sequence[int], minlag: int = 0
+) -> Selection:
+    """Compare models on a common sample. Lags in the problem are not searched."""
+    if problem.lags is None:
+        lags = tuple(range(1, maxlag + 1))
+        lag_sets = [lags[:order] for order in range(minlag, maxlag + 1)]
+    else:
+        lags, lag_sets = problem.lags, [problem.lags]
+    check_parameters(len(problem.terms(lags)) * max(sizes))
+    family = problem.basis
+    members = [
+        family if family.size == size else family.with_size(size) for size in sizes
+    ]
+    # Subclasses may change the values, and with them the nesting.
+    nested = vars(type(family)).get("_nested", False) and len(sizes) > 1
+    values = np.empty((len(lag_sets), len(sizes)))
+    for column, member in enumerate(members):
+        if column == 0 or not nested:
+            design = _design(problem, lags, members[-1] if nested else member, nested)
+            check_rows(design, len(design.terms) + 3)
+            scorer = _Scorer(design, criterion)
+        size = member._count if nested else design.width + 1
+        values[:, column] = scorer.score(size, lag_sets)
+    if problem.trend == "n" and not problem.exog.size and not lag_sets[0]:
+        values[0] = np.inf  # a model with no terms at all
+    if not np.isfinite(values).any():
+        raise ValueError(
+            "None of the candidate models can be fitted: the series is too short for "
+            "them, or their designs are rank-deficient. Use a longer series, a smaller "
+            "maxlag or a smaller basis."
+        )
+    row, best = np.unravel_index(np.argmin(values), values.shape)
+    basis = members[best]
+    if len(sizes) > 1:
+        basis._chosen_on = problem.fingerprint
+    return Selection(lag_sets, list(sizes), values, lag_sets[row], basis)
+
+
+def _design(
+    problem: Problem, lags: Sequence[int], basis: Basis, nested: bool
+) -> Design:
+    design = build_design(
+        problem, lags, frame_of(Cosine(basis.size) if nested else basis)
+    )
+    if nested and type(basis) is not Cosine:
+        # The family's own functions: a frame would mix the sizes together.
+        return replace(design, functions=lambda t: basis(t).T)
+    return design
+
+
+class _Scorer:
+    """Reads every order of one size off a single triangular factor."""
+
+    def __init__(self, design: Design, criterion: str) -> None:
+        self.criterion = criterion
+        self.scale = float(design.scaling.scales[0])
+        lag_of = [number if kind == "lag" else 0 for kind, number in design.terms]
+        self.column_lags = np.array(lag_of, dtype=int)[design.layout[0]]
+        if criterion == "holdout":
+            design = self._split(design)
+        self.design, self.gram = design, design.gram()
+
+    def _split(self, design: Design) -> Design:
+        """Keep the last floor(3 log2 n) points back; training ends at time 1."""
+        problem = design.problem
+        span = len(problem) - int(3 * np.log2(len(problem)))
+        rows = positions(design.rows)
+        if (rows < span).sum() < 5:
+            raise ValueError(
+                f"The series is too short to hold out its last {len(problem) - span} "
+                "points. Use criterion='bic'."
+            )
+        design = replace(design, problem=replace(problem, span=span))
+        self.held_out = design.on(rows[rows >= span]).piece(slice(None))
+        return design.on(rows[rows < span])
+
+    def score(self, size: int, lag_sets: Sequence[tuple[int, ...]]) -> Array:
+        design, n = self.design, len(self.design)
+        used = np.flatnonzero(design.layout[1] < size)
+        used = used[np.argsort(self.column_lags[used], kind="stable")]
+        longest = [max(lags, default=0) for lags in lag_sets]
+        widths = np.searchsorted(self.column_lags[used], longest, side="right")
+        used = used[: max((w for w in widths if w <= n - 2), default=0)]
+        r = factor(design, np.append(used, design.width), self.gram)
+        rank = int(np.append(dependent_columns(r)[:-1], True).argmax())
+        ssr = nested_ssr(r)
+        feasible = widths <= rank
+        feasible[feasible] = ssr[widths[feasible]] > 1e-22 * ssr[0]
+        widths = widths[feasible]
+        values = np.full(len(lag_sets), np.inf)
+        if self.criterion in ("loo", "holdout"):
+            errors = self._prediction_errors(r, rank, used, widths)
+            values[feasible] = errors * self.scale**2
+        else:
+            penalty = {"aic": 2, "bic": np.log(n), "hqic": 2 * np.log(np.log(n))}
+            fit = n * (np.log(2 * np.pi * ssr[widths] / n) + 2 * np.log(self.scale) + 1)
+            values[feasible] = fit + penalty[self.criterion] * (widths + 1)
+        return values
+
+    def _prediction_errors(
+        self, r: Array, rank: int, used: Array, widths: Array
+    ) -> Array:
+        """Return mean squared leave-one-out or hold-out errors."""
+        members = (np.arange(rank) < widths[:, None]).astype(float)
+        fits = members * r[:rank, -1]
+        if self.criterion == "holdout":
+            columns = self.held_out[used[:rank]]
+            if rank:
+                columns = solve_triangular(r[:rank, :rank], columns, trans="T")
+            return np.mean((self.held_out[-1] - fits @ columns) ** 2, axis=1)
+        inverse, total = invert_upper(r[:rank, :rank]), np.zeros(len(widths))
+        for part in self.design.parts():
+            piece = self.design.piece(part)
+            columns = inverse.T @ piece[used[:rank]]
+            spare = np.maximum(1 - members @ columns**2, 1e-12)
+            total += np.sum(((piece[-1] - fits @ columns) / spare) ** 2, axis=1)
+        return total / len(self.design)
