@@ -1,0 +1,1 @@
+"""Private: forecasts, intervals and backtests."""

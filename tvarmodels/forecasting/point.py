@@ -1,0 +1,204 @@
+"""Forecasts and predictions, with their standard errors."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .._limits import check_cells
+from .._recursion import inverse_roots, recurse
+from .._threads import single_threaded
+from .._typing import Array
+from ..estimation.estimate import refit
+from ..estimation.fit import CovarianceRule, Fit
+
+_SHOCKS_AT_ONCE = 256
+_MOST_DYNAMIC_ERRORS = 20_000
+
+
+def end_root(fit: Fit) -> float:
+    """Return the largest inverse root, in modulus, at the end of the sample."""
+    phi = fit.lag_matrix(fit.paths(np.ones(1)))
+    return float(np.abs(inverse_roots(phi)).max(initial=0))
+
+
+def shock_inflation(fit: Fit) -> float:
+    """Return how much residuals understate the variance of new shocks."""
+    return len(fit.design) / max(len(fit.design) - fit.df_model, 1)
+
+
+class Projection:
+    """The recursion run on from ``start`` to ``stop``, on the standardised series.
+
+    It begins at the last complete run of lags. Gaps between that and ``start`` are
+    filled by the model too, and add to the errors.
+    """
+
+    @single_threaded
+    def __init__(self, fit: Fit, start: int, stop: int, future_exog: Array) -> None:
+        self.fit, design, problem = fit, fit.design, fit.problem
+        order = max(fit.lags, default=0)
+        first = _anchor(problem.y, start, order) - order
+        self._order, self._skip = order, start - first
+        check_cells(
+            (stop - first) * design.width, "The forecast", "Ask for fewer steps."
+        )
+        self._positions = np.arange(first, stop)
+        self._t = problem.times(self._positions)
+        centres, scales = design.scaling
+        known = np.full(stop - first, np.nan)
+        known[: self._skip] = (problem.y[first:start] - centres[0]) / scales[0]
+        self._open = np.isnan(known)
+        exog = np.vstack([problem.exog[first:stop], future_exog])[: stop - first]
+        exog = np.where(np.isnan(exog), problem.scaling.centres[1:], exog)
+        self._exog = (exog - centres[1:]) / scales[1:]
+        self._functions = fit.frame(self._t)
+        table = design.tabulate(fit.beta)
+        paths = (table @ self._functions[: table.shape[1]]).T
+        self._phi = fit.lag_matrix(paths) * self._open[:, None]
+        inputs = np.sum(paths * self.regressors(np.zeros(len(known))), axis=1)
+        self.path = recurse(self._phi, np.where(self._open, inputs, known))
+        check_finite(self.path)
+
+    def regressors(self, series: Array) -> Array:
+        """Return a column per term, with the lags read from ``series``."""
+        terms = self.fit.design.terms
+        values = np.ones((len(series), len(terms)))
+        for column, (kind, number) in zip(values.T, terms, strict=True):
+            if kind == "lag":
+                column[number:] = series[:-number]
+            elif kind != "const":
+                column[:] = self._exog[:, number]
+        return values
+
+    @cached_property
+    def mean(self) -> Array:
+        """The forecasts in the original units."""
+        return (
+            self.fit.design.scaling.centres[0]
+            + self.fit.scale * self.path[self._skip :]
+        )
+
+    @property
+    def history(self) -> Array:
+        """The standardised values before ``start``, gaps filled."""
+        return self.path[: self._skip]
+
+    @single_threaded
+    def standard_errors(self, parameter_uncertainty: bool) -> Array:
+        """Return the root mean squared errors, in the original units."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            variance = self._shock_variance()
+            if parameter_uncertainty:
+                term_of, function_of = self.fit.design.layout
+                rows = (
+                    self.regressors(self.path)[:, term_of]
+                    * self._functions[function_of].T
+                )
+                slopes = recurse(self._phi, rows * self._open[:, None])
+                variance *= shock_inflation(self.fit)
+                variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
+        return self.fit.scale * np.sqrt(check_finite(variance[self._skip :]))
+
+    def _shock_variance(self) -> Array:
+        local = self.fit.variance(self._t)
+        total = np.zeros(len(local))
+        future = self._positions >= len(self.fit.problem)
+        if future.any():  # the coefficients no longer change, so one response serves
+            impulse = np.zeros(future.sum())
+            impulse[0] = 1
+            total[future] = local[-1] * np.cumsum(recurse(self._phi[-1], impulse) ** 2)
+        inside = np.flatnonzero(self._open & ~future)
+        if len(inside) > _MOST_DYNAMIC_ERRORS:
+            raise ValueError(
+                f"Standard errors of {len(inside):,} dynamic predictions inside the "
+                f"sample are past the limit of {_MOST_DYNAMIC_ERRORS:,}. Start later."
+            )
+        for start in range(0, len(inside), _SHOCKS_AT_ONCE):
+            batch = inside[start : start + _SHOCKS_AT_ONCE]
+            shocks = np.zeros((len(local), len(batch)))
+            shocks[batch, np.arange(len(batch))] = np.sqrt(local[batch])
+            total += np.sum(recurse(self._phi, shocks) ** 2, axis=1)
+        return total
+
+
+def _anchor(y: Array, start: int, order: int) -> int:
+    """Return the last position up to ``start`` whose lags are all known."""
+    while start >= order:
+        gaps = np.flatnonzero(np.isnan(y[start - order : start]))
+        if not gaps.size:
+            return start
+        start += int(gaps[0]) - order
+    raise ValueError(
+        f"There is no run of {order} consecutive observations to start the prediction "
+        "from. Start later, use fewer lags, or fit with missing='drop'."
+    )
+
+
+def check_finite(values: Array) -> Array:
+    """Refuse a forecast that has overflowed."""
+    if not np.isfinite(values).all():
+        raise ValueError(
+            "The forecast overflows, because the dynamics at the end of the sample are "
+            "explosive. Ask for fewer steps, or difference the series."
+        )
+    return values
+
+
+def iterated(fit: Fit, future_exog: Array) -> Projection:
+    """Forecast one step for each row of ``future_exog``."""
+    n = len(fit.problem)
+    return Projection(fit, n, n + len(future_exog), future_exog)
+
+
+@single_threaded
+def direct(
+    fit: Fit, future_exog: Array, parameter_uncertainty: bool
+) -> tuple[Array, Array]:
+    """Return means and standard errors from one regression per horizon."""
+    problem = fit.problem
+    means, errors = np.empty((2, len(future_exog)))
+    recent = problem.y
+    if problem.has_gaps:
+        filled = iterated(fit, future_exog[:1]).history
+        filled = fit.design.scaling.centres[0] + fit.scale * filled
+        recent = np.append(recent[: len(recent) - len(filled)], filled)
+        recent = np.where(np.isnan(recent), problem.scaling.centres[0], recent)
+    lags = fit.lags if fit.method == "ols" else problem.lags
+    for shift in reversed(range(len(future_exog))):  # the likeliest to fail goes first
+        # The errors of overlapping forecasts are correlated.
+        own = (
+            refit(fit, lags, CovarianceRule("HAC", 2 * shift), shift) if shift else fit
+        )
+        centres, scales = own.design.scaling
+        exog = (future_exog[shift] - centres[1:]) / scales[1:]
+        values = [
+            (recent[-number] - centres[0]) / scales[0]
+            if kind == "lag"
+            else 1.0
+            if kind == "const"
+            else exog[number]
+            for kind, number in own.design.terms
+        ]
+        term_of, function_of = own.design.layout
+        row = np.array(values)[term_of] * own.frame(np.ones(1))[function_of, 0]
+        variance = own.variance(np.ones(1))[0]
+        if parameter_uncertainty:
+            variance = variance * shock_inflation(own) + row @ own.covariance @ row
+        means[shift] = centres[0] + scales[0] * (row @ own.beta)
+        errors[shift] = scales[0] * np.sqrt(variance)
+    return means, errors
+
+
+@single_threaded
+def one_step_errors(fit: Fit, parameter_uncertainty: bool) -> Array:
+    """Return the standard errors of the fitted values as predictions."""
+    design = fit.design
+    variance = fit.variance(fit.problem.times(design.rows))
+    if parameter_uncertainty:
+        variance *= shock_inflation(fit)
+        for part in design.parts():
+            rows = design.piece(part)[:-1]
+            variance[part] += np.einsum("ij,ij->j", fit.covariance @ rows, rows)
+    return fit.scale * np.sqrt(variance)

@@ -1,0 +1,1 @@
+"""Private: tests, bands and the structure that a fit implies."""

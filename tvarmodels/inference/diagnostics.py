@@ -1,0 +1,44 @@
+"""Tests on the standardised residuals, from statsmodels."""
+
+from inspect import signature
+
+import numpy as np
+from scipy.special import chdtrc
+
+from .._typing import Array
+
+
+def default_lags(nobs: int, lag_df: float = 0) -> int:
+    """Return the number of lags that a diagnostic covers by default."""
+    return max(min(max(10, round(lag_df) + 5), nobs // 5), 1)
+
+
+def ljung_box(innovations: Array, lags: int, lag_df: float) -> Array:
+    """Return the statistic, p-value and degrees of freedom, a row per lag."""
+    from statsmodels.tsa.stattools import q_stat
+
+    centred = innovations - innovations.mean()
+    products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
+    statistics = q_stat(products / (centred @ centred), len(centred))[0]
+    df = np.maximum(np.arange(1, lags + 1) - round(lag_df), 1)
+    return np.column_stack([statistics, chdtrc(df, statistics), df])
+
+
+def normality(innovations: Array) -> Array:
+    """Return the Jarque-Bera statistic, its p-value, the skewness and the kurtosis."""
+    from statsmodels.stats.stattools import jarque_bera
+
+    return np.array(jarque_bera(innovations), dtype=float)
+
+
+def arch_lm(innovations: Array, lags: int) -> Array:
+    """Return Engle's statistic, its p-value and its degrees of freedom."""
+    from statsmodels.stats.diagnostic import het_arch
+
+    # statsmodels 0.15 warns unless it is told which form to return.
+    form = (
+        {"result_object": False}
+        if "result_object" in signature(het_arch).parameters
+        else {}
+    )
+    return np.array([*het_arch(innovations, nlags=lags, **form)[:2], lags], dtype=float)

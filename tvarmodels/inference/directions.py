@@ -1,0 +1,62 @@
+"""The functions of time along which an adaptive test looks for change."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .._typing import Array
+from ..basis import Basis, Cosine
+from ..basis.frame import Frame, frame_of
+from ..basis.trigonometric import cosine_rows
+
+_SIZES = (2, 3, 4, 6, 10, 14, 20, 28, 40)
+MODERATE_SIZE = 6
+
+
+def size_grid(basis: Basis, n: int) -> list[int]:
+    """Return the sizes tried: the user's, or a grid that grows with the sample."""
+    if basis.size is not None:
+        return [basis.size]
+    largest = max(min(n // 8, MODERATE_SIZE), 2, int(n**0.5 / 2))
+    offered = [size for size in basis.sizes(min(largest, _SIZES[-1])) if size > 1]
+    offered = offered or [size for size in basis.sizes(64) if size > 1][:1]
+    wanted = [size for size in _SIZES if size <= largest]
+    return sorted({min(offered, key=lambda s: (abs(s - size), -s)) for size in wanted})
+
+
+class Directions:
+    """Rows of functions: cosines first, then a frame per size of any other family."""
+
+    def __init__(self, basis: Basis, sizes: list[int], cosines: int) -> None:
+        is_cosine = type(basis) is Cosine
+        count = max(cosines, sizes[-1]) if is_cosine else cosines
+        self._parts: list[Callable[[Array], Array]] = [partial(cosine_rows, size=count)]
+        # Half-cycles over the sample; for other families, the equivalent number.
+        self.speeds = np.arange(float(count))
+        # For each size, its rows other than the constant.
+        self.moving = {
+            size: range(1, size)
+            if is_cosine or size == 1
+            else self.add(frame_of(basis if basis.size else basis.with_size(size)))[1:]
+            for size in sizes
+        }
+
+    def add(self, frame: Frame) -> range:
+        """Append a frame, and return the rows that span its basis."""
+        start = len(self.speeds)
+        self._parts.append(frame)
+        added = np.append(np.zeros(frame.first + 1), 1 / frame.drift)
+        self.speeds = np.append(self.speeds, added)
+        return range(start + frame.first, start + frame.size)
+
+    def __call__(self, t: Array) -> Array:
+        """Return the values at ``t``, a row per function."""
+        values = [part(t) for part in self._parts]
+        return values[0] if len(values) == 1 else np.vstack(values)
+
+
+def z_scores(statistics: Array) -> Array:
+    """Standardise a sum of squares, given first for the data and then for the draws."""
+    root = np.cbrt(statistics)  # close to normal, after Wilson and Hilferty
+    return (root - root[1:].mean()) / max(root[1:].std(), 1e-100)

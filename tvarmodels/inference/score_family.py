@@ -1,0 +1,214 @@
+"""Score statistics for many terms and sizes, from one null fit and one bootstrap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .._typing import Array
+from ..basis import Basis
+from ..basis.trigonometric import cosine_rows
+from ..bootstrap import Bootstrap
+from ..bootstrap.base import run
+from ..estimation.design import Block, Design, DesignScores, uncentred
+from ..estimation.linear import full_rank_factor, invert_upper, leverage
+from ..estimation.problem import INTERCEPT, Term
+from ..estimation.variance import fit_variance
+from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
+from .null_model import CONSTANT, NullModel
+
+# This many terms of each kind, which carry most of the dynamics, get every size.
+_LEADING = 2
+
+
+class Candidate(NamedTuple):
+    """One statistic: some terms, moving along a basis of some size."""
+
+    terms: tuple[Term, ...]
+    size: int
+
+    @property
+    def handicap(self) -> float:
+        """What is taken off its z-score, so that likelier changes get more power."""
+        first = self.terms[0]
+        later_lag = first.kind == "lag" and first.number > 1
+        by_size = 0.6 if self.size > MODERATE_SIZE else 0.1 * (self.size in (2, 3))
+        return 0.3 * later_lag + 0.35 * min(len(self.terms) - 1, 2) + by_size
+
+
+class _Layout:
+    """Which columns belong to the null, and which to each candidate."""
+
+    def __init__(self, null: NullModel, basis: Basis) -> None:
+        self.null, rules = null, null.restrictions
+        must_vanish = not all(rule.constant for rule in rules.values())
+        self.sizes = size_grid(basis, len(null.problem))
+        if must_vanish and basis.size is None:
+            self.sizes.insert(0, 1)
+        self.tested = sorted(rules, key=lambda term: (term.kind != "lag", term.number))
+        # Free terms move along with the tested ones, lest their change be mistaken.
+        self.given = (
+            [] if must_vanish else [t for t in null.free_sizes if t != INTERCEPT]
+        )
+        self.cosines = max([1, *null.free_sizes.values()])
+        self.directions = Directions(basis, self.sizes, self.cosines)
+        self.in_null: dict[Term, range] = {}
+        for term in null.terms:
+            rule = rules.get(term, CONSTANT)
+            if rule.span is not None:
+                self.in_null[term] = self.directions.add(rule.span)
+            else:
+                self.in_null[term] = range(null.free_sizes.get(term, 1) * rule.constant)
+        room = min(
+            MODERATE_SIZE, len(null.problem) // (2 * len(self.tested + self.given))
+        )
+        joint = max(size for size in self.sizes if size <= max(room, self.sizes[0]))
+        self.largest = dict.fromkeys(self.tested + self.given, joint)
+        for group in (*_by_kind(self.tested), *_by_kind(self.given)):
+            self.largest |= dict.fromkeys(group[:_LEADING], self.sizes[-1])
+
+    def added(self, term: Term, size: int) -> list[int]:
+        """Return the functions that a term gains over the null at a size."""
+        wanted = [0, *self.directions.moving[min(size, self.largest[term])]]
+        if not self.null.problem.varies(term) and not self.in_null[term]:
+            wanted = [0]  # a constant coefficient that must vanish
+        return [k for k in wanted if k not in self.in_null[term]]
+
+    def candidates(self, terms: tuple[Term, ...]) -> list[Candidate]:
+        """Return a candidate for each size that adds something to these terms."""
+        distinct: dict[tuple[int, ...], Candidate] = {}
+        for size in self.sizes:
+            functions = tuple(k for term in terms for k in self.added(term, size))
+            if functions and size <= min(self.largest[term] for term in terms):
+                distinct.setdefault(functions, Candidate(terms, size))
+        return list(distinct.values())
+
+    def groups(self) -> list[tuple[Term, ...]]:
+        """Return the leading terms alone and together, and all terms together."""
+        groups: list[tuple[Term, ...]] = []
+        for same in _by_kind(self.tested):
+            groups += [*((term,) for term in same[:_LEADING]), same[:_LEADING], same]
+        return list(dict.fromkeys([*groups, tuple(self.tested)]))
+
+    def designs(self) -> tuple[Design, Design]:
+        """Return the null design, and that design followed by every added column."""
+        null, problem = self.null, self.null.problem
+        blocks = tuple(Block(t, r.start, r.stop) for t, r in self.in_null.items() if r)
+        extra = []
+        for term in self.largest:
+            wanted = sorted({k for size in self.sizes for k in self.added(term, size)})
+            runs = np.split(wanted, np.flatnonzero(np.diff(wanted) > 1) + 1)
+            extra += [Block(term, int(r[0]), int(r[-1]) + 1) for r in runs if len(r)]
+        scaling = problem.scaling if null.centred else uncentred(problem.scaling)
+        rows = problem.rows(null.lags)
+        whole = Design(problem, (*blocks, *extra), self.directions, rows, scaling)
+        whole = replace(whole, offset=_known_part(whole, null))
+        restricted = replace(whole, blocks=blocks)
+        if all(block.stop <= self.cosines for block in blocks):
+            few = partial(cosine_rows, size=self.cosines)
+            restricted = replace(restricted, functions=few)
+        return restricted, whole
+
+
+def _by_kind(terms: Sequence[Term]) -> list[tuple[Term, ...]]:
+    kinds = dict.fromkeys(term.kind for term in terms)
+    return [tuple(term for term in terms if term.kind == kind) for kind in kinds]
+
+
+def _known_part(design: Design, null: NullModel) -> Array | None:
+    """Return the part of the standardised response that the null specifies fully."""
+    known = {t: rule.known for t, rule in null.restrictions.items() if rule.known}
+    if not known:
+        return None
+    scales, t = design.scaling.scales, design.problem.times(design.rows)
+    total = np.zeros(len(design))
+    for term, function in known.items():
+        alone = replace(design, blocks=(Block(term, 0, 1),))
+        unit = {"const": 1.0, "lag": scales[0]}.get(term.kind) or scales[
+            term.number + 1
+        ]
+        total += function(t) * alone.regressors(slice(None))[0] * unit / scales[0]
+    return total
+
+
+def _least_squares(design: Design) -> tuple[Array, Array, Array]:
+    """Return the inverse of R, the rotated response and the residuals."""
+    r = full_rank_factor(design)
+    inverse = invert_upper(r[:-1, :-1])
+    return inverse, r[:-1, -1], design.residuals(inverse @ r[:-1, -1])
+
+
+class ScoreFamily:
+    """The scores of the added columns, in the data and in each bootstrap draw."""
+
+    def __init__(
+        self,
+        null: NullModel,
+        basis: Basis,
+        bootstrap: Bootstrap,
+        rng: np.random.Generator,
+    ) -> None:
+        self._layout = _Layout(null, basis)
+        restricted, whole = self._layout.designs()
+        # Weighting keeps a turbulent stretch from drowning out the rest.
+        t, first = null.problem.times(whole.rows), _least_squares(restricted)[2]
+        weights = np.maximum(fit_variance(t, first)(t), np.mean(first**2)) ** -0.5
+        restricted, whole = (replace(d, weights=weights) for d in (restricted, whole))
+        inverse, rotated, residuals = _least_squares(restricted)
+        # Leverage shrinks residuals; undo that, so that the draws are wide enough.
+        residuals /= np.sqrt(1 - leverage(restricted, inverse))
+        self.bootstrap, draws = run(bootstrap, DesignScores(whole, residuals), rng)
+
+        # Project the null's columns out of the added ones.
+        k, gram = restricted.width, whole.gram()
+        overlap = inverse.T @ gram[:k, k:-1]
+        ridge = np.diag(1e-10 * gram.diagonal()[k:-1] + 1e-200)  # they may repeat it
+        self._gram = gram[k:-1, k:-1] - overlap.T @ overlap + ridge
+        observed = gram[k:-1, -1] - overlap.T @ rotated
+        drawn = draws[:, k:] - draws[:, :k] @ (inverse @ overlap)
+        self._scores = np.column_stack([observed, drawn.T])
+        terms, functions = (part[k:].tolist() for part in whole.layout)
+        keys = zip((whole.terms[term] for term in terms), functions, strict=True)
+        self._column = {key: column for column, key in enumerate(keys)}
+        self.sizes = self._layout.sizes
+
+    def overall(self) -> Array:
+        """Return the largest z-score of any candidate: for the data, then each draw."""
+        layout = self._layout
+        candidates = [c for group in layout.groups() for c in layout.candidates(group)]
+        return np.max(
+            [self._z(c, layout.given) - c.handicap for c in candidates], axis=0
+        )
+
+    def by_term(self) -> dict[Term, Array]:
+        """Return the same for each term alone, with the other terms free to move."""
+        layout, largest = self._layout, {}
+        for term in layout.tested:
+            others = layout.given + [other for other in layout.tested if other != term]
+            z = [self._z(candidate, others) for candidate in layout.candidates((term,))]
+            largest[term] = np.max(z, axis=0)
+        return largest
+
+    def _z(self, candidate: Candidate, given: Sequence[Term]) -> Array:
+        nuisance, tested = (
+            [
+                self._column[t, k]
+                for t in terms
+                for k in self._layout.added(t, candidate.size)
+            ]
+            for terms in (given, candidate.terms)
+        )
+        columns = nuisance + tested
+        r, failed = lapack.dpotrf(self._gram[np.ix_(columns, columns)])
+        if failed:
+            raise ValueError(
+                "The tested columns are collinear with the rest of the model. Subtract "
+                "the series' mean, or use fewer lags or a smaller basis."
+            )
+        whitened = invert_upper(r)[:, len(nuisance) :].T @ self._scores[columns]
+        return z_scores(np.einsum("ij,ij->j", whitened, whitened))
