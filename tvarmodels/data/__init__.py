@@ -1,0 +1,1 @@
+"""Private: input checks, the time axis and file reading."""

@@ -1,0 +1,1 @@
+"""Private: from a downloaded file to a series."""
