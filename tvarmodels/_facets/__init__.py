@@ -1,0 +1,1 @@
+"""Private: the methods of TVARResults, grouped by what they answer."""

@@ -1,0 +1,390 @@
+"""Tests of hypotheses, and residual diagnostics."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_alpha, check_choice, check_flag, check_int, make_rng
+from .._limits import MAX_LAG
+from .._specification import find_terms, read_lags
+from .._typing import Array, Seed
+from ..basis import Basis, Legendre
+from ..bootstrap import Bootstrap
+from ..estimation.problem import Problem, Term
+from ..exceptions import OverRejectionWarning, _warn
+from ..inference import diagnostics, hypotheses
+from ..inference.outcome import Outcome
+from ..inference.stable_period import recent_windows
+from ..report.hypothesis import HypothesisTest, Question
+from ..report.period import StablePeriod
+from ..simulation.linear import evaluate
+from .functions import Functions
+
+Terms = str | int | Sequence[str | int]
+_STABLE = Question("Stability test", "constant over time", "the dynamics have changed")
+_ZERO = Question(
+    "Test of zero coefficients", "zero throughout", "a tested term matters"
+)
+_ARCH = Question(
+    "ARCH stability test", "constant over time", "the ARCH coefficients have changed"
+)
+_FORMS = {"constant": 1, "linear": 2, "quadratic": 3, "cubic": 4}
+
+
+def _checked(bootstrap: Bootstrap | None) -> Bootstrap | None:
+    if bootstrap is not None and not isinstance(bootstrap, Bootstrap):
+        raise TypeError(
+            "bootstrap must be an instance such as WildBootstrap() from "
+            f"tvarmodels.bootstrap, or None, not {bootstrap!r}."
+        )
+    return bootstrap
+
+
+class Testing(Functions):
+    """Tests. All but the paper's two choose open lags and sizes for themselves."""
+
+    def _report(
+        self,
+        question: Question,
+        outcomes: list[Outcome],
+        problem: Problem | None = None,
+    ) -> HypothesisTest:
+        problem, index = problem or self._fit.problem, self.model.index
+        edges = [0, *problem.break_positions(), len(problem)]
+        extents = [(index[start], index[stop - 1]) for start, stop in pairwise(edges)]
+        return HypothesisTest(question, outcomes, problem.label, extents)
+
+    def _terms(self, terms: Terms) -> list[Term]:
+        found = find_terms(self._fit.problem, terms, "terms")
+        if not found:
+            raise ValueError("terms is empty. Name at least one term.")
+        return found
+
+    def test_stability(
+        self,
+        method: str = "adaptive",
+        *,
+        include_trend: bool = False,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+        terms: Terms | None = None,
+    ) -> HypothesisTest:
+        """Test whether the coefficients of the lags and regressors are constant.
+
+        The mean and the variance may change under the null hypothesis. With a
+        ``Piecewise`` basis, the test runs within each segment.
+
+        Parameters
+        ----------
+        method : {"adaptive", "l2", "plugin"}, default "adaptive"
+            ``"adaptive"`` is bootstrapped under the null, and allows for its own
+            search over lags and sizes. ``"l2"`` is the paper's Algorithm 1 and
+            ``"plugin"`` its normal approximation; after a shrinkage fit they run on
+            least squares, with open lags and size from the paper's hold-out rule.
+        include_trend : bool, default False
+            Whether the intercept must be constant too. For ``"l2"`` this is the
+            paper's T_g, which depends on the units of the series.
+        bootstrap : Bootstrap, optional
+            By default a ``DependentWildBootstrap`` for ``"adaptive"`` (a blocked
+            ``WildBootstrap`` beyond 20,000 observations), and a
+            ``MultiplierBootstrap`` for the others.
+        rng : int or numpy.random.Generator, optional
+            The seed. Without it the result is the same on every run.
+        terms : str, int or a list of them, optional
+            Test only these, by name or lag number; the rest may vary.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Warns
+        -----
+        OverRejectionWarning
+            From ``"l2"`` and ``"plugin"``, if the size was chosen on the same data or
+            the parameters are many for the sample.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel
+        >>> from tvarmodels.simulation import simulate
+        >>> y = simulate(500, [lambda t: t - 0.2], rng=1)
+        >>> TVARModel(y).fit().test_stability().pvalue < 0.01
+        True
+        """
+        method = check_choice("method", method, ("adaptive", "l2", "plugin"))
+        arguments = (
+            None if terms is None else self._terms(terms),
+            check_flag("include_trend", include_trend),
+            _checked(bootstrap),
+            make_rng(rng),
+        )
+        if method == "adaptive":
+            outcomes = hypotheses.adaptive_stability(self._fit.problem, *arguments)
+        else:
+            outcomes = hypotheses.paper_stability(
+                self._fit, *arguments, method == "plugin"
+            )
+        question = _STABLE
+        if any(term.kind == "const" for term in outcomes[0].tested):
+            alone = len(outcomes[0].tested) == 1
+            changed = "the mean has" if alone else "the mean or the dynamics have"
+            question = _STABLE._replace(finding=f"{changed} changed")
+        test = self._report(question, outcomes)
+        for caution in test._cautions:
+            _warn(caution, OverRejectionWarning)
+        return test
+
+    @cached_property
+    def _headline_test(self) -> HypothesisTest:
+        """The default test; of the intercept, if the model has nothing else."""
+        problem = self._fit.problem
+        terms = problem.terms((1,) if problem.lags is None else problem.lags)
+        moving = [term for term in terms if problem.varies(term)]
+        return self.test_stability(
+            include_trend=[term.kind for term in moving] == ["const"]
+        )
+
+    def test_zero(
+        self,
+        terms: Terms | None = None,
+        *,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """Test whether coefficient functions are zero throughout.
+
+        Name the last lags to test the order, or a regressor to test its relevance.
+
+        Parameters
+        ----------
+        terms : str, int or a list of them, optional
+            By name or lag number. By default all lags, which tests for white noise
+            around the mean and the regressors.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        chosen = None if terms is None else self._terms(terms)
+        outcomes = hypotheses.vanishing(
+            self._fit.problem, chosen, _checked(bootstrap), make_rng(rng)
+        )
+        return self._report(_ZERO, outcomes)
+
+    def test_form(
+        self,
+        terms: Terms,
+        form: str | Basis | float | Callable[[Array], Any] = "linear",
+        *,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """Test whether coefficient functions have a given form.
+
+        Parameters
+        ----------
+        terms : str, int or a list of them
+            By name or lag number.
+        form : str, Basis, float or callable, default "linear"
+            ``"constant"``, ``"linear"``, ``"quadratic"`` or ``"cubic"`` in time; a
+            sized basis, for any combination of its functions; or a number or a
+            function of rescaled time, for exactly that.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        shape: Basis | Callable[[Array], Array]
+        if isinstance(form, str):
+            name = check_choice("form", form, _FORMS)
+            shape, claim = Legendre(_FORMS[name]), f"{name} in time"
+        elif isinstance(form, Basis):
+            shape, claim = form, f"in the span of {form!r}"
+        else:
+            shape = partial(evaluate, "form", form)
+            claim = "equal to " + (
+                "the given function" if callable(form) else str(form)
+            )
+        outcomes = hypotheses.of_form(
+            self._fit.problem,
+            self._terms(terms),
+            shape,
+            _checked(bootstrap),
+            make_rng(rng),
+        )
+        return self._report(
+            Question("Test of form", claim, "the form is wrong"), outcomes
+        )
+
+    def test_pacf(
+        self,
+        nlags: int | None = None,
+        *,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Test, lag by lag, whether the partial autocorrelation is zero throughout.
+
+        Parameters
+        ----------
+        nlags : int, optional
+            As in :meth:`pacf`.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        DataFrame
+            ``statistic`` and ``pvalue`` for each lag, not adjusted for their number.
+        """
+        orders, generator, rows = self._pacf_orders(nlags), make_rng(rng), []
+        for order in orders[::-1]:  # the likeliest to fail goes first
+            problem = replace(self._fit.problem, lags=tuple(range(1, order + 1)))
+            outcomes = hypotheses.vanishing(
+                problem, [Term("lag", order)], _checked(bootstrap), generator
+            )
+            test = self._report(_ZERO, outcomes)
+            rows.append((test.statistic, test.pvalue))
+        return pd.DataFrame(rows[::-1], orders, ["statistic", "pvalue"])
+
+    def test_arch_stability(
+        self,
+        lags: int | Sequence[int] | None = None,
+        *,
+        residuals: bool = True,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """Test whether ARCH coefficients are constant, through the squared series.
+
+        Parameters
+        ----------
+        lags : int or sequence of int, optional
+            The ARCH order; chosen by default.
+        residuals : bool, default True
+            Square the fit's residuals; otherwise the series less its mean.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        problem = hypotheses.squared(
+            self._fit, read_lags(lags), check_flag("residuals", residuals)
+        )
+        outcomes = hypotheses.adaptive_stability(
+            problem, None, False, _checked(bootstrap), make_rng(rng)
+        )
+        return self._report(_ARCH, outcomes, problem)
+
+    def stable_period(
+        self,
+        alpha: float = 0.05,
+        *,
+        min_nobs: int | None = None,
+        include_trend: bool = False,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> StablePeriod:
+        """Find the longest recent period over which the dynamics test as stable.
+
+        The adaptive test runs on up to 12 windows that end with the sample, and after
+        any known break. The start tends to come before a change, since a window needs
+        some observations of the old regime to reveal it.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The chance, over all windows, of cutting short a period that is stable.
+        min_nobs : int, optional
+            The shortest window; by default a twentieth of the sample, at least 60.
+        include_trend, bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        StablePeriod
+        """
+        alpha = check_alpha(alpha)
+        windows = recent_windows(
+            self._fit.problem,
+            None if min_nobs is None else check_int("min_nobs", min_nobs, 30),
+            check_flag("include_trend", include_trend),
+            _checked(bootstrap),
+            make_rng(rng),
+        )
+        return StablePeriod(windows, self.model.index, alpha)
+
+    def _diagnostic_lags(self, lags: int | None, lag_df: float = 0) -> pd.RangeIndex:
+        nobs = len(self._fit.design)
+        lags = diagnostics.default_lags(nobs, lag_df) if lags is None else lags
+        most = min(max((nobs - 2) // 2, 1), MAX_LAG)
+        return pd.RangeIndex(1, check_int("lags", lags, 1, most) + 1, name="Lag")
+
+    def test_serial_correlation(self, lags: int | None = None) -> pd.DataFrame:
+        """Run Ljung-Box tests on the standardised residuals.
+
+        Parameters
+        ----------
+        lags : int, optional
+            The last lag; by default 10, or 5 more than the fit uses up.
+
+        Returns
+        -------
+        DataFrame
+            ``Ljung-Box``, ``LB P-value`` and ``DF`` for each lag. DF is the lag less
+            the effective number of fitted lags, and at least 1.
+        """
+        index = self._diagnostic_lags(lags, self._fit.lag_df)
+        values = diagnostics.ljung_box(
+            self._fit.innovations, len(index), self._fit.lag_df
+        )
+        return pd.DataFrame(values, index, ["Ljung-Box", "LB P-value", "DF"]).astype(
+            {"DF": int}
+        )
+
+    def test_normality(self) -> pd.Series:
+        """Run the Jarque-Bera test on the standardised residuals.
+
+        Returns
+        -------
+        Series
+            ``Jarque-Bera``, ``P-value``, ``Skewness`` and ``Kurtosis``.
+        """
+        names = ["Jarque-Bera", "P-value", "Skewness", "Kurtosis"]
+        return pd.Series(diagnostics.normality(self._fit.innovations), names)
+
+    def test_heteroskedasticity(self, lags: int | None = None) -> pd.DataFrame:
+        """Run Engle's ARCH tests on the standardised residuals.
+
+        They find the volatility clustering that the variance function leaves.
+
+        Parameters
+        ----------
+        lags : int, optional
+            The last lag; 10 by default.
+
+        Returns
+        -------
+        DataFrame
+            ``ARCH-LM``, ``P-value`` and ``DF`` for each lag.
+        """
+        index = self._diagnostic_lags(lags)
+        values = np.array(
+            [diagnostics.arch_lm(self._fit.innovations, lag) for lag in index]
+        )
+        return pd.DataFrame(values, index, ["ARCH-LM", "P-value", "DF"]).astype(
+            {"DF": int}
+        )

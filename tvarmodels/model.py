@@ -1,0 +1,330 @@
+"""The model class."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ._checks import check_choice, check_flag, check_int
+from ._specification import TRENDS, Specification, as_keys, basis_on_window, read_lags
+from ._typing import Array
+from .basis import Basis
+from .basis.names import as_basis
+from .data.dataset import MISSING, Dataset, level_warning, read_dataset
+from .data.formula import Formula, as_frame
+from .data.seasons import Seasons
+from .data.sources import FormulaSource, Source
+from .estimation.estimate import METHODS, estimate
+from .estimation.fit import COV_TYPES, CovarianceRule
+from .estimation.problem import Problem
+from .exceptions import UnitRootWarning, _warn
+from .results import TVARResults
+
+
+class TVARModel:
+    """An autoregression whose coefficients change smoothly over time.
+
+    With ``t = i / n``, the model is
+    ``y_i = phi_0(t) + phi_1(t) y_{i-1} + ... + phi_p(t) y_{i-p} + e_i``, where each
+    ``phi_j`` is a combination of basis functions and the variance of ``e_i`` may
+    change too.
+
+    Parameters
+    ----------
+    endog : array_like
+        The series. A pandas index gives the dates, which are sorted. Missing values
+        at the ends are trimmed. The data are copied.
+    lags : int or sequence of int, optional
+        The order, or the lags to include. By default the order is chosen.
+    basis : Basis or str, optional
+        An instance such as ``Legendre(4)``, or a name such as ``"legendre"`` or
+        ``"db9"``, which leaves the size to be chosen. Cosines by default.
+    trend : {"varying", "c", "n"}, default "varying"
+        An intercept that varies, a constant one, or none.
+    seasonal : bool, default False
+        Whether to add seasonal dummies, with constant coefficients.
+    period : int, optional
+        The number of seasons; by default, what the dates suggest.
+    exog : array_like, optional
+        Regressors, a column each. Pandas data are aligned by index.
+    missing : {"raise", "drop", "skip"}, default "raise"
+        What to do with missing values inside the sample. ``"drop"`` closes the gaps,
+        which suits holidays. ``"skip"`` keeps the time axis, and leaves out the rows
+        that touch a gap.
+    constant : sequence of str or int, optional
+        Regressors or lags, by name or lag number, whose coefficients do not vary.
+
+    Warns
+    -----
+    UnitRootWarning
+        If the series looks like a price level.
+
+    References
+    ----------
+    Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
+    series, with inference and applications.
+
+    Examples
+    --------
+    >>> from tvarmodels import TVARModel, us_inflation
+    >>> from tvarmodels.basis import Legendre
+    >>> results = TVARModel(us_inflation(), lags=2, basis=Legendre(4)).fit()
+    >>> results.coefficients([0.25, 0.75]).round(2)
+          const  infl.L1  infl.L2
+    t
+    0.25   1.72     0.43     0.31
+    0.75   2.90    -0.14     0.05
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        lags: int | Sequence[int] | None = None,
+        basis: Basis | str | None = None,
+        *,
+        trend: str = "varying",
+        seasonal: bool = False,
+        period: int | None = None,
+        exog: Any = None,
+        missing: str = "raise",
+        constant: str | int | Sequence[str | int] = (),
+    ) -> None:
+        spec = Specification(
+            read_lags(lags),
+            copy.copy(as_basis(basis)),
+            check_choice("trend", trend, TRENDS),
+            constant=as_keys(constant),
+        )
+        data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
+        if check_flag("seasonal", seasonal):
+            spec = replace(spec, seasons=Seasons.of(data, period, spec.trend != "n"))
+        elif period is not None:
+            raise ValueError(
+                "period has no effect without seasonal=True. Set that too."
+            )
+        self._attach(Source(data), spec)
+        if caution := level_warning(self._problem.y, data.name):
+            _warn(caution, UnitRootWarning)
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: pd.DataFrame | Mapping[str, Any],
+        lags: int | Sequence[int] | None = None,
+        basis: Basis | str | None = None,
+        *,
+        eval_env: int = 0,
+        **options: Any,
+    ) -> Self:
+        """Build a model with regressors from a patsy formula.
+
+        Parameters
+        ----------
+        formula : str
+            Such as ``"infl ~ unemp + C(quarter)"``. ``- 1`` removes the intercept.
+            It may call functions that are visible where this method is called.
+        data : DataFrame
+            The columns that the formula names. Forecasts take the same raw columns.
+        lags, basis
+            As in :class:`TVARModel`.
+        eval_env : int, default 0
+            How many calls further out to look for the formula's functions.
+        **options
+            The other arguments of :class:`TVARModel`, except ``exog``.
+
+        Returns
+        -------
+        TVARModel
+        """
+        import patsy
+
+        if "exog" in options:
+            raise TypeError("The formula gives the regressors. Leave exog out.")
+        scope = patsy.EvalEnvironment.capture(check_int("eval_env", eval_env, 0) + 1)
+        frame = as_frame(data)
+        parsed = Formula.capture(formula, frame, scope.namespace)
+        if not parsed.has_intercept and options.setdefault("trend", "n") != "n":
+            raise ValueError(
+                "The formula removes the intercept. Leave trend out, or keep it."
+            )
+        raw = parsed.training
+        model = cls(
+            parsed.response(raw), lags, basis, exog=parsed.regressors(raw), **options
+        )
+        model._source = FormulaSource(model._data, parsed, raw)
+        return model
+
+    def fit(
+        self,
+        method: str = "auto",
+        *,
+        cov_type: str = "HC1",
+        cov_kwds: Mapping[str, int] | None = None,
+    ) -> TVARResults:
+        """Estimate the coefficient functions.
+
+        Parameters
+        ----------
+        method : {"auto", "ols", "shrinkage"}, default "auto"
+            ``"ols"`` is the paper's least squares; it chooses open lags or size by
+            BIC. ``"shrinkage"`` averages penalised fits, and falls back to a
+            stationary autoregression when the data show no change. ``"auto"`` is
+            ``"ols"`` if the lags and the size are both given, else ``"shrinkage"``.
+        cov_type : {"HC1", "HC0", "HC2", "HC3", "HAC", "nonrobust"}, default "HC1"
+            The covariance of the estimates, as in statsmodels. HC2 and HC3 are for
+            least squares only.
+        cov_kwds : dict, optional
+            ``{"maxlags": k}`` for ``"HAC"``; by default ``4 (n / 100) ** (2 / 9)``.
+
+        Returns
+        -------
+        TVARResults
+        """
+        method = check_choice("method", method, METHODS)
+        rule = CovarianceRule(check_choice("cov_type", cov_type, COV_TYPES))
+        if cov_kwds:
+            if rule.kind != "HAC" or set(cov_kwds) != {"maxlags"}:
+                raise ValueError(
+                    "cov_kwds takes only {'maxlags': k}, with cov_type='HAC'."
+                )
+            most = len(self._problem) // 2
+            rule = CovarianceRule(
+                "HAC", check_int("maxlags", cov_kwds["maxlags"], 0, most)
+            )
+        return TVARResults(self, estimate(self._problem, method, rule))
+
+    @property
+    def endog(self) -> Array:
+        """The series as the model sees it: sorted, trimmed and read-only."""
+        return self._problem.y
+
+    @property
+    def exog(self) -> Array | None:
+        """The regressors, a column each, without seasonal dummies."""
+        return self._data.exog[self._data.kept] if self.exog_names else None
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of ``endog``."""
+        return self._data.axis.index
+
+    @property
+    def endog_names(self) -> str:
+        """The name of the series."""
+        return self._data.name
+
+    @property
+    def exog_names(self) -> list[str]:
+        """The names of the columns of ``exog``."""
+        return list(self._data.exog_names)
+
+    @property
+    def lags(self) -> list[int] | None:
+        """The lags given, or None if they are to be chosen."""
+        return None if self._spec.lags is None else list(self._spec.lags)
+
+    @property
+    def basis(self) -> Basis:
+        """The basis given; its size is None if that is to be chosen."""
+        return copy.copy(self._spec.basis)
+
+    @property
+    def trend(self) -> str:
+        """The kind of intercept."""
+        return self._spec.trend
+
+    @property
+    def period(self) -> int | None:
+        """The number of seasons, or None without seasonal dummies."""
+        return self._spec.seasons.period if self._spec.seasons else None
+
+    @property
+    def formula(self) -> str | None:
+        """The formula, if the model came from one."""
+        return (
+            self._source.formula.text
+            if isinstance(self._source, FormulaSource)
+            else None
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"TVARModel({self.endog_names!r}, {self._data.axis.extent}, "
+            f"lags={self.lags}, basis={self.basis!r}, trend={self.trend!r})"
+        )
+
+    @property
+    def _data(self) -> Dataset:
+        return self._source.data
+
+    def _attach(self, source: Source, spec: Specification) -> None:
+        self._source, self._spec = source, spec
+        self._problem: Problem = spec.problem(source.data)
+
+    @classmethod
+    def _assemble(cls, source: Source, spec: Specification) -> Self:
+        """Return a model of data that have been checked already."""
+        model = cls.__new__(cls)
+        model._attach(source, spec)
+        return model
+
+    def _future_regressors(self, exog: Any, labels: pd.Index) -> Array:
+        values = self._source.future_exog(exog, labels)
+        return self._spec.regressors(self._data, values, labels)
+
+    def _extended(self, endog: Any, exog: Any, refit: bool) -> Self:
+        """Return the model of the longer series; breaks stay at their observations."""
+        source, old = self._source.extended(endog, exog, refit), self._problem
+        if refit:
+            basis = basis_on_window(old, 0, len(source.data.axis.index))
+            return self._assemble(source, replace(self._spec, basis=basis, span=None))
+        spec = replace(self._spec, basis=old.basis, span=old.span or len(old))
+        return self._assemble(source, spec)
+
+    def _replaced(self, endog: Any, exog: Any, refit: bool) -> Self:
+        """Return the same model of another series."""
+        source, spec = (
+            self._source.replaced(endog, exog, refit),
+            replace(self._spec, span=None),
+        )
+        if spec.seasons:
+            seasons = spec.seasons.moved(self._data, source.data)
+            spec = replace(
+                spec, seasons=replace(seasons, phase=0) if refit else seasons
+            )
+        if spec.constant:  # lags are named after the series, which may change
+            lags = [
+                term.number for term in self._problem.constant if term.kind == "lag"
+            ]
+            others = [t for t in self._problem.constant if t.kind != "lag"]
+            spec = replace(
+                spec,
+                constant=(*sorted(lags), *map(self._problem.label, sorted(others))),
+            )
+        return self._assemble(
+            source, spec if refit else replace(spec, basis=self._problem.basis)
+        )
+
+    def _window(self, start: int, stop: int, steps: int) -> tuple[Problem, Array]:
+        """Return the problem of a stretch, and the regressors of the steps after it."""
+        problem = self._problem
+        exog = problem.exog[start : stop + steps]
+        if isinstance(self._source, FormulaSource) and self.exog_names:
+            known = self._source.regressors_as_of(start, stop, steps)
+            exog = np.hstack([exog[:, : problem.seasons], known])
+        # A segment needs rows for its parameters before a break can be used.
+        terms = len(problem.terms(problem.lags or (1,)))
+        inner = getattr(problem.basis, "basis", problem.basis)
+        shortest = 2 * terms * (inner.size or 1) + 10
+        window = replace(
+            problem.window(start, stop),
+            exog=exog[: stop - start],
+            basis=basis_on_window(problem, start, stop, shortest),
+        )
+        return window, exog[stop - start :]

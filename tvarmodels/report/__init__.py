@@ -1,0 +1,1 @@
+"""Private: tables, plots and the result objects that users print."""

@@ -1,0 +1,170 @@
+"""The summary of a fitted model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr
+from statsmodels.iolib.table import SimpleTable
+
+from ..basis import Basis, Piecewise, Wavelet
+from ..data.labels import show
+from ..estimation.fit import Fit, FrozenFit
+from ..forecasting.point import end_root
+from ..inference import diagnostics
+from .tables import Report, facts, table
+from .text import integers, listing, number, probability
+
+if TYPE_CHECKING:
+    from ..results import TVARResults
+
+_ARCH_LAGS = 4
+_MOST_SEASONS = 12
+
+
+def summarise(results: TVARResults, params: bool) -> Report:
+    """Return the sample, the coefficient functions, the tests and notes."""
+    checks, notes = _checks(results)
+    tables = [_header(results), _functions(results._fit)]
+    tables += [_parameters(results)] if params else []
+    tables += [checks] if checks else []
+    return Report(tables, notes + _notes(results._fit))
+
+
+def _short(basis: Basis) -> str:
+    if isinstance(basis, Piecewise):
+        return f"{len(basis.breaks) + 1} x {_short(basis.basis)}"
+    name = basis.wavelet if isinstance(basis, Wavelet) else type(basis).__name__
+    return f"{name}({basis.size})"
+
+
+def _header(results: TVARResults) -> SimpleTable:
+    fit, index = results._fit, results.model._data.axis.index
+    shrunk = fit.method == "shrinkage"
+    left = [
+        ("Dep. variable", fit.problem.name),
+        ("Sample", show(index[0])),
+        ("", f"to {show(index[-1])}"),
+        ("Method", "Shrinkage" if shrunk else "OLS"),
+        ("Lags", integers(fit.lags)),
+        ("Basis", _short(results.basis)),
+    ]
+    right = [
+        ("Observations", results.nobs),
+        ("Effective df", f"{fit.df_model:.1f}")
+        if shrunk
+        else ("Parameters", fit.df_model),
+        ("Residual s.d.", number(results.sigma2**0.5)),
+        ("Log likelihood", f"{results.llf:.1f}"),
+        ("AIC / BIC", f"{results.aic:.1f} / {results.bic:.1f}"),
+        ("Covariance", results.cov_type),
+    ]
+    return facts(left, right, "Time-varying autoregression")
+
+
+def _functions(fit: Fit) -> SimpleTable:
+    """One row per function; many constant lags or seasons share a row."""
+    design, frame, problem = fit.design, fit.frame, fit.problem
+    count = min(len(problem), 2000)
+    paths = fit.paths(problem.times(np.linspace(0, len(problem) - 1, count).round()))
+    mean, covariance = fit.in_units(fit.beta, fit.covariance)
+    term_of, function_of = design.layout
+    integrals = np.where(
+        function_of == 0, 1.0, frame.level * (function_of == frame.first)
+    )
+    groups = {problem.label(term): [k] for k, term in enumerate(design.terms)}
+
+    def merge(members: list[int], label: str) -> None:
+        nonlocal groups
+        groups = {
+            label if ks == members[:1] else name: members if ks == members[:1] else ks
+            for name, ks in groups.items()
+            if ks[0] not in members[1:]
+        }
+
+    fixed = [k for k, block in enumerate(design.blocks) if block.stop == 1]
+    lags = [
+        k for k in fixed if design.terms[k].kind == "lag" and design.terms[k].number > 3
+    ]
+    if problem.lags is None and fit.method == "shrinkage" and len(lags) > 2:
+        first, last = design.terms[lags[0]], design.terms[lags[-1]]
+        merge(lags, f"{problem.label(first)}-L{last.number}, sum")
+    seasons = [k for k in fixed if design.terms[k].kind == "season"]
+    if len(seasons) > _MOST_SEASONS:
+        merge(seasons, f"{len(seasons)} seasons, sum")
+    rows = []
+    for name, members in groups.items():
+        weights, path = (
+            integrals * np.isin(term_of, members),
+            paths[:, members].sum(axis=1),
+        )
+        error = max(weights @ covariance @ weights, 0) ** 0.5
+        values = weights @ mean, error, path[0], path[-1], path.min(), path.max()
+        rows.append([name, *map(number, values)])
+    return table(
+        rows, ["Coefficient", "Average", "Std err", "Start", "End", "Min", "Max"]
+    )
+
+
+def _parameters(results: TVARResults) -> SimpleTable:
+    params, errors = np.asarray(results.params), np.asarray(results.bse)
+    rows = [
+        [
+            name,
+            number(b),
+            number(se),
+            number(b / se),
+            probability(2 * ndtr(-abs(b / se))),
+        ]
+        + [number(bound) for bound in bounds]
+        for name, b, se, bounds in zip(
+            results.param_names,
+            params,
+            errors,
+            np.asarray(results.conf_int()),
+            strict=True,
+        )
+    ]
+    return table(
+        rows, ["Sieve parameter", "coef", "std err", "z", "P>|z|", "[0.025", "0.975]"]
+    )
+
+
+def _checks(results: TVARResults) -> tuple[SimpleTable | None, list[str]]:
+    fit, rows = results._fit, []
+    try:
+        test = results._headline_test
+        rows.append((test._title, test.statistic, test.pvalue))
+        notes = [f"Null hypothesis: {test.null_hypothesis}", test.conclusion]
+    except ValueError as error:
+        notes = [f"No stability test was run. {error}"]
+    z = fit.innovations
+    if len(z) >= 5 * _ARCH_LAGS:
+        lags = diagnostics.default_lags(len(z), fit.lag_df)
+        box = diagnostics.ljung_box(z, lags, fit.lag_df)[-1]
+        arch = diagnostics.arch_lm(z, _ARCH_LAGS)
+        rows.append((f"Residual autocorrelation (Ljung-Box, {lags} lags)", *box[:2]))
+        rows.append((f"Residual ARCH (Engle, {_ARCH_LAGS} lags)", *arch[:2]))
+        rows.append(("Residual normality (Jarque-Bera)", *diagnostics.normality(z)[:2]))
+    shown = [[name, number(statistic), probability(p)] for name, statistic, p in rows]
+    return table(shown, ["Test", "Statistic", "P-value"]) if rows else None, notes
+
+
+def _notes(fit: Fit) -> list[str]:
+    basis, notes = fit.frame.basis, []
+    inner = basis.basis if isinstance(basis, Piecewise) else basis
+    if isinstance(basis, Piecewise):
+        notes.append(
+            f"Breaks at rescaled time {listing([f'{b:.3f}' for b in basis.breaks])}."
+        )
+    if inner._periodic and inner.size != 1:
+        notes.append(
+            "This basis forces each coefficient to end where it starts, so forecasts "
+            "borrow from the start of the sample. Cosine does not."
+        )
+    if end_root(fit) > 1:
+        notes.append("The dynamics at the end of the sample are explosive.")
+    if isinstance(fit, FrozenFit) and fit.borrowed:
+        notes.append("The coefficients were estimated on other data, and not refitted.")
+    return notes

@@ -1,0 +1,234 @@
+"""The result of a test."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from ..basis import Basis
+from ..bootstrap import Bootstrap
+from ..estimation.problem import Term
+from ..inference.hypotheses import combined_pvalue
+from ..inference.outcome import Outcome
+from .text import Summarised, integers, listing, number, probability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+_LEVELS = {"10%": 0.1, "5%": 0.05, "1%": 0.01}
+_METHODS = {"adaptive": "adaptive", "l2": "L2, Algorithm 1", "plugin": "L2, plug-in"}
+
+
+class Question(NamedTuple):
+    """The words of a hypothesis."""
+
+    title: str
+    claim: str  # completes "The coefficient of x is ..."
+    finding: str  # completes "... evidence that ..."
+
+
+class HypothesisTest(Summarised):
+    """The result of a test on coefficient functions.
+
+    Returned by :meth:`TVARResults.test_stability` and its relatives.
+
+    Attributes
+    ----------
+    statistic : float
+        For ``"adaptive"``, the largest z-score of the statistics tried; for ``"l2"``,
+        the paper's nT; for ``"plugin"``, ``(nT - f1) / f2``. Large values reject.
+    pvalue : float
+        With a ``Piecewise`` basis it covers all segments, and the other attributes
+        describe the segment with the smallest p-value.
+    method : str
+        ``"adaptive"``, ``"l2"`` or ``"plugin"``.
+    null_hypothesis, alternative_hypothesis : str
+        The hypotheses in words.
+    nobs : int
+        The number of rows in the test's regression.
+    lags : list of int
+        The lags of that regression.
+    basis : Basis
+        The basis, or the family whose ``sizes`` were tried.
+    sizes : list of int
+        The sizes tried.
+    bootstrap : Bootstrap
+        The bootstrap, with any chosen setting filled in.
+    draws : ndarray or None
+        The bootstrap draws of the statistic; None for ``"plugin"``.
+    """
+
+    def __init__(
+        self,
+        question: Question,
+        outcomes: Sequence[Outcome],
+        label: Callable[[Term], str],
+        extents: Sequence[tuple[object, object]],
+    ) -> None:
+        self._question, self._outcomes, self._extents = question, outcomes, extents
+        self._names = {t: label(t) for outcome in outcomes for t in outcome.tested}
+        self._lead = lead = min(outcomes, key=lambda outcome: outcome.pvalue)
+        self.statistic: float = lead.statistic
+        self.pvalue: float = combined_pvalue([outcome.pvalue for outcome in outcomes])
+        self.method: str = lead.method
+        self.nobs: int = lead.nobs
+        self.lags: list[int] = list(lead.lags)
+        self.basis: Basis = lead.basis
+        self.sizes: list[int] = list(lead.sizes)
+        self.bootstrap: Bootstrap = lead.bootstrap
+        self.draws: Array | None = lead.draws
+        names = listing(list(self._names.values()))
+        claim = question.claim + (" within each segment" if len(outcomes) > 1 else "")
+        if len(self._names) == 1:
+            self.null_hypothesis = f"The coefficient of {names} is {claim}."
+            self.alternative_hypothesis = f"It is not {claim}."
+        else:
+            self.null_hypothesis = f"The coefficients of {names} are {claim}."
+            self.alternative_hypothesis = f"At least one of them is not {claim}."
+
+    @property
+    def critical_values(self) -> dict[str, float]:
+        """The values that the statistic must exceed at the 10%, 5% and 1% levels."""
+        share = 1 / len(self._outcomes)
+        return {
+            name: self._lead.critical_value(1 - (1 - alpha) ** share)
+            for name, alpha in _LEVELS.items()
+        }
+
+    @cached_property
+    def terms(self) -> pd.DataFrame:
+        """Which term moves: each one's p-value, with the other terms left free.
+
+        ``pvalue_adjusted`` allows for having looked at every term.
+        """
+        tables = [outcome.by_term() for outcome in self._outcomes]
+        rows = {
+            name: [
+                combined_pvalue([t[term][k] for t in tables if term in t])
+                for k in (0, 1)
+            ]
+            for term, name in self._names.items()
+        }
+        columns = ["pvalue", "pvalue_adjusted"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis(
+            "term"
+        )
+
+    @property
+    def segments(self) -> pd.DataFrame:
+        """The test within each segment; one row unless the basis is ``Piecewise``."""
+        rows = [
+            (*extent, outcome.nobs, outcome.statistic, outcome.pvalue)
+            for extent, outcome in zip(self._extents, self._outcomes, strict=True)
+        ]
+        index = pd.RangeIndex(1, len(rows) + 1, name="segment")
+        return pd.DataFrame(
+            rows, index, ["start", "end", "nobs", "statistic", "pvalue"]
+        )
+
+    @property
+    def conclusion(self) -> str:
+        """What the p-value says, in a sentence."""
+        finding, shown = self._question.finding, probability(self.pvalue)
+        shown = f"p {shown[0]} {shown[1:]}" if shown[0] == "<" else f"p = {shown}"
+        if self.pvalue > 0.1:
+            return (
+                f"Not rejected at the 10% level ({shown}): no evidence that {finding}."
+            )
+        if self.pvalue > 0.05:
+            return f"Rejected at 10% but not 5% ({shown}): weak evidence that {finding}."
+        level = "1%" if self.pvalue <= 0.01 else "5%"
+        sentence = f"Rejected at the {level} level ({shown}): evidence that {finding}"
+        clear = self.terms.index[self.terms["pvalue_adjusted"] <= 0.05]
+        if len(self._names) > 1 and len(clear):
+            return f"{sentence}, clearest in {listing(list(clear))}."
+        return f"{sentence}."
+
+    @property
+    def _title(self) -> str:
+        return f"{self._question.title} ({_METHODS[self.method]})"
+
+    @property
+    def _cautions(self) -> list[str]:
+        return [c for outcome in self._outcomes for c in outcome.cautions][:1]
+
+    def summary(self) -> Summary:
+        """Return the hypotheses, settings and conclusion.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        from ..data.labels import show
+        from .tables import Report, facts, table
+
+        left = [
+            ("Statistic", number(self.statistic)),
+            ("P-value", probability(self.pvalue)),
+            ("Observations", self.nobs),
+            ("Lags", integers(self.lags)),
+        ]
+        right = [
+            (f"Critical value, {k}", number(v)) for k, v in self.critical_values.items()
+        ]
+        right.append(("Basis sizes", integers(self.sizes)))
+        tables = [facts(left, right, self._title)]
+        if len(self._names) > 1:
+            rows = [
+                [name, *map(probability, p)] for name, *p in self.terms.itertuples()
+            ]
+            tables.append(table(rows, ["Term", "P-value", "Adjusted"]))
+        if len(self._outcomes) > 1:
+            rows = [
+                [
+                    k,
+                    show(start),
+                    show(end),
+                    nobs,
+                    number(statistic),
+                    probability(pvalue),
+                ]
+                for k, start, end, nobs, statistic, pvalue in self.segments.itertuples()
+            ]
+            tables.append(
+                table(rows, ["Segment", "Start", "End", "Obs.", "Statistic", "P-value"])
+            )
+        notes = [
+            f"Null hypothesis: {self.null_hypothesis}",
+            f"Alternative: {self.alternative_hypothesis}",
+            f"Basis: {self.basis!r}. Bootstrap: {self.bootstrap!r}.",
+            self.conclusion,
+            *self._cautions,
+        ]
+        return Report(tables, notes)
+
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw the distribution of the statistic under the null, and its value.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from scipy.special import ndtri
+
+        from . import plots
+
+        draws = self.draws
+        if draws is None:
+            draws = np.sqrt(2) * ndtri((np.arange(20_000) + 0.5) / 20_000)
+        title = f"{self._title}: p-value {probability(self.pvalue)}"
+        return plots.null_distribution(
+            draws, self.statistic, self.critical_values["5%"], title, ax
+        )

@@ -1,0 +1,236 @@
+"""The pictures. Each takes plain tables, and returns its figure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from .._typing import Array
+from .canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    finish_time_axis,
+    legend,
+    panels,
+    plain,
+    single,
+    time_values,
+)
+
+_MOST_MARKS = 5000
+
+
+def functions(
+    estimates: pd.DataFrame,
+    bands: pd.DataFrame,
+    reference: Mapping[str, float],
+    labels: tuple[str, str],
+    fig: Figure | None,
+    ax: Axes | None = None,
+) -> Figure:
+    """A panel per function, with its band and a level line; ``labels`` names those."""
+    if ax is not None and estimates.shape[1] > 1:
+        raise ValueError("ax holds one function. Choose one with terms=, or pass fig=.")
+    if ax is None:
+        fig, axes = panels(estimates.shape[1], fig)
+    else:
+        fig, axes = single(ax)[0], [ax]
+    x = time_values(estimates.index)
+    for panel, name in zip(axes, estimates.columns, strict=True):
+        panel.plot(x, estimates[name].to_numpy(), color=BLUE, label="Estimate")
+        lower, upper = bands[name].to_numpy().T
+        panel.fill_between(
+            x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=labels[0]
+        )
+        panel.axhline(reference[name], color=ORANGE, ls="--", lw=1, label=labels[1])
+        panel.set_ylabel(plain(name))
+        finish_time_axis(panel, x)
+    legend(axes[0 if len(axes) <= 4 else 1])
+    return fig
+
+
+def variance(
+    estimate: pd.Series,
+    bands: pd.DataFrame,
+    squares: pd.Series,
+    label: str,
+    ax: Axes | None,
+) -> Figure:
+    """The variance function over the squared residuals, on a log scale."""
+    fig, ax = single(ax)
+    x = time_values(estimate.index)
+    lower, upper = bands.to_numpy().T
+    squares = squares.iloc[:: len(squares) // _MOST_MARKS + 1]
+    marks = time_values(squares.index), squares.to_numpy()
+    ax.plot(*marks, ".", color=GREY, ms=2.5, alpha=0.5, label="Squared residuals")
+    ax.plot(x, estimate.to_numpy(), color=BLUE, label="Variance")
+    ax.fill_between(x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=label)
+    ax.set_yscale("log")
+    ax.set_ylim(lower.min() / 10, 1.5 * max(upper.max(), squares.max()))
+    ax.set_ylabel("Residual variance")
+    finish_time_axis(ax, x)
+    legend(ax)
+    return fig
+
+
+def fan(
+    history: pd.Series, mean: pd.Series, bands: Mapping[int, Array], ax: Axes | None
+) -> Figure:
+    """The end of the series, and forecasts with nested intervals."""
+    fig, ax = single(ax)
+    past, ahead = time_values(history.index), time_values(mean.index)
+    if mean.index.name == "step":
+        past = np.arange(1 - len(history), 1)
+        ax.set_xlabel("Steps from the last observation")
+    ax.plot(past, history.to_numpy(), color="black", lw=1, label="Observed")
+    # A fan that lies wholly in the future opens from the last observation.
+    joined = int(
+        mean.index.name == "step"
+        or (mean.index[0] not in history.index and ahead[0] > past[-1])
+    )
+    x, start = np.append(past[-1:][:joined], ahead), history.to_numpy()[-1:][:joined]
+    ax.plot(x, np.append(start, mean.to_numpy()), color=BLUE, label="Forecast")
+    for k, (level, bounds) in enumerate(bands.items()):
+        lower, upper = (np.append(start, side) for side in bounds.T)
+        shade = ("#d5e2f0", "#aec7e2", "#82a9d2")[k]
+        ax.fill_between(x, lower, upper, color=shade, lw=0, label=f"{level}%", zorder=1)
+    ax.set_ylabel(plain(history.name))
+    finish_time_axis(ax, x)
+    legend(ax)
+    return fig
+
+
+def diagnostics(innovations: pd.Series, lags: int, fig: Figure | None) -> Figure:
+    """Standardised residuals: over time, their density, quantiles and correlogram."""
+    fig, (series, density, quantiles, correlogram) = panels(
+        4, fig, columns=2, height=2.6
+    )
+    z, x = innovations.to_numpy(), time_values(innovations.index)
+    series.plot(x, z, color=BLUE, lw=0.6)
+    series.set_title("Standardised residuals")
+    finish_time_axis(series, x)
+    series.tick_params(axis="x", labelsize="small")
+    density.hist(
+        z, bins=min(int(len(z) ** 0.5) + 5, 60), density=True, color=BLUE, alpha=0.4
+    )
+    grid = np.linspace(-4, 4, 200)
+    density.plot(grid, np.exp(-(grid**2) / 2) / (2 * np.pi) ** 0.5, color=ORANGE)
+    density.set_title("Histogram and N(0, 1)")
+    count = min(len(z), _MOST_MARKS)
+    ranks = np.linspace(0, len(z) - 1, count).round().astype(int)
+    quantiles.plot(
+        ndtri((ranks + 0.5) / len(z)), np.sort(z)[ranks], ".", color=BLUE, ms=3
+    )
+    quantiles.axline((0, 0), slope=1, color=ORANGE, lw=1)
+    quantiles.set(
+        title="Normal Q-Q", xlabel="Normal quantile", ylabel="Sample quantile"
+    )
+    centred, steps = z - z.mean(), np.arange(1, lags + 1)
+    correlations = [centred[k:] @ centred[:-k] / (centred @ centred) for k in steps]
+    bound = 1.96 / len(z) ** 0.5
+    correlogram.axhspan(-bound, bound, color=BLUE, alpha=0.15, lw=0)
+    correlogram.bar(steps, correlations, width=0.3, color=BLUE)
+    correlogram.set(title="Correlogram", xlabel="Lag", ylabel="Autocorrelation")
+    correlogram.locator_params(axis="x", integer=True)
+    return fig
+
+
+def spectrum(densities: pd.DataFrame, ax: Axes | None) -> Figure:
+    """The spectral density by date and frequency; grey where it does not exist."""
+    from matplotlib.colors import LogNorm
+
+    fig, ax = single(ax)
+    x, values = (
+        time_values(densities.index),
+        np.ma.masked_invalid(densities.to_numpy().T),
+    )
+    if not values.count():
+        raise ValueError(
+            "The fitted autoregression is not stationary at any date, so it has no "
+            "spectrum. Difference the series."
+        )
+    # Near a unit root one corner would otherwise take the whole colour scale.
+    scale = LogNorm(*np.quantile(values.compressed(), [0, 0.999]) * [0.999, 1.001])
+    cycles = densities.columns.to_numpy() / (2 * np.pi)
+    mesh = ax.pcolormesh(
+        x, cycles, values, norm=scale, shading="nearest", rasterized=True
+    )
+    ax.set(facecolor="0.85", ylabel="Cycles per observation", ylim=(0, 0.5))
+    ax.figure.colorbar(mesh, ax=ax, label="Spectral density")
+    finish_time_axis(ax, x)
+    return fig
+
+
+def null_distribution(
+    draws: Array, statistic: float, critical: float, title: str, ax: Axes | None
+) -> Figure:
+    """The distribution of a statistic under the null, and the value observed."""
+    fig, ax = single(ax)
+    ax.hist(draws, bins=40, density=True, color=BLUE, alpha=0.4, label="Under the null")
+    if np.isfinite(critical):
+        ax.axvline(critical, color=GREY, ls="--", lw=1, label="5% critical value")
+    ax.axvline(statistic, color=ORANGE, lw=2, label="Observed")
+    ax.set(xlabel="Statistic", ylabel="Density")
+    ax.set_title(plain(title), pad=20)
+    legend(ax)
+    return fig
+
+
+def selection(table: pd.DataFrame, criterion: str, ax: Axes | None) -> Figure:
+    """A criterion by order and size, as its distance from the best."""
+    fig, ax = single(ax)
+    excess = np.ma.masked_invalid(table.to_numpy()) - table.min(axis=None)
+    top = float(np.quantile(excess.compressed(), 0.6)) or 1
+    image = ax.imshow(
+        excess, cmap="viridis_r", vmin=0, vmax=top, origin="lower", aspect="auto"
+    )
+    row, column = np.unravel_index(excess.argmin(), excess.shape)
+    ax.plot(column, row, "*", color=ORANGE, mec="black", ms=14, label="Chosen")
+    ax.set_xticks(range(table.shape[1]), table.columns)
+    step = len(table) // 15 + 1
+    ax.set_yticks(range(0, len(table), step), table.index[::step])
+    ax.set(xlabel="Basis size", ylabel="Lags")
+    ax.figure.colorbar(
+        image, ax=ax, label=f"{criterion.upper()} above the best", extend="max"
+    )
+    legend(ax)
+    return fig
+
+
+def backtest(
+    forecasts: pd.DataFrame,
+    bounds: Array,
+    names: Mapping[str, str],
+    label: str,
+    fig: Figure | None,
+) -> Figure:
+    """Forecasts against outcomes, and the squared error saved over each rival."""
+    fig, (top, bottom) = panels(2, fig, height=2.6)
+    x = time_values(forecasts.index)
+    top.plot(x, forecasts["actual"].to_numpy(), color="black", lw=0.8, label="Observed")
+    top.plot(x, forecasts["tvar"].to_numpy(), color=BLUE, label="Forecast")
+    top.fill_between(x, *bounds.T, color=BLUE, alpha=0.15, lw=0, label=label)
+    losses = forecasts.sub(forecasts["actual"], axis=0) ** 2
+    styles = ((ORANGE, "-"), (GREEN, "--"), (GREY, ":"))
+    for (rival, name), (colour, dashes) in zip(names.items(), styles, strict=True):
+        saved = (losses[rival] - losses["tvar"]).cumsum().to_numpy()
+        bottom.plot(x, saved, color=colour, ls=dashes, label=f"Against {name}")
+    bottom.axhline(0, color="black", lw=0.5)
+    bottom.set_ylabel("Squared error saved, cumulative")
+    for ax in (top, bottom):
+        finish_time_axis(ax, x)
+        legend(ax)
+    return fig
+
+
+def basis(t: Array, values: Array, title: str, ax: Axes | None) -> Figure:
+    """The functions of a basis."""
+    fig, ax = single(ax)
+    ax.plot(t, values, lw=1.2)
+    ax.set(xlabel="Rescaled time", title=plain(title), xlim=(0, 1))
+    return fig

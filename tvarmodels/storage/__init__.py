@@ -1,0 +1,1 @@
+"""Private: the format of saved results."""

@@ -1,0 +1,95 @@
+"""The container: a zip of one JSON document and the arrays that it refers to."""
+
+import io
+import json
+import os
+import secrets
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._version import __version__
+
+FORMAT = "tvarmodels"
+VERSION = 1
+_DOCUMENT = "document.json"
+
+
+def damaged(path: str | os.PathLike[str], cause: object) -> ValueError:
+    """Return the error for a file that cannot be understood."""
+    return ValueError(
+        f"{os.fspath(path)!r} is damaged, or was not written by TVARResults.save "
+        f"({cause}). Restore it from a copy, or fit and save the model again."
+    )
+
+
+def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
+    """Write beside the target, then rename, so that no reader sees half a file."""
+    arrays: list[np.ndarray] = []
+
+    def refer(value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        if not isinstance(value, np.ndarray):
+            raise TypeError(f"{value!r} cannot be saved. Use numbers, text or dates.")
+        arrays.append(value)
+        return {"$array": f"{len(arrays) - 1}.npy"}
+
+    header = {"format": FORMAT, "version": VERSION, "written_by": __version__}
+    document = json.dumps(header | content, default=refer, indent=1)
+    target = Path(path).expanduser().resolve()
+    if not target.parent.is_dir():
+        raise FileNotFoundError(
+            f"The folder {str(target.parent)!r} does not exist. Create it."
+        )
+    temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            with zipfile.ZipFile(file, "w") as archive:
+                archive.writestr(_DOCUMENT, document)
+                for k, array in enumerate(arrays):
+                    with archive.open(f"{k}.npy", "w", force_zip64=True) as member:
+                        np.save(member, array, allow_pickle=False)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            temporary.chmod(target.stat().st_mode)
+        os.replace(temporary, target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def read(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the document with its arrays in place; zip checks every checksum."""
+    with open(os.path.expanduser(path), "rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                unpacked = sum(member.file_size for member in archive.infolist())
+                if unpacked > 100 * os.fstat(file.fileno()).st_size:
+                    raise ValueError("it unpacks to an implausible size")
+                text = archive.read(_DOCUMENT)
+                header = json.loads(text)
+                if header["format"] != FORMAT or not header["version"] >= 1:
+                    raise ValueError("it has another format")
+                if header["version"] <= VERSION:
+                    return json.loads(
+                        text, object_hook=lambda item: _resolve(item, archive)
+                    )
+        except (
+            *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+            *(KeyError, TypeError, ValueError, MemoryError),
+        ) as error:
+            raise damaged(path, error) from None
+    raise ValueError(
+        f"{os.fspath(path)!r} has format version {header['version']}, from a newer "
+        f"tvarmodels; this release reads up to version {VERSION}. Upgrade tvarmodels."
+    )
+
+
+def _resolve(item: dict[str, Any], archive: zipfile.ZipFile) -> Any:
+    if set(item) != {"$array"}:
+        return item
+    return np.load(io.BytesIO(archive.read(item["$array"])), allow_pickle=False)

@@ -1,0 +1,137 @@
+"""Indexes and columns as plain data, independent of the version of pandas."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.dates import period_index
+
+Record = dict[str, Any]
+
+
+def encode_index(index: pd.Index) -> Record:
+    """Return a record of an index, or of a column held in one."""
+    record: Record
+    if isinstance(index, pd.RangeIndex):
+        record = {"kind": "range", "values": [index.start, index.stop, index.step]}
+    elif isinstance(index, pd.PeriodIndex):
+        record = {
+            "kind": "period",
+            "values": index.asi8,
+            "freq": _encode_offset(index.freq),
+        }
+    elif isinstance(index, pd.DatetimeIndex):
+        record = {
+            "kind": "datetime",
+            "values": index.asi8.view(f"M8[{index.unit}]"),
+            "zone": _encode_zone(index.tz),
+            "freq": index.freq and _encode_offset(index.freq),
+        }
+    elif isinstance(index, pd.CategoricalIndex):
+        record = {
+            "kind": "categorical",
+            "values": np.asarray(index.codes),
+            "categories": encode_index(index.categories),
+            "ordered": bool(index.ordered),
+        }
+    elif isinstance(index.dtype, np.dtype) and index.dtype != object:
+        record = {"kind": "array", "values": index.to_numpy()}
+    else:
+        record = {
+            "kind": "list",
+            "values": [None if pd.isna(v) else v for v in index.tolist()],
+        }
+    plain_name = index.name is None or isinstance(index.name, str | int)
+    return record | {"name": index.name if plain_name else str(index.name)}
+
+
+def decode_index(record: Record) -> pd.Index:
+    """Rebuild an index."""
+    kind, values = record["kind"], record["values"]
+    if kind == "range":
+        index = pd.RangeIndex(*values)
+    elif kind == "period":
+        index = period_index(values, _decode_offset(record["freq"]))
+    elif kind == "datetime":
+        index = pd.DatetimeIndex(values)
+        if record["zone"] is not None:
+            index = index.tz_localize("UTC").tz_convert(_decode_zone(record["zone"]))
+        if record["freq"] is not None:
+            index = pd.DatetimeIndex(index, freq=_decode_offset(record["freq"]))
+    elif kind == "categorical":
+        categories = decode_index(record["categories"])
+        index = pd.Index(
+            pd.Categorical.from_codes(values, categories, record["ordered"])
+        )
+    else:
+        index = pd.Index(values)
+    return index.rename(record["name"])
+
+
+def encode_frame(frame: pd.DataFrame) -> Record:
+    """Return a record of a table."""
+    columns = [encode_index(pd.Index(column)) for _, column in frame.items()]
+    return {"index": encode_index(frame.index), "columns": columns}
+
+
+def decode_frame(record: Record) -> pd.DataFrame:
+    """Rebuild a table."""
+    columns = {column.name: column for column in map(decode_index, record["columns"])}
+    return pd.DataFrame(columns, index=decode_index(record["index"]))
+
+
+def _encode_zone(zone: Any) -> str | float | None:
+    """Return a zone's name, or the seconds of a fixed offset."""
+    if zone is None:
+        return None
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
+        return name
+    if found := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?(.+)'\)", repr(zone)):
+        return f"dateutil/{found[1]}"
+    if (offset := zone.utcoffset(None)) is None:
+        raise ValueError(
+            f"The time zone {zone!r} has no name to save. Convert the index to a named "
+            "zone, as in tz_convert('Europe/London')."
+        )
+    return offset.total_seconds()
+
+
+def _decode_zone(zone: str | float) -> Any:
+    return (
+        zone
+        if isinstance(zone, str)
+        else datetime.timezone(datetime.timedelta(seconds=zone))
+    )
+
+
+def _encode_offset(offset: Any) -> Record:
+    """Describe a frequency by class and fields: its alias differs between versions."""
+    fields: Record = {}
+    for key, value in offset.kwds.items():
+        if key == "calendar" and value is not None:
+            fields["weekmask"] = value.weekmask.astype(int).tolist()
+            fields["holidays"] = value.holidays.astype(str).tolist()
+        elif key in ("start", "end"):
+            fields[key] = [time.strftime("%H:%M") for time in value]
+        elif key == "offset":
+            fields[key] = value.total_seconds()
+        elif key not in ("calendar", "holidays", "weekmask"):
+            fields[key] = value
+    return {
+        "class": type(offset).__name__,
+        "n": offset.n,
+        "normalize": offset.normalize,
+        "fields": fields,
+    }
+
+
+def _decode_offset(record: Record) -> Any:
+    kind, fields = getattr(pd.offsets, record["class"]), dict(record["fields"])
+    if not (isinstance(kind, type) and issubclass(kind, pd.offsets.BaseOffset)):
+        raise ValueError(f"{record['class']} is not a frequency")
+    if "offset" in fields:
+        fields["offset"] = datetime.timedelta(seconds=fields["offset"])
+    return kind(n=record["n"], normalize=record["normalize"], **fields)

@@ -1,0 +1,182 @@
+"""A model's source, specification and fit, to and from the saved document."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .._specification import Specification
+from ..basis import Basis
+from ..basis.frame import Frame
+from ..data.dataset import Dataset
+from ..data.formula import Formula
+from ..data.seasons import Seasons
+from ..data.sources import FormulaSource, Source
+from ..estimation.design import Block, Design
+from ..estimation.fit import CovarianceRule, Fit, FrozenFit
+from ..estimation.problem import Problem, Scaling, Term
+from . import archive
+from .bases import BasisNeeded, decode_basis, encode_basis
+from .labels import Record, decode_frame, decode_index, encode_frame, encode_index
+
+
+def save(
+    path: str | os.PathLike[str], source: Source, spec: Specification, fit: Fit
+) -> None:
+    """Write the estimates themselves, so that later releases show the same numbers."""
+    data, frame = source.data, fit.frame
+    content = {
+        "data": {
+            "y": data.y,
+            "exog": data.exog,
+            "index": encode_index(data.index),
+            "name": data.name,
+            "exog_names": data.exog_names,
+            "labelled": data.labelled,
+            "missing": data.missing,
+        },
+        "formula": _encode_formula(source)
+        if isinstance(source, FormulaSource)
+        else None,
+        "specification": {
+            "lags": spec.lags,
+            "basis": encode_basis(spec.basis, frame.basis),
+            "trend": spec.trend,
+            "seasons": spec.seasons and asdict(spec.seasons),
+            "constant": spec.constant,
+            "span": spec.span,
+        },
+        "fit": {
+            "method": fit.method,
+            "covariance_rule": fit.rule,
+            "basis": encode_basis(frame.basis, frame.basis),
+            "frame": [frame.transform, frame.first, frame.level, frame.drift],
+            "blocks": fit.design.blocks,
+            "scaling": fit.design.scaling,
+            "beta": fit.beta,
+            "covariance": fit.covariance,
+            "band_moments": fit.band_moments,
+            "df": [fit.df_model, fit.lag_df],
+            "borrowed": isinstance(fit, FrozenFit) and fit.borrowed,
+        },
+    }
+    archive.write(path, content)
+
+
+def _encode_formula(source: FormulaSource) -> Record:
+    formula = source.formula
+    names = formula.namespace.items()
+    return {
+        "text": formula.text,
+        "training": encode_frame(formula.training),
+        "raw": None if source.raw is formula.training else encode_frame(source.raw),
+        "numpy_names": [name for name, value in names if value is np],
+        "ufuncs": {
+            k: v.__name__
+            for k, v in names
+            if isinstance(v, np.ufunc) and v is vars(np).get(v.__name__, False)
+        },
+        "constants": [[name, value] for name, value in names if _is_plain(value)],
+    }
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    numeric = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "fiub"
+    return numeric or isinstance(value, int | float | str)
+
+
+def load(
+    path: str | os.PathLike[str],
+    basis: Basis | None,
+    namespace: Mapping[str, Any] | None,
+    formula: str | None,
+) -> tuple[Source, Specification, Fit]:
+    """Read what ``save`` wrote."""
+    content = archive.read(path)
+    try:
+        source = _decode_source(content, namespace or {}, formula is not None)
+        spec = _decode_specification(content["specification"], basis)
+        fit = _decode_fit(content["fit"], spec.problem(source.data), basis)
+    except BasisNeeded as error:
+        raise ValueError(str(error)) from None
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+        raise archive.damaged(path, f"{type(error).__name__}: {error}") from None
+    saved = source.formula.text if isinstance(source, FormulaSource) else None
+    if formula is not None and formula != saved:
+        raise ValueError(
+            f"The saved formula is {saved!r}, not {formula!r}. Check the file."
+        )
+    return source, spec, fit
+
+
+def _decode_source(
+    content: Record, namespace: Mapping[str, Any], trusted: bool
+) -> Source:
+    record = content["data"]
+    data = Dataset(
+        record["y"],
+        record["exog"],
+        decode_index(record["index"]),
+        record["name"],
+        tuple(record["exog_names"]),
+        record["labelled"],
+        record["missing"],
+    )
+    if not len(data.y) == len(data.index) == len(data.exog):
+        raise ValueError("its arrays differ in length")
+    if (record := content["formula"]) is None:
+        return Source(data.checked())
+    names: dict[str, Any] = dict.fromkeys(record["numpy_names"], np) | dict(
+        record["constants"]
+    )
+    ufuncs = {name: vars(np)[own] for name, own in record["ufuncs"].items()}
+    names |= {name: f for name, f in ufuncs.items() if isinstance(f, np.ufunc)}
+    training = decode_frame(record["training"])
+    formula = Formula(record["text"], training, names | dict(namespace), trusted)
+    return FormulaSource(
+        data.checked(),
+        formula,
+        decode_frame(record["raw"]) if record["raw"] else training,
+    )
+
+
+def _decode_specification(record: Record, basis: Basis | None) -> Specification:
+    return Specification(
+        None if record["lags"] is None else tuple(record["lags"]),
+        decode_basis(record["basis"], basis),
+        record["trend"],
+        record["seasons"] and Seasons(**record["seasons"]),
+        tuple(record["constant"]),
+        record["span"],
+    )
+
+
+def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
+    frame = Frame(decode_basis(record["basis"], basis), *record["frame"])
+    blocks = tuple(
+        Block(Term(*term), start, stop) for term, start, stop in record["blocks"]
+    )
+    rows = problem.rows(
+        [block.term.number for block in blocks if block.term.kind == "lag"]
+    )
+    design = Design(problem, blocks, frame, rows, Scaling(*record["scaling"]))
+    mean, spread = record["band_moments"]
+    vector, matrix = (design.width,), (design.width,) * 2
+    shapes = [a.shape for a in (record["beta"], mean, record["covariance"], spread)]
+    if shapes != [vector, vector, matrix, matrix]:
+        raise ValueError("its estimates do not fit its model")
+    return FrozenFit(
+        design,
+        frame,
+        record["beta"],
+        record["method"],
+        CovarianceRule(*record["covariance_rule"]),
+        (record["df"][0], record["df"][1]),
+        record["covariance"],
+        (mean, spread),
+        record["borrowed"],
+    )
