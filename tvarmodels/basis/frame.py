@@ -7,6 +7,7 @@ have the same frame, hence the same fits and tests.
 
 import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -40,6 +41,12 @@ class Frame:
     def size(self) -> int:
         """The number of rows."""
         return self.first + self.transform.shape[1]
+
+    @cached_property
+    def line(self) -> Array:
+        """The coordinates of t - 1/2."""
+        t = (np.arange(2048) + 0.5) / 2048
+        return self(t) @ (t - 0.5) / len(t)
 
     def __call__(self, t: Array) -> Array:
         """Return the values at ``t``, a row per function."""

@@ -1,6 +1,7 @@
 """The multiplier bootstrap of Ding and Zhou."""
 
 import copy
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from .base import Bootstrap, check_length, gaussian_draws
 from .scores import Scores
 
 _NEIGHBOURS = 3  # the paper's h0
-_MOST_WINDOWS = 20
+_MOST_WINDOWS = 16
 
 
 class MultiplierBootstrap(Bootstrap):
@@ -31,9 +32,9 @@ class MultiplierBootstrap(Bootstrap):
     parameters. :meth:`draw` scales the sums by their true length, ``m + 1``; the
     ``"l2"`` and ``"plugin"`` tests rescale them to the paper's divisor, ``m``.
 
-    Minimum volatility tries at most 20 evenly spaced windows up to
-    ``2 n**(1/3) + 3``, and takes the one whose covariance estimate differs least,
-    in the operator norm, from those of its three neighbours on each side.
+    Minimum volatility tries at most 16 evenly spaced windows up to
+    ``2 n**(1/3)``, and takes the one whose covariance estimate differs least,
+    in the Frobenius norm, from those of its three neighbours on each side.
     """
 
     def __init__(self, window: int | None = None, reps: int = 1000) -> None:
@@ -54,25 +55,31 @@ class MultiplierBootstrap(Bootstrap):
         window = self.tuned(scores).window
         assert window is not None
         scale = len(scores) / ((len(scores) - window) * (window + 1))
-        return gaussian_draws(scale * scores._window_gram(window + 1), self.reps, rng)
+        return gaussian_draws(
+            scale * scores._window_grams([window + 1])[0], self.reps, rng
+        )
 
 
-def omega(scores: Scores, window: int) -> Array:
-    """Return the paper's Omega-hat."""
-    return scores._window_gram(window + 1) / ((len(scores) - window + 1) * window)
+def omegas(scores: Scores, windows: Sequence[int]) -> Array:
+    """Return the paper's Omega-hat for each window."""
+    m = np.array(windows)[:, None, None]
+    return scores._window_grams([w + 1 for w in windows]) / ((len(scores) - m + 1) * m)
 
 
 def _least_volatile_window(scores: Scores) -> int:
-    largest = min(int(2 * len(scores) ** (1 / 3)) + _NEIGHBOURS, len(scores) // 2)
+    largest = min(int(2 * len(scores) ** (1 / 3) + 1e-9), len(scores) // 2)
     step = -(-largest // _MOST_WINDOWS)
     windows = range(step, largest + 1, step)
     width = 2 * _NEIGHBOURS + 1
-    if len(windows) < width:
+    if len(windows) <= width:
         return windows[len(windows) // 2]
-    estimates = np.array([omega(scores, window) for window in windows])
-    volatility = []
-    for start in range(len(windows) - width + 1):
-        group = estimates[start : start + width]
-        norms = np.abs(np.linalg.eigvalsh(group - group.mean(axis=0))).max(axis=1)
-        volatility.append(norms @ norms)
+    flat = omegas(scores, windows).reshape(len(windows), -1)
+    flat -= flat.mean(axis=0)
+    products = flat @ flat.T
+    offsets = np.arange(len(flat)) - np.arange(len(flat) - width + 1)[:, None]
+    groups = ((offsets >= 0) & (offsets < width)).astype(float)
+    # For each group of neighbours, the sum of squared distances from its mean.
+    volatility = (
+        groups @ products.diagonal() - (groups @ products * groups).sum(1) / width
+    )
     return windows[_NEIGHBOURS + int(np.argmin(volatility))]

@@ -1,6 +1,6 @@
 """What a bootstrap resamples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -13,14 +13,13 @@ from .._typing import Array
 CHUNK_ROWS = 2048
 
 
-def moving_sums(values: Array, length: int) -> Array:
-    """Sum each run of ``length`` entries along the last axis."""
-    if length == 1:
-        return values
-    running = np.cumsum(values, axis=-1)
-    sums = running[..., length - 1 :].copy()
-    sums[..., 1:] -= running[..., :-length]
-    return sums
+def moving_sums(values: Array, lengths: Sequence[int], most: int) -> Iterator[Array]:
+    """For each length, sum the first ``most`` complete runs along each row."""
+    running = np.zeros((len(values), values.shape[1] + 1))
+    np.cumsum(values, axis=1, out=running[:, 1:])
+    for length in lengths:
+        ends = running[:, length : length + most]
+        yield ends - running[:, : ends.shape[1]]
 
 
 class Scores:
@@ -55,7 +54,7 @@ class Scores:
             "The matrix of scores",
             "Work through scores.chunks() in the bootstrap's draw method.",
         )
-        return np.array(self._rows(0, len(self), 1), dtype=dtype)
+        return np.array(self._rows(0, len(self)), dtype=dtype)
 
     def chunks(self, rows: int = CHUNK_ROWS) -> Iterator[Array]:
         """Yield the matrix in consecutive pieces.
@@ -70,20 +69,32 @@ class Scores:
         ndarray
         """
         for start in range(0, len(self), rows):
-            yield self._rows(start, min(start + rows, len(self)), 1)
+            yield self._rows(start, min(start + rows, len(self)))
 
-    def _rows(self, start: int, stop: int, length: int) -> Array:
-        """Return the sums over the windows of ``length`` rows that begin in a range."""
-        return moving_sums(self._values[start : stop + length - 1].T, length).T
+    def _rows(self, start: int, stop: int) -> Array:
+        return self._values[start:stop]
 
-    def _window_gram(self, length: int) -> Array:
-        """Sum the outer products of all complete windows."""
-        total = np.zeros((self.shape[1], self.shape[1]))
-        count, step = len(self) - length + 1, max(CHUNK_ROWS, length)
-        for start in range(0, count, step):
-            sums = self._rows(start, min(start + step, count), length)
-            total += sums.T @ sums
-        return total
+    def _windows(
+        self, start: int, stop: int, lengths: Sequence[int]
+    ) -> Iterator[Array]:
+        """For each length, sum the complete windows that begin in a range of rows."""
+        reach = self._values[start : stop + max(lengths) - 1]
+        return (sums.T for sums in moving_sums(reach.T, lengths, stop - start))
+
+    def _window_grams(self, lengths: Sequence[int]) -> Array:
+        """For each length, sum the outer products of all complete windows."""
+        totals = np.zeros((len(lengths), self.shape[1], self.shape[1]))
+        step = max(CHUNK_ROWS, *lengths)
+        for start in range(0, len(self), step):
+            windows = self._windows(start, min(start + step, len(self)), lengths)
+            for total, sums in zip(totals, windows, strict=True):
+                total += sums.T @ sums
+        return totals
+
+    def _gram(self) -> Array:
+        """Sum the outer products of the rows."""
+        zero = np.zeros((self.shape[1], self.shape[1]))
+        return sum((chunk.T @ chunk for chunk in self.chunks()), zero)
 
     def _bartlett_gram(self, length: int) -> Array:
         """Return the Newey-West sum, whose weights reach zero at lag ``length``."""
@@ -91,7 +102,7 @@ class Scores:
         edge = carried = np.zeros((length - 1, self.shape[1]))
         for chunk in chain(self.chunks(max(CHUNK_ROWS, length)), [edge]):
             padded = np.vstack([carried, chunk])
-            sums = moving_sums(padded.T, length)
+            (sums,) = moving_sums(padded.T, [length], len(chunk))
             total += sums @ sums.T
             carried = padded[len(chunk) :]
         return total / length

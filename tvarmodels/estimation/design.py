@@ -71,14 +71,16 @@ class Design:
     @cached_property
     def layout(self) -> tuple[Array, Array]:
         """For each column, its position in ``terms`` and its function."""
-        position = {term: k for k, term in enumerate(self.terms)}
-        pairs = [
-            (position[term], k)
-            for term, start, stop in self.blocks
-            for k in range(start, stop)
-        ]
-        terms, functions = np.array(pairs, dtype=int).reshape(-1, 2).T
-        return terms, functions
+        owners = [self.terms.index(block.term) for block in self.blocks]
+        counts = [stop - start for _, start, stop in self.blocks]
+        functions = [k for _, start, stop in self.blocks for k in range(start, stop)]
+        return np.array(owners, int).repeat(counts), np.array(functions, int)
+
+    @cached_property
+    def column_lags(self) -> Array:
+        """For each column, its lag; 0 for other terms."""
+        lags = [number if kind == "lag" else 0 for kind, number in self.terms]
+        return np.array(lags, dtype=int)[self.layout[0]]
 
     @cached_property
     def standardised(self) -> tuple[Array, Array]:
@@ -101,7 +103,12 @@ class Design:
             yield slice(start, min(start + step, len(self)))
 
     def regressors(self, part: slice) -> Array:
-        """Return a row per term, then the response."""
+        """Return a row per term, then the response. Do not modify it."""
+        return (
+            self._ingredients[0][:, part] if self._is_kept else self._regressors(part)
+        )
+
+    def _regressors(self, part: slice) -> Array:
         y, exog = self.standardised
         rows = self.rows[part]
         values = np.empty((len(self.terms) + 1, len(rows)))
@@ -121,6 +128,8 @@ class Design:
 
     def functions_at(self, part: slice) -> Array:
         """Return the functions of time on a piece."""
+        if self._is_kept:
+            return self._ingredients[1][:, part]
         return self.functions(self.problem.times(self.rows[part]))
 
     def expand(self, regressors: Array, functions: Array) -> Array:
@@ -168,13 +177,22 @@ class Design:
         table[self.layout] = beta
         return table
 
-    @property
+    @cached_property
     def _is_kept(self) -> bool:
         return len(self) * (self.width + 1) <= _KEPT_CELLS
 
     @cached_property
+    def _ingredients(self) -> tuple[Array, Array]:
+        problem, rows = self.problem, self.rows
+        if isinstance(rows, range) and len(problem) < 10_000:
+            functions = problem.tabulated(self.functions)[:, rows.start : rows.stop]
+        else:
+            functions = self.functions(problem.times(rows))
+        return self._regressors(slice(None)), functions
+
+    @cached_property
     def _whole(self) -> Array:
-        return self.expand(self.regressors(slice(None)), self.functions_at(slice(None)))
+        return self.expand(*self._ingredients)
 
 
 class DesignScores(Scores):
@@ -186,18 +204,26 @@ class DesignScores(Scores):
         self._design, self._residuals, self._transform = design, residuals, transform
         self.shape = (len(design), design.width)
 
-    def _rows(self, start: int, stop: int, length: int) -> Array:
+    def _rows(self, start: int, stop: int) -> Array:
         design, part = self._design, slice(start, stop)
-        if length == 1 and design._is_kept:
-            piece = design.piece(part)[:-1] * self._residuals[part]
-        else:
-            # As in the paper, a window takes the functions at its first observation.
-            reach = slice(start, stop + length - 1)
-            sums = moving_sums(
-                design.regressors(reach) * self._residuals[reach], length
-            )
-            piece = design.expand(sums, design.functions_at(part))[:-1]
-        return (piece if self._transform is None else self._transform.T @ piece).T
+        if design._is_kept:
+            return self._finish(design.piece(part) * self._residuals[part])
+        weighted = design.regressors(part) * self._residuals[part]
+        return self._finish(design.expand(weighted, design.functions_at(part)))
+
+    def _windows(
+        self, start: int, stop: int, lengths: Sequence[int]
+    ) -> Iterator[Array]:
+        design, reach = self._design, slice(start, stop + max(lengths) - 1)
+        weighted = design.regressors(reach) * self._residuals[reach]
+        # As in the paper, a window takes the functions at its first observation.
+        functions = design.functions_at(slice(start, stop))
+        for sums in moving_sums(weighted, lengths, stop - start):
+            yield self._finish(design.expand(sums, functions[:, : sums.shape[1]]))
+
+    def _finish(self, piece: Array) -> Array:
+        scores = piece[:-1]
+        return (scores if self._transform is None else self._transform.T @ scores).T
 
 
 def take(values: Array, rows: Rows, lag: int = 0) -> Array:

@@ -28,7 +28,7 @@ class CovarianceRule(NamedTuple):
     def meat(self, scores: DesignScores) -> Array:
         """Return the middle of the sandwich."""
         if self.kind != "HAC":
-            return scores._window_gram(1)
+            return scores._gram()
         maxlags = self.maxlags
         if maxlags is None:
             maxlags = int(4 * (len(scores) / 100) ** (2 / 9))
@@ -95,13 +95,15 @@ class Fit:
 
     @staticmethod
     def fit_variance(
-        design: Design, residuals: Array, frame: Frame
+        design: Design, residuals: Array, frame: Frame, for_weights: bool = False
     ) -> VarianceFunction:
         """Smooth squared residuals; a basis of size 1 means that nothing changes."""
         basis = frame.basis
         breaks = basis.breaks if isinstance(basis, Piecewise) else ()
         t = design.problem.times(design.rows)
-        return fit_variance(t, residuals, breaks, constant=basis.size == 1)
+        return fit_variance(
+            t, residuals, breaks, constant=basis.size == 1, for_weights=for_weights
+        )
 
     @cached_property
     def innovations(self) -> Array:

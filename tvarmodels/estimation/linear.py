@@ -1,6 +1,7 @@
 """Triangular factors of a design."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from .._typing import Array
@@ -14,6 +15,12 @@ _RANK_TOLERANCE = 1e-11
 def invert_upper(r: Array) -> Array:
     """Invert an upper-triangular matrix."""
     return lapack.dtrtri(r)[0] if r.size else r
+
+
+def submatrix(matrix: Array, indices: ArrayLike) -> Array:
+    """Return some rows and the same columns; several times faster than ``np.ix_``."""
+    index = np.asarray(indices)
+    return matrix.take(index, axis=0).take(index, axis=1)
 
 
 def check_rows(design: Design, needed: int | None = None) -> None:
@@ -37,7 +44,7 @@ def factor(
     """
     columns = np.arange(design.width + 1) if order is None else order
     gram = design.gram() if gram is None else gram
-    quick = _cholesky_if_accurate(gram[np.ix_(columns, columns)])
+    quick = cholesky_if_accurate(submatrix(gram, columns))
     if quick is not None:
         return quick
     r = np.zeros((len(columns), len(columns)))
@@ -49,7 +56,7 @@ def factor(
     return r
 
 
-def _cholesky_if_accurate(gram: Array) -> Array | None:
+def cholesky_if_accurate(gram: Array) -> Array | None:
     """Return the Cholesky factor, unless the Gram matrix is too ill-conditioned."""
     r, failed = lapack.dpotrf(gram)
     if failed:

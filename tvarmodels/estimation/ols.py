@@ -15,6 +15,9 @@ from .fit import CovarianceRule, Fit
 from .linear import full_rank_factor, invert_upper, leverage
 from .problem import Problem
 
+# How many times the mean leverage, beyond once, counts as fully high.
+_HIGH_LEVERAGE = 4.0
+
 
 @dataclass(eq=False)
 class OLSFit(Fit):
@@ -33,10 +36,31 @@ class OLSFit(Fit):
         if kind in ("HC2", "HC3"):
             power = 0.5 if kind == "HC2" else 1.0
             residuals = residuals / (1 - leverage(design, self.inverse)) ** power
+        correction = len(design) / df_resid if kind == "HC1" else 1
+        return correction * self._sandwich(residuals)
+
+    @cached_property
+    @single_threaded
+    def band_moments(self) -> tuple[Array, Array]:
+        """The estimate, with a covariance for simultaneous bands.
+
+        At the ends a few rows decide the function, and by chance their residuals may
+        be small. So a row of high leverage counts as at least the local variance.
+        """
+        design = self.design
+        if self.rule.kind == "nonrobust" or self.frame.size == 1:
+            return self.beta, self.covariance
+        hat = leverage(design, self.inverse)
+        share = np.clip((hat / hat.mean() - 1) / _HIGH_LEVERAGE, 0, 1)
+        least = np.sqrt(share * self.variance(self.problem.times(design.rows)))
+        sizes = np.maximum(
+            np.abs(self.residuals) / (1 - np.maximum(hat, hat.mean())), least
+        )
+        return self.beta, self._sandwich(np.copysign(sizes, self.residuals))
+
+    def _sandwich(self, residuals: Array) -> Array:
         # Whitened scores keep their accuracy where the design is ill-conditioned.
-        meat = self.rule.meat(DesignScores(design, residuals, self.inverse))
-        if kind == "HC1":
-            meat *= len(design) / df_resid
+        meat = self.rule.meat(DesignScores(self.design, residuals, self.inverse))
         return self.inverse @ meat @ self.inverse.T
 
 

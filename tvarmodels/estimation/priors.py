@@ -9,9 +9,10 @@ import numpy as np
 
 from .._typing import Array
 from ..basis.frame import Frame
+from .averaging import Penalty
 from .design import Design
 
-# The average of lag j has prior sd _FIRST_LAG_SD / j**decay.
+# The average coefficient of lag j has prior sd _FIRST_LAG_SD / j**decay.
 _FIRST_LAG_SD = 0.4
 _DECAYS = (0.5, 1.0, 2.0)
 # How far a coefficient drifts. For the intercept and regressors the unit is the
@@ -20,63 +21,78 @@ _DECAYS = (0.5, 1.0, 2.0)
 _INTERCEPT_DRIFTS = (0.0, 0.05, 0.2)
 _LAG_DRIFTS = (0.0, 0.04, 0.12, 0.3)
 _EXOG_DRIFTS = (0.0, 0.08, 0.3, 1.0)
-# The log prior odds against a drift of 1 in the lags.
+_MIDDLING_DRIFTS = (0.05, 0.04, 0.3, 0.0)
+# A random walk lags behind a steady change at the end of the sample. So one more prior
+# gives the lags a little drift plus a straight line, with this sd for the total change.
+_LINE = (0.02, 1.2)
+# Bands allow half as much drift again as the data suggest, and at least this.
+_LEAST_BAND_DRIFTS = (0.1, 0.1, 0.15, 0.0)
+# The log prior odds against a drift of 1 in the lags, and for the line.
 _DRIFT_COST = 7.0
+_LINE_ODDS = 0.7
 # Stands in for no drift, so that every prior has the same columns.
 _PINNED = 1e-7
 _DIFFUSE = 10.0
-_KINDS = {"const": 1, "lag": 2, "exog": 3, "season": 3}
+_DRIFT_OF = {"const": 0, "lag": 1, "exog": 2, "season": 2}
 
 
 @dataclass(frozen=True)
 class Priors:
-    """A row of settings per prior: the decay, then the three drifts."""
+    """A row of settings per prior; they may share one row of lag variances."""
 
+    # The variance of each lag's average. Lags count by rank, so that lag 12 of a
+    # user's [1, 12] is as free as a second lag.
+    lag_variances: Array
+    # The drift of the intercept, the lags and the regressors, then the lags' line.
     settings: Array
     noise_sd: float
 
     @classmethod
-    def grid(cls, design: Design, noise_sd: float) -> Priors:
-        """Return every combination of the settings that this design can feel."""
+    def decays(cls, design: Design, noise_sd: float) -> Priors:
+        """Return a prior for each rate at which lags die out, with middling drift."""
+        ranks = np.arange(1.0, len(design.terms) + 1)
+        deviations = _FIRST_LAG_SD / ranks ** np.array(_DECAYS)[:, None]
+        return cls(deviations**2, np.array([_MIDDLING_DRIFTS] * len(_DECAYS)), noise_sd)
+
+    def drifts(self, design: Design, weights: Array) -> Priors:
+        """Blend the decays, and return each mix of drifts that the design can feel."""
         moving = {b.term.kind for b in design.blocks if b.stop - b.start > 1}
-        several_lags = sum(term.kind == "lag" for term in design.terms) > 1
-        axes = (
-            _DECAYS if several_lags else _DECAYS[:1],
+        axes = product(
             _INTERCEPT_DRIFTS if "const" in moving else (0.0,),
-            _LAG_DRIFTS if "lag" in moving else (0.0,),
+            [*((d, 0.0) for d in _LAG_DRIFTS), _LINE]
+            if "lag" in moving
+            else [(0.0, 0.0)],
             _EXOG_DRIFTS if "exog" in moving else (0.0,),
         )
-        return cls(np.array(list(product(*axes))), noise_sd)
+        settings = [(const, lag, exog, line) for const, (lag, line), exog in axes]
+        blend = np.exp(weights @ np.log(self.lag_variances))[None]
+        return Priors(blend, np.array(settings), self.noise_sd)
 
-    @classmethod
-    def middling(cls, noise_sd: float) -> Priors:
-        """Return one moderate prior, for a first look at the residuals."""
-        return cls(np.array([[1.0, 0.05, 0.04, 0.3]]), noise_sd)
+    def loosened(self, weights: Array) -> Priors:
+        """Return one prior that binds less than the weighted average of these."""
+        ranks = np.arange(1.0, self.lag_variances.shape[1] + 1)
+        drifts = np.maximum(1.5 * weights @ self.settings, _LEAST_BAND_DRIFTS)
+        return replace(self, lag_variances=1 / ranks[None], settings=drifts[None])
 
     @property
     def log_odds(self) -> Array:
         """The prior weight of each row, up to a constant."""
-        return -_DRIFT_COST * self.settings[:, 2]
+        return (
+            _LINE_ODDS * (self.settings[:, 3] > 0) - _DRIFT_COST * self.settings[:, 1]
+        )
 
-    def loosened(self, weights: Array) -> Priors:
-        """Return one prior that allows more drift than the weighted average."""
-        drifts = np.maximum(1.5 * weights @ self.settings[:, 1:], [0.1, 0.1, 0.15])
-        return replace(self, settings=np.array([[_DECAYS[0], *drifts]]))
-
-    def precisions(self, design: Design, frame: Frame) -> Array:
-        """Return the precision of each column, a row per prior."""
+    def penalty(self, design: Design, frame: Frame) -> Penalty:
+        """Return the priors on the columns of a design."""
         term_of, function_of = design.layout
-        is_lag = np.array([term.kind == "lag" for term in design.terms])
-        # Lags that the user lists count by rank, so that lag 12 of [1, 12] is free.
-        rank = np.maximum(np.cumsum(is_lag), 1)[term_of]
-        is_lag = is_lag[term_of]
+        kinds = np.array([_DRIFT_OF[term.kind] for term in design.terms])
+        rank = np.maximum(np.cumsum(kinds == 1), 1)[term_of]
+        is_lag = design.column_lags > 0
         offsets = design.problem.scaling.centres - design.scaling.centres
         diffuse = _DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
-        average_sd = np.where(
-            is_lag, _FIRST_LAG_SD / rank ** self.settings[:, :1], diffuse
-        )
-        setting = np.array([_KINDS[term.kind] for term in design.terms])[term_of]
-        shape = np.append(np.zeros(frame.first + 1), frame.drift)[function_of]
+        average = np.where(is_lag, self.lag_variances[:, rank - 1], diffuse**2)
+        shape = np.concatenate([np.zeros(frame.first + 1), frame.drift])[function_of]
         unit = np.where(is_lag, rank**-0.5 * min(self.noise_sd, 1) ** 2, self.noise_sd)
-        drift_sd = np.maximum(self.settings[:, setting], _PINNED) * unit * shape
-        return np.where(function_of <= frame.first, average_sd, drift_sd) ** -2.0
+        drift = np.maximum(self.settings[:, kinds[term_of]], _PINNED) * unit * shape
+        moves = function_of > frame.first
+        lines = self.settings[:, 3:] * (unit * frame.line[function_of] * moves * is_lag)
+        return Penalty(np.where(moves, drift**2, average), lines, term_of)

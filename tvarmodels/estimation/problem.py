@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -52,6 +52,8 @@ class Problem:
     exog_names: tuple[str, ...] = ()
     # Observation i is at time min(i / span, 1). None means the length of the series.
     span: int | None = None
+    # For tests: a rough sd of each error given the past, where that varies widely.
+    spread: Array | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -80,6 +82,14 @@ class Problem:
     def times(self, rows: Rows) -> Array:
         """Return the rescaled times of zero-based positions."""
         return np.minimum((positions(rows) + 1) / (self.span or len(self)), 1.0)
+
+    def tabulated(self, functions: Callable[[Array], Array]) -> Array:
+        """Return functions at every position; a fit asks for them repeatedly."""
+        last = self.__dict__.get("_tabulated")
+        if last is None or last[0] is not functions:
+            last = functions, functions(self.times(range(len(self))))
+            self.__dict__["_tabulated"] = last
+        return last[1]
 
     def break_positions(self) -> list[int]:
         """Return the first position of each segment after the first."""
@@ -115,7 +125,10 @@ class Problem:
     def window(self, start: int, stop: int) -> Problem:
         """Return the same specification on a stretch of the series."""
         part = slice(start, stop)
-        return replace(self, y=self.y[part], exog=self.exog[part], span=None)
+        spread = None if self.spread is None else self.spread[part]
+        return replace(
+            self, y=self.y[part], exog=self.exog[part], span=None, spread=spread
+        )
 
     @cached_property
     def scaling(self) -> Scaling:

@@ -109,8 +109,6 @@ class _Scorer:
     def __init__(self, design: Design, criterion: str) -> None:
         self.criterion = criterion
         self.scale = float(design.scaling.scales[0])
-        lag_of = [number if kind == "lag" else 0 for kind, number in design.terms]
-        self.column_lags = np.array(lag_of, dtype=int)[design.layout[0]]
         if criterion == "holdout":
             design = self._split(design)
         self.design, self.gram = design, design.gram()
@@ -132,9 +130,9 @@ class _Scorer:
     def score(self, size: int, lag_sets: Sequence[tuple[int, ...]]) -> Array:
         design, n = self.design, len(self.design)
         used = np.flatnonzero(design.layout[1] < size)
-        used = used[np.argsort(self.column_lags[used], kind="stable")]
+        used = used[np.argsort(design.column_lags[used], kind="stable")]
         longest = [max(lags, default=0) for lags in lag_sets]
-        widths = np.searchsorted(self.column_lags[used], longest, side="right")
+        widths = np.searchsorted(design.column_lags[used], longest, side="right")
         used = used[: max((w for w in widths if w <= n - 2), default=0)]
         r = factor(design, np.append(used, design.width), self.gram)
         rank = int(np.append(dependent_columns(r)[:-1], True).argmax())

@@ -10,14 +10,15 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .._typing import Array
 
-_MOST_BINS = 128
 _LEAST_PER_BIN = 5
 _SMOOTHNESS_STEPS = 14
-# Bands multiply the prior variance by this, to leave less smoothing bias.
-_LOOSER = 4.0
+# The best smoothing overall lags behind a trend at the ends, where forecasts read the
+# function. So the prior variance that the evidence favours is multiplied by this.
+_UNDERSMOOTHING = 8.0
 
 
 @dataclass(frozen=True)
@@ -27,21 +28,10 @@ class _Curve:
     knots: Array  # the centres of the bins, and the two ends
     extend: Array  # from bins to knots
     values: Array  # at the bins
-    means: Array  # of the squares in each bin
-    smoother: Array
-    noise: float  # the variance of the logarithm of one of the means
+    covariance: Array  # the posterior covariance of ``values``
 
     def __call__(self, t: Array) -> Array:
         return np.interp(t, self.knots, self.extend @ self.values)
-
-    def band_moments(self) -> tuple[Array, Array]:
-        """Return the posterior of ``values`` under a prior that allows more change."""
-        bins = len(self.means)
-        if bins == 1:
-            return self.values, np.full((1, 1), self.noise)
-        gains, axes = np.linalg.eigh(self.smoother)
-        looser = (axes * (_LOOSER * gains / (1 + (_LOOSER - 1) * gains))) @ axes.T
-        return _solve_gamma(looser, self.means), self.noise * looser
 
 
 @dataclass(frozen=True)
@@ -55,6 +45,11 @@ class VarianceFunction:
         """Return the variance at times ``t``."""
         return np.exp(self.piecewise(t, [curve(t) for curve in self.curves]))
 
+    @property
+    def end_uncertainty(self) -> float:
+        """The posterior variance of the function's logarithm at the end."""
+        return float(self.curves[-1].covariance[-1, -1])
+
     def piecewise(self, t: Array, values: Sequence[Array]) -> Array:
         """Pick, for each time, the value of its own segment."""
         chosen = values[0]
@@ -64,36 +59,51 @@ class VarianceFunction:
 
 
 def fit_variance(
-    t: Array, residuals: Array, breaks: Sequence[float] = (), constant: bool = False
+    t: Array,
+    residuals: Array,
+    breaks: Sequence[float] = (),
+    *,
+    constant: bool = False,
+    for_weights: bool = False,
 ) -> VarianceFunction:
     """Estimate the variance function from residuals at increasing times."""
     squares = residuals**2
     # Stretches of exact zeros, as stale prices leave, have no logarithm.
-    floor = max(1e-6 * float(squares.mean()), 1e-200)
-    cuts = [0, *np.searchsorted(t, breaks, side="right"), len(t)]
-    parts = [slice(a, b) if b > a else slice(None) for a, b in pairwise(cuts)]
-    curves = (_fit_curve(t[part], squares[part], floor, constant) for part in parts)
+    floor = max(1e-6 * float(squares.sum()) / len(t), 1e-200)
+    cuts = [0, *(int(t.searchsorted(point, "right")) for point in breaks), len(t)]
+    curves = []
+    for start, stop in pairwise(cuts):
+        part = slice(start, stop) if stop > start else slice(None)
+        if constant or len(t[part]) < 4 * _LEAST_PER_BIN:
+            curves.append(_flat_curve(t[part], squares[part], floor))
+        else:
+            looseness = 1.0 if for_weights else _UNDERSMOOTHING
+            curves.append(_smooth_curve(t[part], squares[part], floor, looseness))
     return VarianceFunction(tuple(curves), tuple(breaks))
 
 
-def _fit_curve(t: Array, squares: Array, floor: float, constant: bool) -> _Curve:
+def _flat_curve(t: Array, squares: Array, floor: float) -> _Curve:
     n = len(t)
-    if constant or n < 4 * _LEAST_PER_BIN:
-        mean = np.array([max(squares.mean(), floor)])
-        noise = float(squares.var() / mean[0] ** 2 / n)
-        return _Curve(t[[0, -1]], np.ones((2, 1)), np.log(mean), mean, np.eye(1), noise)
-    bins = min(2 ** int(np.log2(n / _LEAST_PER_BIN)), _MOST_BINS)
+    mean = max(squares.sum() / n, floor)
+    noise = max(squares @ squares / n / mean**2 - 1, 0) / n
+    return _Curve(t[[0, -1]], np.ones((2, 1)), np.log([mean]), np.array([[noise]]))
+
+
+def _smooth_curve(t: Array, squares: Array, floor: float, looseness: float) -> _Curve:
+    n = len(t)
+    bins = min(2 ** int(np.log2(n / _LEAST_PER_BIN)), 64 if n < 5000 else 128)
     edges = np.arange(bins + 1) * n // bins
-    counts = np.diff(edges)
+    counts = edges[1:] - edges[:-1]
     means = np.maximum(np.add.reduceat(squares, edges[:-1]) / counts, floor)
     centres = np.add.reduceat(t, edges[:-1]) / counts
-    smoother, noise = _average_smoother(np.log(means))
+    smoother, noise = _average_smoother(np.log(means), looseness)
     values = _solve_gamma(smoother, means)
-    values += np.log(np.average(means * np.exp(-values), weights=counts))
-    dispersion = np.sum((means * np.exp(-values) - 1) ** 2)
-    noise = max(noise, dispersion / max(bins - np.trace(smoother), 1))
+    ratios = means * np.exp(-values)
+    level = ratios @ counts / n
+    dispersion = np.sum((ratios / level - 1) ** 2) / max(bins - smoother.trace(), 1)
     knots = np.concatenate([t[:1], centres, t[-1:]])
-    return _Curve(knots, _extension(bins), values, means, smoother, noise)
+    covariance = max(noise, dispersion) * smoother
+    return _Curve(knots, _extension(bins), values + np.log(level), covariance)
 
 
 @lru_cache
@@ -105,8 +115,8 @@ def _extension(bins: int) -> Array:
 
 
 @lru_cache
-def _priors(bins: int) -> tuple[Array, Array]:
-    """Return axes and signal-to-noise ratios: a random walk, and its integral."""
+def _priors(bins: int) -> tuple[Array, Array, Array]:
+    """Return axes, variances and log volumes of a random walk and of its integral."""
     axes, ratios = [], []
     for order in (1, 2):
         difference = np.diff(np.eye(bins), order, axis=0)
@@ -119,20 +129,20 @@ def _priors(bins: int) -> tuple[Array, Array]:
         )
         axes.append(vectors[:, 1:])
         ratios.append(np.append(0, cutoffs)[:, None] / roughness[1:])
-    return np.array(axes), np.array(ratios)
+    return np.array(axes), np.array(ratios), np.log1p(ratios).sum(axis=2)
 
 
-def _average_smoother(logs: Array) -> tuple[Array, float]:
+def _average_smoother(logs: Array, looseness: float) -> tuple[Array, float]:
     """Average linear smoothers by their marginal likelihood on the log scale."""
     bins = len(logs)
-    axes, ratios = _priors(bins)
+    axes, ratios, volumes = _priors(bins)
     energy = (logs @ axes)[:, None, :] ** 2
     noise = np.maximum((energy / (1 + ratios)).mean(axis=2), 1e-12)
-    evidence = -0.5 * ((bins - 1) * np.log(noise) + np.log1p(ratios).sum(axis=2))
+    evidence = -0.5 * ((bins - 1) * np.log(noise) + volumes)
     evidence[:, 0] += np.log(_SMOOTHNESS_STEPS / 2)  # a third of the prior: no change
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
-    gains = np.einsum("fs,fsk->fk", weights, ratios / (1 + ratios))
+    gains = np.einsum("fs,fsk->fk", weights, ratios / (1 / looseness + ratios))
     smoother = ((axes * gains[:, None, :]) @ axes.transpose(0, 2, 1)).sum(axis=0)
     return smoother + 1 / bins, float((weights * noise).sum())
 
@@ -145,7 +155,7 @@ def _solve_gamma(smoother: Array, means: Array) -> Array:
     for _ in range(50):
         ratio = means * np.exp(-values)
         gap = smoother @ (values + ratio - 1) - values
-        step = np.linalg.solve(identity + smoother * (ratio - 1), gap)
+        step = lapack.dgesv(identity + smoother * (ratio - 1), gap)[2]
         largest = np.abs(step).max()
         values += step / max(largest, 1)
         if largest < 1e-2:  # Newton's next step would be about 1e-4

@@ -1,21 +1,13 @@
 """One origin of a backtest, and the comparison of forecast errors."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.special import stdtr
 
 from .._typing import Array
-from ..basis import Cosine
 from ..estimation.estimate import estimate
-from ..estimation.fit import CovarianceRule
-from ..estimation.ols import fit_ols
 from ..estimation.problem import Problem
-from ..estimation.selection import select
 from .point import iterated
-
-_MOST_LAGS = 12
-_CONSTANT = Cosine(1)
+from .stationary import stationary_forecast
 
 
 def forecasts_at_origin(
@@ -27,16 +19,13 @@ def forecasts_at_origin(
     observations, and the last value.
     """
     n = len(problem)
-    stationary = replace(problem, lags=None, basis=_CONSTANT)
-    fits = [estimate(problem, method)]
-    for part in (stationary, stationary.window(max(n - recent, 0), n)):
-        maxlag = part.affordable_order(min(_MOST_LAGS, len(part) // 4))
-        lags = select(part, "bic", maxlag, [1]).lags
-        fits.append(fit_ols(part, lags, _CONSTANT, CovarianceRule("nonrobust")))
     values = np.empty((4, len(future_exog), 2))
-    for row, fit in zip(values, fits, strict=False):
-        projection = iterated(fit, future_exog)
-        row[:, 0], row[:, 1] = projection.mean, projection.standard_errors(True)
+    projection = iterated(estimate(problem, method), future_exog)
+    values[0].T[:] = projection.mean, projection.standard_errors(True)
+    values[1].T[:] = stationary_forecast(problem, future_exog)
+    values[2].T[:] = stationary_forecast(
+        problem.window(max(n - recent, 0), n), future_exog
+    )
     y = problem.y[~np.isnan(problem.y)]
     distances = np.minimum(np.arange(1, len(future_exog) + 1), len(y) - 1)
     values[3, :, 0] = y[-1]

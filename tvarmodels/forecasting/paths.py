@@ -7,7 +7,7 @@ from .._threads import single_threaded
 from .._typing import Array
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
-from .point import check_finite, iterated, shock_inflation
+from .point import check_finite, end_inflation, iterated
 
 
 @single_threaded
@@ -34,7 +34,7 @@ def simulate_paths(
     variance = fit.variance(np.ones(1))[0]
     if parameter_uncertainty:
         coefficients += gaussian_draws(at_end @ fit.covariance @ at_end.T, paths, rng)
-        variance *= shock_inflation(fit)
+        variance *= end_inflation(fit)
     if resample:
         pool = fit.innovations - fit.innovations.mean()
         shocks = rng.choice(pool / pool.std(), (steps, paths))

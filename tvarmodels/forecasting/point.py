@@ -28,6 +28,11 @@ def shock_inflation(fit: Fit) -> float:
     return len(fit.design) / max(len(fit.design) - fit.df_model, 1)
 
 
+def end_inflation(fit: Fit) -> float:
+    """Add to that the effect on intervals of the variance being itself estimated."""
+    return shock_inflation(fit) * np.exp(min(fit.variance.end_uncertainty, 1))
+
+
 class Projection:
     """The recursion run on from ``start`` to ``stop``, on the standardised series.
 
@@ -97,7 +102,7 @@ class Projection:
                     * self._functions[function_of].T
                 )
                 slopes = recurse(self._phi, rows * self._open[:, None])
-                variance *= shock_inflation(self.fit)
+                variance *= end_inflation(self.fit)
                 variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
         return self.fit.scale * np.sqrt(check_finite(variance[self._skip :]))
 
@@ -185,7 +190,7 @@ def direct(
         row = np.array(values)[term_of] * own.frame(np.ones(1))[function_of, 0]
         variance = own.variance(np.ones(1))[0]
         if parameter_uncertainty:
-            variance = variance * shock_inflation(own) + row @ own.covariance @ row
+            variance = variance * end_inflation(own) + row @ own.covariance @ row
         means[shift] = centres[0] + scales[0] * (row @ own.beta)
         errors[shift] = scales[0] * np.sqrt(variance)
     return means, errors

@@ -33,7 +33,9 @@ def coefficient_bands(
     fit: Fit, t: Array, alpha: float, rng: np.random.Generator | None
 ) -> Array:
     """Return shape (times, terms, 2). Bands are simultaneous if ``rng`` is given."""
-    mean, covariance = fit.in_units(*fit.band_moments)
+    textbook = rng is None and fit.method == "ols"
+    moments = (fit.beta, fit.covariance) if textbook else fit.band_moments
+    mean, covariance = fit.in_units(*moments)
     grid = fit.frame(np.linspace(0, 1, max(201, 4 * fit.frame.size)))
     edges = fit.design.edges
     pieces = []
@@ -64,11 +66,11 @@ def variance_bands(
         alpha = 1 - (1 - alpha) ** (1 / len(curves))
     lower, upper = [], []
     for curve in curves:
-        values, covariance = curve.band_moments()
+        values, covariance = curve.values, curve.covariance
         multiple = _multiplier(curve.extend.T, covariance, alpha, rng)
         half = multiple * _standard_errors(curve.extend.T, covariance)
         centre = curve.extend @ values
-        lower.append(np.minimum(np.interp(t, curve.knots, centre - half), curve(t)))
-        upper.append(np.maximum(np.interp(t, curve.knots, centre + half), curve(t)))
+        lower.append(np.interp(t, curve.knots, centre - half))
+        upper.append(np.interp(t, curve.knots, centre + half))
     logs = [fit.variance.piecewise(t, side) for side in (lower, upper)]
     return fit.scale**2 * np.exp(np.column_stack(logs))

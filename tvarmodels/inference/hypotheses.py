@@ -196,13 +196,20 @@ def squared(fit: Fit, lags: tuple[int, ...] | None, residuals: bool) -> Problem:
     if residuals:
         values = np.full(len(problem), np.nan)
         values[positions(fit.design.rows)] = fit.residuals
+    squares = values**2
+    # The error in a square is proportional to its conditional mean, roughly this.
+    level = np.nanmean(squares)
+    spread = 0.8 * level + 0.2 * np.append(
+        level, np.nan_to_num(squares[:-1], nan=level)
+    )
     return Problem(
-        values**2,
+        squares,
         problem.exog[:, :0],
         lags,
         problem.basis._unsized(),
         name=f"{problem.name}^2",
         span=problem.span,
+        spread=spread,
     )
 
 

@@ -10,7 +10,7 @@ from .._threads import single_threaded
 from .._typing import Array
 from ..bootstrap import Bootstrap, MultiplierBootstrap
 from ..bootstrap.base import run
-from ..bootstrap.multiplier import omega
+from ..bootstrap.multiplier import omegas
 from ..estimation.design import DesignScores
 from ..estimation.ols import OLSFit
 from ..estimation.problem import INTERCEPT, Term
@@ -42,7 +42,7 @@ def l2_test(
     if plugin and type(bootstrap) is MultiplierBootstrap:
         bootstrap = bootstrap.tuned(scores)
         assert bootstrap.window is not None
-        spread = response @ omega(scores, bootstrap.window) @ response.T
+        spread = response @ omegas(scores, [bootstrap.window])[0] @ response.T
     else:
         bootstrap, draws = run(bootstrap, scores, rng)
         spread = _paper_scale(bootstrap, len(design), n) * draws @ response.T

@@ -44,7 +44,7 @@ def mean_shift_scores(
     r = full_rank_factor(design)
     beta = invert_upper(r[:-1, :-1]) @ r[:-1, -1]
     residuals = design.residuals(beta)
-    is_lag = np.array([term.kind == "lag" for term in design.terms])[design.layout[0]]
+    is_lag = design.column_lags > 0
     if lags:
         beta[is_lag.argmax()] += _persistence_bias(beta[is_lag].sum(), mean_size / n)
     beta[:mean_size] = 0

@@ -122,9 +122,7 @@ class _Search:
 
     def __init__(self, design: Design) -> None:
         self.design, self.gram = design, design.gram()
-        lag_of = [number if kind == "lag" else 0 for kind, number in design.terms]
-        self.lag = np.array(lag_of, dtype=int)[design.layout[0]]
-        self.function = design.layout[1]
+        self.lag, self.function = design.column_lags, design.layout[1]
 
     def best(self, allowed: Array, stage: Array, least: int, penalty: float) -> int:
         """Add the allowed columns stage by stage, and return the best last stage."""

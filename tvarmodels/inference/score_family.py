@@ -15,8 +15,8 @@ from ..basis import Basis
 from ..basis.trigonometric import cosine_rows
 from ..bootstrap import Bootstrap
 from ..bootstrap.base import run
-from ..estimation.design import Block, Design, DesignScores, uncentred
-from ..estimation.linear import full_rank_factor, invert_upper, leverage
+from ..estimation.design import Block, Design, DesignScores, take, uncentred
+from ..estimation.linear import full_rank_factor, invert_upper, leverage, submatrix
 from ..estimation.problem import INTERCEPT, Term
 from ..estimation.variance import fit_variance
 from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
@@ -157,7 +157,11 @@ class ScoreFamily:
         restricted, whole = self._layout.designs()
         # Weighting keeps a turbulent stretch from drowning out the rest.
         t, first = null.problem.times(whole.rows), _least_squares(restricted)[2]
-        weights = np.maximum(fit_variance(t, first)(t), np.mean(first**2)) ** -0.5
+        spread = null.problem.spread
+        weights = np.ones(len(t)) if spread is None else 1 / take(spread, whole.rows)
+        first *= weights
+        variance = fit_variance(t, first, for_weights=True)(t)
+        weights /= np.sqrt(np.maximum(variance, np.mean(first**2)))
         restricted, whole = (replace(d, weights=weights) for d in (restricted, whole))
         inverse, rotated, residuals = _least_squares(restricted)
         # Leverage shrinks residuals; undo that, so that the draws are wide enough.
@@ -204,7 +208,7 @@ class ScoreFamily:
             for terms in (given, candidate.terms)
         )
         columns = nuisance + tested
-        r, failed = lapack.dpotrf(self._gram[np.ix_(columns, columns)])
+        r, failed = lapack.dpotrf(submatrix(self._gram, columns))
         if failed:
             raise ValueError(
                 "The tested columns are collinear with the rest of the model. Subtract "

@@ -143,7 +143,9 @@ class HypothesisTest(Summarised):
                 f"Not rejected at the 10% level ({shown}): no evidence that {finding}."
             )
         if self.pvalue > 0.05:
-            return f"Rejected at 10% but not 5% ({shown}): weak evidence that {finding}."
+            return (
+                f"Rejected at 10% but not 5% ({shown}): weak evidence that {finding}."
+            )
         level = "1%" if self.pvalue <= 0.01 else "5%"
         sentence = f"Rejected at the {level} level ({shown}): evidence that {finding}"
         clear = self.terms.index[self.terms["pvalue_adjusted"] <= 0.05]

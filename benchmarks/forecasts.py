@@ -1,0 +1,58 @@
+"""Forecast errors against a stationary AR."""
+
+from functools import partial
+
+import numpy as np
+from statsmodels.tsa.ar_model import ar_select_order
+
+from tvarmodels import TVARModel, backtest
+from tvarmodels.simulation import paper_model
+
+from .processes import DRIFT
+from .rates import PATHS, quietly, run
+from .series import held_out_series, study_series
+from .tables import publish, verdict
+
+
+def ar_bic(y, steps=1):
+    return ar_select_order(y, 12).model.fit().forecast(steps)
+
+
+def ratios(y):
+    origins = min(150, len(y) - int(0.6 * len(y)))
+    mse = backtest(y, 12, start=0.6, origins=origins, n_jobs=-1, progress=False).mse
+    return (mse["tvar"] / mse["ar"]).loc[[1, 4, 12]].tolist()
+
+
+def real(name, series):
+    rows = [[label, len(y), *quietly(ratios, y)] for label, y in series.items()]
+    values = np.array([row[2:] for row in rows])
+    rows.append(["**Geometric mean**", "", *np.exp(np.log(values).mean(axis=0))])
+    rows.append(["Worst", "", *values.max(axis=0)])
+    publish("accuracy.md", name, ["Series", "n", "1 step", "4 steps", "12 steps"], rows)
+
+
+def squared_errors(y):
+    past = y[:-1]
+    return (np.append(TVARModel(past).fit().forecast(1), ar_bic(past)) - y[-1]) ** 2
+
+
+def simulated():
+    rows = []
+    for name, process, target in (
+        ("Stationary ARMA(1,1)", partial(paper_model, 6), 1.03),
+        ("AR(1) drifting from -0.2 to 0.8", DRIFT, 0.78),
+    ):
+        ours, theirs = run(name, process, 513, squared_errors, 4 * PATHS).mean()
+        rows.append(
+            [name, ours / theirs, f"{target}, {verdict(ours / theirs <= target)}"]
+        )
+    publish(
+        "accuracy.md", "simulated forecasts", ["Process", "MSE ratio", "Target"], rows
+    )
+
+
+def main():
+    real("real forecasts", study_series())
+    real("held-out forecasts", held_out_series())
+    simulated()

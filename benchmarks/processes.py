@@ -1,0 +1,59 @@
+"""The processes of the studies. Each takes ``(nobs, paths=, rng=)``."""
+
+from functools import partial
+
+import numpy as np
+
+from tvarmodels.simulation import dahlhaus, paper_model, simulate
+
+
+def garch(rng, shape, alpha=0.1, beta=0.85):
+    """GARCH(1,1) errors of unit variance, a row per path."""
+    errors = rng.standard_normal(shape)
+    variance = np.ones(shape[0])
+    for column in errors.T:
+        column *= np.sqrt(variance)
+        variance = 1 - alpha - beta + alpha * column**2 + beta * variance
+    return errors
+
+
+def absolute_returns(nobs, **options):
+    return np.abs(simulate(nobs, errors=garch, **options))
+
+
+def ar(*coefficients, **options):
+    return partial(simulate, coefficients=coefficients, **options)
+
+
+def wave(size, cycles=1, level=0.0):
+    return lambda t: level + size * np.sin(2 * np.pi * cycles * t)
+
+
+NULLS = {
+    **{f"Model {k}": partial(paper_model, k) for k in range(1, 8)},
+    "Dahlhaus, frozen": partial(dahlhaus, frozen_at=0.25),
+    "AR(1) with GARCH errors": ar(0.5, errors=garch),
+    "Absolute GARCH returns": absolute_returns,
+    "AR(1) at 0.95": ar(0.95),
+    "AR(1) around a sine trend": ar(0.5, intercept=wave(1.0)),
+    "White noise": ar(),
+}
+# Those with a constant intercept. Models 3 and 4 reduce to an AR(1) under the null;
+# the mean of model 5 follows its variance.
+CONSTANT_MEAN = [n for n in NULLS if n not in ("Model 5", "AR(1) around a sine trend")]
+DRIFT = ar(lambda t: t - 0.2)
+FAST_WAVE = ar(wave(0.15, cycles=8))
+
+# (model, delta): the power, at n = 256 and 512, of the prototype of the default test
+PROTOTYPE_POWER = {
+    ("1", 0.2): (0.51, 0.88),
+    ("1", 0.35): (0.91, 1.00),
+    ("2", 0.2): (0.26, 0.56),
+    ("2", 0.35): (0.70, 0.95),
+    ("3", 0.5): (0.61, 0.91),
+    ("4", 0.5): (0.51, 0.83),
+    ("5", 0.5): (0.99, 1.00),
+    ("6#", 0.2): (0.28, 0.59),
+    ("6#", 0.35): (0.77, 0.99),
+    ("7#", 0.35): (0.74, 0.97),
+}

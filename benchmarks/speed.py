@@ -1,0 +1,196 @@
+"""Time the library beside statsmodels: ``python -m benchmarks.speed``."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.ar_model import AutoReg, ar_select_order
+
+from tvarmodels import TVARModel, backtest, fit_many, select_order
+from tvarmodels.basis import Legendre
+from tvarmodels.bootstrap import MultiplierBootstrap
+from tvarmodels.simulation import simulate
+
+from .tables import publish, verdict
+
+MILLION = 10**6
+COEFFICIENTS = [lambda t: 0.2 + 0.3 * t, 0.2]
+
+
+def series(n, **options):
+    return simulate(n, COEFFICIENTS, rng=n, **options)
+
+
+def side_by_side(ours, theirs, rounds):
+    """Median seconds of each, run in turn so that both meet the same machine load."""
+    times = np.empty((rounds + 1, 2))
+    for row in times:
+        for k, work in enumerate((ours, theirs)):
+            start = time.perf_counter()
+            work()
+            row[k] = time.perf_counter() - start
+    return np.median(times[1:], axis=0)
+
+
+def fixed(y, lags, size, window):
+    results = TVARModel(y, lags, Legendre(size)).fit()
+    return results.test_stability("l2", bootstrap=MultiplierBootstrap(window)).pvalue
+
+
+def automatic(y):
+    results = TVARModel(y).fit()
+    return results.test_stability().pvalue, results.forecast(12)
+
+
+def python(code):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    return done.stdout.decode()
+
+
+def peak_gigabytes(call):
+    """The peak resident memory of a fresh process, the interpreter included (Linux)."""
+    status = python(
+        f"from benchmarks.speed import *; {call}; "
+        "print(open('/proc/self/status').read())"
+    )
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
+def comparisons():
+    """Yield the work, what it is compared with, the target ratio, and the times."""
+    y = series(512)
+    for label, window, target in (("window 8", 8, 1.5), ("window chosen", None, None)):
+        yield (
+            f'n = 512: 2 lags, `Legendre(5)`, fit and `"l2"` test, {label}',
+            "`AutoReg(y, 2).fit()`",
+            target,
+            side_by_side(
+                lambda w=window: fixed(y, 2, 5, w), lambda: AutoReg(y, 2).fit(), 300
+            ),
+        )
+    yield (
+        "n = 512: automatic fit, default test, 12-step forecast",
+        "`ar_select_order(y, 12).model.fit()`",
+        3,
+        side_by_side(
+            lambda: automatic(y), lambda: ar_select_order(y, 12).model.fit(), 100
+        ),
+    )
+    y = series(2000)
+    yield (
+        "n = 2,000: `select_order`, 12 lags by 10 sizes",
+        "`ar_select_order(y, 12)`",
+        3,
+        side_by_side(
+            lambda: select_order(y, 12, maxsize=10).table,
+            lambda: ar_select_order(y, 12),
+            50,
+        ),
+    )
+    yield (
+        "n = 2,000: backtest at 1,000 origins, with its three rivals",
+        "`ar_select_order(y, 12).model.fit()` at each",
+        1,
+        side_by_side(
+            lambda: backtest(y, origins=1000, progress=False).mse,
+            lambda: [ar_select_order(y[:k], 12).model.fit() for k in range(1000, 2000)],
+            2,
+        ),
+    )
+    y = series(MILLION)
+    for label, work, target in (
+        (
+            "5 lags, `Legendre(8)`, fit",
+            lambda: TVARModel(y, 5, Legendre(8)).fit().params,
+            1,
+        ),
+        ("automatic fit, default test, forecast", lambda: automatic(y), 10),
+    ):
+        times = side_by_side(work, lambda: AutoReg(y, 5).fit(), 5)
+        yield f"n = 1,000,000: {label}", "`AutoReg(y, 5).fit()`", target, times
+    longer = series(10 * MILLION)
+    for label, window, rounds in (("window 8", 8, 3), ("window chosen", None, 1)):
+        yield (
+            f'n = 10,000,000: 5 lags, `Legendre(8)`, fit and `"l2"` test, {label}',
+            "the same at n = 1,000,000",
+            12,
+            side_by_side(
+                lambda w=window: fixed(longer, 5, 8, w),
+                lambda w=window: fixed(y, 5, 8, w),
+                rounds,
+            ),
+        )
+    yield (
+        "`import tvarmodels`",
+        "`import statsmodels.tsa.ar_model`",
+        1,
+        side_by_side(
+            lambda: python("import tvarmodels"),
+            lambda: python("import statsmodels.tsa.ar_model"),
+            5,
+        ),
+    )
+    panel = pd.DataFrame(series(512, paths=1000).T)
+    yield (
+        "`fit_many`, 1,000 series of 512, two workers",
+        "one worker",
+        1 / 1.6,
+        side_by_side(
+            lambda: fit_many(panel, n_jobs=2, progress=False),
+            lambda: fit_many(panel, progress=False),
+            2,
+        ),
+    )
+
+
+def duration(seconds):
+    return f"{seconds:.2f} s" if seconds >= 0.5 else f"{1000 * seconds:.3g} ms"
+
+
+def machine():
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    names = [line.split(":")[1].strip() for line in lines if "model name" in line]
+    packages = ("numpy", "scipy", "pandas", "statsmodels")
+    software = ", ".join(f"{name} {version(name)}" for name in packages)
+    processor = f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores"
+    return [processor, f"Python {platform.python_version()}, {software}"]
+
+
+def main():
+    rows = []
+    for work, rival, target, (ours, theirs) in comparisons():
+        ratio = ours / theirs
+        goal = "none" if target is None else f"{target:.3g}, {verdict(ratio <= target)}"
+        rows.append(
+            [work, duration(ours), rival, duration(theirs), f"{ratio:.2f}", goal]
+        )
+        print(*rows[-1], sep=" | ", flush=True)
+    header = ["Work", "Time", "Compared with", "Its time", "Ratio", "Target"]
+    publish("speed.md", "times", header, rows)
+    rows = []
+    for work, call, limit in (
+        (
+            "n = 1,000,000: automatic fit, default test, forecast",
+            "automatic(series(MILLION))",
+            1,
+        ),
+        (
+            'n = 10,000,000: fixed fit and `"l2"` test',
+            "fixed(series(10 * MILLION), 5, 8, None)",
+            2,
+        ),
+    ):
+        peak = peak_gigabytes(call)
+        rows.append([work, f"{peak:.2f} GB", f"{limit} GB, {verdict(peak < limit)}"])
+    publish("speed.md", "memory", ["Work", "Peak memory", "Target"], rows)
+    publish("speed.md", "machine", ["Processor", "Software"], [machine()])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""The size and power of the default stability test."""
+
+from functools import partial
+
+import numpy as np
+
+from tvarmodels import TVARModel
+from tvarmodels.basis import Wavelet
+from tvarmodels.simulation import paper_model
+
+from .processes import CONSTANT_MEAN, FAST_WAVE, NULLS, PROTOTYPE_POWER, ar, wave
+from .rates import PATHS, rate, run
+from .tables import publish, verdict
+
+
+def pvalue(y, include_trend=False, **options):
+    results = TVARModel(y, **options).fit()
+    return results.test_stability(include_trend=include_trend).pvalue
+
+
+def size():
+    wavelets = partial(pvalue, lags=5, basis=Wavelet(8, "db9"))
+    trend = partial(pvalue, include_trend=True)
+    main, other = [], []
+    for name, process in NULLS.items():
+        short, long = (
+            run(name, process, n, pvalue, 2 * PATHS).value for n in (256, 512)
+        )
+        main.append(
+            [name, rate(short), rate(long), rate(short, 0.05), rate(long, 0.05)]
+        )
+        other.append(
+            [
+                name,
+                *(rate(run(name, process, n, pvalue).value) for n in (100, 5000)),
+                rate(run(name, process, 256, wavelets).value),
+                *(
+                    rate(run(name, process, n, trend).value)
+                    if name in CONSTANT_MEAN
+                    else "not a null"
+                    for n in (100, 256, 512)
+                ),
+            ]
+        )
+    values = np.array([row[1:] for row in main]).T
+    main.append(
+        [
+            "Target",
+            *(
+                f"0.06-0.13, {verdict(v.min() >= 0.06 and v.max() <= 0.13)}"
+                for v in values[:2]
+            ),
+            *(f"0.07, {verdict(v.max() <= 0.07)}" for v in values[2:]),
+        ]
+    )
+    worst = [
+        max(row[k] for row in other if not isinstance(row[k], str)) for k in range(1, 7)
+    ]
+    other.append(["Target", *(f"0.14, {verdict(value <= 0.14)}" for value in worst)])
+    header = ["Process", "10%, n = 256", "10%, n = 512", "5%, n = 256", "5%, n = 512"]
+    publish("accuracy.md", "size", header, main)
+    header = ["Process", "n = 100", "n = 5,000", "5 lags, db9 of size 8, n = 256"]
+    header += [f"With trend, n = {n}" for n in (100, 256, 512)]
+    publish("accuracy.md", "size elsewhere", header, other)
+
+
+def power():
+    rows = []
+    for (model, delta), baselines in PROTOTYPE_POWER.items():
+        name, process = (
+            f"Model {model}, delta {delta}",
+            partial(paper_model, model, delta=delta),
+        )
+        rows.append([name])
+        for n, baseline in zip((256, 512), baselines, strict=True):
+            rows[-1] += [rate(run(name, process, n, pvalue, 2 * PATHS).value), baseline]
+    rows.append(["Mean", *np.mean([row[1:] for row in rows], axis=0)])
+    publish(
+        "accuracy.md",
+        "power",
+        ["Process", "n = 256", "Target", "n = 512", "Target"],
+        rows,
+    )
+    trend = partial(pvalue, include_trend=True)
+    cases = [
+        ("Lag 1 is 0.15 sin(16 pi t) (target 0.9)", FAST_WAVE, 4000, pvalue),
+        (
+            "With trend: white noise whose mean steps by 0.5 sd",
+            ar(intercept=lambda t: 0.5 * (t > 0.5)),
+            256,
+            trend,
+        ),
+        (
+            "With trend: the same, by 1 sd",
+            ar(intercept=lambda t: 1.0 * (t > 0.5)),
+            256,
+            trend,
+        ),
+        (
+            "With trend: AR(1) at 0.5, intercept sin(2 pi t)",
+            ar(0.5, intercept=wave(1)),
+            256,
+            trend,
+        ),
+    ]
+    rows = [
+        [name, n, rate(run(name, process, n, test).value)]
+        for name, process, n, test in cases
+    ]
+    publish("accuracy.md", "more power", ["Alternative", "n", "Power"], rows)
+
+
+def main():
+    size()
+    power()

@@ -1,0 +1,115 @@
+"""Bayesian averaging of ridge regressions over priors and nested orders.
+
+Every prior shares one Gram matrix. With the lags last in it, one Cholesky factor per
+prior gives the evidence and the estimate of every order at once.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .._typing import Array
+from .linear import invert_upper
+
+# No model here is exactly true, so the evidence counts for less than its face value.
+_TEMPERING = 0.7
+# Priors with less than this share of the best one's weight are left out.
+_NEGLIGIBLE = 2e-3
+
+
+class Penalty(NamedTuple):
+    """Priors, a row each. A term's covariance is ``diag(variances) + line line'``."""
+
+    variances: Array
+    lines: Array
+    term_of: Array  # for each column
+
+    def reordered(self, order: Array) -> Penalty:
+        """Return the same priors on columns in another order."""
+        return Penalty(
+            self.variances[:, order], self.lines[:, order], self.term_of[order]
+        )
+
+    def add_to(self, gram: Array, k: int) -> Array:
+        """Add prior k's precision in place; return its log determinant by column."""
+        variances, line, width = self.variances[k], self.lines[k], len(self.term_of)
+        gram.ravel()[: -1 : width + 2] += 1 / variances
+        shares = -np.log(variances)
+        if line.any():  # by the Sherman-Morrison formula, term by term
+            pull = line / variances
+            stretch = 1 + np.bincount(self.term_of, pull * line)[self.term_of]
+            same = self.term_of[:, None] == self.term_of
+            gram[:-1, :-1] -= same * pull[:, None] * (pull / stretch)
+            shares -= np.log(stretch) / same.sum(axis=0)
+        return shares
+
+
+@dataclass(eq=False)
+class Average:
+    """The posterior, for unit noise variance and columns in nesting order."""
+
+    factors: list[Array]  # Cholesky factors, with the rotated response last
+    weights: Array  # a row per prior, a column per order
+    ends: Array  # the number of columns of each order
+
+    @classmethod
+    def of(cls, gram: Array, penalty: Penalty, ends: Array, odds: Array) -> Average:
+        """Weigh each prior, at each order, by its evidence."""
+        count, width = penalty.variances.shape
+        factors, totals = [], np.zeros((count, width + 1))
+        shares, pivots, rotated = np.empty((3, count, width))
+        for k in range(count):
+            penalised = gram.copy()
+            shares[k] = penalty.add_to(penalised, k)
+            penalised[-1, -1] += gram[-1, -1] + 1  # never read; lets exact fits factor
+            r, failed = lapack.dpotrf(penalised.T, overwrite_a=True)
+            if failed:
+                raise ValueError(
+                    "The regressors are too nearly collinear to fit. Subtract the "
+                    "series' mean, or use trend='varying'."
+                )
+            factors.append(r)
+            pivots[k], rotated[k] = r.diagonal()[:-1], r[:-1, -1]
+        totals[:, 1:] = np.cumsum(rotated**2 + shares - 2 * np.log(pivots), axis=1)
+        evidence = _TEMPERING * totals[:, ends] / 2 + odds
+        weights = np.exp(evidence - evidence.max())
+        weights[weights.sum(axis=1) < _NEGLIGIBLE * weights.sum(axis=1).max()] = 0
+        return cls(factors, weights / weights.sum(), ends)
+
+    @cached_property
+    def _members(self) -> Array:
+        """Whether each order, a row, has each column."""
+        return (np.arange(self.ends[-1]) < self.ends[:, None]).astype(float)
+
+    @cached_property
+    def _likely(self) -> list[tuple[Array, Array]]:
+        """The factor and the orders' weights of each prior that matters."""
+        kept = np.flatnonzero(self.weights.any(axis=1))
+        return [(self.factors[k], self.weights[k]) for k in kept]
+
+    @cached_property
+    def mean(self) -> Array:
+        """The posterior mean."""
+        total, target = np.zeros((2, self.ends[-1] + 1))
+        for r, weights in self._likely:
+            target[:-1] = weights @ self._members * r[:-1, -1]
+            total += lapack.dtrtrs(r, target)[0]
+        return total[:-1]
+
+    @cached_property
+    def spread(self) -> tuple[Array, Array]:
+        """The posterior covariance within models, and that between them."""
+        within, deviations = np.zeros((self.ends[-1],) * 2), []
+        for r, weights in self._likely:
+            inverse = invert_upper(r[:-1, :-1])
+            means = (self._members * r[:-1, -1]) @ inverse.T
+            deviations.append((means - self.mean) * np.sqrt(weights)[:, None])
+            inverse *= np.sqrt(weights @ self._members)
+            within += inverse @ inverse.T
+        between = np.vstack(deviations)
+        return within, between.T @ between
