@@ -33,7 +33,7 @@ class MultiplierBootstrap(Bootstrap):
     ``"l2"`` and ``"plugin"`` tests rescale them to the paper's divisor, ``m``.
 
     Minimum volatility tries at most 16 evenly spaced windows up to
-    ``2 n**(1/3)``, and takes the one whose covariance estimate differs least,
+    ``1.75 n**(1/3)``, and takes the one whose covariance estimate differs least,
     in the Frobenius norm, from those of its three neighbours on each side.
     """
 
@@ -67,7 +67,7 @@ def omegas(scores: Scores, windows: Sequence[int]) -> Array:
 
 
 def _least_volatile_window(scores: Scores) -> int:
-    largest = min(int(2 * len(scores) ** (1 / 3) + 1e-9), len(scores) // 2)
+    largest = min(int(1.75 * len(scores) ** (1 / 3) + 1e-9), len(scores) // 2)
     step = -(-largest // _MOST_WINDOWS)
     windows = range(step, largest + 1, step)
     width = 2 * _NEIGHBOURS + 1

@@ -87,6 +87,13 @@ class Sessions:
         return stamps.tz_localize(last.tz, ambiguous=first, nonexistent="shift_forward")
 
 
+def day_names(working: Array) -> str:
+    """Write seven flags as the weekmask that pandas compares and hashes."""
+    return " ".join(
+        np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])[working]
+    )
+
+
 def _common_step(values: Array) -> int | None:
     """Return the smallest distance, if it is the usual one and divides the others."""
     gaps = np.diff(values)
@@ -122,10 +129,8 @@ def infer_pattern(index: pd.Index) -> Pattern | None:
 
 
 def _date_pattern(index: pd.DatetimeIndex) -> Pattern | None:
-    if index.freq is not None:
-        return Offset(index.freq)
-    if len(index) > 2 and index.inferred_freq:
-        return Offset(to_offset(index.inferred_freq))
+    if freq := index.freq or pd.DatetimeIndex(index, freq="infer", copy=True).freq:
+        return Offset(freq)
     local = index.tz_localize(None)
     dates = local.normalize()
     days = dates.unique()
@@ -137,7 +142,7 @@ def _date_pattern(index: pd.DatetimeIndex) -> Pattern | None:
     counts = (local - dates).value_counts()
     times = counts.index[counts >= len(days) / 2].sort_values()
     all_day = tick is not None and len(times) * tick >= pd.Timedelta(days=1)
-    every_day = days.dayofweek.nunique() == 7 or len(days) < 7
+    every_day = days.day_of_week.nunique() == 7 or len(days) < 7
     in_sessions = counts[times].sum() >= _REGULAR * len(index)
     if pattern and in_sessions and not (all_day and every_day):
         return Sessions(pattern, times)
@@ -151,11 +156,11 @@ def _day_pattern(days: pd.DatetimeIndex) -> Pattern | None:
     if months and (pattern := _month_pattern(days, months)):
         return pattern
     numbers = days.to_numpy().astype("M8[D]").astype(np.int64)
-    counts = np.bincount(days.dayofweek, minlength=7)
+    counts = np.bincount(days.day_of_week, minlength=7)
     weekday = int(counts.argmax())
     if counts[weekday] >= _REGULAR * len(days):
         weeks = _common_step((numbers - weekday + 6) // 7)
-        roll = "back" if (days[-1].dayofweek - weekday) % 7 <= 3 else "forward"
+        roll = "back" if (days[-1].day_of_week - weekday) % 7 <= 3 else "forward"
         return Offset(pd.offsets.Week(weeks, weekday=weekday), roll) if weeks else None
     if (step := _common_step(numbers)) and step > 1:
         return Offset(pd.offsets.Day(step))
@@ -167,7 +172,7 @@ def _day_pattern(days: pd.DatetimeIndex) -> Pattern | None:
         return Offset(pd.offsets.Day())
     if working.tolist() == [True] * 5 + [False] * 2:
         return Offset(pd.offsets.BusinessDay())
-    return Offset(pd.offsets.CustomBusinessDay(weekmask=working.astype(int).tolist()))
+    return Offset(pd.offsets.CustomBusinessDay(weekmask=day_names(working)))
 
 
 def _month_pattern(days: pd.DatetimeIndex, months: int) -> Pattern | None:
@@ -178,10 +183,10 @@ def _month_pattern(days: pd.DatetimeIndex, months: int) -> Pattern | None:
     if days.day.nunique() == 1:
         return Offset(pd.DateOffset(months=months))
     if (days.days_in_month - days.day).max() <= 5:
-        weekend = days.dayofweek.max() > 4
+        weekend = days.day_of_week.max() > 4
         end = pd.offsets.MonthEnd if weekend else pd.offsets.BusinessMonthEnd
         return Offset(end(months), "forward")
-    if days.day.max() <= 6 and days.dayofweek.max() <= 4:
+    if days.day.max() <= 6 and days.day_of_week.max() <= 4:
         return Offset(pd.offsets.BusinessMonthBegin(months), "back")
     return Offset(pd.DateOffset(months=months)) if np.ptp(days.day) <= 6 else None
 
@@ -197,7 +202,7 @@ def with_calendar(pattern: Pattern | None, index: pd.Index, calendar: Any) -> Pa
             "pass the future labels as dates=."
         )
     own = pattern.days if isinstance(pattern, Sessions) else pattern
-    weekmask = getattr(getattr(own, "offset", None), "weekmask", "Mon Tue Wed Thu Fri")
+    weekmask = getattr(getattr(own, "offset", None), "weekmask", None) or "1111100"
     try:
         if isinstance(calendar, AbstractHolidayCalendar | np.busdaycalendar):
             offset = pd.offsets.CustomBusinessDay(calendar=calendar)
@@ -230,5 +235,5 @@ def natural_period(pattern: Pattern | None, first: Any) -> int | None:
     if days < 0.9:
         return round(1 / days)
     if days < 3:
-        return int(dates.dayofweek.nunique())
+        return int(dates.day_of_week.nunique())
     return round(365.25 / days) if days < 200 else None

@@ -21,7 +21,17 @@ _PATSY_NAMES = {
 }
 _PLAIN_ATTRIBUTES = {
     *("shift", "diff", "pct_change", "rolling", "mean", "std", "sum", "where", "clip"),
-    *("dt", "year", "quarter", "month", "day", "dayofweek", "hour", "pi"),
+    *(
+        "dt",
+        "year",
+        "quarter",
+        "month",
+        "day",
+        "dayofweek",
+        "day_of_week",
+        "hour",
+        "pi",
+    ),
 }
 _PLAIN_NODES = (
     *(

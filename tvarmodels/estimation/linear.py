@@ -6,6 +6,7 @@ from scipy.linalg import lapack
 
 from .._typing import Array
 from .design import Design
+from .problem import positions
 
 # Normal equations lose the square of this; beyond it QR is worth its cost.
 _CHOLESKY_CONDITION = 2e3
@@ -75,6 +76,14 @@ def full_rank_factor(design: Design) -> Array:
     check_rows(design)
     r = factor(design)
     dependent = dependent_columns(r)
+    if dependent[:-1].any() and (starts := design.problem.break_positions()):
+        counts = np.diff(np.searchsorted(positions(design.rows), [0, *starts, np.inf]))
+        if counts.min() * len(counts) < design.width:
+            raise ValueError(
+                f"Too few observations: segment {counts.argmin() + 1} has "
+                f"{counts.min()}, so the design is rank-deficient. Move or remove a "
+                "break, or use fewer lags or a smaller basis."
+            )
     if dependent[:-1].any():
         term = design.terms[design.layout[0][dependent.argmax()]]
         raise ValueError(

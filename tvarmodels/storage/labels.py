@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.calendars import day_names
 from ..data.dates import period_index
 
 Record = dict[str, Any]
@@ -87,10 +88,10 @@ def _encode_zone(zone: Any) -> str | float | None:
     """Return a zone's name, or the seconds of a fixed offset."""
     if zone is None:
         return None
-    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
-        return name
     if found := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?(.+)'\)", repr(zone)):
         return f"dateutil/{found[1]}"
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
+        return name
     if (offset := zone.utcoffset(None)) is None:
         raise ValueError(
             f"The time zone {zone!r} has no name to save. Convert the index to a named "
@@ -112,7 +113,7 @@ def _encode_offset(offset: Any) -> Record:
     fields: Record = {}
     for key, value in offset.kwds.items():
         if key == "calendar" and value is not None:
-            fields["weekmask"] = value.weekmask.astype(int).tolist()
+            fields["weekmask"] = day_names(value.weekmask)
             fields["holidays"] = value.holidays.astype(str).tolist()
         elif key in ("start", "end"):
             fields[key] = [time.strftime("%H:%M") for time in value]

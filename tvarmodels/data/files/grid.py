@@ -2,18 +2,14 @@
 
 import codecs
 import csv
-import datetime
 import io
 import os
 import re
-import zipfile
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import NamedTuple
 
 from ..._limits import MAX_FILE_BYTES
 from ..dates import date_unit
-from .numbers import Stored, is_number
+from .numbers import is_number
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,7 +19,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_LINES = 1000
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
 class Row(NamedTuple):
@@ -42,13 +38,14 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}.")
     with open(os.path.expanduser(path), "rb") as file:
-        _check_size(os.fstat(file.fileno()).st_size, "The file")
+        check_size(os.fstat(file.fileno()).st_size, "The file")
         content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check
-    _check_size(len(content), "The file")
+    check_size(len(content), "The file")
     return content
 
 
-def _check_size(size: int, what: str) -> None:
+def check_size(size: int, what: str) -> None:
+    """Refuse more bytes than the limit."""
     if size > MAX_FILE_BYTES:
         raise ValueError(
             f"{what} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Load it "
@@ -56,54 +53,11 @@ def _check_size(size: int, what: str) -> None:
         )
 
 
-def is_workbook(content: bytes) -> bool:
-    """Tell an Excel file by its first bytes, whatever its name."""
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def _row(line: int, cells: list[str]) -> Row:
+def make_row(line: int, cells: list[str]) -> Row:
+    """Return a row without its trailing empty cells."""
     while cells and not cells[-1]:
         cells.pop()
     return Row(line, cells)
-
-
-def workbook_rows(content: bytes) -> dict[str, list[Row]]:
-    """Return the rows of each sheet."""
-    unpacked = 0
-    if zipfile.is_zipfile(io.BytesIO(content)) and content.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-    _check_size(unpacked, "Unpacked, the workbook")
-    try:
-        sheets = pd.read_excel(
-            io.BytesIO(content),
-            sheet_name=None,
-            header=None,
-            dtype=object,
-            na_filter=False,
-        )
-    except Exception as error:  # each engine has its own family of exceptions
-        raise ValueError(
-            f"This is not a readable Excel workbook ({error}). If it is an archive, "
-            "unpack it; otherwise save it again as .xlsx or CSV."
-        ) from None
-    return {
-        str(name): [
-            _row(line, list(map(_excel_cell, values)))
-            for line, values in enumerate(sheet.itertuples(index=False), start=1)
-        ]
-        for name, sheet in sheets.items()
-    }
-
-
-def _excel_cell(value: Any) -> str:
-    if pd.isna(value):
-        return "#N/A"
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Stored(value)
-    return str(value).translate(_INVISIBLE).strip()
 
 
 def decode(content: bytes, encoding: str | None) -> str:
@@ -128,7 +82,7 @@ def decode(content: bytes, encoding: str | None) -> str:
                 f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'."
             ) from None
         if not re.search(r"[\0-\x08]", text):
-            return text.translate(_INVISIBLE)
+            return text.translate(INVISIBLE)
     raise ValueError(
         f"This is not text in {' or '.join(candidates)}, nor an Excel workbook. Unpack "
         "it or save it as CSV, or name its character set with encoding=."
@@ -158,7 +112,9 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
                 raise csv.Error
             lone_gap = lines[line - 1].strip() == '""'  # a missing value in one column
             rows.append(
-                _row(line, ["NaN"] if lone_gap else [cell.strip() for cell in cells])
+                make_row(
+                    line, ["NaN"] if lone_gap else [cell.strip() for cell in cells]
+                )
             )
             line = reader.line_num + 1
     except csv.Error:

@@ -14,9 +14,10 @@ from ..._checks import check_choice, check_flag
 from ..dates import date_unit, parse_dates
 from ..labels import show
 from .columns import Cells, extract
-from .grid import Row, decode, is_workbook, read_bytes, text_rows, workbook_rows
+from .grid import Row, decode, read_bytes, text_rows
 from .numbers import find_decimal, parse_numbers
 from .table import DateUnit, Table, find_table
+from .workbook import is_workbook, workbook_rows
 
 
 def read_series(

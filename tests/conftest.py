@@ -1,0 +1,57 @@
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+from statsmodels.datasets import macrodata
+
+from tvarmodels import TVARModel, us_inflation
+from tvarmodels.basis import Legendre
+from tvarmodels.simulation import simulate
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "quick", max_examples=25, derandomize=True, deadline=None, database=None
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def y():
+    return simulate(300, [lambda t: 0.7 * t - 0.1, 0.2], intercept=1.0, rng=1)
+
+
+@pytest.fixture
+def x():
+    return simulate(312, [0.5], intercept=2.0, paths=2, rng=2).T
+
+
+@pytest.fixture
+def inflation():
+    return us_inflation()
+
+
+@pytest.fixture
+def macro():
+    data = macrodata.load_pandas().data
+    return data.set_axis(pd.period_range("1959Q1", periods=len(data), freq="Q")).iloc[
+        1:
+    ]
+
+
+@pytest.fixture(params=["ols", "shrinkage"])
+def fit(request):
+    """Fit by each method in turn."""
+
+    def fitter(endog, **options):
+        sized = {"lags": 2, "basis": Legendre(3)} if request.param == "ols" else {}
+        return TVARModel(endog, **(sized | options)).fit()
+
+    return fitter
+
+
+@pytest.fixture(autouse=True)
+def global_random_state_is_untouched():
+    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    yield
+    assert (np.random.get_state()[1] == before).all()  # noqa: NPY002

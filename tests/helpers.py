@@ -1,0 +1,49 @@
+"""Slow, literal versions of the formulas, and plug-ins such as users write."""
+
+from pathlib import Path
+
+import numpy as np
+
+from tvarmodels.basis import Basis
+from tvarmodels.bootstrap import Bootstrap
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+class Powers(Basis):
+    def evaluate(self, t):
+        return t[:, None] ** np.arange(self.size)
+
+
+class Bumps(Basis):
+    """Does not span the constant."""
+
+    def evaluate(self, t):
+        return np.exp(-8 * (t[:, None] - np.linspace(0, 1, self.size)) ** 2)
+
+
+class Uniform(Bootstrap):
+    def draw(self, scores, rng):
+        return rng.uniform(-(3**0.5), 3**0.5, (self.reps, len(scores))) @ np.asarray(
+            scores
+        )
+
+
+def explicit_design(y, lags, basis, exog=None, trend="varying", shift=0):
+    """Return the design and the response, row by row."""
+    rows, n = [], len(y)
+    start = max(lags, default=0) + shift
+    for i in range(start, n):
+        functions = basis([(i + 1) / n])[0]
+        intercept = {"varying": functions, "c": [1.0], "n": []}[trend]
+        values = [y[i - lag - shift] for lag in lags] + (
+            [] if exog is None else list(exog[i])
+        )
+        rows.append([*intercept, *np.kron(values, functions)])
+    return np.array(rows), y[start:]
+
+
+def variation(results, names):
+    """Return nT by numerical integration of the reported functions."""
+    paths = results.coefficients((np.arange(20_000) + 0.5) / 20_000)[names]
+    return len(results.model.endog) * paths.var(ddof=0).sum()

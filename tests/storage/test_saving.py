@@ -1,0 +1,227 @@
+import copy
+import datetime
+import json
+import os
+import pickle
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from pandas import offsets
+
+from tests.helpers import FIXTURES, Bumps, Powers
+from tvarmodels import TVARModel, TVARResults, select_order, us_inflation
+from tvarmodels.basis import Legendre, Piecewise, Wavelet
+from tvarmodels.exceptions import OverRejectionWarning
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "model.tvar"
+
+
+def assert_same(first, second, exog=None):
+    assert str(first.summary(params=True)) == str(second.summary(params=True))
+    pd.testing.assert_index_equal(first.model.index, second.model.index)
+    for table in (
+        lambda r: r.get_forecast(3, exog).summary_frame(),
+        lambda r: r.coefficient_bands(),
+        lambda r: r.test_stability().terms,
+    ):
+        pd.testing.assert_frame_equal(table(first), table(second), rtol=1e-10)
+
+
+HOLIDAYS = offsets.CustomBusinessDay(holidays=["2021-01-18", "2022-03-01"])
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        None,
+        pd.date_range("2021-01-04", periods=300, freq=HOLIDAYS, name="day"),
+        pd.date_range("2021-03-20", periods=300, freq="h", tz="Europe/Berlin"),
+        pd.date_range("2021", periods=300, freq="bh", tz="dateutil/Asia/Tokyo"),
+        pd.date_range(
+            "2021",
+            periods=300,
+            freq="W-TUE",
+            tz=datetime.timezone(datetime.timedelta(hours=5.5)),
+        ),
+        pd.date_range(
+            "1921", periods=300, freq=offsets.QuarterEnd(startingMonth=2), tz="UTC"
+        ),
+        pd.date_range("1991-01-15", periods=300, freq=pd.DateOffset(months=1)),
+        pd.period_range("1950Q1", periods=300, freq="Q-MAR"),
+        pd.Index(np.arange(1700, 2000)),
+    ],
+)
+def test_round_trip(fit, y, x, index, path):
+    results = fit(
+        y if index is None else pd.Series(y, index, name="größe"), exog=x[:300]
+    )
+    results.save(path)
+    assert_same(results, TVARResults.load(path), x[300:303])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {
+            "basis": Piecewise(
+                "cosine", [pd.Period("1984Q1"), "1995", datetime.date(1970, 1, 1)]
+            )
+        },
+        {"basis": Wavelet(4, "sym4"), "lags": [1, 4], "trend": "c", "constant": 4},
+        {"seasonal": True, "missing": "skip"},
+        {"seasonal": True, "missing": "drop"},
+    ],
+)
+def test_specifications(inflation, options, path):
+    if "missing" in options:
+        inflation.iloc[50] = np.nan
+    results = (
+        TVARModel(inflation[:-3], **options).fit(cov_type="HAC").append(inflation[-3:])
+    )
+    results.save(path)
+    assert_same(results, TVARResults.load(path))
+
+
+def test_a_chosen_size_is_remembered(inflation, path):
+    select_order(inflation, 3, criterion="aic").model.fit().save(path)
+    with pytest.warns(OverRejectionWarning, match="same data"):
+        TVARResults.load(path).test_stability("l2")
+
+
+@pytest.mark.parametrize(
+    "basis", [Powers(3), Bumps(), Piecewise(Powers(2), [0.5])], ids=repr
+)
+def test_a_users_basis_must_be_given_again(y, path, basis):
+    results = TVARModel(y, 1, basis).fit()
+    results.save(path)
+    with pytest.raises(ValueError, match="basis="):
+        TVARResults.load(path)
+    with pytest.raises(ValueError, match="does not have the values"):
+        TVARResults.load(path, basis=Legendre(3))
+    assert_same(results, TVARResults.load(path, basis=basis))
+
+
+@pytest.fixture
+def with_formula(macro):
+    half = lambda values: values / 2  # noqa: E731, F841
+    knots = [5, 7]  # noqa: F841
+    macro["season"] = pd.Categorical(
+        macro["quarter"].map({1: "w", 2: "p", 3: "s", 4: "a"}), list("wpsa")
+    )
+    formula = "infl ~ half(tbilrate) + np.log(pop) + season"
+    formula += " + bs(unemp, knots=knots, degree=1)"
+    return TVARModel.from_formula(formula, macro[:-3], 1, Legendre(1)).fit()
+
+
+def test_formulas_need_only_the_users_functions(with_formula, macro, path):
+    with_formula.save(path)
+    bare = TVARResults.load(path)
+    assert str(bare.summary()) == str(with_formula.summary())
+    with pytest.raises(ValueError, match="'half'.*namespace="):
+        bare.forecast(3, macro)
+    assert_same(
+        with_formula, TVARResults.load(path, namespace={"half": lambda v: v / 2}), macro
+    )
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.deepcopy, lambda r: pickle.loads(pickle.dumps(r))]
+)
+def test_copies(with_formula, macro, fit, inflation, clone):
+    assert_same(with_formula, clone(with_formula), macro)
+    assert_same(with_formula, clone(with_formula.model).fit(), macro)
+    results = fit(inflation)
+    results.summary()
+    assert_same(results, clone(results))
+
+
+def rewrite(path, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    document = json.loads(members["document.json"])
+    change(document)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (
+            members | {"document.json": json.dumps(document)}
+        ).items():
+            archive.writestr(name, content)
+
+
+def test_code_in_a_file_is_not_run_unless_vouched_for(macro, path):
+    formula = "infl ~ unemp.astype(float)"
+    results = TVARModel.from_formula(formula, macro[:-3], 1, Legendre(1)).fit()
+    results.save(path)
+    with pytest.raises(ValueError, match="formula=..."):
+        TVARResults.load(path).forecast(3, macro)
+    assert_same(results, TVARResults.load(path, formula=formula), macro)
+
+    marker = path.with_name("marker")
+    rewrite(
+        path,
+        lambda d: d["formula"].update(
+            text=f"infl ~ I(open({str(marker)!r}, 'w') and unemp)"
+        ),
+    )
+    with pytest.raises(ValueError, match="cannot supply"):
+        TVARResults.load(path).forecast(3, macro)
+    with pytest.raises(ValueError, match="saved formula is"):
+        TVARResults.load(path, formula=formula)
+    assert not marker.exists()
+
+
+def test_newer_and_incomplete_files(y, path):
+    TVARModel(y).fit().save(path)
+    rewrite(path, lambda d: d["fit"].pop("beta"))
+    with pytest.raises(ValueError, match="damaged"):
+        TVARResults.load(path)
+    rewrite(path, lambda d: d.update(version=2))
+    with pytest.raises(ValueError, match="Upgrade"):
+        TVARResults.load(path)
+
+
+@given(st.floats(0, 0.999), st.booleans())
+def test_damage_is_never_silent(tmp_path_factory, place, truncate):
+    content = bytearray((FIXTURES / "saved" / "v1_ols.tvar").read_bytes())
+    position = int(place * len(content))
+    content[position] ^= 0x55
+    path = tmp_path_factory.mktemp("damaged") / "file"
+    path.write_bytes(content[:position] if truncate else content)
+    try:
+        loaded = TVARResults.load(path)
+    except ValueError as error:
+        assert "damaged" in str(error)
+    else:  # the byte was in a field that zip does not read
+        assert_same(loaded, TVARResults.load(FIXTURES / "saved" / "v1_ols.tvar"))
+
+
+def test_a_failed_save_leaves_the_old_file(y, path, monkeypatch):
+    path.write_text("old")
+
+    def fail(descriptor):
+        raise OSError("disk full")
+
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(OSError, match="disk full"):
+        TVARModel(y).fit().save(path)
+    assert path.read_text() == "old"
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("name", ["v1_ols", "v1_shrinkage", "v1_formula"])
+def test_files_of_every_format_version_open(name, macro):
+    """These files are never regenerated: they stand for what users have saved."""
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())[name]
+    results = TVARResults.load(FIXTURES / "saved" / f"{name}.tvar")
+    forecast = results.forecast(3, macro if results.model.formula else None)
+    assert forecast.index.astype(str).tolist() == expected["dates"]
+    assert_allclose(forecast, expected["forecast"], rtol=1e-9)
+    assert_allclose(results.bse.iloc[:3], expected["bse"], rtol=1e-9)
+    assert_allclose(results.model.endog[:100], us_inflation()[:100])
