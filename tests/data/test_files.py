@@ -135,6 +135,8 @@ def test_number_forms(read, cells, expected):
     [
         "1.5\n2.5\n\n3.5\n",
         "value\n1,5\n2,5\n3,5",
+        "v,YEAR\n3.5,1702.0\n2.5,1701.0\n1.5,1700.0",
+        "time,v\n0.25,1.5\n0.5,2.5\n0.75,3.5",
         ",v\n0,1.5\n1,2.5\n2,3.5",
         "name,v\na,1.5\nb,2.5\nc,3.5\n\nNotes follow",
         "Year  v\n2001   1.5\n2002   2.5\n2003   3.5",

@@ -61,7 +61,9 @@ _YEARS_AHEAD = 10
 
 
 def _match(text: str) -> tuple[str, dict[str, Any]] | None:
+    # Tools that hold years as floats write 1961.0.
     text = " ".join(text.lower().split())
+    text = text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
     for unit, form in _FORMS if len(text) < 60 else ():
         if found := form.fullmatch(text):
             return unit, found.groupdict()

@@ -13,6 +13,9 @@ from .._typing import Array
 from ..estimation.estimate import refit
 from ..estimation.fit import CovarianceRule, Fit
 
+# One outlier near the end makes the variance there both large and doubtful; without
+# a cap it would widen the intervals twice.
+_MOST_DOUBT = 0.35
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
@@ -30,7 +33,7 @@ def shock_inflation(fit: Fit) -> float:
 
 def end_inflation(fit: Fit) -> float:
     """Add to that the effect on intervals of the variance being itself estimated."""
-    return shock_inflation(fit) * np.exp(min(fit.variance.end_uncertainty, 1))
+    return shock_inflation(fit) * np.exp(min(fit.variance.end_uncertainty, _MOST_DOUBT))
 
 
 class Projection:

@@ -3,8 +3,10 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from ..dates import MONTHS, date_unit
-from .numbers import is_missing, is_number
+from .numbers import is_missing, is_number, to_number
 from .table import Table, fold, names_time
 
 _CLOSES = (
@@ -44,7 +46,7 @@ def extract(table: Table, column: str | int | None) -> Cells:
 
 def _season(text: str, quarterly: bool) -> str | None:
     """Return the suffix that makes a date of a year: "-3" for March, "Q3"."""
-    text = fold(text)
+    text = fold(text.removesuffix(".0"))
     if quarterly:
         found = re.fullmatch(r"(?:q|qtr|quarter)? ?([1-4])", text)
         return f"Q{found[1]}" if found else None
@@ -67,7 +69,7 @@ def _year_by_season(table: Table) -> Cells | None:
             pairs = [(row, k) for row in table.rows for k in seasons]
             return Cells(
                 None,
-                [row.at(table.key) + seasons[k] for row, k in pairs],
+                [row.at(table.key)[:4] + seasons[k] for row, k in pairs],
                 [row.at(k) for row, k in pairs],
                 [row.line for row, _ in pairs],
             )
@@ -78,7 +80,7 @@ def _dates(table: Table) -> tuple[list[str] | None, set[int]]:
     """Return the dates, joined from several columns if need be, and those columns."""
     folded = [fold(name) for name in table.names]
     if table.key is None:
-        return None, _no_dates(table)
+        return None, _clock_columns(table)
     dates, used = table.column(table.key), {table.key}
 
     def take(*names: str) -> list[str] | None:
@@ -93,11 +95,11 @@ def _dates(table: Table) -> tuple[list[str] | None, set[int]]:
             return dates, used
         quarterly = months is None or fold(parts[0]).startswith("q")
         dates = [
-            y + (_season(p, quarterly) or f" {p}")
+            y[:4] + (_season(p, quarterly) or f" {p}")
             for y, p in zip(dates, parts, strict=True)
         ]
         if days := take("day", "tag"):
-            dates = [f"{month}-{day}" for month, day in zip(dates, days, strict=True)]
+            dates = [f"{month}-{day.removesuffix('.0')}" for month, day in zip(dates, days, strict=True)]
     if (
         date_unit(dates[0]) == "day"
         and (times := take("time", "zeit"))
@@ -109,21 +111,26 @@ def _dates(table: Table) -> tuple[list[str] | None, set[int]]:
     return dates, used
 
 
-def _no_dates(table: Table) -> set[int]:
-    """Refuse dates that cannot be read: the rows' order would be a guess."""
+def _clock_columns(table: Table) -> set[int]:
+    """Return columns of elapsed time. Unreadable dates leave the order a guess."""
+    found = set()
     for k in range(table.width):
         cell, name = table.rows[0].at(k), table.names[k]
         dated = names_time(name) and fold(name) != "data" and table.width > 1
-        shaped = re.search(r"\d[-/. ]\w+[-/. ]\d|\d{4}-?W\d", cell) and not is_number(
-            cell
-        )
-        if (dated or shaped) and not _counts_rows(table, k):
+        shaped = re.search(r"\d[-/. ]\w+[-/. ]\d|\d{4}-?W\d", cell) and not is_number(cell)
+        if not (dated or shaped):
+            continue
+        times = [to_number(text, ".") for text in table.column(k)]
+        clock = np.array([np.nan if time is None else time for time in times])
+        # Larger numbers are probably dates, in Excel's days or in Unix seconds.
+        if not (np.diff(clock) > 0).all() or clock[0] >= 10_000:
             raise ValueError(
                 f"Line {table.rows[0].line}: {cell!r} is not in a known date format. "
                 "Give date_format=: a pattern such as '%d.%m.%y', or 'unix' or 'excel' "
                 "for numbers."
             )
-    return set()
+        found.add(k)
+    return found
 
 
 def _counts_rows(table: Table, k: int) -> bool:
@@ -138,11 +145,7 @@ def _choose(table: Table, column: str | int | None, numeric: list[int]) -> int:
         k
         for k in numeric
         if not (
-            (
-                fold(names[k]) in _COUNTERS
-                or names_time(names[k])
-                or names[k] == "column 1"
-            )
+            (fold(names[k]) in _COUNTERS or names[k] == "column 1")
             and _counts_rows(table, k)
         )
     ] or numeric

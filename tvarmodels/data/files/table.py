@@ -197,7 +197,7 @@ def _date_column(
 ) -> int | None:
     """Return the column of dates, if a dated table starts at this row."""
     run, found = rows[start : start + 12], []
-    for k, cell in enumerate(run[0].cells[:12]):
+    for k, cell in enumerate(run[0].cells[:60]):
         unit = unit_of(cell)
         same = [row for row in run if unit and unit_of(row.at(k)) == unit]
         if len(same) < 2 or not any(row is same[1] for row in run[1:3]):
@@ -223,9 +223,9 @@ def _date_column(
 
 def _counts_time(column: int, unit: str | None, texts: Sequence[str]) -> bool:
     """Tell unnamed dates such as 1961 or 196101 from values of that size."""
-    if column > 1 or not all(text.isdigit() for text in texts):
+    if column > 1 or not all(re.fullmatch(r"\d+(\.0)?", text) for text in texts):
         return False
-    steps = np.diff([int(text) for text in texts])
+    steps = np.diff([float(text) for text in texts])
     if unit == "year":
         return bool(
             np.median(np.abs(steps)) == 1 and abs(np.sign(steps).sum()) == len(steps)
