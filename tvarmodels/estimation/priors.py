@@ -14,7 +14,7 @@ from .design import Design
 
 # The average coefficient of lag j has prior sd _FIRST_LAG_SD / j**decay.
 _FIRST_LAG_SD = 0.4
-_DECAYS = (0.5, 1.0, 2.0)
+_DECAYS = (0.5, 1.0, 1.5)
 # How far a coefficient drifts. For the intercept and regressors the unit is the
 # residual sd. For lags it is 1 - R^2: a persistent series has little room to move
 # before it turns explosive.

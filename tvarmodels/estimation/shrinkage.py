@@ -22,9 +22,9 @@ from .problem import INTERCEPT, Problem, Rows, Term, positions
 _FEWEST_ROWS = 15
 _MOST_LAGS = 36
 _VARYING_LAGS = 3
-_VARIANCE_POOLING = 0.1
-# A row also weighs less after large residuals: these are the shares of the last three.
-_RECENT_SHARES = (0.2, 0.07, 0.03)
+_VARIANCE_POOLING = 0.05
+# A row also weighs less after large residuals: these are the shares of the last two.
+_RECENT_SHARES = (0.35, 0.05)
 # Trailing lags are cut while that adds less than this over n to the relative MSE.
 _CUT_COST = 0.05
 
@@ -163,8 +163,7 @@ def fit_shrinkage(
         order, ends = _nesting(design, open_order)
         nested = submatrix(gram, np.append(order, design.width))
         penalty = priors.penalty(design, frame).reordered(order)
-        odds = priors.log_odds[:, None] - np.log(np.arange(1, len(ends) + 1)) / 2
-        return Average.of(nested, penalty, ends, odds), nested, order
+        return Average.of(nested, penalty, ends, priors.log_odds[:, None]), nested, order
 
     lags = range(1, longest_order(problem) + 1) if open_order else problem.lags
     assert lags is not None
