@@ -19,9 +19,13 @@ def ar_bic(y, steps=1):
 
 
 def ratios(y):
-    origins = min(150, len(y) - int(0.6 * len(y)))
-    mse = backtest(y, 12, start=0.6, origins=origins, n_jobs=-1, progress=False).mse
-    return (mse["tvar"] / mse["ar"]).loc[[1, 4, 12]].tolist()
+    available, values = len(y) - int(0.6 * len(y)), []
+    for steps, origins in (([1, 4, 12], min(150, available)), ([1], available)):
+        mse = backtest(
+            y, steps[-1], start=0.6, origins=origins, n_jobs=-1, progress=False
+        ).mse
+        values += (mse["tvar"] / mse["ar"]).loc[steps].tolist()
+    return values
 
 
 def real(name, series):
@@ -29,7 +33,12 @@ def real(name, series):
     values = np.array([row[2:] for row in rows])
     rows.append(["**Geometric mean**", "", *np.exp(np.log(values).mean(axis=0))])
     rows.append(["Worst", "", *values.max(axis=0)])
-    publish("accuracy.md", name, ["Series", "n", "1 step", "4 steps", "12 steps"], rows)
+    publish(
+        "accuracy.md",
+        name,
+        ["Series", "n", "1 step", "4 steps", "12 steps", "1 step, every origin"],
+        rows,
+    )
 
 
 def squared_errors(y):

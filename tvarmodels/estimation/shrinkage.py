@@ -163,7 +163,11 @@ def fit_shrinkage(
         order, ends = _nesting(design, open_order)
         nested = submatrix(gram, np.append(order, design.width))
         penalty = priors.penalty(design, frame).reordered(order)
-        return Average.of(nested, penalty, ends, priors.log_odds[:, None]), nested, order
+        return (
+            Average.of(nested, penalty, ends, priors.log_odds[:, None]),
+            nested,
+            order,
+        )
 
     lags = range(1, longest_order(problem) + 1) if open_order else problem.lags
     assert lags is not None

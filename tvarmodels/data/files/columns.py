@@ -99,7 +99,10 @@ def _dates(table: Table) -> tuple[list[str] | None, set[int]]:
             for y, p in zip(dates, parts, strict=True)
         ]
         if days := take("day", "tag"):
-            dates = [f"{month}-{day.removesuffix('.0')}" for month, day in zip(dates, days, strict=True)]
+            dates = [
+                f"{month}-{day.removesuffix('.0')}"
+                for month, day in zip(dates, days, strict=True)
+            ]
     if (
         date_unit(dates[0]) == "day"
         and (times := take("time", "zeit"))
@@ -117,7 +120,9 @@ def _clock_columns(table: Table) -> set[int]:
     for k in range(table.width):
         cell, name = table.rows[0].at(k), table.names[k]
         dated = names_time(name) and fold(name) != "data" and table.width > 1
-        shaped = re.search(r"\d[-/. ]\w+[-/. ]\d|\d{4}-?W\d", cell) and not is_number(cell)
+        shaped = re.search(r"\d[-/. ]\w+[-/. ]\d|\d{4}-?W\d", cell) and not is_number(
+            cell
+        )
         if not (dated or shaped):
             continue
         times = [to_number(text, ".") for text in table.column(k)]
