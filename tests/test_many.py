@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from statsmodels.stats.multitest import multipletests
 
 from tvarmodels import TVARModel, backtest, fit_many
+from tvarmodels.bootstrap import WildBootstrap
 from tvarmodels.simulation import monte_carlo, simulate
 
 
@@ -52,6 +53,13 @@ def test_bad_columns_are_reported_in_their_rows(panel):
     assert table.loc[errors.index, "pvalue"].isna().all()
     assert "price level" in table.loc["level", "note"]
     assert pd.isna(fit_many(panel[["s3"]], missing="skip")["error"].item())
+
+
+def test_more_draws_give_smaller_pvalues():
+    data = {"drift": simulate(1000, [lambda t: t - 0.2])}
+    assert (
+        fit_many(data, bootstrap=WildBootstrap(reps=4999))["pvalue"].item() == 1 / 5000
+    )
 
 
 def test_workers_do_not_change_results(panel):

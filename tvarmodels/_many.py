@@ -13,6 +13,7 @@ from ._specification import TRENDS, Specification, read_lags
 from ._typing import Array, Seed
 from .basis import Basis
 from .basis.names import as_basis
+from .bootstrap.base import Bootstrap, check_bootstrap
 from .data.dataset import MISSING, level_warning, read_dataset
 from .data.labels import standard_index, time_order
 from .estimation.estimate import METHODS, estimate
@@ -35,6 +36,7 @@ def fit_many(
     trend: str = "varying",
     missing: str = "raise",
     method: str = "auto",
+    bootstrap: Bootstrap | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -51,6 +53,9 @@ def fit_many(
         The horizon of the reported forecast, from each series' own end.
     method : {"auto", "ols", "shrinkage"}, default "auto"
         As in :meth:`TVARModel.fit`.
+    bootstrap : Bootstrap, optional
+        As in :meth:`TVARResults.test_stability`. Among thousands of series, raise its
+        ``reps``, since no p-value is below ``1 / (reps + 1)``.
     rng : int or numpy.random.Generator, optional
         The seed of every column's test. Without it each p-value is the one that
         ``test_stability()`` gives for that column alone.
@@ -90,6 +95,7 @@ def fit_many(
         check_choice("missing", missing, MISSING),
         check_choice("method", method, METHODS),
         check_int("steps", steps, 1, MAX_STEPS),
+        check_bootstrap(bootstrap),
         rng
         if rng is None or isinstance(rng, int)
         else int(make_rng(rng).integers(2**63)),
@@ -140,6 +146,7 @@ def _fill_row(
     missing: str,
     method: str,
     steps: int,
+    bootstrap: Bootstrap | None,
     seed: int | None,
 ) -> None:
     data = read_dataset(column, None, missing)
@@ -158,5 +165,5 @@ def _fill_row(
     }
     if data.axis.pattern is not None:
         row["forecast_date"] = data.axis.future(steps)[-1]
-    outcomes = adaptive_stability(problem, None, False, None, make_rng(seed))
+    outcomes = adaptive_stability(problem, None, False, bootstrap, make_rng(seed))
     row["pvalue"] = combined_pvalue([outcome.pvalue for outcome in outcomes])

@@ -16,7 +16,7 @@ from .._limits import MAX_LAG
 from .._specification import find_terms, read_lags
 from .._typing import Array, Seed
 from ..basis import Basis, Legendre
-from ..bootstrap import Bootstrap
+from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..estimation.problem import Problem, Term
 from ..exceptions import OverRejectionWarning, _warn
 from ..inference import diagnostics, hypotheses
@@ -36,15 +36,6 @@ _ARCH = Question(
     "ARCH stability test", "constant over time", "the ARCH coefficients have changed"
 )
 _FORMS = {"constant": 1, "linear": 2, "quadratic": 3, "cubic": 4}
-
-
-def _checked(bootstrap: Bootstrap | None) -> Bootstrap | None:
-    if bootstrap is not None and not isinstance(bootstrap, Bootstrap):
-        raise TypeError(
-            "bootstrap must be an instance such as WildBootstrap() from "
-            f"tvarmodels.bootstrap, or None, not {bootstrap!r}."
-        )
-    return bootstrap
 
 
 class Testing(Functions):
@@ -122,7 +113,7 @@ class Testing(Functions):
         arguments = (
             None if terms is None else self._terms(terms),
             check_flag("include_trend", include_trend),
-            _checked(bootstrap),
+            check_bootstrap(bootstrap),
             make_rng(rng),
         )
         if method == "adaptive":
@@ -176,7 +167,7 @@ class Testing(Functions):
         """
         chosen = None if terms is None else self._terms(terms)
         outcomes = hypotheses.vanishing(
-            self._fit.problem, chosen, _checked(bootstrap), make_rng(rng)
+            self._fit.problem, chosen, check_bootstrap(bootstrap), make_rng(rng)
         )
         return self._report(_ZERO, outcomes)
 
@@ -220,7 +211,7 @@ class Testing(Functions):
             self._fit.problem,
             self._terms(terms),
             shape,
-            _checked(bootstrap),
+            check_bootstrap(bootstrap),
             make_rng(rng),
         )
         return self._report(
@@ -252,7 +243,7 @@ class Testing(Functions):
         for order in orders[::-1]:  # the likeliest to fail goes first
             problem = replace(self._fit.problem, lags=tuple(range(1, order + 1)))
             outcomes = hypotheses.vanishing(
-                problem, [Term("lag", order)], _checked(bootstrap), generator
+                problem, [Term("lag", order)], check_bootstrap(bootstrap), generator
             )
             test = self._report(_ZERO, outcomes)
             rows.append((test.statistic, test.pvalue))
@@ -285,7 +276,7 @@ class Testing(Functions):
             self._fit, read_lags(lags), check_flag("residuals", residuals)
         )
         outcomes = hypotheses.adaptive_stability(
-            problem, None, False, _checked(bootstrap), make_rng(rng)
+            problem, None, False, check_bootstrap(bootstrap), make_rng(rng)
         )
         return self._report(_ARCH, outcomes, problem)
 
@@ -322,7 +313,7 @@ class Testing(Functions):
             self._fit.problem,
             None if min_nobs is None else check_int("min_nobs", min_nobs, 30),
             check_flag("include_trend", include_trend),
-            _checked(bootstrap),
+            check_bootstrap(bootstrap),
             make_rng(rng),
         )
         return StablePeriod(windows, self.model.index, alpha)

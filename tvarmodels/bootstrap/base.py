@@ -72,6 +72,16 @@ class Bootstrap(Value, ABC):
         return self
 
 
+def check_bootstrap(bootstrap: Bootstrap | None) -> Bootstrap | None:
+    """Refuse an argument that is not a bootstrap."""
+    if bootstrap is not None and not isinstance(bootstrap, Bootstrap):
+        raise TypeError(
+            "bootstrap must be an instance such as WildBootstrap() from "
+            f"tvarmodels.bootstrap, or None, not {bootstrap!r}."
+        )
+    return bootstrap
+
+
 def run(
     bootstrap: Bootstrap, scores: Scores, rng: np.random.Generator
 ) -> tuple[Bootstrap, Array]:

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Run the tests on the oldest declared dependencies, and on the newest under both
+# Pythons. pyproject.toml turns any warning from our code into a failure.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+unset PYTHONPATH
+
+# Each lower bound in install_requires, as that exact release series.
+sed -n '/^install_requires/,/^$/s/^ *\(.*\)>=\(.*\)/\1==\2.*/p' setup.cfg >"$scratch/oldest.txt"
+
+check() {
+    echo "== $*"
+    "$1" -m venv --clear "$scratch/venv"
+    "$scratch/venv/bin/pip" install -q "${@:2}" -e ".[test]"
+    "$scratch/venv/bin/pip" freeze | grep -iE '^(numpy|scipy|pandas|statsmodels)=='
+    "$scratch/venv/bin/python" -m pytest -q
+}
+check "$1" -c "$scratch/oldest.txt"
+check "$1"
+check "$2"
