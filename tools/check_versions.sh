@@ -9,6 +9,8 @@ unset PYTHONPATH
 
 # Each lower bound in install_requires, as that exact release series.
 sed -n '/^install_requires/,/^$/s/^ *\(.*\)>=\(.*\)/\1==\2.*/p' setup.cfg >"$scratch/oldest.txt"
+# Newer releases of these no longer work with so old a NumPy and pandas.
+printf '%s\n' "pyarrow==14.*" "python-dateutil==2.8.*" >>"$scratch/oldest.txt"
 
 check() {
     echo "== $*"

@@ -14,8 +14,9 @@ from ._typing import Array, Seed
 from .basis import Basis
 from .basis.names import as_basis
 from .bootstrap.base import Bootstrap, check_bootstrap
-from .data.dataset import MISSING, level_warning, read_dataset
+from .data.dataset import MISSING, read_dataset
 from .data.labels import standard_index, time_order
+from .data.levels import level_warning
 from .estimation.estimate import METHODS, estimate
 from .forecasting.point import end_root, iterated
 from .inference.hypotheses import adaptive_stability, combined_pvalue

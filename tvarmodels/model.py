@@ -15,8 +15,9 @@ from ._specification import TRENDS, Specification, as_keys, basis_on_window, rea
 from ._typing import Array
 from .basis import Basis
 from .basis.names import as_basis
-from .data.dataset import MISSING, Dataset, level_warning, read_dataset
+from .data.dataset import MISSING, Dataset, read_dataset
 from .data.formula import Formula, as_frame
+from .data.levels import level_warning
 from .data.seasons import Seasons
 from .data.sources import FormulaSource, Source
 from .estimation.estimate import METHODS, estimate

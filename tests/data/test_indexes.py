@@ -202,7 +202,7 @@ def test_the_data_are_copied():
 
 
 def test_missing_values():
-    series = pd.Series(Y, dates("B")[:120])
+    series = pd.Series(Y.copy(), dates("B")[:120])
     series.iloc[[0, 30, 119]] = np.nan
     with pytest.raises(ValueError, match='2021-02-12.*missing="drop".*missing="skip"'):
         fitted(series)

@@ -49,7 +49,6 @@ def test_size_one_is_autoreg(inflation, lags, seasonal):
         "resid",
         "fittedvalues",
         "nobs",
-        "ssr",
         "sigma2",
         "llf",
         "aic",

@@ -15,6 +15,7 @@ from .._recursion import inverse_roots
 from .._typing import Array
 from ..data.labels import show_some
 from ..exceptions import ExplosiveWarning, _warn
+from ..forecasting.point import check_finite
 from ..inference import implied
 from .base import Facet
 
@@ -141,8 +142,6 @@ class Dynamics(Facet):
         DataFrame
             A column per horizon from 0. It is defined, and grows, at explosive dates.
         """
-        from ..forecasting.point import check_finite
-
         _, labels, phi = self._local(at, check_int("steps", steps, 0, MAX_STEPS) + 1)
         with np.errstate(over="ignore", invalid="ignore"):
             values = check_finite(implied.impulse_responses(phi, steps))

@@ -14,6 +14,7 @@ from ..basis import Cosine
 from ..estimation.ols import fit_ols
 from ..exceptions import ExplosiveWarning
 from ..inference.bands import coefficient_bands
+from .diagnostics import Diagnostics
 from .dynamics import Dynamics
 from .forecasts import Forecasts
 from .functions import SIDES, band_rng
@@ -32,7 +33,7 @@ def _band_label(alpha: float, simultaneous: bool) -> str:
     )
 
 
-class Pictures(Testing, Dynamics, Forecasts):
+class Pictures(Testing, Diagnostics, Dynamics, Forecasts):
     """Each plot returns its figure."""
 
     def _plot_grid(self) -> tuple[Any, pd.Index]:

@@ -1,4 +1,4 @@
-"""Tests of hypotheses, and residual diagnostics."""
+"""Tests of hypotheses on the coefficient functions."""
 
 from __future__ import annotations
 
@@ -8,18 +8,16 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._checks import check_alpha, check_choice, check_flag, check_int, make_rng
-from .._limits import MAX_LAG
 from .._specification import find_terms, read_lags
 from .._typing import Array, Seed
 from ..basis import Basis, Legendre
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..estimation.problem import Problem, Term
 from ..exceptions import OverRejectionWarning, _warn
-from ..inference import diagnostics, hypotheses
+from ..inference import hypotheses
 from ..inference.outcome import Outcome
 from ..inference.stable_period import recent_windows
 from ..report.hypothesis import HypothesisTest, Question
@@ -317,65 +315,3 @@ class Testing(Functions):
             make_rng(rng),
         )
         return StablePeriod(windows, self.model.index, alpha)
-
-    def _diagnostic_lags(self, lags: int | None, lag_df: float = 0) -> pd.RangeIndex:
-        nobs = len(self._fit.design)
-        lags = diagnostics.default_lags(nobs, lag_df) if lags is None else lags
-        most = min(max((nobs - 2) // 2, 1), MAX_LAG)
-        return pd.RangeIndex(1, check_int("lags", lags, 1, most) + 1, name="Lag")
-
-    def test_serial_correlation(self, lags: int | None = None) -> pd.DataFrame:
-        """Run Ljung-Box tests on the standardised residuals.
-
-        Parameters
-        ----------
-        lags : int, optional
-            The last lag; by default 10, or 5 more than the fit uses up.
-
-        Returns
-        -------
-        DataFrame
-            ``Ljung-Box``, ``LB P-value`` and ``DF`` for each lag. DF is the lag less
-            the effective number of fitted lags, and at least 1.
-        """
-        index = self._diagnostic_lags(lags, self._fit.lag_df)
-        values = diagnostics.ljung_box(
-            self._fit.innovations, len(index), self._fit.lag_df
-        )
-        return pd.DataFrame(values, index, ["Ljung-Box", "LB P-value", "DF"]).astype(
-            {"DF": int}
-        )
-
-    def test_normality(self) -> pd.Series:
-        """Run the Jarque-Bera test on the standardised residuals.
-
-        Returns
-        -------
-        Series
-            ``Jarque-Bera``, ``P-value``, ``Skewness`` and ``Kurtosis``.
-        """
-        names = ["Jarque-Bera", "P-value", "Skewness", "Kurtosis"]
-        return pd.Series(diagnostics.normality(self._fit.innovations), names)
-
-    def test_heteroskedasticity(self, lags: int | None = None) -> pd.DataFrame:
-        """Run Engle's ARCH tests on the standardised residuals.
-
-        They find the volatility clustering that the variance function leaves.
-
-        Parameters
-        ----------
-        lags : int, optional
-            The last lag; 10 by default.
-
-        Returns
-        -------
-        DataFrame
-            ``ARCH-LM``, ``P-value`` and ``DF`` for each lag.
-        """
-        index = self._diagnostic_lags(lags)
-        values = np.array(
-            [diagnostics.arch_lm(self._fit.innovations, lag) for lag in index]
-        )
-        return pd.DataFrame(values, index, ["ARCH-LM", "P-value", "DF"]).astype(
-            {"DF": int}
-        )

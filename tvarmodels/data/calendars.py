@@ -11,6 +11,7 @@ from pandas.tseries.frequencies import to_offset
 from pandas.tseries.holiday import AbstractHolidayCalendar
 
 from .._typing import Array
+from .dates import period_index
 
 # A pattern must account for this share of the labels, or of its own slots.
 _REGULAR = 0.75
@@ -48,8 +49,8 @@ class Periods:
         """Return the next ``count`` labels."""
         if self.days is not None:
             return self.days.after(last.to_timestamp(), count).to_period(last.freq)
-        periods = pd.period_range(last, periods=count * self.step + 1)
-        return periods[self.step :: self.step]
+        ahead = self.step * last.freq.n * np.arange(1, count + 1)
+        return period_index(last.ordinal + ahead, last.freq)
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,7 @@ def _day_pattern(days: pd.DatetimeIndex) -> Pattern | None:
         return Offset(pd.offsets.Day(step))
     working = counts >= counts.max() / 4
     first, last = numbers[[0, -1]].astype("M8[D]")
-    if len(days) < _REGULAR * np.busday_count(first, last, weekmask=working):
+    if len(days) < _REGULAR * np.busday_count(first, last, weekmask=day_names(working)):
         return None
     if working.all():
         return Offset(pd.offsets.Day())

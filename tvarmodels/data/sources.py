@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from . import future
 from .dataset import Dataset, read_dataset
 from .formula import Formula, as_frame
 from .labels import is_default
@@ -22,11 +23,11 @@ class Source:
 
     def future_exog(self, exog: Any, labels: pd.Index) -> Array:
         """Return the regressors at future labels."""
-        return self.data.future_exog(exog, labels)
+        return future.future_exog(self.data, exog, labels)
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> Source:
         """Return the source with new observations at its end."""
-        return Source(self.data.extended(endog, exog))
+        return Source(future.extended(self.data, endog, exog))
 
     def replaced(self, endog: Any, exog: Any, refit: bool) -> Source:
         """Return the source of another series with the same regressors."""
@@ -38,7 +39,9 @@ class Source:
             )
         new = read_dataset(endog, exog, old.missing)
         has_names = hasattr(exog, "columns") or getattr(exog, "name", None) is not None
-        ordered = old.ordered_exog(new.exog, new.exog_names if has_names else None)
+        ordered = future.ordered_exog(
+            old, new.exog, new.exog_names if has_names else None
+        )
         return Source(replace(new, exog=ordered, exog_names=old.exog_names))
 
 
@@ -64,9 +67,11 @@ class FormulaSource(Source):
                 f"as exog: a DataFrame with a row for each of the {len(labels)} steps."
             )
         frame = as_frame(exog)
-        future = frame.iloc[self.data.future_rows(frame.index, len(frame), labels)]
-        values = self.formula.future_regressors(self._history, future)
-        return self.data.future_exog(values, labels)
+        ahead = frame.iloc[
+            future.future_rows(self.data, frame.index, len(frame), labels)
+        ]
+        values = self.formula.future_regressors(self._history, ahead)
+        return future.future_exog(self.data, values, labels)
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> Source:
         """Return the source with new raw rows at its end."""
@@ -78,7 +83,9 @@ class FormulaSource(Source):
             if self.data.exog_names
             else None
         )
-        labels = self.data.extended(placeholder, zeros).index[len(self.data.y) :]
+        labels = future.extended(self.data, placeholder, zeros).index[
+            len(self.data.y) :
+        ]
         raw = pd.concat([self._history, new.set_axis(labels)])
         return self._evaluate(raw, refit)
 

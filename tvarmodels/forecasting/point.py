@@ -48,7 +48,7 @@ class Projection:
         self.fit, design, problem = fit, fit.design, fit.problem
         order = max(fit.lags, default=0)
         first = _anchor(problem.y, start, order) - order
-        self._order, self._skip = order, start - first
+        self._skip = start - first
         check_cells(
             (stop - first) * design.width, "The forecast", "Ask for fewer steps."
         )

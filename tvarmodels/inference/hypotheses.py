@@ -96,7 +96,7 @@ def paper_stability(
     specified = problem
     if fit.method == "ols":
         specified = replace(problem, lags=fit.lags, basis=fit.frame.basis)
-    elif problem.size_was_chosen and problem.basis.size:
+    elif problem.basis.size:  # the frame's copy has forgotten how it was chosen
         specified = replace(problem, basis=frame_of(problem.basis).basis)
     parts = segments(specified)
     named = max([term.number for term in terms or () if term.kind == "lag"], default=1)

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from .._typing import Array
 from ..basis import Basis
 from ..bootstrap import Bootstrap
+from ..data.labels import show
 from ..estimation.problem import Term
 from ..inference.hypotheses import combined_pvalue
 from ..inference.outcome import Outcome
@@ -168,7 +170,6 @@ class HypothesisTest(Summarised):
         -------
         statsmodels.iolib.summary.Summary
         """
-        from ..data.labels import show
         from .tables import Report, facts, table
 
         left = [
@@ -223,8 +224,6 @@ class HypothesisTest(Summarised):
         -------
         matplotlib.figure.Figure
         """
-        from scipy.special import ndtri
-
         from . import plots
 
         draws = self.draws

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._checks import check_alpha
+from .._checks import check_alpha, check_int
 from .._typing import Array
 
 if TYPE_CHECKING:
@@ -124,7 +124,6 @@ class PredictionResults:
         -------
         matplotlib.figure.Figure
         """
-        from .._checks import check_int
         from . import plots
 
         count = max(40, 4 * len(self._mean)) if history is None else history

@@ -155,6 +155,8 @@ def _choose(table: Table, column: str | int | None, numeric: list[int]) -> int:
         )
     ] or numeric
     listed = ", ".join(repr(names[k]) for k in values[:30]) or "none"
+    if isinstance(column, str) and column.isdecimal() and column not in names:
+        column = int(column)  # a position, as the command line gives it
     if isinstance(column, int):
         if not 0 <= column < len(values):
             raise ValueError(

@@ -108,9 +108,11 @@ def _sheet_table(
     sheets: dict[str, list[Row]], sheet: str | int | None, unit_of: DateUnit
 ) -> Table | None:
     if sheet is not None:
-        for position, (name, rows) in enumerate(sheets.items()):
-            if sheet == position or str(sheet).casefold() == name.casefold():
-                return find_table(rows, unit_of)
+        by_name = {name.casefold(): rows for name, rows in sheets.items()}
+        by_position = {str(k): rows for k, rows in enumerate(sheets.values())}
+        choices = by_position if isinstance(sheet, int) else by_position | by_name
+        if (rows := choices.get(str(sheet).casefold())) is not None:
+            return find_table(rows, unit_of)
         raise ValueError(f"There is no sheet {sheet!r}. The sheets are {list(sheets)}.")
     found = {
         name: t for name, rows in sheets.items() if (t := find_table(rows, unit_of))
