@@ -155,6 +155,13 @@ def test_layouts(read, text):
     assert read(text).tolist() == [1.5, 2.5, 3.5]
 
 
+def test_a_long_run_of_missing_values_keeps_its_dates(read):
+    series = read(
+        "Year,v\n" + "".join(f"{year},\n" for year in range(1960, 1980)) + "1980,1"
+    )
+    assert (len(series), str(series.first_valid_index())) == (21, "1980")
+
+
 def test_values_that_look_like_years_are_values(read):
     assert read("a,b\n1990,1\n1875,2\n2010,3", "a").tolist() == [1990, 1875, 2010]
 
@@ -174,6 +181,8 @@ def test_values_that_look_like_years_are_values(read):
             {"decimal": "."},
             1.234,
         ),
+        ("1,5\n2,5\n3,25", "decimal=", {"decimal": ","}, 1.5),
+        ("x;v\nMai 2023;1,5\nDez 2022;2,5", "'none'", {"date_format": "none"}, 1.5),
         ("d,v\nNov 25,1\nDec 25,2", "date_format=", {"date_format": "%b %y"}, 1),
         (
             "date,v\n1700086400,1\n1700000000,2",
@@ -209,6 +218,7 @@ def test_each_doubt_names_its_remedy(read, text, message, remedy, first):
             "Line 3 has 3 cells",
         ),
         ("d,v\n2023-01-02,1\n2023-01-03,inf", "Line 3.*not a number"),
+        ("v,d\noops,2023-01-02\n1,2023-01-03\n2,2023-01-04", "Line 2.*not a number"),
         ("v\n1\n2\noops\n4", "Line 4.*not a number"),
         ("v\n1\noops\n3\n4", "Line 3.*not a number"),
         ("", "No table"),

@@ -5,6 +5,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import statsmodels.api as sm
+from arch.data import sp500
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -89,6 +90,21 @@ def test_forecasts_continue_the_index(index):
 def test_a_few_absent_rows_do_not_hide_the_pattern(index):
     forecast = fitted(pd.Series(Y[:117], holed(index[:120]))).forecast(4)
     assert list(forecast.index) == list(index[120:])
+
+
+@pytest.mark.parametrize(
+    ("period", "rows", "expected"),
+    [
+        ("W", "tail", "2019-01-04"),
+        ("M", "tail", "2018-12-31"),
+        ("M", "head", "2018-12-03"),
+    ],
+)
+def test_first_or_last_trading_days(period, rows, expected):
+    prices = sp500.load()
+    index = getattr(prices.groupby(prices.index.to_period(period)), rows)(1).index[:-1]
+    forecast = fitted(pd.Series(simulate(len(index)), index)).forecast(1)
+    assert forecast.index[0] == pd.Timestamp(expected)
 
 
 def test_trading_sessions_continue_on_the_next_day():

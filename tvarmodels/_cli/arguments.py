@@ -14,7 +14,7 @@ TRANSFORMS = ("none", "diff", "log-return", "abs-log-return")
 _SPELLINGS = (
     (r"dayfirst=True or dayfirst=False", "--dayfirst or --monthfirst"),
     (r"missing=[\"'](\w+)[\"']", r"--missing \1"),
-    (r"decimal=('.')", r"--decimal \1"),
+    (r"(decimal|delimiter)=('.')", r"--\1 \2"),
     (r"\b(column|dayfirst|delimiter|encoding|sheet|decimal)=", r"--\1"),
     (r"\bdate_format=", "--date-format"),
     (r"\bna_values=", "--na-values"),
@@ -113,7 +113,7 @@ def build_parser() -> argparse.ArgumentParser:
     add(
         "--date-format",
         metavar="PATTERN",
-        help="such as %%d.%%m.%%y, or unix, or excel",
+        help="such as %%d.%%m.%%y; or unix, excel or none",
     )
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"

@@ -160,7 +160,7 @@ def _day_pattern(days: pd.DatetimeIndex) -> Pattern | None:
     counts = np.bincount(days.day_of_week, minlength=7)
     weekday = int(counts.argmax())
     if counts[weekday] >= _REGULAR * len(days):
-        weeks = _common_step((numbers - weekday + 6) // 7)
+        weeks = _common_step(np.unique((numbers - weekday + 6) // 7))
         roll = "back" if (days[-1].day_of_week - weekday) % 7 <= 3 else "forward"
         return Offset(pd.offsets.Week(weeks, weekday=weekday), roll) if weeks else None
     if (step := _common_step(numbers)) and step > 1:

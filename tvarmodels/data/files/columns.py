@@ -34,11 +34,11 @@ class Cells(NamedTuple):
     lines: list[int]
 
 
-def extract(table: Table, column: str | int | None) -> Cells:
+def extract(table: Table, column: str | int | None, undated: bool) -> Cells:
     """Return the chosen column, or a year-by-month table unrolled."""
     if column is None and (unrolled := _year_by_season(table)):
         return unrolled
-    dates, used = _dates(table)
+    dates, used = (None, set()) if undated else _dates(table)
     k = _choose(table, column, [k for k in table.numeric if k not in used])
     name = table.names[k] if table.header else None
     return Cells(name, dates, table.column(k), [row.line for row in table.rows])
@@ -120,9 +120,9 @@ def _clock_columns(table: Table) -> set[int]:
     for k in range(table.width):
         cell, name = table.rows[0].at(k), table.names[k]
         dated = names_time(name) and fold(name) != "data" and table.width > 1
-        shaped = re.search(r"\d[-/. ]\w+[-/. ]\d|\d{4}-?W\d", cell) and not is_number(
-            cell
-        )
+        shaped = re.search(
+            r"\d[-/. ]\w+[-/. ]\d|(?<!\d)(19|20)\d\d(?!\d)", cell
+        ) and not is_number(cell)
         if not (dated or shaped):
             continue
         times = [to_number(text, ".") for text in table.column(k)]
@@ -131,8 +131,8 @@ def _clock_columns(table: Table) -> set[int]:
         if not (np.diff(clock) > 0).all() or clock[0] >= 10_000:
             raise ValueError(
                 f"Line {table.rows[0].line}: {cell!r} is not in a known date format. "
-                "Give date_format=: a pattern such as '%d.%m.%y', or 'unix' or 'excel' "
-                "for numbers."
+                "Give date_format=: a pattern such as '%d.%m.%y', 'unix' or 'excel' "
+                "for numbers, or 'none' to take the rows in order."
             )
         found.add(k)
     return found

@@ -89,13 +89,15 @@ def decode(content: bytes, encoding: str | None) -> str:
     )
 
 
-def text_rows(text: str, delimiter: str | None) -> tuple[list[Row], str]:
+def text_rows(
+    text: str, delimiter: str | None, decimal: str | None
+) -> tuple[list[Row], str]:
     """Return the rows of delimited text, and the delimiter."""
     lines = io.StringIO(text, newline=None).readlines()
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         delimiter, lines[0] = delimiter or declared[1], "\n"
     if delimiter is None:
-        delimiter = _find_delimiter(lines)
+        delimiter = _find_delimiter(lines, decimal)
     elif not isinstance(delimiter, str) or len(delimiter) != 1:
         raise ValueError(f"delimiter must be one character, not {delimiter!r}.")
     return _split(lines, delimiter), delimiter
@@ -135,7 +137,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or date_unit(cell) is not None
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     """Return the delimiter that uncovers values on the most lines."""
     filled = [line.strip("\n") for line in lines if line.strip()]
     sample = [line[:5000] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
@@ -155,6 +157,13 @@ def _find_delimiter(lines: list[str]) -> str:
         first = whole.index(True)
         if first and len(split(sample[first - 1], ",")) == 1:
             counts[","] = 0
+        elif not first and not date_unit(split(sample[0], ",")[0]):
+            if decimal is None:
+                raise ValueError(
+                    f"{sample[0]!r} could be one number or two cells. Say which with "
+                    "decimal=',' or delimiter=','."
+                )
+            counts[","] *= decimal != ","
     most = max(counts.values())
     spaced = sum(sum(map(_is_value, line.split())) > 1 for line in sample) - sum(whole)
     if spaced > 2 * most:

@@ -48,7 +48,8 @@ def read_series(
         Whether ``01/02/2023`` is the first of February.
     date_format : str, optional
         A ``strptime`` pattern; or ``"unix"`` (seconds or milliseconds since 1970) or
-        ``"excel"`` (days since 1900) for dates written as numbers.
+        ``"excel"`` (days since 1900) for dates written as numbers; or ``"none"``
+        to take the rows in the file's order, without dates.
     decimal : {".", ","}, optional
         The decimal mark.
     na_values : list of str or float, optional
@@ -84,7 +85,7 @@ def read_series(
     if is_workbook(content):
         table, delimiter = _sheet_table(workbook_rows(content), sheet, unit_of), ""
     else:
-        rows, delimiter = text_rows(decode(content, encoding), delimiter)
+        rows, delimiter = text_rows(decode(content, encoding), delimiter, decimal)
         table = find_table(rows, unit_of)
     if table is None:
         raise ValueError(
@@ -92,7 +93,7 @@ def read_series(
             "has them, give delimiter= or date_format=."
         )
     table.check_widths()
-    cells = extract(table, column)
+    cells = extract(table, column, undated=date_format == "none")
     others = (row.at(k) for k in table.numeric for row in table.sample)
     decimal = decimal or find_decimal(cells.values, cells.lines, others, delimiter)
     values = parse_numbers(cells.values, cells.lines, decimal, markers)
@@ -144,7 +145,7 @@ def _unit_by_format(date_format: str, text: str) -> str | None:
 
 def _index(cells: Cells, dayfirst: bool | None, date_format: str | None) -> pd.Index:
     if cells.dates is None:
-        if date_format is not None:
+        if date_format not in (None, "none"):
             raise ValueError(
                 f"No column has dates like date_format={date_format!r}. Check it."
             )

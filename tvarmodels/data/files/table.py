@@ -204,15 +204,16 @@ def _date_column(
             continue
         others = [[c for j, c in enumerate(row.cells) if j != k] for row in same]
         has_numbers = any(is_number(c) for cells in others for c in cells)
-        if is_number(cell) and not has_numbers:
+        above = rows[max(start - 6, 0) : start]
+        named = any(names_time(row.at(k)) and len(row.cells) > 1 for row in above)
+        if is_number(cell) and not (has_numbers or named):
             continue
         if same[1] is not run[1] and not any(map(is_number, others[0])):
             continue  # a date in a title, above the header
         only_text = not any(is_number(c) or is_missing(c) for c in others[0])
-        if others[0] and only_text and (k > 0 or not has_numbers):
+        unbroken = run[:4] == same[:4]
+        if others[0] and only_text and not (unbroken and has_numbers):
             continue  # "Start date,2023-01-03"
-        heads = [row.at(k) for row in rows[max(start - 6, 0) : start]]
-        named = any(map(names_time, heads))
         texts = [row.at(k) for row in same]
         doubtful = is_number(cell) and unit_of is date_unit and not named
         if doubtful and (surely or not _counts_time(k, unit, texts)):
