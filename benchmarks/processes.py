@@ -44,8 +44,8 @@ CONSTANT_MEAN = [n for n in NULLS if n not in ("Model 5", "AR(1) around a sine t
 DRIFT = ar(lambda t: t - 0.2)
 FAST_WAVE = ar(wave(0.15, cycles=8))
 
-# (model, delta): the power, at n = 256 and 512, of the prototype of the default test
-PROTOTYPE_POWER = {
+# (model, delta): the power, at n = 256 and 512, of a simpler min-p version of the test
+TARGET_POWER = {
     ("1", 0.2): (0.51, 0.88),
     ("1", 0.35): (0.91, 1.00),
     ("2", 0.2): (0.26, 0.56),

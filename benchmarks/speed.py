@@ -17,6 +17,7 @@ from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import MultiplierBootstrap
 from tvarmodels.simulation import simulate
 
+from .rates import quietly
 from .tables import publish, verdict
 
 MILLION = 10**6
@@ -65,11 +66,11 @@ def peak_gigabytes(call):
 def comparisons():
     """Yield the work, what it is compared with, the target ratio, and the times."""
     y = series(512)
-    for label, window, target in (("window 8", 8, 1.5), ("window chosen", None, None)):
+    for label, window in (("window 8", 8), ("window chosen", None)):
         yield (
             f'n = 512: 2 lags, `Legendre(5)`, fit and `"l2"` test, {label}',
             "`AutoReg(y, 2).fit()`",
-            target,
+            1.5,
             side_by_side(
                 lambda w=window: fixed(y, 2, 5, w), lambda: AutoReg(y, 2).fit(), 300
             ),
@@ -95,11 +96,11 @@ def comparisons():
     )
     yield (
         "n = 2,000: backtest at 1,000 origins, with its three rivals",
-        "`ar_select_order(y, 12).model.fit()` at each",
+        "`ar_select_order(y, 12)` at each",
         1,
         side_by_side(
             lambda: backtest(y, origins=1000, progress=False).mse,
-            lambda: [ar_select_order(y[:k], 12).model.fit() for k in range(1000, 2000)],
+            lambda: [ar_select_order(y[:k], 12) for k in range(1000, 2000)],
             2,
         ),
     )
@@ -114,6 +115,17 @@ def comparisons():
     ):
         times = side_by_side(work, lambda: AutoReg(y, 5).fit(), 5)
         yield f"n = 1,000,000: {label}", "`AutoReg(y, 5).fit()`", target, times
+    walk = simulate(MILLION, [1.6, -0.6 - 1e-7])
+    yield (
+        "n = 1,000,000 near a unit root: 5 lags, `Legendre(8)`, fit",
+        "`AutoReg(y, 5).fit()`",
+        None,
+        side_by_side(
+            lambda: quietly(lambda y: TVARModel(y, 5, Legendre(8)).fit(), walk),
+            lambda: AutoReg(walk, 5).fit(),
+            2,
+        ),
+    )
     longer = series(10 * MILLION)
     for label, window, rounds in (("window 8", 8, 3), ("window chosen", None, 1)):
         yield (

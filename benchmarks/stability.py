@@ -8,7 +8,7 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Wavelet
 from tvarmodels.simulation import paper_model
 
-from .processes import CONSTANT_MEAN, FAST_WAVE, NULLS, PROTOTYPE_POWER, ar, wave
+from .processes import CONSTANT_MEAN, FAST_WAVE, NULLS, TARGET_POWER, ar, wave
 from .rates import PATHS, rate, run
 from .tables import publish, verdict
 
@@ -66,7 +66,7 @@ def size():
 
 def power():
     rows = []
-    for (model, delta), baselines in PROTOTYPE_POWER.items():
+    for (model, delta), baselines in TARGET_POWER.items():
         name, process = (
             f"Model {model}, delta {delta}",
             partial(paper_model, model, delta=delta),
