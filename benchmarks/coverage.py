@@ -40,6 +40,7 @@ PATHS_OF_LAG_1 = {
     "0.3 + 0.15 sin(2 pi t)": (wave(0.15, level=0.3), 1.0),
     "0.2 + 0.5 sin(2 pi t)": (wave(0.5, level=0.2), 1.0),
     "0.35 sin(4 pi t)": (wave(0.35, cycles=2), 1.0),
+    "0.9 sin(2 pi t)": (wave(0.9), 1.0),
     "t - 0.2, with sd 1 + 2 t": (lambda t: t - 0.2, lambda t: 1 + 2 * t),
     "0.5, with sd 1 + 0.5 sin(2 pi t)": (lambda t: 0.5 + 0 * t, wave(0.5, level=1)),
 }

@@ -64,6 +64,28 @@ def size():
     publish("accuracy.md", "size elsewhere", header, other)
 
 
+def hard_nulls():
+    cases = {
+        "Intercept 3 sin(2 pi t)": ar(0.5, intercept=wave(3)),
+        "Intercept 20 t": ar(0.5, intercept=lambda t: 20 * t),
+        "t(3) errors": ar(0.5, errors=lambda rng, shape: rng.standard_t(3, shape)),
+        "Sd jumps fivefold at t = 0.7": ar(0.5, scale=lambda t: 1 + 4 * (t > 0.7)),
+        "Intercept jumps by 1.5 at t = 0.5": ar(
+            0.5, intercept=lambda t: 1.5 * (t > 0.5)
+        ),
+    }
+    rows = [
+        [name, rate(run(name, process, 512, pvalue).value)]
+        for name, process in cases.items()
+    ]
+    publish(
+        "accuracy.md",
+        "hard nulls",
+        ["AR(1) at 0.5 with", "Rejected at 10%, n = 512"],
+        rows,
+    )
+
+
 def power():
     rows = []
     for (model, delta), baselines in TARGET_POWER.items():
@@ -112,4 +134,5 @@ def power():
 
 def main():
     size()
+    hard_nulls()
     power()

@@ -8,7 +8,7 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Legendre, Piecewise
 from tvarmodels.estimation import averaging
 from tvarmodels.estimation.averaging import Average, Penalty
-from tvarmodels.simulation import simulate
+from tvarmodels.simulation import dahlhaus, simulate
 
 
 def test_the_average_matches_model_by_model_algebra(monkeypatch):
@@ -74,6 +74,21 @@ def test_it_follows_a_drift(family):
     assert_allclose(
         results.coefficients([0.2, 0.5, 0.8])["y.L1"], [0, 0.3, 0.6], atol=0.12
     )
+
+
+@pytest.mark.parametrize(
+    "trend", [lambda t: 20 * t, lambda t: 10 * np.sin(2 * np.pi * t)]
+)
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+def test_a_strong_trend_is_not_taken_for_a_unit_root(trend):
+    results = TVARModel(simulate(1000, [0.4], intercept=trend, rng=8)).fit()
+    assert results.persistence().mean() == pytest.approx(0.4, abs=0.15)
+
+
+def test_it_follows_dahlhauss_violent_changes():
+    t = np.linspace(0.05, 0.95, 50)
+    fitted = TVARModel(dahlhaus(1000, rng=9)).fit().coefficients(t)["y.L1"]
+    assert_allclose(fitted, 1.8 * np.cos(1.5 - np.cos(4 * np.pi * t)), atol=0.3)
 
 
 def test_it_jumps_at_a_known_break():

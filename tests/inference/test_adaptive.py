@@ -36,6 +36,11 @@ def test_size_with_options(options):
     assert 0.01 <= rejections(paper_model(6, 256, paths=150, rng=1), **options) <= 0.15
 
 
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+def test_size_around_a_strong_trend():
+    assert rejections(simulate(1000, [0.5], intercept=wave(10), paths=80, rng=1)) <= 0.2
+
+
 def test_size_on_long_series():
     assert rejections(simulate(21_000, [0.5], paths=20, rng=1)) <= 0.3
 

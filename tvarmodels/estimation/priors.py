@@ -25,11 +25,20 @@ _MIDDLING_DRIFTS = (0.05, 0.04, 0.3, 0.0)
 # A random walk lags behind a steady change at the end of the sample. So one more prior
 # gives the lags a little drift plus a straight line, with this sd for the total change.
 _LINE = (0.02, 1.2)
+# For changes that dwarf the noise, such as a strong trend, which would otherwise pass
+# for a unit root: the intercept's drift, then the lags' drift and line.
+_WIDE = (
+    *((0.7, 0.0, 0.0), (3.0, 0.0, 0.0), (20.0, 0.0, 0.0)),
+    *((5.0, 0.3, 0.0), (5.0, 0.02, 10.0), (0.0, 1.5, 0.0), (10.0, 1.5, 0.0)),
+)
+# An intercept that drifts more than this is a trend, and so smoother than a random walk.
+_SMOOTH_TREND = 1.0
 # Bands allow half as much drift again as the data suggest, and at least this.
 _LEAST_BAND_DRIFTS = (0.1, 0.1, 0.15, 0.0)
-# The log prior odds against a drift of 1 in the lags, and for the line.
+# Log prior odds: against a drift of 1 in the lags, for the line, for a wide intercept.
 _DRIFT_COST = 7.0
 _LINE_ODDS = 0.7
+_WIDE_ODDS = -2.0
 # Stands in for no drift, so that every prior has the same columns.
 _PINNED = 1e-7
 _DIFFUSE = 10.0
@@ -57,16 +66,15 @@ class Priors:
     def drifts(self, design: Design, weights: Array) -> Priors:
         """Blend the decays, and return each mix of drifts that the design can feel."""
         moving = {b.term.kind for b in design.blocks if b.stop - b.start > 1}
-        axes = product(
-            _INTERCEPT_DRIFTS if "const" in moving else (0.0,),
-            [*((d, 0.0) for d in _LAG_DRIFTS), _LINE]
-            if "lag" in moving
-            else [(0.0, 0.0)],
-            _EXOG_DRIFTS if "exog" in moving else (0.0,),
+        lags = [*((drift, 0.0) for drift in _LAG_DRIFTS), _LINE]
+        usual = [(const, *lag) for const, lag in product(_INTERCEPT_DRIFTS, lags)]
+        felt = [kind in moving for kind in ("const", "lag", "exog", "lag")]
+        settings = dict.fromkeys(
+            (const * felt[0], lag * felt[1], exog * felt[2], line * felt[3])
+            for (const, lag, line), exog in product([*usual, *_WIDE], _EXOG_DRIFTS)
         )
-        settings = [(const, lag, exog, line) for const, (lag, line), exog in axes]
         blend = np.exp(weights @ np.log(self.lag_variances))[None]
-        return Priors(blend, np.array(settings), self.noise_sd)
+        return Priors(blend, np.array(list(settings)), self.noise_sd)
 
     def loosened(self, weights: Array) -> Priors:
         """Return one prior that binds less than the weighted average of these."""
@@ -77,9 +85,9 @@ class Priors:
     @property
     def log_odds(self) -> Array:
         """The prior weight of each row, up to a constant."""
-        return (
-            _LINE_ODDS * (self.settings[:, 3] > 0) - _DRIFT_COST * self.settings[:, 1]
-        )
+        const, lag, _, line = self.settings.T
+        wide = const > max(_INTERCEPT_DRIFTS)
+        return _LINE_ODDS * (line > 0) + _WIDE_ODDS * wide - _DRIFT_COST * lag
 
     def penalty(self, design: Design, frame: Frame) -> Penalty:
         """Return the priors on the columns of a design."""
@@ -92,7 +100,9 @@ class Priors:
         average = np.where(is_lag, self.lag_variances[:, rank - 1], diffuse**2)
         shape = np.concatenate([np.zeros(frame.first + 1), frame.drift])[function_of]
         unit = np.where(is_lag, rank**-0.5 * min(self.noise_sd, 1) ** 2, self.noise_sd)
-        drift = np.maximum(self.settings[:, kinds[term_of]], _PINNED) * unit * shape
+        size = np.maximum(self.settings[:, kinds[term_of]], _PINNED)
+        is_trend = (kinds[term_of] == 0) & (size > _SMOOTH_TREND)
+        drift = size * unit * np.where(is_trend, shape**2, shape)
         moves = function_of > frame.first
         lines = self.settings[:, 3:] * (unit * frame.line[function_of] * moves * is_lag)
         return Penalty(np.where(moves, drift**2, average), lines, term_of)

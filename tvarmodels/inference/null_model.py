@@ -18,6 +18,8 @@ from ..estimation.problem import INTERCEPT, Problem, Term
 _MOST_LAGS = 16
 _FEWEST_ROWS = 20
 _FREE_SIZE = 6
+# A mean that needs this many cosines is steep enough for its ends to matter.
+_STRONG_TREND = 4
 
 
 @dataclass(frozen=True)
@@ -159,10 +161,21 @@ def _with_free_terms(null: NullModel, free: Sequence[Term]) -> NullModel:
     return replace(null, free_sizes={**null.free_sizes, **dict.fromkeys(free, size)})
 
 
+def _with_slopes(size: int, t: Array) -> Array:
+    """Add a parabola: cosines are flat at both ends, and a trend is not."""
+    return np.vstack([cosine_rows(t, size), t, t**2])
+
+
 def _without_smooth_mean(problem: Problem, size: int) -> Problem:
     """Remove slow movements, which times a basis function would mimic a trend."""
     alone = replace(problem, exog=problem.exog[:, :0])
     design = cosine_design(alone, {INTERCEPT: size}, (), True)
+    if size >= _STRONG_TREND:
+        blocks, functions = (
+            (Block(INTERCEPT, 0, size + 2),),
+            partial(_with_slopes, size),
+        )
+        design = replace(design, blocks=blocks, functions=functions)
     gram = design.gram()
     beta = np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=None)[0]
     detrended = np.full(len(problem), np.nan)
