@@ -31,7 +31,7 @@ _WIDE = (
     *((0.7, 0.0, 0.0), (3.0, 0.0, 0.0), (20.0, 0.0, 0.0)),
     *((5.0, 0.3, 0.0), (5.0, 0.02, 10.0), (0.0, 1.5, 0.0), (10.0, 1.5, 0.0)),
 )
-# An intercept that drifts more than this is a trend, and so smoother than a random walk.
+# An intercept that drifts more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
 # Bands allow half as much drift again as the data suggest, and at least this.
 _LEAST_BAND_DRIFTS = (0.1, 0.1, 0.15, 0.0)
