@@ -50,8 +50,14 @@ def fit(request):
     return fitter
 
 
+def global_random_state():
+    """The key changes only once in 624 draws, so the position counts too."""
+    _, key, *position = np.random.get_state()  # noqa: NPY002
+    return key.tobytes(), position
+
+
 @pytest.fixture(autouse=True)
 def global_random_state_is_untouched():
-    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    before = global_random_state()
     yield
-    assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
+    assert global_random_state() == before

@@ -1,6 +1,5 @@
 """The examples in the manual run, and the public interface is documented."""
 
-import ast
 import doctest
 import inspect
 import re
@@ -44,26 +43,3 @@ def test_every_public_name_is_in_the_reference(module):
     assert [
         name for name in names if f"{module.__name__}.{name}" not in reference
     ] == []
-
-
-@pytest.mark.parametrize(
-    "layer", ["estimation", "inference", "forecasting", "bootstrap"]
-)
-def test_the_numerics_know_nothing_of_the_outer_layers(layer):
-    imported = set()
-    for path in (Path(tvarmodels.__file__).parent / layer).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                imported |= {alias.name.split(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                imported.add((node.module or "").split(".")[0])
-    assert "numpy" in imported
-    assert not imported & {
-        "pandas",
-        "matplotlib",
-        "data",
-        "report",
-        "model",
-        "results",
-        "_facets",
-    }

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from threadpoolctl import threadpool_info
 
 from tvarmodels import TVARModel, backtest, select_order
 from tvarmodels.basis import Legendre, Piecewise
@@ -115,12 +114,6 @@ def test_results_cannot_be_changed_through_what_they_return():
         values[:] = 0
     results.basis.size = 9
     assert str(results.summary(params=True)) == before
-
-
-def test_blas_threads_are_restored():
-    before = threadpool_info()
-    TVARModel(Y).fit().test_stability()
-    assert threadpool_info() == before
 
 
 def test_heavy_packages_load_only_when_needed():

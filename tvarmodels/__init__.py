@@ -5,18 +5,19 @@ The public interface is what this module, ``basis``, ``bootstrap``, ``simulation
 """
 
 from . import basis, bootstrap, exceptions, simulation
-from ._backtest import backtest
-from ._many import fit_many
-from ._select import OrderSelection, select_order
-from ._version import __version__
 from .data.examples import us_inflation
-from .data.files.read import read_series
+from .files.read import read_series
 from .model import TVARModel
 from .report.backtest import BacktestResults
 from .report.hypothesis import HypothesisTest
 from .report.period import StablePeriod
 from .report.prediction import PredictionResults
+from .report.selection import OrderSelection
 from .results import TVARResults
+from .utils.version import __version__
+from .workflows.backtest import backtest
+from .workflows.many import fit_many
+from .workflows.selection import select_order
 
 __all__ = [
     "BacktestResults",

@@ -1,9 +1,5 @@
 """The warnings that the library gives. Errors are ValueError and TypeError."""
 
-import sys
-import warnings
-from types import FrameType
-
 __all__ = [
     "DateWarning",
     "ExplosiveWarning",
@@ -31,12 +27,3 @@ class OverRejectionWarning(TVARWarning):
 
 class UnitRootWarning(TVARWarning):
     """The series looks like a price level rather than a return or a growth rate."""
-
-
-def _warn(message: str, category: type[TVARWarning]) -> None:
-    """Warn, pointing at the first caller outside this package."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] == "tvarmodels":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)

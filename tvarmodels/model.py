@@ -5,26 +5,34 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
-from ._checks import check_choice, check_flag, check_int
-from ._specification import TRENDS, Specification, as_keys, basis_on_window, read_lags
-from ._typing import Array
 from .basis import Basis
 from .basis.names import as_basis
-from .data.dataset import MISSING, Dataset, read_dataset
+from .data.dataset import MISSING, read_dataset
 from .data.formula import Formula, as_frame
 from .data.levels import level_warning
-from .data.seasons import Seasons
-from .data.sources import FormulaSource, Source
+from .data.model_data import FormulaData, ModelData
+from .data.sample import Sample
+from .data.specification import (
+    TRENDS,
+    Specification,
+    as_keys,
+    read_lags,
+)
 from .estimation.estimate import METHODS, estimate
 from .estimation.fit import COV_TYPES, CovarianceRule
-from .estimation.problem import Problem
-from .exceptions import UnitRootWarning, _warn
+from .exceptions import UnitRootWarning
 from .results import TVARResults
+from .timeline.seasons import Seasons
+from .utils.checks import check_choice, check_flag, check_int
+from .utils.typing import Array
+from .utils.warn import warn
+
+__all__ = ["TVARModel"]
 
 
 class TVARModel:
@@ -103,14 +111,16 @@ class TVARModel:
         )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
         if check_flag("seasonal", seasonal):
-            spec = replace(spec, seasons=Seasons.of(data, period, spec.trend != "n"))
+            spec = replace(
+                spec, seasons=Seasons.of(data.axis, period, spec.trend != "n")
+            )
         elif period is not None:
             raise ValueError(
                 "period has no effect without seasonal=True. Set that too."
             )
-        self._attach(Source(data), spec)
-        if caution := level_warning(self._problem.y, data.name):
-            _warn(caution, UnitRootWarning)
+        self._sample = Sample(ModelData(data), spec)
+        if caution := level_warning(self._sample.problem.y, data.name):
+            warn(caution, UnitRootWarning)
 
     @classmethod
     def from_formula(
@@ -158,7 +168,8 @@ class TVARModel:
         model = cls(
             parsed.response(raw), lags, basis, exog=parsed.regressors(raw), **options
         )
-        model._source = FormulaSource(model._data, parsed, raw)
+        sample = model._sample
+        model._sample = Sample(FormulaData(sample.dataset, parsed, raw), sample.spec)
         return model
 
     def fit(
@@ -194,138 +205,78 @@ class TVARModel:
                 raise ValueError(
                     "cov_kwds takes only {'maxlags': k}, with cov_type='HAC'."
                 )
-            most = len(self._problem) // 2
+            most = len(self._sample.problem) // 2
             rule = CovarianceRule(
                 "HAC", check_int("maxlags", cov_kwds["maxlags"], 0, most)
             )
-        return TVARResults(self, estimate(self._problem, method, rule))
+        fit = estimate(self._sample.problem, method, rule)
+        return TVARResults(self, self._sample, fit, partial(model_of, kind=type(self)))
 
     @property
     def endog(self) -> Array:
         """The series as the model sees it: sorted, trimmed and read-only."""
-        return self._problem.y
+        return self._sample.problem.y
 
     @property
     def exog(self) -> Array | None:
         """The regressors, a column each, without seasonal dummies."""
-        return self._data.exog[self._data.kept] if self.exog_names else None
+        dataset = self._sample.dataset
+        return dataset.exog[dataset.kept] if dataset.exog_names else None
 
     @property
     def index(self) -> pd.Index:
         """The labels of ``endog``."""
-        return self._data.axis.index
+        return self._sample.axis.index
 
     @property
     def endog_names(self) -> str:
         """The name of the series."""
-        return self._data.name
+        return self._sample.dataset.name
 
     @property
     def exog_names(self) -> list[str]:
         """The names of the columns of ``exog``."""
-        return list(self._data.exog_names)
+        return list(self._sample.dataset.exog_names)
 
     @property
     def lags(self) -> list[int] | None:
         """The lags given, or None if they are to be chosen."""
-        return None if self._spec.lags is None else list(self._spec.lags)
+        return None if self._sample.spec.lags is None else list(self._sample.spec.lags)
 
     @property
     def basis(self) -> Basis:
         """The basis given; its size is None if that is to be chosen."""
-        return copy.copy(self._spec.basis)
+        return copy.copy(self._sample.spec.basis)
 
     @property
     def trend(self) -> str:
         """The kind of intercept."""
-        return self._spec.trend
+        return self._sample.spec.trend
 
     @property
     def period(self) -> int | None:
         """The number of seasons, or None without seasonal dummies."""
-        return self._spec.seasons.period if self._spec.seasons else None
+        return self._sample.spec.seasons.period if self._sample.spec.seasons else None
 
     @property
     def formula(self) -> str | None:
         """The formula, if the model came from one."""
-        return (
-            self._source.formula.text
-            if isinstance(self._source, FormulaSource)
-            else None
-        )
+        return self._sample.formula
 
     def __repr__(self) -> str:
         return (
-            f"TVARModel({self.endog_names!r}, {self._data.axis.extent}, "
+            f"TVARModel({self.endog_names!r}, {self._sample.axis.extent}, "
             f"lags={self.lags}, basis={self.basis!r}, trend={self.trend!r})"
         )
 
-    @property
-    def _data(self) -> Dataset:
-        return self._source.data
 
-    def _attach(self, source: Source, spec: Specification) -> None:
-        self._source, self._spec = source, spec
-        self._problem: Problem = spec.problem(source.data)
+def model_of(sample: Sample, kind: type[TVARModel] = TVARModel) -> TVARModel:
+    """Return the model of a sample that has been checked already. Private."""
+    model = kind.__new__(kind)
+    model._sample = sample
+    return model
 
-    @classmethod
-    def _assemble(cls, source: Source, spec: Specification) -> Self:
-        """Return a model of data that have been checked already."""
-        model = cls.__new__(cls)
-        model._attach(source, spec)
-        return model
 
-    def _future_regressors(self, exog: Any, labels: pd.Index) -> Array:
-        values = self._source.future_exog(exog, labels)
-        return self._spec.regressors(self._data, values, labels)
-
-    def _extended(self, endog: Any, exog: Any, refit: bool) -> Self:
-        """Return the model of the longer series; breaks stay at their observations."""
-        source, old = self._source.extended(endog, exog, refit), self._problem
-        if refit:
-            basis = basis_on_window(old, 0, len(source.data.axis.index))
-            return self._assemble(source, replace(self._spec, basis=basis, span=None))
-        spec = replace(self._spec, basis=old.basis, span=old.span or len(old))
-        return self._assemble(source, spec)
-
-    def _replaced(self, endog: Any, exog: Any, refit: bool) -> Self:
-        """Return the same model of another series."""
-        source, spec = (
-            self._source.replaced(endog, exog, refit),
-            replace(self._spec, span=None),
-        )
-        if spec.seasons:
-            seasons = spec.seasons.moved(self._data, source.data)
-            spec = replace(
-                spec, seasons=replace(seasons, phase=0) if refit else seasons
-            )
-        if spec.constant:  # lags are named after the series, which may change
-            lags = [
-                term.number for term in self._problem.constant if term.kind == "lag"
-            ]
-            others = [t for t in self._problem.constant if t.kind != "lag"]
-            spec = replace(
-                spec,
-                constant=(*sorted(lags), *map(self._problem.label, sorted(others))),
-            )
-        return self._assemble(
-            source, spec if refit else replace(spec, basis=self._problem.basis)
-        )
-
-    def _window(self, start: int, stop: int, steps: int) -> tuple[Problem, Array]:
-        """Return the problem of a stretch, and the regressors of the steps after it."""
-        problem = self._problem
-        exog = problem.exog[start : stop + steps]
-        if isinstance(self._source, FormulaSource) and self.exog_names:
-            known = self._source.regressors_as_of(start, stop, steps)
-            exog = np.hstack([exog[:, : problem.seasons], known])
-        # A segment needs rows for its parameters before a break can be used.
-        terms = len(problem.terms(problem.lags or (1,)))
-        inner = getattr(problem.basis, "basis", problem.basis)
-        shortest = 2 * terms * (inner.size or 1) + 10
-        window = replace(
-            problem.window(start, stop),
-            exog=exog[: stop - start],
-            basis=basis_on_window(problem, start, stop, shortest),
-        )
-        return window, exog[stop - start :]
+def sample_of(model: TVARModel) -> Sample:
+    """Return a model's data and specification. Private."""
+    return model._sample

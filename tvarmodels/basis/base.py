@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import check_int
-from .._limits import MAX_BASIS_SIZE, check_cells
-from .._typing import Array
-from .._value import Value
+from ..utils.checks import check_int
+from ..utils.limits import MAX_BASIS_SIZE, check_cells
+from ..utils.typing import Array
+from ..utils.value import Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -171,10 +171,18 @@ class Basis(Value, ABC):
         -------
         matplotlib.figure.Figure
         """
-        from ..report import plots
+        from ..utils.figures import plain, single
 
+        fig, ax = single(ax)
         t = np.linspace(0, 1, 1025)
-        return plots.basis(t, self(t), repr(self), ax)
+        ax.plot(t, self(t), lw=1.2)
+        ax.set(xlabel="Rescaled time", title=plain(repr(self)), xlim=(0, 1))
+        return fig
+
+    @property
+    def _segments(self) -> int:
+        """The number of stretches between known breaks."""
+        return 1
 
     @property
     def _count(self) -> int:

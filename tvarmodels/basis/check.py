@@ -5,7 +5,7 @@ import copy
 import numpy as np
 
 from .base import Basis
-from .frame import frame_of
+from .sieve import sieve_of
 
 
 def check_basis(basis: Basis) -> None:
@@ -49,7 +49,7 @@ def check_basis(basis: Basis) -> None:
         "Compute each row from its own time alone.",
     )
     require(
-        frame_of(basis).first == 0,
+        sieve_of(basis).first == 0,
         "does not span the constant function, so constant coefficients are not a "
         "special case of the model. Add the constant.",
     )

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._typing import Array
+from ..utils.typing import Array
 from .base import Basis
 from .names import as_basis
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import check_int
-from .._typing import Array
+from ..utils.checks import check_int
+from ..utils.typing import Array
 from .base import Basis
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._typing import Array
+from ..utils.typing import Array
 from .base import Basis
 from .polynomial import chebyshev_rows
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from .._typing import Array
+from ..utils.typing import Array
 from .base import Basis
 
 _TABLE_POINTS = 2**19

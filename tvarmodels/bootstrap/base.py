@@ -1,14 +1,16 @@
 """The abstract bootstrap."""
 
+import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
 
-from .._checks import check_int
-from .._limits import MAX_DRAWS, check_cells
-from .._typing import Array
-from .._value import Value
+from ..utils.checks import check_int
+from ..utils.limits import MAX_DRAWS, check_cells
+from ..utils.typing import Array
+from ..utils.value import Value
 from .scores import Scores
 
 
@@ -71,6 +73,23 @@ class Bootstrap(Value, ABC):
         """
         return self
 
+    def _with_length(
+        self, setting: str, scores: Scores, choose: Callable[[], int]
+    ) -> Self:
+        """Check a window that the user gave, or return a copy with one chosen."""
+        length = getattr(self, setting)
+        if length is None:
+            chosen = copy.copy(self)
+            setattr(chosen, setting, choose())
+            return chosen
+        if 2 * length > len(scores):  # too few independent stretches
+            raise ValueError(
+                f"{setting} is {length:,}, but the test has only {len(scores):,} "
+                f"observations. Use at most {len(scores) // 2:,}, or None to have it "
+                "chosen."
+            )
+        return self
+
 
 def check_bootstrap(bootstrap: Bootstrap | None) -> Bootstrap | None:
     """Refuse an argument that is not a bootstrap."""
@@ -105,13 +124,3 @@ def gaussian_draws(covariance: Array, reps: int, rng: np.random.Generator) -> Ar
     # The symmetric root does not depend on the signs that LAPACK gives the axes.
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
     return rng.standard_normal((reps, len(root))) @ root
-
-
-def check_length(name: str, length: int, scores: Scores) -> None:
-    """Refuse a window that leaves too few independent stretches."""
-    if 2 * length > len(scores):
-        raise ValueError(
-            f"{name} is {length:,}, but the test has only {len(scores):,} "
-            f"observations. Use at most {len(scores) // 2:,}, or None to have it "
-            "chosen."
-        )

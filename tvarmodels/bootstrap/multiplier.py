@@ -1,14 +1,13 @@
 """The multiplier bootstrap of Ding and Zhou."""
 
-import copy
 from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 
-from .._checks import check_int
-from .._typing import Array
-from .base import Bootstrap, check_length, gaussian_draws
+from ..utils.checks import check_int
+from ..utils.typing import Array
+from .base import Bootstrap, gaussian_draws
 from .scores import Scores
 
 _NEIGHBOURS = 3  # the paper's h0
@@ -43,12 +42,9 @@ class MultiplierBootstrap(Bootstrap):
 
     def tuned(self, scores: Scores) -> Self:
         """Return a copy with the minimum-volatility window, if none was given."""
-        if self.window is not None:
-            check_length("window", self.window, scores)
-            return self
-        chosen = copy.copy(self)
-        chosen.window = _least_volatile_window(scores)
-        return chosen
+        return self._with_length(
+            "window", scores, lambda: _least_volatile_window(scores)
+        )
 
     def draw(self, scores: Scores, rng: np.random.Generator) -> Array:
         """Draw the summed scores; see :meth:`Bootstrap.draw`."""

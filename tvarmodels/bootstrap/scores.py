@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._limits import check_cells
-from .._typing import Array
+from ..utils.limits import check_cells
+from ..utils.typing import Array
 
 CHUNK_ROWS = 2048
 

@@ -1,14 +1,17 @@
-"""Wild bootstraps."""
+"""Wild bootstraps: a draw is ``sum_i w_i s_i``, for scores s and multipliers w.
 
-import copy
+Independent multipliers are due to Wu (1986) and Mammen (1993), and dependent ones to
+Shao (2010).
+"""
+
 from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 
-from .._checks import check_choice, check_int
-from .._typing import Array
-from .base import Bootstrap, check_length, gaussian_draws
+from ..utils.checks import check_choice, check_int
+from ..utils.typing import Array
+from .base import Bootstrap, gaussian_draws
 from .scores import CHUNK_ROWS, Scores
 
 _MOST_BLOCKS = 2000
@@ -48,13 +51,9 @@ class WildBootstrap(Bootstrap):
 
     def tuned(self, scores: Scores) -> Self:
         """Return a copy with the block length filled in."""
-        if self.block is not None:
-            check_length("block", self.block, scores)
-            return self
-        chosen = copy.copy(self)
         n = len(scores)
-        chosen.block = max(round(n ** (1 / 3) / 4), -(-n // _MOST_BLOCKS))
-        return chosen
+        usual = max(round(n ** (1 / 3) / 4), -(-n // _MOST_BLOCKS))
+        return self._with_length("block", scores, lambda: usual)
 
     def draw(self, scores: Scores, rng: np.random.Generator) -> Array:
         """Draw the summed scores; see :meth:`Bootstrap.draw`."""
@@ -117,12 +116,8 @@ class DependentWildBootstrap(Bootstrap):
 
     def tuned(self, scores: Scores) -> Self:
         """Return a copy with the bandwidth filled in."""
-        if self.bandwidth is not None:
-            check_length("bandwidth", self.bandwidth, scores)
-            return self
-        chosen = copy.copy(self)
-        chosen.bandwidth = max(round(len(scores) ** 0.4 / 5), 2)
-        return chosen
+        usual = max(round(len(scores) ** 0.4 / 5), 2)
+        return self._with_length("bandwidth", scores, lambda: usual)
 
     def draw(self, scores: Scores, rng: np.random.Generator) -> Array:
         """Draw the summed scores; see :meth:`Bootstrap.draw`."""

@@ -1,1 +1,1 @@
-"""Private: input checks, the time axis and file reading."""
+"""Private: from a user's series, regressors and options to a checked sample."""

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
-from .axis import TimeAxis
-from .labels import show_some, standard_index, time_order
+from ..timeline.axis import TimeAxis
+from ..timeline.labels import show_some, standard_index, time_order
+from ..utils.typing import Array
 from .values import read_endog, read_exog
 
 MISSING = ("raise", "drop", "skip")

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .labels import show_some, standard_index, time_order
+from ..timeline.labels import show_some, standard_index, time_order
 
 _PATSY_NAMES = {
     *("I", "Q", "C", "Treatment", "Poly", "Sum", "Helmert", "Diff"),

@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
+from ..timeline.labels import (
+    is_dated,
+    is_default,
+    show,
+    show_some,
+    standard_index,
+    time_order,
+)
+from ..utils.typing import Array
 from .dataset import Dataset, default_names
-from .labels import is_dated, is_default, show, show_some, standard_index, time_order
 from .values import read_endog, read_exog
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._typing import Array
+from ..utils.typing import Array
 
 
 def level_warning(y: Array, name: str) -> str | None:

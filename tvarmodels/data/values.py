@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
+from ..utils.typing import Array
 
 
 def to_floats(values: Any, what: str) -> Array:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from .._typing import Array
+from ..utils.typing import Array
 from .linear import invert_upper
 
 # No model here is exactly true, so the evidence counts for less than its face value.

@@ -1,4 +1,8 @@
-"""The sieve design, produced in cache-sized pieces and never held whole."""
+"""The sieve design, produced in cache-sized pieces and never held whole.
+
+Row i is ``u_i (x) B(t_i)``: the regressors ``u_i = (1, x_{i-1}, ..., x_{i-b})``, each
+times the functions of time, as in Ding and Zhou.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._limits import check_parameters
-from .._typing import Array
-from ..basis.frame import Frame
+from ..basis.sieve import Sieve
 from ..bootstrap.scores import CHUNK_ROWS, Scores, moving_sums
+from ..utils.limits import check_parameters
+from ..utils.typing import Array
 from .problem import INTERCEPT, Problem, Rows, Scaling, Term
 
 # A design up to this many numbers is built once and kept.
@@ -241,7 +245,7 @@ def uncentred(scaling: Scaling) -> Scaling:
 def build_design(
     problem: Problem,
     lags: Sequence[int],
-    frame: Frame,
+    sieve: Sieve,
     *,
     size: Callable[[Term], int] | None = None,
     shift: int = 0,
@@ -249,9 +253,9 @@ def build_design(
     """Return a design with a block per term; ``size`` can shorten the varying ones."""
     blocks = []
     for term in problem.terms(lags):
-        stop = frame.size if size is None else size(term)
+        stop = sieve.size if size is None else size(term)
         varies = problem.varies(term) and stop > 1
-        blocks.append(Block(term, frame.first, stop) if varies else Block(term, 0, 1))
+        blocks.append(Block(term, sieve.first, stop) if varies else Block(term, 0, 1))
     # Centring leaves the model unchanged only if the intercept can absorb it.
     centre = any(
         block.term == INTERCEPT
@@ -261,4 +265,4 @@ def build_design(
     )
     scaling = problem.scaling if centre else uncentred(problem.scaling)
     rows = problem.rows([lag + shift for lag in lags])
-    return Design(problem, tuple(blocks), frame, rows, scaling, shift)
+    return Design(problem, tuple(blocks), sieve, rows, scaling, shift)

@@ -38,5 +38,5 @@ def refit(
     """Fit the same kind of model with other lags, or with lags further back."""
     if fit.method == "ols":
         assert lags is not None
-        return fit_ols(fit.problem, lags, fit.frame.basis, rule, shift)
+        return fit_ols(fit.problem, lags, fit.sieve.basis, rule, shift)
     return fit_shrinkage(replace(fit.problem, lags=lags), rule, shift)

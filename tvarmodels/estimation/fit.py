@@ -1,4 +1,8 @@
-"""What every kind of fit offers, in standardised and in original units."""
+"""What every kind of fit offers, in standardised and in original units.
+
+A coefficient function is ``phi_j(t) = a_j' B(t)``. Covariances are sandwiches, with the
+middle of White (1980) or of Newey and West (1987).
+"""
 
 from __future__ import annotations
 
@@ -8,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
 from ..basis import Piecewise
-from ..basis.frame import Frame
-from .design import Design, DesignScores
+from ..basis.sieve import Sieve
+from ..utils.typing import Array
+from .design import Design, DesignScores, take
 from .linear import check_rows
 from .problem import INTERCEPT, Problem
 from .variance import VarianceFunction, fit_variance
@@ -43,7 +47,7 @@ class Fit:
     """
 
     design: Design
-    frame: Frame
+    sieve: Sieve
     beta: Array
     method: str
     rule: CovarianceRule
@@ -88,17 +92,22 @@ class Fit:
         """The residuals of the standardised series."""
         return self.design.residuals(self.beta)
 
+    @property
+    def fitted(self) -> Array:
+        """The one-step predictions of the design's rows, in the original units."""
+        return take(self.problem.y, self.design.rows) - self.scale * self.residuals
+
     @cached_property
     def variance(self) -> VarianceFunction:
         """The variance function of ``residuals``."""
-        return self.fit_variance(self.design, self.residuals, self.frame)
+        return self.fit_variance(self.design, self.residuals, self.sieve)
 
     @staticmethod
     def fit_variance(
-        design: Design, residuals: Array, frame: Frame, for_weights: bool = False
+        design: Design, residuals: Array, sieve: Sieve, for_weights: bool = False
     ) -> VarianceFunction:
         """Smooth squared residuals; a basis of size 1 means that nothing changes."""
-        basis = frame.basis
+        basis = sieve.basis
         breaks = basis.breaks if isinstance(basis, Piecewise) else ()
         t = design.problem.times(design.rows)
         return fit_variance(
@@ -146,7 +155,7 @@ class Fit:
         values = np.empty((len(t), len(self.table)))
         for start in range(0, len(t), 8192):
             part = slice(start, start + 8192)
-            values[part] = (self.table @ self.frame(t[part])[: self.table.shape[1]]).T
+            values[part] = (self.table @ self.sieve(t[part])[: self.table.shape[1]]).T
         return values
 
     def lag_matrix(self, values: Array) -> Array:
@@ -160,14 +169,14 @@ class Fit:
 
     @cached_property
     def to_basis(self) -> Array:
-        """The matrix from frame coordinates to those of the user's basis."""
+        """The matrix from sieve coordinates to those of the user's basis."""
         matrix = np.eye(self.design.width)
         edges = self.design.edges
         for block, first, last in zip(
             self.design.blocks, edges, edges[1:], strict=False
         ):
-            if self.problem.varies(block.term) and block.stop == self.frame.size:
-                matrix[first:last, first:last] = self.frame.transform
+            if self.problem.varies(block.term) and block.stop == self.sieve.size:
+                matrix[first:last, first:last] = self.sieve.transform
         return matrix
 
 
@@ -204,11 +213,11 @@ class FrozenFit(Fit):
 def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
     """Put the estimates of a fit on another series."""
     old = fit.design
-    design = Design(problem, old.blocks, fit.frame, problem.rows(fit.lags), old.scaling)
+    design = Design(problem, old.blocks, fit.sieve, problem.rows(fit.lags), old.scaling)
     check_rows(design, 3)
     return FrozenFit(
         design,
-        fit.frame,
+        fit.sieve,
         fit.beta,
         fit.method,
         fit.rule,

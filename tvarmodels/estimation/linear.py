@@ -1,10 +1,10 @@
-"""Triangular factors of a design."""
+"""Triangular factors of a design: ``R'R = [X y]'[X y]``, by Cholesky or by QR."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
-from .._typing import Array
+from ..utils.typing import Array
 from .design import Design
 from .problem import positions
 

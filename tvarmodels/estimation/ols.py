@@ -1,4 +1,7 @@
-"""The paper's least-squares fit."""
+"""Ding and Zhou's fit: least squares of ``x_i`` on ``u_i (x) B(t_i)``.
+
+HC0 to HC3 are the covariances of MacKinnon and White (1985).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._threads import single_threaded
-from .._typing import Array
 from ..basis import Basis
-from ..basis.frame import frame_of
+from ..basis.sieve import sieve_of
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .design import DesignScores, build_design
 from .fit import CovarianceRule, Fit
 from .linear import full_rank_factor, invert_upper, leverage
@@ -48,7 +51,7 @@ class OLSFit(Fit):
         be small. So a row of high leverage counts as at least the local variance.
         """
         design = self.design
-        if self.rule.kind == "nonrobust" or self.frame.size == 1:
+        if self.rule.kind == "nonrobust" or self.sieve.size == 1:
             return self.beta, self.covariance
         hat = leverage(design, self.inverse)
         share = np.clip((hat / hat.mean() - 1) / _HIGH_LEVERAGE, 0, 1)
@@ -73,20 +76,20 @@ def fit_ols(
     shift: int = 0,
 ) -> OLSFit:
     """Regress the series on each term times the basis."""
-    frame = frame_of(basis)
-    design = build_design(problem, lags, frame, shift=shift)
+    sieve = sieve_of(basis)
+    design = build_design(problem, lags, sieve, shift=shift)
     r = full_rank_factor(design)
     inverse = invert_upper(r[:-1, :-1])
-    return OLSFit(design, frame, inverse @ r[:-1, -1], "ols", rule, inverse)
+    return OLSFit(design, sieve, inverse @ r[:-1, -1], "ols", rule, inverse)
 
 
 def regress_squares(fit: Fit, t: Array) -> Array:
     """Return the paper's variance estimate: squared residuals on the basis."""
-    design, first = fit.design, fit.frame.first
-    size = fit.frame.size - first
+    design, first = fit.design, fit.sieve.first
+    size = fit.sieve.size - first
     gram, moments = np.zeros((size, size)), np.zeros(size)
     for part in design.parts():
         functions = design.functions_at(part)[first:]
         gram += functions @ functions.T
         moments += functions @ fit.residuals[part] ** 2
-    return np.linalg.lstsq(gram, moments, rcond=None)[0] @ fit.frame(t)[first:]
+    return np.linalg.lstsq(gram, moments, rcond=None)[0] @ fit.sieve(t)[first:]

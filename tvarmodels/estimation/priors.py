@@ -1,4 +1,8 @@
-"""The priors that the shrinkage fit averages over."""
+"""The normal priors that the shrinkage fit averages over.
+
+The average of lag j has sd ``0.4 / j**d``, as in a Minnesota prior. Cosine k of a
+coefficient function has an sd proportional to ``1 / k``, as in a random walk.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +11,8 @@ from itertools import product
 
 import numpy as np
 
-from .._typing import Array
-from ..basis.frame import Frame
+from ..basis.sieve import Sieve
+from ..utils.typing import Array
 from .averaging import Penalty
 from .design import Design
 
@@ -89,7 +93,7 @@ class Priors:
         wide = const > max(_INTERCEPT_DRIFTS)
         return _LINE_ODDS * (line > 0) + _WIDE_ODDS * wide - _DRIFT_COST * lag
 
-    def penalty(self, design: Design, frame: Frame) -> Penalty:
+    def penalty(self, design: Design, sieve: Sieve) -> Penalty:
         """Return the priors on the columns of a design."""
         term_of, function_of = design.layout
         kinds = np.array([_DRIFT_OF[term.kind] for term in design.terms])
@@ -98,11 +102,11 @@ class Priors:
         offsets = design.problem.scaling.centres - design.scaling.centres
         diffuse = _DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
         average = np.where(is_lag, self.lag_variances[:, rank - 1], diffuse**2)
-        shape = np.concatenate([np.zeros(frame.first + 1), frame.drift])[function_of]
+        shape = np.concatenate([np.zeros(sieve.first + 1), sieve.drift])[function_of]
         unit = np.where(is_lag, rank**-0.5 * min(self.noise_sd, 1) ** 2, self.noise_sd)
         size = np.maximum(self.settings[:, kinds[term_of]], _PINNED)
         is_trend = (kinds[term_of] == 0) & (size > _SMOOTH_TREND)
         drift = size * unit * np.where(is_trend, shape**2, shape)
-        moves = function_of > frame.first
-        lines = self.settings[:, 3:] * (unit * frame.line[function_of] * moves * is_lag)
+        moves = function_of > sieve.first
+        lines = self.settings[:, 3:] * (unit * sieve.line[function_of] * moves * is_lag)
         return Penalty(np.where(moves, drift**2, average), lines, term_of)

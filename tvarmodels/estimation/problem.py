@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
 from ..basis import Basis, Piecewise
+from ..utils.typing import Array
 
 
 class Term(NamedTuple):

@@ -1,4 +1,9 @@
-"""Criteria for every pair of order and basis size."""
+"""Criteria for every pair of order and basis size.
+
+AIC, BIC and HQIC are ``-2 llf`` plus ``2``, ``log n`` and ``2 log log n`` for each
+parameter. Leave-one-out errors are ``e_i / (1 - h_ii)``. The hold-out rule is Ding
+and Zhou's.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._limits import check_parameters
-from .._threads import single_threaded
-from .._typing import Array
-from ..basis import Basis, Cosine, Piecewise
-from ..basis.frame import frame_of
+from ..basis import Basis, Cosine
+from ..basis.sieve import sieve_of
+from ..utils.limits import check_parameters
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .design import Design, build_design
 from .linear import (
     check_rows,
@@ -46,8 +51,7 @@ def default_sizes(basis: Basis, n: int, largest: int | None = None) -> list[int]
     if basis.size is not None:
         return [basis.size]
     if largest is None:
-        segments = len(basis.breaks) + 1 if isinstance(basis, Piecewise) else 1
-        largest = max(int(np.clip(n / 20, 2, 10)), 2 * segments)
+        largest = max(int(np.clip(n / 20, 2, 10)), 2 * basis._segments)
     return list(basis.sizes(largest))
 
 
@@ -95,10 +99,10 @@ def _design(
     problem: Problem, lags: Sequence[int], basis: Basis, nested: bool
 ) -> Design:
     design = build_design(
-        problem, lags, frame_of(Cosine(basis.size) if nested else basis)
+        problem, lags, sieve_of(Cosine(basis.size) if nested else basis)
     )
     if nested and type(basis) is not Cosine:
-        # The family's own functions: a frame would mix the sizes together.
+        # The family's own functions: orthonormal ones would mix the sizes together.
         return replace(design, functions=lambda t: basis(t).T)
     return design
 

@@ -1,4 +1,8 @@
-"""The shrinkage fit: an average of penalised sieves, weighted by their evidence."""
+"""The shrinkage fit: an average of penalised sieves, weighted by their evidence.
+
+Under a prior covariance V the estimate is ``(X'WX + inv(V))^-1 X'Wy``, with W the
+inverse variances of the rows. Its weight is its marginal likelihood, tempered.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._threads import single_threaded
-from .._typing import Array
-from ..basis import Basis, Cosine, Piecewise
-from ..basis.frame import Frame, frame_of
+from ..basis import Basis, Cosine
+from ..basis.sieve import Sieve, sieve_of
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .averaging import Average
 from .design import Design, DesignScores, build_design, take
 from .fit import CovarianceRule, Fit
@@ -85,7 +89,7 @@ class ShrinkageFit(Fit):
     def band_moments(self) -> tuple[Array, Array]:
         """The posterior under a looser prior: bands must not presume constancy."""
         loose = self.priors.loosened(self.average.weights.sum(axis=1))
-        penalty = loose.penalty(self.design, self.frame).reordered(self.order)
+        penalty = loose.penalty(self.design, self.sieve).reordered(self.order)
         whole = self.average.ends[-1:]
         return self._moments(Average.of(self.gram, penalty, whole, np.zeros(1)))
 
@@ -104,8 +108,7 @@ def _sized(basis: Basis, n: int) -> tuple[Basis, int | None]:
     size = int(np.clip(1.2 * n ** (1 / 3), 12, 20))
     if type(basis) is Cosine:
         return Cosine(2 * size), size
-    segments = len(basis.breaks) + 1 if isinstance(basis, Piecewise) else 1
-    offered = basis.sizes(max(16, size, 4 * segments))
+    offered = basis.sizes(max(16, size, 4 * basis._segments))
     return basis.with_size(offered[-1]), None
 
 
@@ -116,21 +119,21 @@ def _nesting(design: Design, open_order: bool) -> tuple[Array, Array]:
     return order, ends[1:] if open_order else ends[-1:]
 
 
-def _pilot(design: Design, frame: Frame) -> tuple[Array, float]:
+def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float]:
     """Return a weight for every position, and the typical residual size."""
     problem, gram = design.problem, design.gram()
     # The prior is stated relative to the noise, which constant coefficients bound.
-    constant = np.flatnonzero(design.layout[1] <= frame.first)
+    constant = np.flatnonzero(design.layout[1] <= sieve.first)
     block, moments = submatrix(gram, constant), gram[constant, -1]
     explained = moments @ np.linalg.solve(
         block + np.diag(1e-12 * block.diagonal() + 1e-9), moments
     )
     noise = max((gram[-1, -1] - explained) / max(len(design) - len(constant), 1), 1e-10)
-    variances = Priors.decays(design, noise**0.5).penalty(design, frame).variances[0]
+    variances = Priors.decays(design, noise**0.5).penalty(design, sieve).variances[0]
     beta = np.linalg.solve(gram[:-1, :-1] + np.diag(noise / variances), gram[:-1, -1])
     residuals = design.residuals(beta)
     noise = max(float(residuals @ residuals) / len(design), 1e-10)
-    local = Fit.fit_variance(design, residuals, frame, for_weights=True)(
+    local = Fit.fit_variance(design, residuals, sieve, for_weights=True)(
         problem.times(range(len(problem)))
     )
     surprise = residuals**2 / take(local, design.rows) - 1
@@ -147,22 +150,22 @@ def fit_shrinkage(
     """Fit the penalised sieve, choosing the order unless the problem gives lags."""
     open_order = problem.lags is None
     basis, lag_size = _sized(problem.basis, len(problem))
-    frame = frame_of(basis)
+    sieve = sieve_of(basis)
 
     def design_for(lags: Sequence[int], coarseness: int = 1) -> Design:
         def size(term: Term) -> int:
             if open_order and term.kind == "lag" and term.number > _VARYING_LAGS:
                 return 1
             if lag_size is None:
-                return frame.size
-            return (frame.size if term == INTERCEPT else lag_size) // coarseness
+                return sieve.size
+            return (sieve.size if term == INTERCEPT else lag_size) // coarseness
 
-        return build_design(problem, lags, frame, size=size, shift=shift)
+        return build_design(problem, lags, sieve, size=size, shift=shift)
 
     def average_over(design: Design, priors: Priors) -> tuple[Average, Array, Array]:
         order, ends = _nesting(design, open_order)
         nested = submatrix(gram, np.append(order, design.width))
-        penalty = priors.penalty(design, frame).reordered(order)
+        penalty = priors.penalty(design, sieve).reordered(order)
         return (
             Average.of(nested, penalty, ends, priors.log_odds[:, None]),
             nested,
@@ -174,8 +177,8 @@ def fit_shrinkage(
     design = design_for(lags)
     check_rows(design, max(_FEWEST_ROWS, len(design.terms) + 5))
     if problem.exog.size:  # a prior would hide regressors that repeat one another
-        full_rank_factor(build_design(problem, (), frame_of(Cosine(1))))
-    weights, noise_sd = _pilot(design_for(lags, coarseness=2), frame)
+        full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
+    weights, noise_sd = _pilot(design_for(lags, coarseness=2), sieve)
     gram = design.on(design.rows, take(weights, design.rows)).gram()
 
     # First, how fast the lags die out; then, given that, how much everything drifts.
@@ -194,7 +197,7 @@ def fit_shrinkage(
     beta, row_weights = average.mean[np.argsort(order)], take(weights, design.rows)
     return ShrinkageFit(
         design,
-        frame,
+        sieve,
         beta,
         "shrinkage",
         rule,

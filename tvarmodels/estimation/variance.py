@@ -1,7 +1,8 @@
 """The variance function: a smooth curve through the squared residuals.
 
-The logarithm of the variance is smoothed, which keeps it positive. Residuals are
-pooled into bins first, so the cost barely depends on the length of the series.
+The log variance g minimises ``sum(e**2 exp(-g) + g)``, a gamma likelihood, plus a
+penalty on its differences (Whittaker's smoother). Residuals are pooled into bins
+first, so the cost barely depends on the length of the series.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import lapack
 
-from .._typing import Array
+from ..utils.typing import Array
 
 _LEAST_PER_BIN = 5
 _SMOOTHNESS_STEPS = 14

@@ -1,12 +1,15 @@
-"""Simulated futures."""
+"""Simulated futures: ``x_i = phi_0(1) + sum_j phi_j(1) x_{i-j} + sigma(1) z_i``.
+
+The z are normal, or resampled standardised residuals.
+"""
 
 import numpy as np
 
-from .._limits import check_cells
-from .._threads import single_threaded
-from .._typing import Array
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
+from ..utils.limits import check_cells
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .point import check_finite, end_inflation, iterated
 
 
@@ -29,7 +32,7 @@ def simulate_paths(
     projection = iterated(fit, future_exog)
     term_of, function_of = design.layout
     at_end = np.zeros((len(design.terms), design.width))
-    at_end[term_of, np.arange(design.width)] = fit.frame(np.ones(1))[function_of, 0]
+    at_end[term_of, np.arange(design.width)] = fit.sieve(np.ones(1))[function_of, 0]
     coefficients = np.tile(at_end @ fit.beta, (paths, 1))
     variance = fit.variance(np.ones(1))[0]
     if parameter_uncertainty:

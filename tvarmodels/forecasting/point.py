@@ -1,4 +1,9 @@
-"""Forecasts and predictions, with their standard errors."""
+"""Forecasts and predictions, with their standard errors.
+
+Iterated forecasts run the recursion with the coefficients at t = 1. Their variance is
+``sigma(1)**2 sum_k psi_k**2``, for impulse responses psi, plus the delta-method
+variance of the estimates. Direct forecasts are Ding and Zhou's.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .._limits import check_cells
-from .._recursion import inverse_roots, recurse
-from .._threads import single_threaded
-from .._typing import Array
 from ..estimation.estimate import refit
 from ..estimation.fit import CovarianceRule, Fit
+from ..utils.limits import check_cells
+from ..utils.recursion import inverse_roots, recurse
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 
 # One outlier near the end makes the variance there both large and doubtful; without
 # a cap it would widen the intervals twice.
@@ -61,7 +66,7 @@ class Projection:
         exog = np.vstack([problem.exog[first:stop], future_exog])[: stop - first]
         exog = np.where(np.isnan(exog), problem.scaling.centres[1:], exog)
         self._exog = (exog - centres[1:]) / scales[1:]
-        self._functions = fit.frame(self._t)
+        self._functions = fit.sieve(self._t)
         table = design.tabulate(fit.beta)
         paths = (table @ self._functions[: table.shape[1]]).T
         self._phi = fit.lag_matrix(paths) * self._open[:, None]
@@ -190,7 +195,7 @@ def direct(
             for kind, number in own.design.terms
         ]
         term_of, function_of = own.design.layout
-        row = np.array(values)[term_of] * own.frame(np.ones(1))[function_of, 0]
+        row = np.array(values)[term_of] * own.sieve(np.ones(1))[function_of, 0]
         variance = own.variance(np.ones(1))[0]
         if parameter_uncertainty:
             variance = variance * end_inflation(own) + row @ own.covariance @ row

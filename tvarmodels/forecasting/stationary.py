@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._recursion import recurse
-from .._typing import Array
 from ..basis import Cosine
 from ..estimation.fit import CovarianceRule
 from ..estimation.linear import cholesky_if_accurate, invert_upper, nested_ssr
 from ..estimation.ols import fit_ols
 from ..estimation.problem import Problem
 from ..estimation.selection import select
+from ..utils.recursion import recurse
+from ..utils.typing import Array
 from .point import iterated
 
 _MOST_LAGS = 12

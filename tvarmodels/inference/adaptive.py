@@ -1,4 +1,8 @@
-"""The adaptive test: the largest of many statistics, calibrated on shared draws."""
+"""The adaptive test: the largest of many statistics, calibrated on shared draws.
+
+Each statistic is standardised by its bootstrap draws, and each draw has a largest of
+its own: the max-T method of Westfall and Young (1993).
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from .._threads import single_threaded
-from .._typing import Array
 from ..basis import Cosine
 from ..bootstrap import Bootstrap, DependentWildBootstrap, WildBootstrap
 from ..estimation.problem import INTERCEPT, Problem, Term
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .directions import size_grid
 from .mean_shift import mean_shift_scores
 from .null_model import CONSTANT, Restriction, choose_null

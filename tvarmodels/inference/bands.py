@@ -1,12 +1,16 @@
-"""Confidence bands for the coefficient functions and the variance function."""
+"""Confidence bands for the coefficient functions and the variance function.
+
+A band is ``estimate(t) +- c se(t)``. For a simultaneous (sup-t) band, c is a quantile
+of ``max_t |draw(t)| / se(t)`` over normal draws.
+"""
 
 import numpy as np
 from scipy.special import ndtri
 
-from .._threads import single_threaded
-from .._typing import Array
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 
 _DRAWS = 4000
 
@@ -36,7 +40,7 @@ def coefficient_bands(
     textbook = rng is None and fit.method == "ols"
     moments = (fit.beta, fit.covariance) if textbook else fit.band_moments
     mean, covariance = fit.in_units(*moments)
-    grid = fit.frame(np.linspace(0, 1, max(201, 4 * fit.frame.size)))
+    grid = fit.sieve(np.linspace(0, 1, max(201, 4 * fit.sieve.size)))
     edges = fit.design.edges
     pieces = []
     for k, (_, start, stop) in enumerate(fit.design.blocks):
@@ -46,7 +50,7 @@ def coefficient_bands(
     bands = np.empty((len(t), len(pieces), 2))
     for first in range(0, len(t), 8192):
         part = slice(first, first + 8192)
-        functions, estimates = fit.frame(t[part]), fit.paths(t[part])
+        functions, estimates = fit.sieve(t[part]), fit.paths(t[part])
         for k, (rows, own, multiple) in enumerate(pieces):
             centre = mean[own] @ functions[rows]
             half = multiple * _standard_errors(functions[rows], covariance[own, own])

@@ -1,11 +1,14 @@
-"""Tests on the standardised residuals, from statsmodels."""
+"""Tests on the standardised residuals, from statsmodels.
+
+They are those of Ljung and Box (1978), Jarque and Bera (1980) and Engle (1982).
+"""
 
 from inspect import signature
 
 import numpy as np
 from scipy.special import chdtrc
 
-from .._typing import Array
+from ..utils.typing import Array
 
 
 def default_lags(nobs: int, lag_df: float = 0) -> int:
@@ -13,13 +16,18 @@ def default_lags(nobs: int, lag_df: float = 0) -> int:
     return max(min(max(10, round(lag_df) + 5), nobs // 5), 1)
 
 
+def sample_acf(values: Array, lags: int) -> Array:
+    """Return the sample autocorrelations at lags 1 to ``lags``."""
+    centred = values - values.mean()
+    products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
+    return products / (centred @ centred)
+
+
 def ljung_box(innovations: Array, lags: int, lag_df: float) -> Array:
     """Return the statistic, p-value and degrees of freedom, a row per lag."""
     from statsmodels.tsa.stattools import q_stat
 
-    centred = innovations - innovations.mean()
-    products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
-    statistics = q_stat(products / (centred @ centred), len(centred))[0]
+    statistics = q_stat(sample_acf(innovations, lags), len(innovations))[0]
     df = np.maximum(np.arange(1, lags + 1) - round(lag_df), 1)
     return np.column_stack([statistics, chdtrc(df, statistics), df])
 

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from .._typing import Array
 from ..basis import Basis, Cosine
-from ..basis.frame import Frame, frame_of
+from ..basis.sieve import Sieve, sieve_of
 from ..basis.trigonometric import cosine_rows
+from ..utils.typing import Array
 
 _SIZES = (2, 3, 4, 6, 10, 14, 20, 28, 40)
 MODERATE_SIZE = 6
@@ -26,7 +26,7 @@ def size_grid(basis: Basis, n: int) -> list[int]:
 
 
 class Directions:
-    """Rows of functions: cosines first, then a frame per size of any other family."""
+    """Rows of functions: cosines first, then a sieve per size of any other family."""
 
     def __init__(self, basis: Basis, sizes: list[int], cosines: int) -> None:
         is_cosine = type(basis) is Cosine
@@ -38,17 +38,17 @@ class Directions:
         self.moving = {
             size: range(1, size)
             if is_cosine or size == 1
-            else self.add(frame_of(basis if basis.size else basis.with_size(size)))[1:]
+            else self.add(sieve_of(basis if basis.size else basis.with_size(size)))[1:]
             for size in sizes
         }
 
-    def add(self, frame: Frame) -> range:
-        """Append a frame, and return the rows that span its basis."""
+    def add(self, sieve: Sieve) -> range:
+        """Append a sieve, and return the rows that span its basis."""
         start = len(self.speeds)
-        self._parts.append(frame)
-        added = np.append(np.zeros(frame.first + 1), 1 / frame.drift)
+        self._parts.append(sieve)
+        added = np.append(np.zeros(sieve.first + 1), 1 / sieve.drift)
         self.speeds = np.append(self.speeds, added)
-        return range(start + frame.first, start + frame.size)
+        return range(start + sieve.first, start + sieve.size)
 
     def __call__(self, t: Array) -> Array:
         """Return the values at ``t``, a row per function."""

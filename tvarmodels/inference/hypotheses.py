@@ -10,14 +10,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._typing import Array
 from ..basis import Basis, Piecewise
-from ..basis.frame import frame_of
+from ..basis.sieve import sieve_of
 from ..bootstrap import Bootstrap
 from ..estimation.fit import CovarianceRule, Fit
 from ..estimation.ols import OLSFit, fit_ols
 from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..estimation.selection import default_maxlag, default_sizes, select
+from ..utils.typing import Array
 from .adaptive import adaptive_test
 from .l2 import l2_test
 from .null_model import CONSTANT, ZERO, Restriction
@@ -95,9 +95,9 @@ def paper_stability(
     chosen = problem.size_was_chosen
     specified = problem
     if fit.method == "ols":
-        specified = replace(problem, lags=fit.lags, basis=fit.frame.basis)
-    elif problem.basis.size:  # the frame's copy has forgotten how it was chosen
-        specified = replace(problem, basis=frame_of(problem.basis).basis)
+        specified = replace(problem, lags=fit.lags, basis=fit.sieve.basis)
+    elif problem.basis.size:  # the sieve's copy has forgotten how it was chosen
+        specified = replace(problem, basis=sieve_of(problem.basis).basis)
     parts = segments(specified)
     named = max([term.number for term in terms or () if term.kind == "lag"], default=1)
 
@@ -105,7 +105,7 @@ def paper_stability(
         reusable = len(parts) == 1 and isinstance(fit, OLSFit)
         ols = fit if reusable else _least_squares(part, named)
         assert isinstance(ols, OLSFit)
-        if ols.frame.size == 1:
+        if ols.sieve.size == 1:
             raise ValueError(
                 "With a basis of size 1 no coefficient can vary, so this test is "
                 "empty. Use a larger basis, or test_stability('adaptive')."
@@ -168,8 +168,8 @@ def of_form(
         if isinstance(form, Basis):
             rule = (
                 CONSTANT
-                if frame_of(form).size == 1
-                else Restriction(span=frame_of(form))
+                if sieve_of(form).size == 1
+                else Restriction(span=sieve_of(form))
             )
         else:
             known = partial(_on_segment, form, problem, starts[k], len(part))

@@ -1,6 +1,7 @@
 """What an autoregression implies, for many rows of coefficients at once.
 
-``phi`` has a row per date and a column per lag from 1.
+``phi`` has a row per date and a column per lag from 1. Stationarity and
+autocorrelations come from the Durbin-Levinson recursion, run backwards.
 """
 
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import Array
+from ..utils.typing import Array
 
 
 def _lower_orders(phi: Array) -> Iterator[Array]:

@@ -1,4 +1,7 @@
-"""The paper's L2 statistic: Algorithm 1, and its normal approximation."""
+"""Ding and Zhou's L2 statistic: their Algorithm 1, and its normal approximation.
+
+The statistic is ``nT``, where T sums the integral of ``(phi_j - its mean)**2`` over j.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,14 +9,14 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from .._threads import single_threaded
-from .._typing import Array
 from ..bootstrap import Bootstrap, MultiplierBootstrap
 from ..bootstrap.base import run
 from ..bootstrap.multiplier import omegas
 from ..estimation.design import DesignScores
 from ..estimation.ols import OLSFit
 from ..estimation.problem import INTERCEPT, Term
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .outcome import Outcome
 
 # Residuals understate the variance by a share p/n, which moves a statistic with p
@@ -57,8 +60,8 @@ def l2_test(
         draws=null_draws,
         nobs=len(design),
         lags=fit.lags,
-        basis=fit.frame.basis,
-        sizes=(fit.frame.basis._count,),
+        basis=fit.sieve.basis,
+        sizes=(fit.sieve.basis._count,),
         bootstrap=bootstrap,
         tested=tuple(terms),
         by_term=partial(_by_term, plugin, observed, spread, terms, owners),
@@ -68,7 +71,7 @@ def l2_test(
 
 def _deviations(fit: OLSFit, terms: Sequence[Term]) -> tuple[Array, Array]:
     """Return L with T = |L beta|^2, and for each row the index of its term."""
-    design, frame = fit.design, fit.frame
+    design, sieve = fit.design, fit.sieve
     term_of, function_of = design.layout
     identity = np.eye(design.width)
     rows, owners = [], []
@@ -79,8 +82,8 @@ def _deviations(fit: OLSFit, terms: Sequence[Term]) -> tuple[Array, Array]:
         # T_g takes the intercept in the series' own units. Lags have no units, and
         # regressors stay standardised.
         block = (fit.units[0] if term == INTERCEPT else identity)[columns]
-        if frame.first:
-            block[0] *= np.sqrt(max(1 - frame.level**2, 0))
+        if sieve.first:
+            block[0] *= np.sqrt(max(1 - sieve.level**2, 0))
         rows.append(block)
         owners += [k] * len(columns)
     return np.vstack(rows), np.array(owners)

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._typing import Array
 from ..basis import Basis
 from ..bootstrap import Bootstrap
 from ..bootstrap.base import run
 from ..estimation.design import Block, DesignScores
 from ..estimation.linear import full_rank_factor, invert_upper
 from ..estimation.problem import INTERCEPT, Problem
+from ..utils.typing import Array
 from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
 from .null_model import cosine_design
 

@@ -1,4 +1,8 @@
-"""The restricted model that an adaptive test is built on."""
+"""The restricted model that an adaptive test is built on.
+
+It is least squares under the null hypothesis, with the order by AIC and the number of
+cosines in the intercept by BIC.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +12,12 @@ from functools import partial
 
 import numpy as np
 
-from .._typing import Array
-from ..basis.frame import Frame
+from ..basis.sieve import Sieve
 from ..basis.trigonometric import cosine_rows
 from ..estimation.design import Block, Design, uncentred
 from ..estimation.linear import check_rows, factor, nested_ssr
 from ..estimation.problem import INTERCEPT, Problem, Term
+from ..utils.typing import Array
 
 _MOST_LAGS = 16
 _FEWEST_ROWS = 20
@@ -27,7 +31,7 @@ class Restriction:
     """Under the null, a coefficient is ``known(t)`` plus a combination of functions."""
 
     constant: bool = True
-    span: Frame | None = None
+    span: Sieve | None = None
     known: Callable[[Array], Array] | None = None
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .._typing import Array
 from ..basis import Basis
 from ..bootstrap import Bootstrap
 from ..estimation.problem import Term
+from ..utils.typing import Array
 
 
 @dataclass(frozen=True)

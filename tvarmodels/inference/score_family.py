@@ -1,4 +1,8 @@
-"""Score statistics for many terms and sizes, from one null fit and one bootstrap."""
+"""Score statistics for many terms and sizes, from one null fit and one bootstrap.
+
+Each is Rao's ``s' (Z'Z)^-1 s`` with ``s = Z'e``, for the null's residuals e and the
+added columns Z, less their projection on the null's.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from .._typing import Array
 from ..basis import Basis
 from ..basis.trigonometric import cosine_rows
 from ..bootstrap import Bootstrap
@@ -19,6 +22,7 @@ from ..estimation.design import Block, Design, DesignScores, take, uncentred
 from ..estimation.linear import full_rank_factor, invert_upper, leverage, submatrix
 from ..estimation.problem import INTERCEPT, Term
 from ..estimation.variance import fit_variance
+from ..utils.typing import Array
 from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
 from .null_model import CONSTANT, NullModel
 

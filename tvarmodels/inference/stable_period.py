@@ -1,12 +1,15 @@
-"""Stability tests on ever longer recent windows."""
+"""Stability tests on ever longer recent windows.
+
+The p-values are adjusted by Bonferroni's inequality, and tested in a fixed sequence.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
 from ..bootstrap import Bootstrap
 from ..estimation.problem import Problem
+from ..utils.typing import Array
 from .hypotheses import adaptive_stability, segments
 
 _MOST_WINDOWS = 12

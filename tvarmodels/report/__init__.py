@@ -1,1 +1,1 @@
-"""Private: tables, plots and the result objects that users print."""
+"""Private: the objects that methods return, and their tables and plots."""

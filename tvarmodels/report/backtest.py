@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from .._checks import check_choice, check_int
-from .._typing import Array
-from ..data.labels import show
-from ..forecasting.contest import diebold_mariano
+from ..inference.forecast_comparison import diebold_mariano
+from ..timeline.labels import show
+from ..utils.checks import check_choice, check_int
+from ..utils.typing import Array
 from .text import Summarised, number, probability
 
 if TYPE_CHECKING:
@@ -57,13 +56,12 @@ class BacktestResults(Summarised):
         rows = pd.MultiIndex.from_arrays(
             [index[origins[at] - 1], step + 1], names=["origin", "step"]
         )
-        means, errors = values[at, :, step].transpose(2, 0, 1)
-        half = ndtri(1 - alpha / 2) * errors
+        means, lower, upper = values[at, :, step].transpose(2, 0, 1)
         self.forecasts = pd.DataFrame(means, rows, list(_MODELS))
         self.forecasts.insert(0, "actual", actual[at, step])
         self.forecasts.insert(0, "target", index[origins[at] + step])
-        self.lower = pd.DataFrame(means - half, rows, list(_MODELS))
-        self.upper = pd.DataFrame(means + half, rows, list(_MODELS))
+        self.lower = pd.DataFrame(lower, rows, list(_MODELS))
+        self.upper = pd.DataFrame(upper, rows, list(_MODELS))
         self.alpha, self._design = alpha, design
         self._spacing = float(np.median(np.diff(origins))) if len(origins) > 1 else 1.0
 

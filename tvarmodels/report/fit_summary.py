@@ -2,45 +2,60 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
 from ..basis import Basis, Piecewise, Wavelet
-from ..data.labels import show
 from ..estimation.fit import Fit, FrozenFit
 from ..forecasting.point import end_root
 from ..inference import diagnostics
+from ..timeline.labels import show
+from .hypothesis import HypothesisTest
 from .tables import Report, facts, table
 from .text import integers, listing, number, probability
-
-if TYPE_CHECKING:
-    from ..results import TVARResults
 
 _ARCH_LAGS = 4
 _MOST_SEASONS = 12
 
 
-def summarise(results: TVARResults, params: bool) -> Report:
-    """Return the sample, the coefficient functions, the tests and notes."""
-    checks, notes = _checks(results)
-    tables = [_header(results), _functions(results._fit)]
-    tables += [_parameters(results)] if params else []
+class Criteria(NamedTuple):
+    """Measures of fit."""
+
+    sigma2: float
+    llf: float
+    aic: float
+    bic: float
+
+
+def summarise(
+    fit: Fit,
+    index: pd.Index,
+    criteria: Criteria,
+    parameters: pd.DataFrame | None,
+    test: HypothesisTest | str,
+) -> Report:
+    """Return the sample, the coefficient functions, the tests and notes.
+
+    ``test`` is the stability test, or the reason why there is none.
+    """
+    checks, notes = _checks(fit, test)
+    tables = [_header(fit, index, criteria), _functions(fit)]
+    tables += [] if parameters is None else [_parameters(parameters)]
     tables += [checks] if checks else []
-    return Report(tables, notes + _notes(results._fit))
+    return Report(tables, notes + _notes(fit))
 
 
 def _short(basis: Basis) -> str:
     if isinstance(basis, Piecewise):
-        return f"{len(basis.breaks) + 1} x {_short(basis.basis)}"
+        return f"{basis._segments} x {_short(basis.basis)}"
     name = basis.wavelet if isinstance(basis, Wavelet) else type(basis).__name__
     return f"{name}({basis.size})"
 
 
-def _header(results: TVARResults) -> SimpleTable:
-    fit, index = results._fit, results.model._data.axis.index
+def _header(fit: Fit, index: pd.Index, criteria: Criteria) -> SimpleTable:
     shrunk = fit.method == "shrinkage"
     left = [
         ("Dep. variable", fit.problem.name),
@@ -48,30 +63,30 @@ def _header(results: TVARResults) -> SimpleTable:
         ("", f"to {show(index[-1])}"),
         ("Method", "Shrinkage" if shrunk else "OLS"),
         ("Lags", integers(fit.lags)),
-        ("Basis", _short(results.basis)),
+        ("Basis", _short(fit.sieve.basis)),
     ]
     right = [
-        ("Observations", results.nobs),
+        ("Observations", len(fit.design)),
         ("Effective df", f"{fit.df_model:.1f}")
         if shrunk
         else ("Parameters", fit.df_model),
-        ("Residual s.d.", number(results.sigma2**0.5)),
-        ("Log likelihood", f"{results.llf:.1f}"),
-        ("AIC / BIC", f"{results.aic:.1f} / {results.bic:.1f}"),
-        ("Covariance", results.cov_type),
+        ("Residual s.d.", number(criteria.sigma2**0.5)),
+        ("Log likelihood", f"{criteria.llf:.1f}"),
+        ("AIC / BIC", f"{criteria.aic:.1f} / {criteria.bic:.1f}"),
+        ("Covariance", fit.rule.kind),
     ]
     return facts(left, right, "Time-varying autoregression")
 
 
 def _functions(fit: Fit) -> SimpleTable:
     """One row per function; many constant lags or seasons share a row."""
-    design, frame, problem = fit.design, fit.frame, fit.problem
+    design, sieve, problem = fit.design, fit.sieve, fit.problem
     count = min(len(problem), 2000)
     paths = fit.paths(problem.times(np.linspace(0, len(problem) - 1, count).round()))
     mean, covariance = fit.in_units(fit.beta, fit.covariance)
     term_of, function_of = design.layout
     integrals = np.where(
-        function_of == 0, 1.0, frame.level * (function_of == frame.first)
+        function_of == 0, 1.0, sieve.level * (function_of == sieve.first)
     )
     groups = {problem.label(term): [k] for k, term in enumerate(design.terms)}
 
@@ -107,38 +122,25 @@ def _functions(fit: Fit) -> SimpleTable:
     )
 
 
-def _parameters(results: TVARResults) -> SimpleTable:
-    params, errors = np.asarray(results.params), np.asarray(results.bse)
+def _parameters(parameters: pd.DataFrame) -> SimpleTable:
     rows = [
-        [
-            name,
-            number(b),
-            number(se),
-            number(b / se),
-            probability(2 * ndtr(-abs(b / se))),
-        ]
-        + [number(bound) for bound in bounds]
-        for name, b, se, bounds in zip(
-            results.param_names,
-            params,
-            errors,
-            np.asarray(results.conf_int()),
-            strict=True,
-        )
+        [name, *map(number, (b, se, z)), probability(p), *map(number, bounds)]
+        for name, b, se, z, p, *bounds in parameters.itertuples()
     ]
     return table(
         rows, ["Sieve parameter", "coef", "std err", "z", "P>|z|", "[0.025", "0.975]"]
     )
 
 
-def _checks(results: TVARResults) -> tuple[SimpleTable | None, list[str]]:
-    fit, rows = results._fit, []
-    try:
-        test = results._headline_test
+def _checks(
+    fit: Fit, test: HypothesisTest | str
+) -> tuple[SimpleTable | None, list[str]]:
+    rows = []
+    if isinstance(test, str):
+        notes = [f"No stability test was run. {test}"]
+    else:
         rows.append((test._title, test.statistic, test.pvalue))
         notes = [f"Null hypothesis: {test.null_hypothesis}", test.conclusion]
-    except ValueError as error:
-        notes = [f"No stability test was run. {error}"]
     z = fit.innovations
     if len(z) >= 5 * _ARCH_LAGS:
         lags = diagnostics.default_lags(len(z), fit.lag_df)
@@ -152,7 +154,7 @@ def _checks(results: TVARResults) -> tuple[SimpleTable | None, list[str]]:
 
 
 def _notes(fit: Fit) -> list[str]:
-    basis, notes = fit.frame.basis, []
+    basis, notes = fit.sieve.basis, []
     inner = basis.basis if isinstance(basis, Piecewise) else basis
     if isinstance(basis, Piecewise):
         notes.append(

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._typing import Array
 from ..basis import Basis
 from ..bootstrap import Bootstrap
-from ..data.labels import show
 from ..estimation.problem import Term
 from ..inference.hypotheses import combined_pvalue
 from ..inference.outcome import Outcome
+from ..timeline.labels import show
+from ..utils.typing import Array
 from .text import Summarised, integers, listing, number, probability
 
 if TYPE_CHECKING:
@@ -34,6 +34,11 @@ class Question(NamedTuple):
     title: str
     claim: str  # completes "The coefficient of x is ..."
     finding: str  # completes "... evidence that ..."
+
+
+ALL_ZERO = Question(
+    "Test of zero coefficients", "zero throughout", "a tested term matters"
+)
 
 
 class HypothesisTest(Summarised):

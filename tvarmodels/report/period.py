@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..data.labels import show
 from ..inference.stable_period import Windows
+from ..timeline.labels import show
 from .text import Summarised, probability
 
 if TYPE_CHECKING:

@@ -8,19 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from .._typing import Array
-from .canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    finish_time_axis,
-    legend,
-    panels,
-    plain,
-    single,
-    time_values,
-)
+from ..utils.figures import BLUE, GREEN, GREY, ORANGE, legend, panels, plain, single
+from ..utils.typing import Array
+from .date_axis import finish_time_axis, time_values
 
 _MOST_MARKS = 5000
 
@@ -105,7 +95,9 @@ def fan(
     return fig
 
 
-def diagnostics(innovations: pd.Series, lags: int, fig: Figure | None) -> Figure:
+def diagnostics(
+    innovations: pd.Series, correlations: Array, fig: Figure | None
+) -> Figure:
     """Standardised residuals: over time, their density, quantiles and correlogram."""
     fig, (series, density, quantiles, correlogram) = panels(
         4, fig, columns=2, height=2.6
@@ -130,8 +122,7 @@ def diagnostics(innovations: pd.Series, lags: int, fig: Figure | None) -> Figure
     quantiles.set(
         title="Normal Q-Q", xlabel="Normal quantile", ylabel="Sample quantile"
     )
-    centred, steps = z - z.mean(), np.arange(1, lags + 1)
-    correlations = [centred[k:] @ centred[:-k] / (centred @ centred) for k in steps]
+    steps = np.arange(1, len(correlations) + 1)
     bound = 1.96 / len(z) ** 0.5
     correlogram.axhspan(-bound, bound, color=BLUE, alpha=0.15, lw=0)
     correlogram.bar(steps, correlations, width=0.3, color=BLUE)
@@ -225,12 +216,4 @@ def backtest(
     for ax in (top, bottom):
         finish_time_axis(ax, x)
         legend(ax)
-    return fig
-
-
-def basis(t: Array, values: Array, title: str, ax: Axes | None) -> Figure:
-    """The functions of a basis."""
-    fig, ax = single(ax)
-    ax.plot(t, values, lw=1.2)
-    ax.set(xlabel="Rescaled time", title=plain(title), xlim=(0, 1))
     return fig

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._checks import check_alpha, check_int
-from .._typing import Array
+from ..utils.checks import check_alpha, check_int
+from ..utils.typing import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

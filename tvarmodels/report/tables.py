@@ -12,7 +12,7 @@ from typing import Any
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-from .text import csv_text, one_line
+from ..utils.text import csv_text, one_line
 
 WIDTH = 78
 _LATEX = {

@@ -2,29 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
-
-
-def one_line(value: Any) -> str:
-    """Write a value with no line breaks or terminal control codes."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
-
-
-def csv_text(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula."""
-    is_number = re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", text)
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(tuple("=+-@")) and not is_number
-        else text
-    )
 
 
 def number(value: float) -> str:

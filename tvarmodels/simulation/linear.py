@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._checks import check_int, make_rng
-from .._limits import MAX_LAG, check_cells
-from .._recursion import recurse
-from .._typing import Array, Seed
+from ..utils.checks import check_int, make_rng
+from ..utils.limits import MAX_LAG, check_cells
+from ..utils.recursion import recurse
+from ..utils.typing import Array, Seed
 
 Function: TypeAlias = float | Callable[[Array], Any]
 Errors: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], Array]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import check_choice, make_rng
-from .._recursion import recurse
-from .._typing import Array, Seed
+from ..utils.checks import check_choice, make_rng
+from ..utils.recursion import recurse
+from ..utils.typing import Array, Seed
 from .linear import finish, simulate, time_grid
 
 _MODELS = ("1", "2", "3", "4", "5", "6", "7", "6#", "7#")

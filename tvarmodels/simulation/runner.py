@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_int, make_rng
-from .._limits import MAX_DRAWS
-from .._parallel import run_batches
-from .._typing import Array, Seed
+from ..utils.checks import check_int, make_rng
+from ..utils.limits import MAX_DRAWS
+from ..utils.parallel import run_batches
+from ..utils.typing import Array, Seed
 
 _BATCH = 25
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._version import __version__
+from ..utils.version import __version__
 
 FORMAT = "tvarmodels"
 VERSION = 1

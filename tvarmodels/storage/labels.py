@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.calendars import day_names
-from ..data.dates import period_index
+from ..timeline.calendars import day_names
+from ..timeline.dates import period_index
 
 Record = dict[str, Any]
 

@@ -1,4 +1,4 @@
-"""A model's source, specification and fit, to and from the saved document."""
+"""A sample and its fit, to and from the saved document."""
 
 import os
 from collections.abc import Mapping
@@ -7,26 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from .._specification import Specification
 from ..basis import Basis
-from ..basis.frame import Frame
+from ..basis.sieve import Sieve
 from ..data.dataset import Dataset
 from ..data.formula import Formula
-from ..data.seasons import Seasons
-from ..data.sources import FormulaSource, Source
+from ..data.model_data import FormulaData, ModelData
+from ..data.sample import Sample
+from ..data.specification import Specification
 from ..estimation.design import Block, Design
 from ..estimation.fit import CovarianceRule, Fit, FrozenFit
 from ..estimation.problem import Problem, Scaling, Term
+from ..timeline.seasons import Seasons
 from . import archive
 from .bases import BasisNeeded, decode_basis, encode_basis
 from .labels import Record, decode_frame, decode_index, encode_frame, encode_index
 
 
-def save(
-    path: str | os.PathLike[str], source: Source, spec: Specification, fit: Fit
-) -> None:
+def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
     """Write the estimates themselves, so that later releases show the same numbers."""
-    data, frame = source.data, fit.frame
+    data, spec, sieve = sample.dataset, sample.spec, fit.sieve
     content = {
         "data": {
             "y": data.y,
@@ -37,12 +36,12 @@ def save(
             "labelled": data.labelled,
             "missing": data.missing,
         },
-        "formula": _encode_formula(source)
-        if isinstance(source, FormulaSource)
+        "formula": _encode_formula(sample.data)
+        if isinstance(sample.data, FormulaData)
         else None,
         "specification": {
             "lags": spec.lags,
-            "basis": encode_basis(spec.basis, frame.basis),
+            "basis": encode_basis(spec.basis, sieve.basis),
             "trend": spec.trend,
             "seasons": spec.seasons and asdict(spec.seasons),
             "constant": spec.constant,
@@ -51,8 +50,8 @@ def save(
         "fit": {
             "method": fit.method,
             "covariance_rule": fit.rule,
-            "basis": encode_basis(frame.basis, frame.basis),
-            "frame": [frame.transform, frame.first, frame.level, frame.drift],
+            "basis": encode_basis(sieve.basis, sieve.basis),
+            "frame": [sieve.transform, sieve.first, sieve.level, sieve.drift],
             "blocks": fit.design.blocks,
             "scaling": fit.design.scaling,
             "beta": fit.beta,
@@ -65,13 +64,13 @@ def save(
     archive.write(path, content)
 
 
-def _encode_formula(source: FormulaSource) -> Record:
-    formula = source.formula
+def _encode_formula(data: FormulaData) -> Record:
+    formula = data.formula
     names = formula.namespace.items()
     return {
         "text": formula.text,
         "training": encode_frame(formula.training),
-        "raw": None if source.raw is formula.training else encode_frame(source.raw),
+        "raw": None if data.raw is formula.training else encode_frame(data.raw),
         "numpy_names": [name for name, value in names if value is np],
         "ufuncs": {
             k: v.__name__
@@ -94,28 +93,29 @@ def load(
     basis: Basis | None,
     namespace: Mapping[str, Any] | None,
     formula: str | None,
-) -> tuple[Source, Specification, Fit]:
+) -> tuple[Sample, Fit]:
     """Read what ``save`` wrote."""
     content = archive.read(path)
     try:
-        source = _decode_source(content, namespace or {}, formula is not None)
+        data = _decode_data(content, namespace or {}, formula is not None)
         spec = _decode_specification(content["specification"], basis)
-        fit = _decode_fit(content["fit"], spec.problem(source.data), basis)
+        sample = Sample(data, spec)
+        fit = _decode_fit(content["fit"], sample.problem, basis)
     except BasisNeeded as error:
         raise ValueError(str(error)) from None
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
         raise archive.damaged(path, f"{type(error).__name__}: {error}") from None
-    saved = source.formula.text if isinstance(source, FormulaSource) else None
+    saved = sample.formula
     if formula is not None and formula != saved:
         raise ValueError(
             f"The saved formula is {saved!r}, not {formula!r}. Check the file."
         )
-    return source, spec, fit
+    return sample, fit
 
 
-def _decode_source(
+def _decode_data(
     content: Record, namespace: Mapping[str, Any], trusted: bool
-) -> Source:
+) -> ModelData:
     record = content["data"]
     data = Dataset(
         record["y"],
@@ -129,7 +129,7 @@ def _decode_source(
     if not len(data.y) == len(data.index) == len(data.exog):
         raise ValueError("its arrays differ in length")
     if (record := content["formula"]) is None:
-        return Source(data.checked())
+        return ModelData(data.checked())
     names: dict[str, Any] = dict.fromkeys(record["numpy_names"], np) | dict(
         record["constants"]
     )
@@ -137,7 +137,7 @@ def _decode_source(
     names |= {name: f for name, f in ufuncs.items() if isinstance(f, np.ufunc)}
     training = decode_frame(record["training"])
     formula = Formula(record["text"], training, names | dict(namespace), trusted)
-    return FormulaSource(
+    return FormulaData(
         data.checked(),
         formula,
         decode_frame(record["raw"]) if record["raw"] else training,
@@ -156,14 +156,14 @@ def _decode_specification(record: Record, basis: Basis | None) -> Specification:
 
 
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
-    frame = Frame(decode_basis(record["basis"], basis), *record["frame"])
+    sieve = Sieve(decode_basis(record["basis"], basis), *record["frame"])
     blocks = tuple(
         Block(Term(*term), start, stop) for term, start, stop in record["blocks"]
     )
     rows = problem.rows(
         [block.term.number for block in blocks if block.term.kind == "lag"]
     )
-    design = Design(problem, blocks, frame, rows, Scaling(*record["scaling"]))
+    design = Design(problem, blocks, sieve, rows, Scaling(*record["scaling"]))
     mean, spread = record["band_moments"]
     vector, matrix = (design.width,), (design.width,) * 2
     shapes = [a.shape for a in (record["beta"], mean, record["covariance"], spread)]
@@ -171,7 +171,7 @@ def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
         raise ValueError("its estimates do not fit its model")
     return FrozenFit(
         design,
-        frame,
+        sieve,
         record["beta"],
         record["method"],
         CovarianceRule(*record["covariance_rule"]),

@@ -1,1 +1,0 @@
-"""Private: the methods of TVARResults, grouped by what they answer."""

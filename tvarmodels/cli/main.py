@@ -1,0 +1,111 @@
+"""The ``tvarmodels`` command."""
+
+import argparse
+import contextlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..exceptions import TVARWarning
+from ..model import TVARModel, sample_of
+from ..report.text import number
+from ..timeline.labels import show
+from ..utils.checks import check_int
+from ..utils.limits import MAX_STEPS
+from ..utils.text import one_line
+from . import export, prepare
+from .arguments import build_parser, in_option_terms
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status: 2 after a user's mistake."""
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # names may not fit the console's code page
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", TVARWarning)
+            report = _run(build_parser().parse_args(argv))
+    except (OSError, ValueError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = (
+                f"Cannot open {error.filename!r}: {error.strerror}. Check the path."
+            )
+        _complain("error", message)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    for message in dict.fromkeys(
+        str(w.message) for w in caught if issubclass(w.category, TVARWarning)
+    ):
+        _complain("warning", message)
+    try:
+        print(report, flush=True)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _complain(kind: str, message: str) -> None:
+    print(f"tvarmodels: {kind}: {one_line(in_option_terms(message))}", file=sys.stderr)
+
+
+def _run(options: argparse.Namespace) -> str:
+    from ..report.tables import Report, table
+
+    check_int("--steps", options.steps, 1, MAX_STEPS)
+    export.check_target(
+        "--output", options.output, export.RESULT_SUFFIXES, options.file
+    )
+    export.check_target("--plot", options.plot, export.PLOT_SUFFIXES, options.file)
+    raw = prepare.read(options)
+    missing = options.missing or prepare.gap_rule(raw)
+    series = prepare.transform(raw, options.transform, missing)
+    model = TVARModel(series, options.lags, options.basis, missing=missing)
+    sample, results = sample_of(model), model.fit()
+    forecast = results.get_forecast(options.steps)
+
+    source = options.file or "US inflation (statsmodels macrodata)"
+    lines = [f"Data: {source}, column {raw.name!r}, {sample.axis.extent}"]
+    if options.transform != "none":
+        lines.append(
+            f"Transform: {options.transform}"
+            + ("" if options.transform == "diff" else ", in percent")
+        )
+    if gaps := int(sample.dataset.incomplete.sum()):
+        done = "dropped" if missing == "drop" else "skipped"
+        lines.append(f"Missing values: {gaps} {done} (--missing {missing})")
+    rows = [
+        [show(label), *map(number, row)]
+        for label, *row in forecast.summary_frame().itertuples()
+    ]
+    header = [
+        "Step" if forecast.row_labels.name == "step" else "Date",
+        "Forecast",
+        "Std err",
+    ]
+    ahead = Report([table(rows, [*header, "Lower 95%", "Upper 95%"], "Forecast")])
+    report = "\n\n".join(
+        ["\n".join(map(one_line, lines)), str(results.summary()), str(ahead)]
+    )
+
+    if options.output:
+        test = None
+        with contextlib.suppress(ValueError):  # the summary says why there is none
+            test = results.test_stability(include_trend=model.lags == [])
+        facts = {
+            "file": options.file,
+            "column": str(raw.name),
+            "start": show(model.index[0]),
+            "end": show(model.index[-1]),
+            "transform": options.transform,
+            "missing": missing,
+        }
+        export.write_results(options.output, facts, results, test, forecast)
+    if options.plot:
+        export.write_plot(options.plot, results, forecast)
+    return report

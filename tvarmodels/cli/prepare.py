@@ -1,0 +1,61 @@
+"""From the options to the series that is modelled."""
+
+import argparse
+
+import numpy as np
+import pandas as pd
+
+from ..data.examples import us_inflation
+from ..files.read import read_series
+from ..timeline.labels import show_some
+
+_READING = (
+    "dayfirst",
+    "date_format",
+    "decimal",
+    "na_values",
+    "delimiter",
+    "encoding",
+    "sheet",
+)
+
+
+def read(options: argparse.Namespace) -> pd.Series:
+    """Return the file's series, or the example."""
+    if options.file is None:
+        if options.column is not None:
+            raise ValueError("--column needs a file. Name one, or leave --column out.")
+        return us_inflation()
+    settings = {name: getattr(options, name) for name in _READING}
+    series = read_series(options.file, options.column, **settings)
+    return series.rename(series.name or "value")
+
+
+def gap_rule(series: pd.Series) -> str:
+    """Gaps in daily data are holidays; in slower data they are lost observations."""
+    index = series.index
+    daily = (
+        isinstance(index, pd.DatetimeIndex)
+        and (index[1:] - index[:-1]).median().days < 4
+    )
+    return "drop" if daily else "skip"
+
+
+def transform(series: pd.Series, kind: str, missing: str) -> pd.Series:
+    """Difference the series; under "drop", across the gaps rather than into them."""
+    if kind == "none":
+        return series
+    if kind != "diff":
+        if (series <= 0).any():
+            raise ValueError(
+                f"Log returns need positive values, and {series.name!r} is not "
+                f"positive at {show_some(series.index[series <= 0])}. Use --transform "
+                "diff."
+            )
+        series = 100 * np.log(series)
+    changes = (
+        series.dropna().diff().reindex(series.index)
+        if missing == "drop"
+        else series.diff()
+    )
+    return changes.abs() if kind == "abs-log-return" else changes

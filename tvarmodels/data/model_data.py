@@ -1,0 +1,128 @@
+"""A model's data, given as they are or through a formula, and how more are read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..timeline.labels import is_default
+from ..utils.typing import Array
+from . import future
+from .dataset import Dataset, read_dataset
+from .formula import Formula, as_frame
+
+
+@dataclass(frozen=True, eq=False)
+class ModelData:
+    """A series and regressors that were given as they are."""
+
+    dataset: Dataset
+
+    def future_exog(self, exog: Any, labels: pd.Index) -> Array:
+        """Return the regressors at future labels."""
+        return future.future_exog(self.dataset, exog, labels)
+
+    def regressors_as_of(self, start: int, stop: int, steps: int) -> Array:
+        """Return rows to ``stop + steps``, as a fit to ``start:stop`` sees them."""
+        return self.dataset.exog[self.dataset.kept][start : stop + steps]
+
+    def extended(self, endog: Any, exog: Any, refit: bool) -> ModelData:
+        """Return the data with new observations at its end."""
+        return ModelData(future.extended(self.dataset, endog, exog))
+
+    def replaced(self, endog: Any, exog: Any, refit: bool) -> ModelData:
+        """Return the data of another series with the same regressors."""
+        old = self.dataset
+        if (exog is None) == bool(old.exog_names):
+            raise ValueError(
+                f"The model's regressors are {list(old.exog_names)}. Pass exog if, and "
+                "only if, it has any."
+            )
+        new = read_dataset(endog, exog, old.missing)
+        has_names = hasattr(exog, "columns") or getattr(exog, "name", None) is not None
+        ordered = future.ordered_exog(
+            old, new.exog, new.exog_names if has_names else None
+        )
+        return ModelData(replace(new, exog=ordered, exog_names=old.exog_names))
+
+
+@dataclass(frozen=True, eq=False)
+class FormulaData(ModelData):
+    """A series and regressors that a formula makes from raw columns."""
+
+    formula: Formula
+    raw: pd.DataFrame
+
+    @property
+    def _history(self) -> pd.DataFrame:
+        """The raw rows up to the last observation; any later ones were trimmed."""
+        return self.raw.iloc[: self.raw.index.get_loc(self.dataset.index[-1]) + 1]
+
+    def future_exog(self, exog: Any, labels: pd.Index) -> Array:
+        """Return the regressors at future labels, from raw columns."""
+        if not self.dataset.exog_names:
+            return np.empty((len(labels), 0))
+        if exog is None:
+            raise ValueError(
+                f"Forecasts need the future values of {self.formula.inputs}. Pass them "
+                f"as exog: a DataFrame with a row for each of the {len(labels)} steps."
+            )
+        frame = as_frame(exog)
+        ahead = frame.iloc[
+            future.future_rows(self.dataset, frame.index, len(frame), labels)
+        ]
+        values = self.formula.future_regressors(self._history, ahead)
+        return future.future_exog(self.dataset, values, labels)
+
+    def extended(self, endog: Any, exog: Any, refit: bool) -> ModelData:
+        """Return the data with new raw rows at its end."""
+        new = self._frame(endog, exog)
+        numbered = is_default(new.index)
+        placeholder = np.zeros(len(new)) if numbered else pd.Series(0.0, new.index)
+        zeros = (
+            np.zeros((len(new), len(self.dataset.exog_names)))
+            if self.dataset.exog_names
+            else None
+        )
+        labels = future.extended(self.dataset, placeholder, zeros).index[
+            len(self.dataset.y) :
+        ]
+        raw = pd.concat([self._history, new.set_axis(labels)])
+        return self._evaluate(raw, refit)
+
+    def replaced(self, endog: Any, exog: Any, refit: bool) -> ModelData:
+        """Return the data of other raw rows."""
+        return self._evaluate(self._frame(endog, exog), refit)
+
+    def regressors_as_of(self, start: int, stop: int, steps: int) -> Array:
+        """Return rows to ``stop + steps``, with transforms fixed on ``start:stop``."""
+        if not self.dataset.exog_names:
+            return super().regressors_as_of(start, stop, steps)
+        rows = self.raw.index.get_indexer(self.dataset.axis.index[start : stop + steps])
+        formula = self.formula.retrained(
+            self.raw.iloc[rows[0] : rows[stop - start - 1] + 1]
+        )
+        values = formula.regressors(self.raw.iloc[: rows[-1] + 1])
+        if tuple(values.columns) != self.dataset.exog_names:
+            raise ValueError(
+                "Some categories of the formula have not occurred by this origin. "
+                "Start later, or use a longer window."
+            )
+        return values.to_numpy()[rows]
+
+    def _frame(self, endog: Any, exog: Any) -> pd.DataFrame:
+        if exog is not None:
+            raise ValueError(
+                "A formula model takes one DataFrame of raw columns. Leave exog out."
+            )
+        return self.formula.columns_of(as_frame(endog))
+
+    def _evaluate(self, raw: pd.DataFrame, refit: bool) -> FormulaData:
+        formula = self.formula.retrained(raw) if refit else self.formula
+        data = read_dataset(
+            formula.response(raw), formula.regressors(raw), self.dataset.missing
+        )
+        return FormulaData(data, formula, raw)

@@ -1,0 +1,173 @@
+"""From the bytes of a file to rows of cells."""
+
+import codecs
+import csv
+import io
+import os
+import re
+from typing import NamedTuple
+
+from ..timeline.dates import date_unit
+from ..utils.limits import MAX_FILE_BYTES
+from .numbers import is_number
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_LINES = 1000
+INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+class Row(NamedTuple):
+    """The cells of one line, trimmed, without empty ones at the end."""
+
+    line: int
+    cells: list[str]
+
+    def at(self, column: int) -> str:
+        """Return a cell; one past the end is empty."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """Return the content of a file, refusing a huge one before it is read."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, not {type(path).__name__}.")
+    with open(os.path.expanduser(path), "rb") as file:
+        check_size(os.fstat(file.fileno()).st_size, "The file")
+        content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check
+    check_size(len(content), "The file")
+    return content
+
+
+def check_size(size: int, what: str) -> None:
+    """Refuse more bytes than the limit."""
+    if size > MAX_FILE_BYTES:
+        raise ValueError(
+            f"{what} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Load it "
+            "with pandas, and pass the series to TVARModel."
+        )
+
+
+def make_row(line: int, cells: list[str]) -> Row:
+    """Return a row without its trailing empty cells."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(line, cells)
+
+
+def decode(content: bytes, encoding: str | None) -> str:
+    """Decode by the byte-order mark, else as UTF-16, UTF-8 or Windows-1252."""
+    marked = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)]
+    head = content[:2000]
+    if encoding is not None or marked:
+        candidates = [encoding or marked[0]]
+    elif head.count(0) > len(head) / 4:
+        candidates = [
+            "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        ]
+    else:
+        candidates = ["utf-8", "cp1252", "latin-1"]
+    for candidate in candidates:
+        try:
+            text = content.decode(candidate).rstrip("\0")
+        except UnicodeError:
+            continue
+        except LookupError:
+            raise ValueError(
+                f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'."
+            ) from None
+        if not re.search(r"[\0-\x08]", text):
+            return text.translate(INVISIBLE)
+    raise ValueError(
+        f"This is not text in {' or '.join(candidates)}, nor an Excel workbook. Unpack "
+        "it or save it as CSV, or name its character set with encoding=."
+    )
+
+
+def text_rows(
+    text: str, delimiter: str | None, decimal: str | None
+) -> tuple[list[Row], str]:
+    """Return the rows of delimited text, and the delimiter."""
+    lines = io.StringIO(text, newline=None).readlines()
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
+        delimiter, lines[0] = delimiter or declared[1], "\n"
+    if delimiter is None:
+        delimiter = _find_delimiter(lines, decimal)
+    elif not isinstance(delimiter, str) or len(delimiter) != 1:
+        raise ValueError(f"delimiter must be one character, not {delimiter!r}.")
+    return _split(lines, delimiter), delimiter
+
+
+def _split(lines: list[str], delimiter: str) -> list[Row]:
+    if delimiter == " ":
+        lines = [" ".join(line.split()) + "\n" for line in lines]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            if any(cell.count("\n") > 5 for cell in cells) and _holds_data(cells):
+                raise csv.Error
+            lone_gap = lines[line - 1].strip() == '""'  # a missing value in one column
+            rows.append(
+                make_row(
+                    line, ["NaN"] if lone_gap else [cell.strip() for cell in cells]
+                )
+            )
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(
+            f"Line {line} has a quotation mark that is never closed, or a huge cell. "
+            "Correct that line."
+        ) from None
+    return rows
+
+
+def _holds_data(cells: list[str]) -> bool:
+    """Tell rows swallowed by a stray quote from a long quoted note."""
+    inner = "".join(cells).splitlines()
+    return sum(line[:1].isdigit() for line in inner) > len(inner) / 2
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or date_unit(cell) is not None
+
+
+def _find_delimiter(lines: list[str], decimal: str | None) -> str:
+    """Return the delimiter that uncovers values on the most lines."""
+    filled = [line.strip("\n") for line in lines if line.strip()]
+    sample = [line[:5000] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+
+    def split(line: str, delimiter: str) -> list[str]:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        return [cell.strip() for cell in cells]
+
+    def uncovered(delimiter: str) -> int:
+        rows = (split(line, delimiter) for line in sample if delimiter in line)
+        return sum(len(cells) > 1 and any(map(_is_value, cells)) for cells in rows)
+
+    counts = {delimiter: uncovered(delimiter) for delimiter in "\t;|,"}
+    whole = [is_number(line.strip().strip('"')) for line in sample]
+    if counts[","] and sum(whole) >= counts[","] and any(whole):
+        # Lines such as 973,34 are one number each, unless a header has two names.
+        first = whole.index(True)
+        if first and len(split(sample[first - 1], ",")) == 1:
+            counts[","] = 0
+        elif not first and not date_unit(split(sample[0], ",")[0]):
+            if decimal is None:
+                raise ValueError(
+                    f"{sample[0]!r} could be one number or two cells. Say which with "
+                    "decimal=',' or delimiter=','."
+                )
+            counts[","] *= decimal != ","
+    most = max(counts.values())
+    spaced = sum(sum(map(_is_value, line.split())) > 1 for line in sample) - sum(whole)
+    if spaced > 2 * most:
+        return " "
+    if sum(whole) > 2 * most:
+        return "\t"  # a single column
+    return next(delimiter for delimiter, count in counts.items() if count >= 0.8 * most)

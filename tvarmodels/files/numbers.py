@@ -1,0 +1,134 @@
+"""Numbers as files write them."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from ..utils.typing import Array
+
+_MISSING = re.compile(
+    r"|\.+|\*+|[-\u2013\u2014\u2212]+|[:?]|#?n/?a|n\.a\.?|n/?d|n\.d\.|nan|null|none|<na>|missing",
+    re.IGNORECASE,
+)
+_ALWAYS_MISSING = -99.99
+# These are markers too where they lie far below every other value.
+_SENTINELS = (-99.9, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+_CODES = "USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|kr"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[\u00a2-\u00a5\u20a0-\u20bf]|{_CODES})"
+_DRESSED = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+]?) ?{_CURRENCY}? ?(?P<open2>\()?(?P<sign2>[-+]?)"
+    r"(?P<digits>[\d.,][\d.,' ]*?)(?P<power>[eE][-+]?\d+)?"
+    rf" ?(?:%|{_CURRENCY})?(?P<minus>-?)(?P<close>\))?"
+)
+_SAME_LOOK = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_DIGITS = {
+    decimal: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+"
+        rf"|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})"  # lakhs and crores
+        rf"(?:[{decimal}]\d*)?",
+        re.ASCII,
+    )
+    for decimal, group in ((".", ","), (",", "."))
+}
+
+
+class Stored(str):
+    """A cell that a workbook holds as a number, so no convention applies to it."""
+
+    __slots__ = ()
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether a cell is empty or a usual marker of a missing value."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def to_number(cell: str, decimal: str) -> float | None:
+    """Return the value of a cell under a decimal mark, or None if it has none."""
+    if isinstance(cell, Stored):
+        return float(cell)
+    found = _DRESSED.fullmatch(cell.translate(_SAME_LOOK)) if len(cell) < 80 else None
+    if not found or not _DIGITS[decimal].fullmatch(found["digits"]):
+        return None
+    digits = re.sub(rf"[^\d{decimal}]", "", found["digits"]).replace(",", ".")
+    signs = found["sign"] + found["sign2"] + found["minus"]
+    brackets = [found["open"] or found["open2"], found["close"]]
+    if (
+        not digits.strip(".")
+        or len(signs) + any(brackets) > 1
+        or any(brackets) != all(brackets)
+    ):
+        return None
+    value = float(digits + (found["power"] or ""))
+    return -value if signs == "-" or any(brackets) else value
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number under either decimal mark."""
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def _evidence(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark that most of the unambiguous cells have."""
+    balance, seen = 0, 0
+    for cell in cells:
+        vote = (to_number(cell, ".") is not None) - (to_number(cell, ",") is not None)
+        balance, seen = balance + vote, seen + abs(vote)
+        if seen > 200:
+            break
+    return None if not seen else "." if balance >= 0 else ","
+
+
+def find_decimal(
+    cells: Sequence[str], lines: Sequence[int], others: Iterable[str], delimiter: str
+) -> str:
+    """Settle the decimal mark by a column, else by the rest of its table."""
+    if found := _evidence(cells):
+        return found
+    unclear = [
+        k
+        for k, cell in enumerate(cells)
+        if to_number(cell, ".") != to_number(cell, ",")
+    ]
+    if not unclear:
+        return "."
+    if found := _evidence(others):
+        return found
+    # 1.234 is a plain decimal, unless the file's style suggests grouped thousands.
+    some_whole = any(cell.lstrip("-").isdigit() for cell in cells)
+    suspect = delimiter == ";" or (some_whole and delimiter != ",")
+    if not suspect and not any("," in cells[k] for k in unclear):
+        return "."
+    cell = cells[unclear[0]]
+    raise ValueError(
+        f"Line {lines[unclear[0]]}: {cell!r} could be {to_number(cell, '.'):g} or "
+        f"{to_number(cell, ','):g}. Say which with decimal='.' or decimal=','."
+    )
+
+
+def parse_numbers(
+    cells: Sequence[str], lines: Sequence[int], decimal: str, markers: Collection[str]
+) -> Array:
+    """Return a column's values, with NaN for missing ones."""
+    values = np.full(len(cells), np.nan)
+    for k, cell in enumerate(cells):
+        if cell in markers or is_missing(cell):
+            continue
+        value = to_number(cell, decimal)
+        if value is None or not np.isfinite(value):
+            raise ValueError(
+                f"Line {lines[k]}: {cell!r} is not a number (with {decimal!r} as the "
+                "decimal mark). Correct it, or list it in na_values= if it marks a "
+                "missing value."
+            )
+        values[k] = value
+    numeric = [to_number(marker, ".") for marker in markers]
+    values[
+        np.isin(values, [_ALWAYS_MISSING, *(v for v in numeric if v is not None)])
+    ] = np.nan
+    suspect = np.isin(values, _SENTINELS)
+    ordinary = values[~suspect & ~np.isnan(values)]
+    if ordinary.size:
+        values[suspect & (values < min(2 * ordinary.min(), 0))] = np.nan
+    return values

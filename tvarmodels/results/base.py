@@ -1,0 +1,110 @@
+"""What the mixins of ``TVARResults`` share. No mixin uses another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.sample import Sample
+from ..data.specification import find_terms
+from ..estimation.fit import Fit
+from ..estimation.problem import Problem, Term, positions
+from ..inference.outcome import Outcome
+from ..report.hypothesis import HypothesisTest, Question
+from ..utils.checks import check_flag, make_rng
+from ..utils.limits import check_cells
+from ..utils.typing import Array, Seed
+
+Terms = str | int | Sequence[str | int]
+SIDES = ["lower", "upper"]
+_MOST_DATES = 1000
+
+
+def band_rng(simultaneous: bool, rng: Seed) -> np.random.Generator | None:
+    """Return a generator for simultaneous bands; pointwise ones need none."""
+    return make_rng(rng) if check_flag("simultaneous", simultaneous) else None
+
+
+def band_label(alpha: float, simultaneous: bool) -> str:
+    """Return a band's name in a legend."""
+    return (
+        f"{100 * (1 - alpha):g}% {'simultaneous' if simultaneous else 'pointwise'} band"
+    )
+
+
+class ResultsBase:
+    """A sample and its fit, with the means to put labels on arrays."""
+
+    _sample: Sample
+    _fit: Fit
+
+    @property
+    def _index(self) -> pd.Index:
+        return self._sample.axis.index
+
+    @property
+    def _labelled(self) -> bool:
+        return self._sample.dataset.labelled
+
+    @property
+    def _term_names(self) -> list[str]:
+        return list(map(self._fit.problem.label, self._fit.design.terms))
+
+    @property
+    def _fitted_index(self) -> pd.Index:
+        rows, index = self._fit.design.rows, self._index
+        return (
+            index[rows.start :] if isinstance(rows, range) else index[positions(rows)]
+        )
+
+    def _times(self, at: Any, width: int = 1) -> tuple[Array, pd.Index]:
+        """Return rescaled times and labels, for a table of ``width`` columns."""
+        t, labels = self._sample.axis.rescale(at, self._fit.problem.span)
+        check_cells(len(t) * width, "The table", "Ask for fewer dates with at=.")
+        return t, labels
+
+    def _like_input(self, values: Array, index: Any, name: str | None = None) -> Any:
+        """Return a Series for pandas input and an array otherwise, as AutoReg does."""
+        values = np.array(values)
+        return pd.Series(values, index, name=name) if self._labelled else values
+
+    def _terms(self, terms: Terms) -> list[Term]:
+        found = find_terms(self._fit.problem, terms, "terms")
+        if not found:
+            raise ValueError("terms is empty. Name at least one term.")
+        return found
+
+    def _report(
+        self,
+        question: Question,
+        outcomes: list[Outcome],
+        problem: Problem | None = None,
+    ) -> HypothesisTest:
+        problem, index = problem or self._fit.problem, self._index
+        edges = [0, *problem.break_positions(), len(problem)]
+        extents = [(index[start], index[stop - 1]) for start, stop in pairwise(edges)]
+        return HypothesisTest(question, outcomes, problem.label, extents)
+
+    def _plot_grid(self) -> tuple[Any, pd.Index]:
+        """Return evenly spread rescaled times, and the labels to draw them at."""
+        n = len(self._fit.problem)
+        rows = np.linspace(0, n - 1, min(n, _MOST_DATES)).round().astype(int)
+        return self._fit.problem.times(rows), self._plot_index[rows]
+
+    @property
+    def _plot_index(self) -> pd.Index:
+        index = self._index
+        placeable = index.dtype.kind in "ifMm" or isinstance(index, pd.PeriodIndex)
+        ordered = index.is_monotonic_increasing or index.is_monotonic_decreasing
+        return index if placeable and ordered else pd.RangeIndex(len(index))
+
+    def _residual_series(self, values: Any) -> pd.Series:
+        rows = self._fit.design.rows
+        index = self._plot_index
+        return pd.Series(
+            values, index[rows.start :] if isinstance(rows, range) else index[rows]
+        )

@@ -1,0 +1,253 @@
+"""What the fit implies at each date."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..exceptions import ExplosiveWarning
+from ..forecasting.point import check_finite
+from ..inference import implied
+from ..timeline.labels import show_some
+from ..utils.checks import check_int
+from ..utils.limits import MAX_STEPS
+from ..utils.recursion import inverse_roots
+from ..utils.typing import Array
+from ..utils.warn import collected_warnings, warn
+from .base import ResultsBase
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class DynamicsMixin(ResultsBase):
+    """Properties of the stationary autoregression with one date's coefficients."""
+
+    def _local(self, at: Any, width: int = 1) -> tuple[Array, pd.Index, Array]:
+        """Return the times, their labels and the lag coefficients."""
+        fit = self._fit
+        t, labels = self._times(at, max(width, len(fit.design.terms), *fit.lags))
+        return t, labels, fit.lag_matrix(fit.paths(t))
+
+    @staticmethod
+    def _where_stationary(
+        what: str, labels: pd.Index, phi: Array, compute: Callable[[Array], Array]
+    ) -> Array:
+        """Compute on the stationary rows, and mark the rest with NaN and a warning."""
+        stationary = implied.is_stationary(phi)
+        known = compute(stationary)
+        values = np.full((len(phi), *known.shape[1:]), np.nan)
+        values[stationary] = known
+        if not stationary.all():
+            warn(
+                "The local autoregression is not stationary at "
+                f"{show_some(labels[~stationary])}, so its {what} is NaN there. "
+                "is_stationary() lists these dates.",
+                ExplosiveWarning,
+            )
+        return values
+
+    def is_stationary(self, at: Any = None) -> pd.Series:
+        """Tell at each date whether all roots lie outside the unit circle.
+
+        Parameters
+        ----------
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        Series of bool
+            Where it is False, the local mean, autocorrelations and spectrum are NaN.
+        """
+        _, labels, phi = self._local(at)
+        return pd.Series(implied.is_stationary(phi), labels, name="stationary")
+
+    def persistence(self, at: Any = None) -> pd.Series:
+        """Return the sum of the lag coefficients.
+
+        Parameters
+        ----------
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        Series
+        """
+        _, labels, phi = self._local(at)
+        return pd.Series(phi.sum(axis=1), labels, name="persistence")
+
+    def local_mean(self, at: Any = None) -> pd.Series:
+        """Return the level that the series reverts to.
+
+        Regressors and seasonal dummies are held at their sample means.
+
+        Parameters
+        ----------
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        Series
+            NaN, with a warning, where the local autoregression is not stationary.
+        """
+        t, labels, phi = self._local(at)
+        means = self._fit.problem.scaling.centres
+        levels = [
+            0.0 if kind == "lag" else 1.0 if kind == "const" else means[number + 1]
+            for kind, number in self._fit.design.terms
+        ]
+        drive = self._fit.paths(t) @ levels
+        values = self._where_stationary(
+            "mean", labels, phi, lambda rows: drive[rows] / (1 - phi[rows].sum(axis=1))
+        )
+        return pd.Series(values, labels, name="local_mean")
+
+    def roots(self, at: Any = None) -> pd.DataFrame:
+        """Return the roots of the lag polynomial ``1 - phi_1 z - ... - phi_p z**p``.
+
+        Parameters
+        ----------
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        DataFrame
+            Complex numbers, the smallest modulus first. Above 1 means stationary.
+        """
+        _, labels, phi = self._local(at)
+        inverse = inverse_roots(phi)
+        values = np.divide(
+            1, inverse, out=np.full_like(inverse, np.inf), where=inverse != 0
+        )
+        return pd.DataFrame(
+            values, labels, pd.RangeIndex(1, phi.shape[1] + 1, name="root")
+        )
+
+    def impulse_response(self, steps: int = 20, at: Any = None) -> pd.DataFrame:
+        """Return the response to a unit shock, with the coefficients held at a date.
+
+        Parameters
+        ----------
+        steps : int, default 20
+            The last horizon.
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        DataFrame
+            A column per horizon from 0. It is defined, and grows, at explosive dates.
+        """
+        _, labels, phi = self._local(at, check_int("steps", steps, 0, MAX_STEPS) + 1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = check_finite(implied.impulse_responses(phi, steps))
+        return pd.DataFrame(values, labels, pd.RangeIndex(steps + 1, name="step"))
+
+    def acf(self, nlags: int = 20, at: Any = None) -> pd.DataFrame:
+        """Return the autocorrelations that each date's coefficients imply.
+
+        Parameters
+        ----------
+        nlags : int, default 20
+            The last lag.
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        DataFrame
+            A column per lag from 0. NaN, with a warning, at non-stationary dates.
+        """
+        width = max(
+            check_int("nlags", nlags, 0, MAX_STEPS) + 1,
+            max(self._fit.lags, default=0) ** 2 // 2,
+        )
+        _, labels, phi = self._local(at, width)
+        values = self._where_stationary(
+            "autocorrelation",
+            labels,
+            phi,
+            lambda rows: implied.autocorrelations(phi[rows], nlags),
+        )
+        return pd.DataFrame(values, labels, pd.RangeIndex(nlags + 1, name="lag"))
+
+    def spectral_density(
+        self, frequencies: ArrayLike | None = None, at: Any = None
+    ) -> pd.DataFrame:
+        """Return the spectral density ``variance / (2 pi |phi(exp(-i w))|**2)``.
+
+        Parameters
+        ----------
+        frequencies : array_like, optional
+            In radians per observation, from 0 to pi; 129 even steps by default.
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+
+        Returns
+        -------
+        DataFrame
+            A column per frequency. NaN, with a warning, at non-stationary dates.
+        """
+        grid = np.linspace(0, np.pi, 129) if frequencies is None else frequencies
+        omega = np.atleast_1d(np.asarray(grid, dtype=float))
+        if omega.ndim != 1 or not ((omega >= 0) & (omega <= np.pi + 1e-9)).all():
+            raise ValueError(
+                "frequencies must be a list of radians from 0 to pi. A cycle of length "
+                "k has frequency 2 pi / k."
+            )
+        t, labels, phi = self._local(at, len(omega))
+        variance = self._fit.scale**2 * self._fit.variance(t)
+        values = self._where_stationary(
+            "spectrum",
+            labels,
+            phi,
+            lambda rows: implied.spectral_densities(phi[rows], variance[rows], omega),
+        )
+        return pd.DataFrame(values, labels, pd.Index(omega, name="frequency"))
+
+    def precision_matrix(self) -> Any:
+        """Return the inverse of the covariance matrix of the whole series.
+
+        It is ``(I - A)' inv(D) (I - A)``, where row i of A holds the lag coefficients
+        at date i and D the variance function. Regressors are taken as given.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            Banded, with a row and a column for each label of ``model.index``.
+
+        Notes
+        -----
+        The first p dates take the best predictor from the observations that precede
+        them, so a constant fit gives the exact inverse of its Toeplitz covariance. If
+        such a date is not stationary, the lags that it lacks count as zero.
+        """
+        t, _, phi = self._local(None, 4 * max(self._fit.lags, default=1))
+        return implied.precision_matrix(phi, self._fit.scale**2 * self._fit.variance(t))
+
+    def plot_spectrum(self, ax: Axes | None = None) -> Figure:
+        """Draw the spectral density by date and frequency; grey where not stationary.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from ..report import plots
+
+        t, labels = self._plot_grid()
+        with collected_warnings():  # the picture marks the explosive dates
+            return plots.spectrum(self.spectral_density(at=t).set_axis(labels), ax)

@@ -1,0 +1,327 @@
+"""Forecasts, predictions and simulated futures."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimation.problem import positions
+from ..exceptions import ExplosiveWarning
+from ..forecasting import point
+from ..forecasting.paths import simulate_paths
+from ..report.prediction import PredictionResults
+from ..utils.checks import check_choice, check_flag, check_int, make_rng
+from ..utils.limits import MAX_DIRECT_STEPS, MAX_DRAWS
+from ..utils.typing import Array, Seed
+from ..utils.warn import warn
+from .base import ResultsBase
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_METHODS = ("iterated", "direct")
+
+
+class ForecastsMixin(ResultsBase):
+    """Beyond the sample, coefficients and variance stay at their last values."""
+
+    def _future(
+        self, steps: Any, exog: Any, dates: Any, calendar: Any
+    ) -> tuple[pd.Index, Array]:
+        """Return the labels of the steps ahead, and the regressors there."""
+        labels, regressors = self._sample.future(steps, exog, dates, calendar)
+        if (root := point.end_root(self._fit)) > 1:
+            warn(
+                "The dynamics at the end of the sample are explosive (an inverse root "
+                f"has modulus {root:.3f}), so forecasts grow without bound. Difference "
+                "the series, or use a smaller basis or fit('shrinkage').",
+                ExplosiveWarning,
+            )
+        return labels, regressors
+
+    def _is_direct(self, method: str, steps: Any) -> bool:
+        direct = check_choice("method", method, _METHODS) == "direct"
+        if direct and isinstance(steps, int | np.integer):
+            check_int("For direct forecasts, steps", steps, 1, MAX_DIRECT_STEPS)
+        return direct
+
+    def _prediction(
+        self, mean: Array, errors: Array, labels: pd.Index, paths: Array | None = None
+    ) -> PredictionResults:
+        problem = self._fit.problem
+        history = pd.Series(problem.y, self._index, name=problem.name, copy=False)
+        return PredictionResults(mean, errors, labels, self._labelled, history, paths)
+
+    def forecast(
+        self,
+        steps: Any = None,
+        exog: Any = None,
+        *,
+        method: str = "iterated",
+        dates: Any = None,
+        calendar: Any = None,
+    ) -> Any:
+        """Forecast from the coefficient functions at the end of the sample.
+
+        Parameters
+        ----------
+        steps : int or date, optional
+            The number of steps, or the last date. By default the length of ``dates``
+            or ``exog``, or else 1.
+        exog : array_like, optional
+            The future regressors; for a formula model, a DataFrame of raw columns.
+            Rows with labels are aligned, and others are taken in order.
+        method : {"iterated", "direct"}, default "iterated"
+            ``"direct"`` is the paper's: one regression for each horizon.
+        dates : sequence, optional
+            The labels of the steps, if the index's own pattern will not do.
+        calendar : frequency, holiday calendar or list of holidays, optional
+            Generates those labels instead.
+
+        Returns
+        -------
+        Series or ndarray
+            A Series with future dates, or an array if the series was one.
+
+        Warns
+        -----
+        ExplosiveWarning
+            If the dynamics at the end of the sample are explosive.
+        DateWarning
+            If the index has no pattern, so that forecasts are labelled by step.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel, us_inflation
+        >>> TVARModel(us_inflation()).fit().forecast(2).index.astype(str).tolist()
+        ['2009Q4', '2010Q1']
+        """
+        direct = self._is_direct(method, steps)
+        labels, regressors = self._future(steps, exog, dates, calendar)
+        if direct:
+            mean = point.direct(self._fit, regressors, False)[0]
+        else:
+            mean = point.iterated(self._fit, regressors).mean
+        return self._like_input(mean, labels, self._fit.problem.name)
+
+    def get_forecast(
+        self,
+        steps: Any = None,
+        exog: Any = None,
+        *,
+        method: str = "iterated",
+        dates: Any = None,
+        calendar: Any = None,
+        intervals: str = "normal",
+        parameter_uncertainty: bool = True,
+        paths: int = 5000,
+        rng: Seed = None,
+    ) -> PredictionResults:
+        """Forecast, with standard errors and intervals.
+
+        Parameters
+        ----------
+        steps, exog, method, dates, calendar
+            As in :meth:`forecast`.
+        intervals : {"normal", "bootstrap"}, default "normal"
+            ``"bootstrap"`` takes quantiles of paths simulated with resampled
+            standardised residuals, which suits skewed or heavy-tailed series.
+        parameter_uncertainty : bool, default True
+            Whether errors include the uncertainty of the estimates. Without it they
+            come from the variance function alone, as in the paper and in AutoReg.
+        paths : int, default 5000
+            The number of paths behind bootstrap intervals.
+        rng : int or numpy.random.Generator, optional
+            Their seed. Without it the result is the same on every run.
+
+        Returns
+        -------
+        PredictionResults
+        """
+        direct, fit = self._is_direct(method, steps), self._fit
+        resample = (
+            check_choice("intervals", intervals, ("normal", "bootstrap")) == "bootstrap"
+        )
+        uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
+        if direct and resample:
+            raise ValueError(
+                "Bootstrap intervals simulate the one-step model, which direct "
+                "forecasts do not use. Use method='iterated' or intervals='normal'."
+            )
+        labels, regressors = self._future(steps, exog, dates, calendar)
+        if direct:
+            return self._prediction(*point.direct(fit, regressors, uncertain), labels)
+        simulated = None
+        if resample:
+            count = check_int("paths", paths, 100, MAX_DRAWS)
+            simulated = simulate_paths(
+                fit, regressors, count, True, uncertain, make_rng(rng)
+            )
+        projection = point.iterated(fit, regressors)
+        return self._prediction(
+            projection.mean, projection.standard_errors(uncertain), labels, simulated
+        )
+
+    def simulate(
+        self,
+        steps: Any = None,
+        exog: Any = None,
+        *,
+        paths: int = 1000,
+        errors: str = "bootstrap",
+        parameter_uncertainty: bool = True,
+        dates: Any = None,
+        calendar: Any = None,
+        rng: Seed = None,
+    ) -> Any:
+        """Simulate paths of the series after the end of the sample.
+
+        Parameters
+        ----------
+        steps, exog, dates, calendar
+            As in :meth:`forecast`.
+        paths : int, default 1000
+            The number of paths.
+        errors : {"bootstrap", "normal"}, default "bootstrap"
+            Resample the standardised residuals, or draw normal shocks.
+        parameter_uncertainty : bool, default True
+            Whether each path draws its own coefficients.
+        rng : int or numpy.random.Generator, optional
+            The seed. Without it the result is the same on every run.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            A row per step and a column per path.
+        """
+        resample = (
+            check_choice("errors", errors, ("bootstrap", "normal")) == "bootstrap"
+        )
+        uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
+        count = check_int("paths", paths, 1, MAX_DRAWS)
+        labels, regressors = self._future(steps, exog, dates, calendar)
+        values = simulate_paths(
+            self._fit, regressors, count, resample, uncertain, make_rng(rng)
+        )
+        if not self._labelled:
+            return values
+        return pd.DataFrame(values, labels, pd.RangeIndex(count, name="path"))
+
+    def predict(
+        self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None
+    ) -> Any:
+        """Predict within the sample and beyond it.
+
+        Parameters
+        ----------
+        start, end : int or date, optional
+            The first and last observation to predict; the whole sample by default. An
+            integer is a position, unless the index holds years or like numbers that
+            cannot be positions.
+        dynamic : bool, int or date, default False
+            From where predictions replace the observed lags: ``start`` if True, so
+            many steps after it, or a date. Otherwise each is one step ahead.
+        exog : array_like, optional
+            The regressors of each step after the sample, as in :meth:`forecast`.
+
+        Returns
+        -------
+        Series or ndarray
+            NaN where the lags are not known, as in AutoReg.
+        """
+        mean, _, labels = self._predict(start, end, dynamic, exog, None)
+        return self._like_input(mean, labels, self._fit.problem.name)
+
+    def get_prediction(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        *,
+        parameter_uncertainty: bool = True,
+    ) -> PredictionResults:
+        """Predict within the sample and beyond it, with standard errors.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog
+            As in :meth:`predict`.
+        parameter_uncertainty : bool, default True
+            As in :meth:`get_forecast`.
+
+        Returns
+        -------
+        PredictionResults
+        """
+        uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
+        return self._prediction(*self._predict(start, end, dynamic, exog, uncertain))
+
+    def _predict(
+        self, start: Any, end: Any, dynamic: Any, exog: Any, uncertain: bool | None
+    ) -> tuple[Array, Array, pd.Index]:
+        """Return means, errors and labels; ``uncertain=None`` skips the errors."""
+        fit, axis, n = self._fit, self._sample.axis, len(self._fit.problem)
+        first = 0 if start is None else axis.position(start, "first")
+        stop = max(n, first + 1) if end is None else axis.position(end, "last") + 1
+        if stop <= first:
+            raise ValueError(
+                f"end ({end!r}) comes before start ({start!r}). Swap them."
+            )
+        labels, regressors = axis.index[:stop], fit.problem.exog[:0]
+        if stop > n:
+            ahead, regressors = self._future(stop - n, exog, None, None)
+            by_step = ahead.name == "step"
+            labels = (
+                pd.RangeIndex(1 - n, stop - n + 1, name="step")
+                if by_step
+                else labels.append(ahead)
+            )
+        mean, errors = np.full((2, max(stop, n)), np.nan)
+        rows = positions(fit.design.rows)
+        mean[rows] = fit.fitted
+        if uncertain is not None:
+            errors[rows] = point.one_step_errors(fit, uncertain)
+        switch = n
+        if isinstance(dynamic, int | np.integer) and not isinstance(dynamic, bool):
+            switch = first + check_int("dynamic", dynamic, 0)
+        elif dynamic is not None and not isinstance(dynamic, bool | np.bool_):
+            switch = axis.position(dynamic, "first")
+        elif dynamic:
+            switch = first
+        switch = min(max(switch, *fit.lags, 0), n)
+        if switch < stop:
+            projection = point.Projection(fit, switch, stop, regressors)
+            mean[switch:stop] = projection.mean
+            if uncertain is not None:
+                errors[switch:stop] = projection.standard_errors(uncertain)
+        return mean[first:stop], errors[first:stop], labels[first:stop]
+
+    def plot_forecast(
+        self,
+        steps: Any = 12,
+        exog: Any = None,
+        *,
+        history: int | None = None,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Figure:
+        """Draw a fan chart of forecasts.
+
+        Parameters
+        ----------
+        steps, exog
+            As in :meth:`forecast`.
+        history, ax
+            As in :meth:`PredictionResults.plot`.
+        **options
+            The other arguments of :meth:`get_forecast`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return self.get_forecast(steps, exog, **options).plot(history, ax)

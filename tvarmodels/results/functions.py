@@ -1,0 +1,216 @@
+"""The coefficient functions and the variance function."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..basis import Cosine
+from ..estimation.ols import fit_ols, regress_squares
+from ..exceptions import TVARWarning
+from ..inference import bands
+from ..utils.checks import check_alpha, check_choice
+from ..utils.typing import Seed
+from ..utils.warn import warn
+from .base import SIDES, ResultsBase, Terms, band_label, band_rng
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class FunctionsMixin(ResultsBase):
+    """Functions of time. ``at`` selects the rows of each."""
+
+    def coefficients(self, at: Any = None) -> pd.DataFrame:
+        """Return the coefficient functions.
+
+        Parameters
+        ----------
+        at : float, label or a list of either, optional
+            Rescaled times between 0 and 1, or labels of the sample. A date between
+            observations stands for the one before it. By default, every date.
+
+        Returns
+        -------
+        DataFrame
+            A row per date and a column per term: ``const``, ``<name>.L1``, ...
+        """
+        t, labels = self._times(at, len(self._fit.design.terms))
+        return pd.DataFrame(self._fit.paths(t), labels, self._term_names)
+
+    def coefficient_bands(
+        self,
+        alpha: float = 0.05,
+        *,
+        simultaneous: bool = True,
+        at: Any = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Return confidence bands for the coefficient functions.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One less the coverage.
+        simultaneous : bool, default True
+            Whether each function's band holds its whole path, or each date by itself.
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+        rng : int or numpy.random.Generator, optional
+            The seed. Without it the result is the same on every run.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``(name, "lower")`` and ``(name, "upper")``.
+
+        Notes
+        -----
+        Least-squares bands assume that the basis can represent the function.
+        Shrinkage bands come from a looser prior than the estimate does, so that they
+        do not presume constancy; the estimate lies within them, but not at the centre.
+        """
+        t, labels = self._times(at, 2 * len(self._fit.design.terms))
+        values = bands.coefficient_bands(
+            self._fit, t, check_alpha(alpha), band_rng(simultaneous, rng)
+        )
+        names = self._term_names
+        # Codes in order keep pandas from warning about an unsorted index.
+        codes = [np.repeat(np.arange(len(names)), 2), np.tile([0, 1], len(names))]
+        columns = pd.MultiIndex(levels=[names, SIDES], codes=codes)
+        return pd.DataFrame(values.reshape(len(t), len(columns)), labels, columns)
+
+    def variance(self, at: Any = None, *, method: str = "smooth") -> pd.Series:
+        """Return the variance function of the residuals.
+
+        Parameters
+        ----------
+        at : float, label or a list of either, optional
+            As in :meth:`coefficients`.
+        method : {"smooth", "ols"}, default "smooth"
+            ``"smooth"`` smooths on the log scale, and is positive everywhere; with a
+            basis of size 1 it is constant. ``"ols"`` is the paper's regression of the
+            squared residuals on the basis, which warns if it turns negative.
+
+        Returns
+        -------
+        Series
+        """
+        t, labels = self._times(at)
+        if check_choice("method", method, ("smooth", "ols")) == "smooth":
+            values = self._fit.variance(t)
+        else:
+            values = regress_squares(self._fit, t)
+            if (values <= 0).any():
+                warn(
+                    "The regression of squared residuals is negative at some dates. "
+                    "Use method='smooth', the default, for a positive variance.",
+                    TVARWarning,
+                )
+        return pd.Series(self._fit.scale**2 * values, labels, name="variance")
+
+    def variance_bands(
+        self,
+        alpha: float = 0.05,
+        *,
+        simultaneous: bool = True,
+        at: Any = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Return confidence bands for the variance function.
+
+        Parameters
+        ----------
+        alpha, simultaneous, at, rng
+            As in :meth:`coefficient_bands`.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``lower`` and ``upper``, both positive.
+        """
+        t, labels = self._times(at, 2)
+        values = bands.variance_bands(
+            self._fit, t, check_alpha(alpha), band_rng(simultaneous, rng)
+        )
+        return pd.DataFrame(values, labels, SIDES)
+
+    def plot_coefficients(
+        self,
+        terms: Terms | None = None,
+        *,
+        alpha: float = 0.05,
+        simultaneous: bool = True,
+        fig: Figure | None = None,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Draw coefficient functions, their bands and the constant-coefficient fit.
+
+        Parameters
+        ----------
+        terms : str, int or a list of them, optional
+            By name or lag number; by default those that vary.
+        alpha, simultaneous
+            As in :meth:`coefficient_bands`.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw; a new figure by default.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a single term.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from ..report import plots
+
+        fit, names = self._fit, self._term_names
+        if terms is None:
+            moving = zip(names, fit.design.blocks, strict=True)
+            shown = [name for name, block in moving if block.stop > 1] or names
+        else:
+            shown = list(map(fit.problem.label, self._terms(terms)))
+        if absent := [name for name in shown if name not in names]:
+            raise ValueError(f"The fit has no {absent[0]!r}. Choose from {names}.")
+        t, labels = self._plot_grid()
+        constant = fit_ols(
+            replace(fit.problem, span=None), fit.lags, Cosine(1), fit.rule
+        )
+        return plots.functions(
+            self.coefficients(t)[shown].set_axis(labels),
+            self.coefficient_bands(alpha, simultaneous=simultaneous, at=t),
+            dict(zip(names, constant.table[:, 0], strict=True)),
+            (band_label(alpha, simultaneous), "Constant fit"),
+            fig,
+            ax,
+        )
+
+    def plot_variance(
+        self, *, alpha: float = 0.05, simultaneous: bool = True, ax: Axes | None = None
+    ) -> Figure:
+        """Draw the variance function and its band over the squared residuals.
+
+        Parameters
+        ----------
+        alpha, simultaneous
+            As in :meth:`coefficient_bands`.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from ..report import plots
+
+        t, labels = self._plot_grid()
+        return plots.variance(
+            self.variance(t).set_axis(labels),
+            self.variance_bands(alpha, simultaneous=simultaneous, at=t),
+            self._residual_series((self._fit.scale * self._fit.residuals) ** 2),
+            band_label(alpha, simultaneous),
+            ax,
+        )

@@ -1,0 +1,198 @@
+"""The results class."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..basis import Basis
+from ..data.sample import Sample
+from ..estimation.estimate import estimate
+from ..estimation.fit import Fit, carry_over
+from ..report.hypothesis import HypothesisTest
+from ..utils.checks import check_flag
+from .diagnostics import DiagnosticsMixin
+from .dynamics import DynamicsMixin
+from .estimates import EstimatesMixin
+from .forecasts import ForecastsMixin
+from .functions import FunctionsMixin
+from .pacf import PacfMixin
+from .testing import TestingMixin
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+
+class TVARResults(
+    EstimatesMixin,
+    FunctionsMixin,
+    DynamicsMixin,
+    PacfMixin,
+    TestingMixin,
+    DiagnosticsMixin,
+    ForecastsMixin,
+):
+    """A fitted time-varying autoregression.
+
+    Returned by :meth:`TVARModel.fit` and :meth:`load`; not built directly. Where
+    ``AutoRegResults`` has a name for a thing, this class uses it, and likewise gives
+    pandas objects for pandas input and arrays otherwise. Functions of time are always
+    pandas objects.
+
+    Attributes
+    ----------
+    model : TVARModel
+        The model that was fitted.
+    """
+
+    def __init__(
+        self, model: Any, sample: Sample, fit: Fit, model_of: Callable[[Sample], Any]
+    ) -> None:
+        self.model, self._sample, self._fit = model, sample, fit
+        self._model_of = model_of
+
+    def __repr__(self) -> str:
+        return (
+            f"<TVARResults of {self._fit.problem.name!r}: {self.method}, "
+            f"{len(self.lags)} lags, {self.nobs} observations; see summary()>"
+        )
+
+    def summary(self, *, params: bool = False) -> Summary:
+        """Return the sample, the coefficient functions, and the main tests.
+
+        Parameters
+        ----------
+        params : bool, default False
+            Whether to add the table of raw sieve coefficients.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
+        from ..report.fit_summary import Criteria, summarise
+
+        parameters = None
+        if check_flag("params", params):
+            columns = [self.params, self.bse, self.tvalues, self.pvalues]
+            parameters = pd.DataFrame(
+                np.column_stack([*columns, self.conf_int()]), self.param_names
+            )
+        test: HypothesisTest | str
+        try:
+            test = self._headline_test
+        except ValueError as error:
+            test = str(error)
+        criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
+        return summarise(self._fit, self._index, criteria, parameters, test)
+
+    def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
+        """Return results for this series followed by new observations.
+
+        Parameters
+        ----------
+        endog : array_like
+            The observations that come next; for a formula model, a DataFrame.
+        exog : array_like, optional
+            Their regressors.
+        refit : bool, default False
+            If True, time is rescaled over the longer series and the fit is made again,
+            with its choices. If False, old dates keep their rescaled times and
+            coefficients, and new dates all have time 1: the coefficients stay at their
+            last values. Residuals and the variance function are computed anew.
+
+        Returns
+        -------
+        TVARResults
+        """
+        return self._on(
+            self._sample.extended(endog, exog, check_flag("refit", refit)), refit
+        )
+
+    def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
+        """Return results of the same model for another series.
+
+        Parameters
+        ----------
+        endog : array_like
+            The other series; for a formula model, a DataFrame.
+        exog : array_like, optional
+            Its regressors.
+        refit : bool, default False
+            Whether to fit again. If not, the coefficient functions are stretched over
+            the other series: its own span is rescaled to [0, 1]. Residuals and the
+            variance function are computed anew.
+
+        Returns
+        -------
+        TVARResults
+        """
+        return self._on(
+            self._sample.replaced(endog, exog, check_flag("refit", refit)), refit
+        )
+
+    def _on(self, sample: Sample, refit: bool) -> TVARResults:
+        fit = self._fit
+        new = (
+            estimate(sample.problem, fit.method, fit.rule)
+            if refit
+            else carry_over(fit, sample.problem)
+        )
+        return type(self)(self._model_of(sample), sample, new, self._model_of)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the data, the specification and the estimates to one file.
+
+        The file is replaced in one step, so a failure leaves any old one intact.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Where to write; no suffix is added.
+        """
+        from ..storage.results import save
+
+        save(path, self._sample, self._fit)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        basis: Basis | None = None,
+        namespace: Mapping[str, Any] | None = None,
+        formula: str | None = None,
+    ) -> TVARResults:
+        """Read results written by :meth:`save`. No code from the file is run.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file.
+        basis : Basis, optional
+            The model's basis, if its class is your own.
+        namespace : dict, optional
+            Your own functions that a formula calls, by name. They are needed only to
+            work on new data.
+        formula : str, optional
+            The model's formula again. Needed only if it goes beyond arithmetic and the
+            functions of patsy, NumPy and ``namespace``, to vouch for it.
+
+        Returns
+        -------
+        TVARResults
+
+        Raises
+        ------
+        ValueError
+            If the file is damaged or from a newer release, or a basis is needed.
+        """
+        from ..model import model_of  # which imports this module
+        from ..storage.results import load
+
+        sample, fit = load(path, basis, namespace, formula)
+        return cls(model_of(sample), sample, fit, model_of)

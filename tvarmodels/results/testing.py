@@ -1,0 +1,260 @@
+"""Tests of hypotheses on the coefficient functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from ..basis import Basis, Legendre
+from ..bootstrap.base import Bootstrap, check_bootstrap
+from ..data.specification import read_lags
+from ..exceptions import OverRejectionWarning
+from ..inference import hypotheses
+from ..inference.stable_period import recent_windows
+from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
+from ..report.period import StablePeriod
+from ..simulation.linear import evaluate
+from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng
+from ..utils.typing import Array, Seed
+from ..utils.warn import warn
+from .base import ResultsBase, Terms
+
+_STABLE = Question("Stability test", "constant over time", "the dynamics have changed")
+_ARCH = Question(
+    "ARCH stability test", "constant over time", "the ARCH coefficients have changed"
+)
+_FORMS = {"constant": 1, "linear": 2, "quadratic": 3, "cubic": 4}
+
+
+class TestingMixin(ResultsBase):
+    """Tests. All but the paper's two choose open lags and sizes for themselves."""
+
+    def test_stability(
+        self,
+        method: str = "adaptive",
+        *,
+        include_trend: bool = False,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+        terms: Terms | None = None,
+    ) -> HypothesisTest:
+        """Test whether the coefficients of the lags and regressors are constant.
+
+        The mean and the variance may change under the null hypothesis. With a
+        ``Piecewise`` basis, the test runs within each segment.
+
+        Parameters
+        ----------
+        method : {"adaptive", "l2", "plugin"}, default "adaptive"
+            ``"adaptive"`` is bootstrapped under the null, and allows for its own
+            search over lags and sizes. ``"l2"`` is the paper's Algorithm 1 and
+            ``"plugin"`` its normal approximation; after a shrinkage fit they run on
+            least squares, with open lags and size from the paper's hold-out rule.
+        include_trend : bool, default False
+            Whether the intercept must be constant too. For ``"l2"`` this is the
+            paper's T_g, which depends on the units of the series.
+        bootstrap : Bootstrap, optional
+            By default a ``DependentWildBootstrap`` for ``"adaptive"`` (a blocked
+            ``WildBootstrap`` beyond 20,000 observations), and a
+            ``MultiplierBootstrap`` for the others.
+        rng : int or numpy.random.Generator, optional
+            The seed. Without it the result is the same on every run.
+        terms : str, int or a list of them, optional
+            Test only these, by name or lag number; the rest may vary.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Warns
+        -----
+        OverRejectionWarning
+            From ``"l2"`` and ``"plugin"``, if the size was chosen on the same data or
+            the parameters are many for the sample.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel
+        >>> from tvarmodels.simulation import simulate
+        >>> y = simulate(500, [lambda t: t - 0.2], rng=1)
+        >>> TVARModel(y).fit().test_stability().pvalue < 0.01
+        True
+        """
+        method = check_choice("method", method, ("adaptive", "l2", "plugin"))
+        arguments = (
+            None if terms is None else self._terms(terms),
+            check_flag("include_trend", include_trend),
+            check_bootstrap(bootstrap),
+            make_rng(rng),
+        )
+        if method == "adaptive":
+            outcomes = hypotheses.adaptive_stability(self._fit.problem, *arguments)
+        else:
+            outcomes = hypotheses.paper_stability(
+                self._fit, *arguments, method == "plugin"
+            )
+        question = _STABLE
+        if any(term.kind == "const" for term in outcomes[0].tested):
+            alone = len(outcomes[0].tested) == 1
+            changed = "the mean has" if alone else "the mean or the dynamics have"
+            question = _STABLE._replace(finding=f"{changed} changed")
+        test = self._report(question, outcomes)
+        for caution in test._cautions:
+            warn(caution, OverRejectionWarning)
+        return test
+
+    @cached_property
+    def _headline_test(self) -> HypothesisTest:
+        """The default test; of the intercept, if the model has nothing else."""
+        problem = self._fit.problem
+        terms = problem.terms((1,) if problem.lags is None else problem.lags)
+        moving = [term for term in terms if problem.varies(term)]
+        return self.test_stability(
+            include_trend=[term.kind for term in moving] == ["const"]
+        )
+
+    def test_zero(
+        self,
+        terms: Terms | None = None,
+        *,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """Test whether coefficient functions are zero throughout.
+
+        Name the last lags to test the order, or a regressor to test its relevance.
+
+        Parameters
+        ----------
+        terms : str, int or a list of them, optional
+            By name or lag number. By default all lags, which tests for white noise
+            around the mean and the regressors.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        chosen = None if terms is None else self._terms(terms)
+        outcomes = hypotheses.vanishing(
+            self._fit.problem, chosen, check_bootstrap(bootstrap), make_rng(rng)
+        )
+        return self._report(ALL_ZERO, outcomes)
+
+    def test_form(
+        self,
+        terms: Terms,
+        form: str | Basis | float | Callable[[Array], Any] = "linear",
+        *,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """Test whether coefficient functions have a given form.
+
+        Parameters
+        ----------
+        terms : str, int or a list of them
+            By name or lag number.
+        form : str, Basis, float or callable, default "linear"
+            ``"constant"``, ``"linear"``, ``"quadratic"`` or ``"cubic"`` in time; a
+            sized basis, for any combination of its functions; or a number or a
+            function of rescaled time, for exactly that.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        shape: Basis | Callable[[Array], Array]
+        if isinstance(form, str):
+            name = check_choice("form", form, _FORMS)
+            shape, claim = Legendre(_FORMS[name]), f"{name} in time"
+        elif isinstance(form, Basis):
+            shape, claim = form, f"in the span of {form!r}"
+        else:
+            shape = partial(evaluate, "form", form)
+            claim = "equal to " + (
+                "the given function" if callable(form) else str(form)
+            )
+        outcomes = hypotheses.of_form(
+            self._fit.problem,
+            self._terms(terms),
+            shape,
+            check_bootstrap(bootstrap),
+            make_rng(rng),
+        )
+        return self._report(
+            Question("Test of form", claim, "the form is wrong"), outcomes
+        )
+
+    def test_arch_stability(
+        self,
+        lags: int | Sequence[int] | None = None,
+        *,
+        residuals: bool = True,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """Test whether ARCH coefficients are constant, through the squared series.
+
+        Parameters
+        ----------
+        lags : int or sequence of int, optional
+            The ARCH order; chosen by default.
+        residuals : bool, default True
+            Square the fit's residuals; otherwise the series less its mean.
+        bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        problem = hypotheses.squared(
+            self._fit, read_lags(lags), check_flag("residuals", residuals)
+        )
+        outcomes = hypotheses.adaptive_stability(
+            problem, None, False, check_bootstrap(bootstrap), make_rng(rng)
+        )
+        return self._report(_ARCH, outcomes, problem)
+
+    def stable_period(
+        self,
+        alpha: float = 0.05,
+        *,
+        min_nobs: int | None = None,
+        include_trend: bool = False,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+    ) -> StablePeriod:
+        """Find the longest recent period over which the dynamics test as stable.
+
+        The adaptive test runs on up to 12 windows that end with the sample, and after
+        any known break. The start tends to come before a change, since a window needs
+        some observations of the old regime to reveal it.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The chance, over all windows, of cutting short a period that is stable.
+        min_nobs : int, optional
+            The shortest window; by default a twentieth of the sample, at least 60.
+        include_trend, bootstrap, rng
+            As in :meth:`test_stability`.
+
+        Returns
+        -------
+        StablePeriod
+        """
+        alpha = check_alpha(alpha)
+        windows = recent_windows(
+            self._fit.problem,
+            None if min_nobs is None else check_int("min_nobs", min_nobs, 30),
+            check_flag("include_trend", include_trend),
+            check_bootstrap(bootstrap),
+            make_rng(rng),
+        )
+        return StablePeriod(windows, self._index, alpha)

@@ -1,0 +1,1 @@
+"""Private: labels, calendars, seasons and the parsing of dates."""

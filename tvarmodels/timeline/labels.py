@@ -1,0 +1,106 @@
+"""Put an index into a standard form and into time order."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..utils.typing import Array
+from .dates import date_unit, parse_dates
+
+_YEARS = (1000, 2200)
+
+
+def show(label: Any) -> str:
+    """Write a label, leaving out a time of midnight."""
+    if isinstance(label, pd.Timestamp) and label == label.normalize():
+        return str(label.date())
+    return str(label)
+
+
+def show_some(labels: pd.Index) -> str:
+    """Write the first few labels."""
+    more = f" and {len(labels) - 3:,} more" if len(labels) > 3 else ""
+    return ", ".join(map(show, labels[:3])) + more
+
+
+def is_dated(index: pd.Index) -> bool:
+    """Tell whether an index holds dates."""
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def is_default(index: pd.Index) -> bool:
+    """Tell whether an index merely counts rows from 0."""
+    return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+
+
+def standard_index(index: pd.Index, what: str) -> pd.Index:
+    """Turn dates held as text, objects or Arrow values into pandas dates."""
+    if isinstance(index, pd.MultiIndex):
+        raise ValueError(
+            f"{what} has a MultiIndex. Select one series, and index it by date alone "
+            "with droplevel() or set_axis()."
+        )
+    if index.hasnans:
+        raise ValueError(
+            f"The index of {what} has no label in row {pd.isna(index).argmax()}. "
+            "Give that row its date, or drop it."
+        )
+    if (
+        is_dated(index)
+        or isinstance(index, pd.RangeIndex | pd.TimedeltaIndex)
+        or not len(index)
+    ):
+        return index
+    return _converted(index, what).rename(index.name)
+
+
+def _converted(index: pd.Index, what: str) -> pd.Index:
+    if not isinstance(index.dtype, np.dtype) or index.dtype == object:
+        index = pd.Index(index.tolist(), tupleize_cols=False)
+    if is_dated(index) or isinstance(index, pd.TimedeltaIndex):
+        return index
+    if isinstance(index[0], datetime.date | np.datetime64):
+        offsets = {getattr(label, "tzinfo", None) for label in index}
+        return pd.DatetimeIndex(pd.to_datetime(list(index), utc=len(offsets) > 1))
+    if index.dtype.kind == "f" and (index.to_numpy() % 1 == 0).all():
+        index = index.astype(np.int64)
+    if index.dtype.kind in "iu":
+        # 202301, 202302, ..., 202312, 202401 are months; a plain count is not.
+        counts = np.ptp(index.to_numpy()) == len(index) - 1
+        if counts or not all(date_unit(str(k)) in ("month", "day") for k in index):
+            return index.astype(np.int64)
+    elif index.dtype.kind == "f" or not any(date_unit(str(k)) for k in index[:3]):
+        return index
+    return parse_dates(
+        list(map(str, index)),
+        lambda row: f"Row {row} of the index of {what}",
+        remedy="Convert the index yourself, with pd.to_datetime(index, format=...).",
+    )
+
+
+def time_order(index: pd.Index, what: str) -> Array | slice:
+    """Return the rows from oldest to newest, or name the labels that repeat.
+
+    Dates and years are sorted. Other labels are not: row numbers left over from
+    sorting a table say nothing about time.
+    """
+    if not index.is_unique:
+        raise ValueError(
+            f"{what} has duplicate labels: "
+            f"{show_some(index[index.duplicated()].unique())}. Keep one row for each, "
+            "as s[~s.index.duplicated()] does, or combine them with "
+            "s.groupby(level=0).mean()."
+        )
+    if index.is_monotonic_increasing:
+        return slice(None)
+    years = (
+        index.dtype.kind in "if"
+        and _YEARS[0] <= index.min() <= index.max() <= _YEARS[1]
+    )
+    if years or is_dated(index) or isinstance(index, pd.TimedeltaIndex):
+        return (
+            slice(None, None, -1) if index.is_monotonic_decreasing else index.argsort()
+        )
+    return slice(None)

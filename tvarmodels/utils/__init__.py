@@ -1,0 +1,1 @@
+"""Private: argument checks, limits, threads and other helpers of every layer."""

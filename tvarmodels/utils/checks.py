@@ -1,0 +1,60 @@
+"""Checks on scalar arguments."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .typing import Seed
+
+_DEFAULT_SEED = 20_231
+
+
+def check_int(name: str, value: Any, low: int, high: int | None = None) -> int:
+    """Return ``value`` as an int, or say what is wrong with it."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if number < low:
+        raise ValueError(f"{name} must be at least {low}, not {number}.")
+    if high is not None and number > high:
+        raise ValueError(
+            f"{name} is {number:,}, and the limit is {high:,}. Use a smaller value."
+        )
+    return number
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return the choice that ``value`` spells, in any case."""
+    for choice in choices:
+        if isinstance(value, str) and value.lower() == choice.lower():
+            return choice
+    listed = ", ".join(map(repr, choices))
+    raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
+
+
+def check_flag(name: str, value: Any) -> bool:
+    """Return a true boolean: the string ``"False"`` must not pass for True."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def check_alpha(alpha: Any) -> float:
+    """Return a significance level."""
+    if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
+        raise ValueError(
+            f"alpha must lie strictly between 0 and 1 (0.05 for 95%), not {alpha!r}."
+        )
+    return float(alpha)
+
+
+def make_rng(rng: Seed) -> np.random.Generator:
+    """Return a generator; without a seed, the same one on every run."""
+    try:
+        return np.random.default_rng(_DEFAULT_SEED if rng is None else rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be a non-negative integer or a NumPy Generator, not {rng!r}."
+        ) from None

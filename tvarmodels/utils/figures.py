@@ -1,0 +1,58 @@
+"""Figures, axes and colours. Import it only when something is drawn."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .text import one_line
+
+# Distinguishable in greyscale and with the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, GREY = "#0b5394", "#d55e00", "#009e73", "#666666"
+_WIDTH = 7.0
+
+
+def plain(text: Any) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    return one_line(text).replace("$", r"\$")
+
+
+def single(ax: Axes | None) -> tuple[Figure, Axes]:
+    """Return the given axes and their figure, or new ones."""
+    if ax is None:
+        figure, (ax,) = panels(1, None, height=3.4)
+        return figure, ax
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
+    return ax.figure.figure, ax  # type: ignore[return-value]
+
+
+def panels(
+    count: int, fig: Figure | None, columns: int | None = None, height: float = 1.9
+) -> tuple[Figure, list[Axes]]:
+    """Return ``count`` axes: those of a figure that has just so many, or new ones."""
+    columns = columns or (1 if count <= 4 else 2)
+    rows = -(-count // columns)
+    if fig is None:
+        fig = plt.figure(figsize=(_WIDTH, max(rows * height, 3)), layout="constrained")
+    elif len(fig.axes) == count:
+        return fig, list(fig.axes)
+    axes = [fig.add_subplot(rows, columns, k + 1) for k in range(count)]
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+    return fig, axes
+
+
+def legend(ax: Axes) -> None:
+    """Put the legend above the axes, where it hides nothing."""
+    count = len(ax.get_legend_handles_labels()[0])
+    ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=count,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0,
+        columnspacing=1,
+    )

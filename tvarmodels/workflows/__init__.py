@@ -1,0 +1,1 @@
+"""Private: the functions that make many fits each."""

@@ -1,0 +1,202 @@
+"""Out-of-sample comparison of forecasts."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..basis.piecewise import is_rescaled
+from ..data.sample import Sample, Window
+from ..estimation.estimate import METHODS
+from ..forecasting.rivals import rival_forecasts
+from ..model import TVARModel, model_of, sample_of
+from ..report.backtest import BacktestResults
+from ..timeline.axis import TimeAxis
+from ..timeline.labels import show
+from ..utils.checks import check_alpha, check_choice, check_int
+from ..utils.limits import MAX_STEPS, check_cells
+from ..utils.parallel import run_batches
+from ..utils.typing import Array
+from ..utils.warn import collected_warnings
+
+_BATCH = 20
+_USUAL_ORIGINS = 200
+_SHORTEST = 20
+
+
+def backtest(
+    endog: Any,
+    steps: int = 1,
+    *,
+    start: Any = None,
+    origins: int | Sequence[Any] | None = None,
+    window: int | None = None,
+    rolling_window: int | None = None,
+    method: str = "auto",
+    alpha: float = 0.05,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> BacktestResults:
+    """Refit a model at many origins, and score its forecasts against three rivals.
+
+    Each fit, with all its choices, sees only the data up to its origin; the actual
+    future values of any regressors are used. The rivals are a stationary AR with its
+    order (at most 12) chosen by BIC and the same regressors, that AR on a rolling
+    window, and the last value.
+
+    Parameters
+    ----------
+    endog : array_like or TVARModel
+        The series, or a model of it.
+    steps : int, default 1
+        The longest horizon.
+    start : float, int or date, optional
+        The data of the first fit: a share of the sample, a number of observations, or
+        its last date. By default 60%, or less if ``origins`` needs more room.
+    origins : int or sequence of labels, optional
+        How many evenly spaced origins, by default up to 200; or the origins
+        themselves, each the last observation of a fit.
+    window : int, optional
+        Fit on only so many recent observations. By default the sample expands.
+    rolling_window : int, optional
+        The rolling AR's window; by default half the first sample, at least 40.
+    method : {"auto", "ols", "shrinkage"}, default "auto"
+        As in :meth:`TVARModel.fit`.
+    alpha : float, default 0.05
+        One less the coverage of the intervals.
+    n_jobs : int, optional
+        The number of joblib workers; -1 for all cores. It does not affect results.
+    progress : bool, optional
+        Whether to show a progress bar; by default, only once the work proves long.
+    **options
+        ``lags``, ``basis``, ``exog`` and the other arguments of :class:`TVARModel`.
+
+    Returns
+    -------
+    BacktestResults
+
+    Examples
+    --------
+    >>> from tvarmodels import backtest, us_inflation
+    >>> backtest(us_inflation(), steps=4, origins=10).mse.columns.tolist()
+    ['tvar', 'ar', 'rolling_ar', 'last_value']
+    """
+    if isinstance(endog, TVARModel) and options:
+        raise TypeError(
+            f"The model is specified already. Leave out {', '.join(options)}."
+        )
+    model = endog if isinstance(endog, TVARModel) else TVARModel(endog, **options)
+    steps, alpha = check_int("steps", steps, 1, MAX_STEPS), check_alpha(alpha)
+    method = check_choice("method", method, METHODS)
+    sample, n = sample_of(model), len(model.endog)
+    if window is not None:
+        check_int("window", window, _SHORTEST, n - 1)
+    ends = _training_ends(sample.axis, start, origins, window)
+    if steps > n - ends[0]:
+        raise ValueError(
+            f"steps is {steps}, but only {n - ends[0]} observations follow the first "
+            "origin. Use fewer steps or an earlier start."
+        )
+    check_cells(20 * len(ends) * steps, "The backtest", "Use fewer origins or steps.")
+    if rolling_window is None:
+        rolling_window = max(min(int(ends[0]), window or n) // 2, 40)
+    settings = (
+        steps,
+        window or n,
+        method,
+        check_int("rolling_window", rolling_window, _SHORTEST),
+        alpha,
+    )
+    batches = [
+        (sample, ends[k : k + _BATCH], *settings) for k in range(0, len(ends), _BATCH)
+    ]
+    values = run_batches(
+        _run_origins,
+        batches,
+        total=len(ends),
+        unit="origin",
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    known = np.where(np.isnan(sample.problem.exog).any(axis=1), np.nan, model.endog)
+    actual = np.append(known, np.full(steps, np.nan))[ends[:, None] + np.arange(steps)]
+    extent = "an expanding sample" if window is None else f"a window of {window}"
+    design = f"on {extent}; the rolling AR uses {rolling_window} observations"
+    return BacktestResults(np.array(values), actual, ends, model.index, alpha, design)
+
+
+def _training_ends(
+    axis: TimeAxis, start: Any, origins: Any, window: int | None
+) -> Array:
+    """Return, for each origin, the number of observations up to and including it."""
+    n = len(axis.index)
+    if origins is not None and not np.isscalar(origins):
+        if start is not None or not len(origins):
+            raise ValueError("Give either a non-empty list of origins or a start.")
+        ends = np.unique([axis.locate(label, "last") + 1 for label in origins])
+    else:
+        count = None if origins is None else check_int("origins", origins, 1)
+        if start is None:
+            first = max(min(int(0.6 * n), n - (count or 1)), window or 0)
+        elif is_rescaled(start):
+            first = int(start * n)
+        elif isinstance(start, Integral) and int(start) < n:
+            first = int(start)
+        else:
+            first = axis.locate(start, "last") + 1
+        if count is not None and count > n - first > 0:
+            raise ValueError(
+                f"origins is {count:,}, but only {n - first:,} fit after the start. "
+                "Ask for fewer, or start earlier."
+            )
+        count = count or int(np.clip(n - first, 1, _USUAL_ORIGINS))
+        ends = np.linspace(first, max(n - 1, first), count).round().astype(int)
+    if ends[0] < _SHORTEST or ends[-1] >= n:
+        raise ValueError(
+            f"Each origin needs at least {_SHORTEST} observations up to it and one "
+            f"after it, in a sample of {n}. Use a longer series, another start or "
+            "fewer origins."
+        )
+    return ends
+
+
+def _run_origins(
+    sample: Sample,
+    ends: Array,
+    steps: int,
+    window: int,
+    method: str,
+    recent: int,
+    alpha: float,
+) -> list[Array]:
+    results = []
+    for end in ends.tolist():
+        try:
+            known = Window(sample, max(end - window, 0), end, steps)
+            values = _forecasts_at_origin(known, method, recent, alpha)
+        except ValueError as error:
+            raise ValueError(
+                f"At the origin {show(sample.axis.index[end - 1])}: {error}"
+            ) from None
+        results.append(np.full((len(values), steps, 3), np.nan))
+        results[-1][:, : values.shape[1]] = values
+    return results
+
+
+def _forecasts_at_origin(
+    known: Window, method: str, recent: int, alpha: float
+) -> Array:
+    """Return shape (models, steps, the forecast and its two limits)."""
+    with collected_warnings():  # the scores show what an explosive origin costs
+        own = model_of(known).fit(method).get_forecast(len(known.future_exog))
+    multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2])
+    rivals = [
+        mean[:, None] + errors[:, None] * multiples
+        for mean, errors in rival_forecasts(known.problem, known.future_exog, recent)
+    ]
+    return np.array(
+        [np.column_stack([own.predicted_mean, own.conf_int(alpha)]), *rivals]
+    )
