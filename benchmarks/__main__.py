@@ -6,7 +6,15 @@ Each rewrites its tables in ``docs/``. ``TVAR_PATHS`` sets the paths in a cell.
 import importlib
 import sys
 
-STUDIES = ("stability", "forecasts", "coverage", "inference", "paper")
+STUDIES = (
+    "stability",
+    "changes",
+    "breaks",
+    "forecasts",
+    "coverage",
+    "inference",
+    "paper",
+)
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or STUDIES:

@@ -8,7 +8,7 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Legendre
 from tvarmodels.simulation import paper_model
 
-from .processes import DRIFT, ar, garch, wave
+from .processes import DRIFT, ar, garch, step, wave
 from .rates import PATHS, run
 from .tables import publish
 
@@ -75,6 +75,7 @@ def band_hits(y, path, scale):
         holds(results.variance_bands(at=t), variance).all(),
         holds(least_squares, path(t)).all(),
         np.diff(least_squares).mean(),
+        holds(results.bands("persistence", at=t)[["lower", "upper"]], path(t)).all(),
     ]
 
 
@@ -104,10 +105,41 @@ def bands():
         "Intercept's path",
         "Pointwise",
     ]
-    header += ["Variance path", "OLS, whole path", "OLS, width"]
+    header += ["Variance path", "OLS, whole path", "OLS, width", "Persistence path"]
     publish("accuracy.md", "bands", header, rows)
+
+
+def variance_hits(y, scale):
+    t = np.linspace(1 / len(y), 1, 200)
+    band = TVARModel(y).fit().variance_bands(at=t)
+    return holds(band, scale(t) ** 2).all(), band["lower"].max() > band["upper"].min()
+
+
+def variance_bands():
+    scales = {
+        "1": step(0, level=1),
+        "Halves at t = 0.5": step(-0.5, 0.5, 1),
+        "1 + 2 t": lambda t: 1 + 2 * t,
+        "1 + 0.5 sin(2 pi t)": wave(0.5, level=1),
+    }
+    rows = [
+        [
+            name,
+            *run(
+                name, ar(0.5, scale=scale), 200, partial(variance_hits, scale=scale)
+            ).mean(),
+        ]
+        for name, scale in scales.items()
+    ]
+    publish(
+        "accuracy.md",
+        "variance bands",
+        ["Sd", "Whole path", "Excludes every constant"],
+        rows,
+    )
 
 
 def main():
     intervals()
     bands()
+    variance_bands()

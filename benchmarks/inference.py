@@ -8,7 +8,7 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Piecewise
 from tvarmodels.simulation import simulate
 
-from .processes import DRIFT, ar, garch, wave
+from .processes import DRIFT, ar, garch, student, wave
 from .rates import rate, run
 from .tables import publish
 
@@ -40,10 +40,6 @@ def arch(coefficient):
         return e
 
     return ar(errors=errors)
-
-
-def student(rng, shape):
-    return rng.standard_t(5, shape)
 
 
 def jump(t):
@@ -146,7 +142,7 @@ STUDIES = [
         lambda y: fit(y).test_normality()["P-value"],
         ("drifting AR(1)", DRIFT),
         ("AR(1), rising variance", ar(0.5, **RISING)),
-        ("t(5) errors", ar(0.5, errors=student)),
+        ("t(5) errors", ar(0.5, errors=student(5))),
     ),
     (
         "`test_heteroskedasticity(4)`",

@@ -57,3 +57,27 @@ TARGET_POWER = {
     ("6#", 0.35): (0.77, 0.99),
     ("7#", 0.35): (0.74, 0.97),
 }
+
+
+def step(size, at=0.4, level=0.0):
+    return lambda t: level + size * (t > at)
+
+
+def with_mean(process, mean):
+    """Add a function of time to each path."""
+
+    def shifted(nobs, **options):
+        return process(nobs, **options) + mean(np.arange(1, nobs + 1) / nobs)
+
+    return shifted
+
+
+def student(df):
+    return lambda rng, shape: rng.standard_t(df, shape)
+
+
+def crash(t):
+    """A fall of 30 and a rebound, three quarters of the way through."""
+    values = np.zeros(len(t))
+    values[3 * len(t) // 4 :][:2] = -30, 30
+    return values

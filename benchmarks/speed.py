@@ -17,6 +17,7 @@ from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import MultiplierBootstrap
 from tvarmodels.simulation import simulate
 
+from .processes import step
 from .rates import quietly
 from .tables import publish, verdict
 
@@ -47,6 +48,14 @@ def fixed(y, lags, size, window):
 def automatic(y):
     results = TVARModel(y).fit()
     return results.test_stability().pvalue, results.forecast(12)
+
+
+def changes(y):
+    return TVARModel(y + step(0.5)(np.linspace(0, 1, len(y)))).fit().changes()
+
+
+def three_breaks(y):
+    return TVARModel(y, 2, Legendre(1)).fit().find_breaks(3)
 
 
 def python(code):
@@ -83,7 +92,28 @@ def comparisons():
             lambda: automatic(y), lambda: ar_select_order(y, 12).model.fit(), 100
         ),
     )
+    shifted = y + step(2)(np.linspace(0, 1, 512))
+    results = TVARModel(shifted).fit()
+    yield (
+        "n = 512: `changes()`, with a step in the mean",
+        "`ar_select_order(y, 12).model.fit()`",
+        15,
+        # A seed of its own keeps the results from remembering the answer.
+        side_by_side(
+            lambda: results.changes(rng=1),
+            lambda: ar_select_order(shifted, 12).model.fit(),
+            50,
+        ),
+    )
     y = series(2000)
+    yield (
+        "n = 2,000: three breaks in an AR(2)",
+        "`ar_select_order(y, 12).model.fit()`",
+        25,
+        side_by_side(
+            lambda: three_breaks(y), lambda: ar_select_order(y, 12).model.fit(), 30
+        ),
+    )
     yield (
         "n = 2,000: `select_order`, 12 lags by 10 sizes",
         "`ar_select_order(y, 12)`",
@@ -115,6 +145,13 @@ def comparisons():
     ):
         times = side_by_side(work, lambda: AutoReg(y, 5).fit(), 5)
         yield f"n = 1,000,000: {label}", "`AutoReg(y, 5).fit()`", target, times
+    for label, work in (
+        ("`changes()`", changes),
+        ("three breaks in an AR(2)", three_breaks),
+    ):
+        shorter = series(MILLION // 10)
+        times = side_by_side(lambda w=work: w(y), lambda w=work, s=shorter: w(s), 2)
+        yield f"n = 1,000,000: fit and {label}", "the same at n = 100,000", 12, times
     walk = simulate(MILLION, [1.6, -0.6 - 1e-7])
     yield (
         "n = 1,000,000 near a unit root: 5 lags, `Legendre(8)`, fit",
@@ -192,6 +229,8 @@ def main():
             "automatic(series(MILLION))",
             1,
         ),
+        ("n = 1,000,000: fit and `changes()`", "changes(series(MILLION))", 1),
+        ("n = 1,000,000: three breaks in an AR(2)", "three_breaks(series(MILLION))", 1),
         (
             'n = 10,000,000: fixed fit and `"l2"` test',
             "fixed(series(10 * MILLION), 5, 8, None)",

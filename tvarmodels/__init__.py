@@ -9,6 +9,8 @@ from .data.examples import us_inflation
 from .files.read import read_series
 from .model import TVARModel
 from .report.backtest import BacktestResults
+from .report.breaks import BreakResults
+from .report.changes import Changes
 from .report.hypothesis import HypothesisTest
 from .report.period import StablePeriod
 from .report.prediction import PredictionResults
@@ -21,6 +23,8 @@ from .workflows.selection import select_order
 
 __all__ = [
     "BacktestResults",
+    "BreakResults",
+    "Changes",
     "HypothesisTest",
     "OrderSelection",
     "PredictionResults",

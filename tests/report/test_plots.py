@@ -24,11 +24,10 @@ def rendered(figure):
 
 def test_coefficients(fit, inflation):
     results = fit(inflation.rename(r"$\broken_{$"))
-    estimate, constant = rendered(results.plot_coefficients())[1].lines
+    estimate, _, zero = rendered(results.plot_coefficients())[1].lines
     assert_allclose(estimate.get_ydata(), results.coefficients().iloc[:, 1])
     assert estimate.get_xdata()[0] == np.datetime64("1959-04-01")
-    stationary = TVARModel(inflation, results.lags, Powers(1)).fit()
-    assert constant.get_ydata()[0] == pytest.approx(stationary.params.iloc[1])
+    assert zero.get_ydata()[0] == 0
 
 
 def test_plots_on_given_axes(fit, inflation):
@@ -48,7 +47,7 @@ def test_plots_on_given_axes(fit, inflation):
         assert plot(ax) is figure
         assert ax.has_data()
     rendered(figure)
-    assert_allclose(axes[0, 1].lines[1].get_ydata(), results.variance())
+    assert_allclose(axes[0, 1].lines[1].get_ydata(), results.variance() ** 0.5)
     assert_allclose(axes[0, 2].lines[1].get_ydata()[1:], results.forecast(6))
     assert axes[1, 0].lines[-1].get_xdata()[0] == results.test_stability().statistic
 

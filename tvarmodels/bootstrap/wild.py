@@ -73,12 +73,14 @@ class WildBootstrap(Bootstrap):
         return draws
 
     def _multipliers(self, reps: int, count: int, rng: np.random.Generator) -> Array:
+        if self.distribution == "normal":
+            return rng.standard_normal((reps, count))
         if self.distribution == "mammen":
             low = rng.random((reps, count)) < _GOLDEN / 5**0.5
             return np.where(low, 1 - _GOLDEN, _GOLDEN)
         packed = rng.integers(256, size=(reps, -(-count // 8)), dtype=np.uint8)
         bits = np.unpackbits(packed, axis=1, count=count).view(np.int8)
-        return (2 * bits - 1).astype(float)
+        return 2 * bits - 1
 
 
 def _block_sums(scores: Scores, block: int) -> Iterator[Array]:

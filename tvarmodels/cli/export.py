@@ -43,6 +43,20 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{"date": show(label), **row} for label, row in rows]
 
 
+def _changes(results: TVARResults) -> dict[str, dict[str, Any]] | None:
+    try:
+        table = results.changes().table
+    except ValueError:  # the summary says why
+        return None
+    return {
+        name: {
+            key: None if pd.isna(value) else show(value) if "date" in key else value
+            for key, value in row.items()
+        }
+        for name, row in table.iterrows()
+    }
+
+
 def write_results(
     name: str,
     facts: dict[str, Any],
@@ -69,6 +83,7 @@ def write_results(
             "basis": repr(results.basis),
             "nobs": results.nobs,
             "stability": test and {key: getattr(test, key) for key in verdict},
+            "changes": _changes(results),
             "forecast": steps,
             "coefficients": {
                 "date": list(map(show, results.model.index)),

@@ -16,8 +16,8 @@ from ..basis import Piecewise
 from ..basis.sieve import Sieve
 from ..utils.typing import Array
 from .design import Design, DesignScores, take
-from .linear import check_rows
-from .problem import INTERCEPT, Problem
+from .linear import check_rows, submatrix
+from .problem import INTERCEPT, Problem, Term
 from .variance import VarianceFunction, fit_variance
 
 COV_TYPES = ("HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust")
@@ -150,13 +150,68 @@ class Fit:
         matrix, offset = self.units
         return self.design.tabulate(matrix @ self.beta + offset)
 
-    def paths(self, t: Array) -> Array:
+    def paths(self, t: Array, beta: Array | None = None) -> Array:
         """Return the coefficient functions in the original units, a column each."""
-        values = np.empty((len(t), len(self.table)))
+        matrix, offset = self.units
+        table = self.design.tabulate(
+            matrix @ (self.beta if beta is None else beta) + offset
+        )
+        values = np.empty((len(t), len(table)))
         for start in range(0, len(t), 8192):
             part = slice(start, start + 8192)
-            values[part] = (self.table @ self.sieve(t[part])[: self.table.shape[1]]).T
+            values[part] = (table @ self.sieve(t[part])[: table.shape[1]]).T
         return values
+
+    @cached_property
+    def idle_stretches(self) -> dict[Term, list[range]]:
+        """The stretches where a coefficient varies, but its regressor is zero."""
+        stretches = self.problem.idle_stretches
+        return {
+            b.term: stretches[b.term]
+            for b in self.design.blocks
+            if b.stop > 1 and b.term in stretches
+        }
+
+    def idle(self, t: Array) -> Array:
+        """Mark those stretches, with a row per time and a column per term."""
+        marks = np.zeros((len(t), len(self.design.terms)), dtype=bool)
+        for term, stretches in self.idle_stretches.items():
+            for stretch in stretches:
+                edges = np.array([stretch.start - 1, stretch.stop], dtype=float)
+                after, before = self.problem.times(edges)
+                later = (t > after) | (stretch.start == 0)
+                earlier = (t < before) | (stretch.stop == len(self.problem))
+                marks[:, self.design.terms.index(term)] |= later & earlier
+        return marks
+
+    def levels(self, t: Array) -> Array:
+        """Return where the local mean holds each term: 0 for lags, else at its mean.
+
+        A regressor with idle stretches is 0 in them, and at its other values' mean.
+        """
+        means, values = self.problem.scaling.centres[1:], []
+        for term in self.design.terms:
+            idle = sum(map(len, self.idle_stretches.get(term, ()))) / len(self.problem)
+            fixed = {"lag": 0.0, "const": 1.0}.get(term.kind)
+            values.append(means[term.number] / (1 - idle) if fixed is None else fixed)
+        return ~self.idle(t) * np.array(values)
+
+    def constant_value(self, term: Term) -> float:
+        """Return a coefficient's estimate under the null that it is constant.
+
+        That is the nearest such point to the estimates, measured by their covariance.
+        """
+        mean, covariance = self.in_units(self.beta, self.covariance)
+        term_of, function_of = self.design.layout
+        own = np.flatnonzero(term_of == self.design.terms.index(term))
+        level, moving = own[0], own[1:]
+        inverse = (
+            np.linalg.pinv(submatrix(covariance, moving), 1e-10, hermitian=True)
+            if len(moving)
+            else np.empty((0, 0))
+        )
+        value = mean[level] - covariance[level, moving] @ inverse @ mean[moving]
+        return float(value * (self.sieve.level if function_of[level] else 1))
 
     def lag_matrix(self, values: Array) -> Array:
         """Spread a column per term into a column per lag from 1, zero where unused."""

@@ -26,10 +26,14 @@ def submatrix(matrix: Array, indices: ArrayLike) -> Array:
 
 def check_rows(design: Design, needed: int | None = None) -> None:
     """Refuse a design with too few rows for its columns."""
-    needed = design.width + 2 if needed is None else needed
-    if len(design) < needed:
+    check_count(len(design), design.width + 2 if needed is None else needed)
+
+
+def check_count(rows: int, needed: int) -> None:
+    """Refuse too few rows."""
+    if rows < needed:
         raise ValueError(
-            f"Too few observations: {len(design)} are usable after lags and gaps, and "
+            f"Too few observations: {rows} are usable after lags and gaps, and "
             f"this model needs at least {needed}. Use a longer series, fewer lags or "
             "a smaller basis."
         )

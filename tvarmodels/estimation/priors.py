@@ -37,8 +37,9 @@ _WIDE = (
 )
 # An intercept that drifts more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
-# Bands allow half as much drift again as the data suggest, and at least this.
-_LEAST_BAND_DRIFTS = (0.1, 0.1, 0.15, 0.0)
+# Bands allow so many times the drift that the data suggest, and at least this much.
+_BAND_FACTORS = np.array([1.5, 2.5, 1.5, 1.5])
+_LEAST_BAND_DRIFTS = (0.1, 0.12, 0.15, 0.0)
 # Log prior odds: against a drift of 1 in the lags, for the line, for a wide intercept.
 _DRIFT_COST = 7.0
 _LINE_ODDS = 0.7
@@ -59,6 +60,7 @@ class Priors:
     # The drift of the intercept, the lags and the regressors, then the lags' line.
     settings: Array
     noise_sd: float
+    moving: frozenset[int] = frozenset()  # the lags that show signs of change
 
     @classmethod
     def decays(cls, design: Design, noise_sd: float) -> Priors:
@@ -78,12 +80,14 @@ class Priors:
             for (const, lag, line), exog in product([*usual, *_WIDE], _EXOG_DRIFTS)
         )
         blend = np.exp(weights @ np.log(self.lag_variances))[None]
-        return Priors(blend, np.array(list(settings)), self.noise_sd)
+        return replace(self, lag_variances=blend, settings=np.array(list(settings)))
 
     def loosened(self, weights: Array) -> Priors:
         """Return one prior that binds less than the weighted average of these."""
         ranks = np.arange(1.0, self.lag_variances.shape[1] + 1)
-        drifts = np.maximum(1.5 * weights @ self.settings, _LEAST_BAND_DRIFTS)
+        drifts = np.maximum(
+            _BAND_FACTORS * (weights @ self.settings), _LEAST_BAND_DRIFTS
+        )
         return replace(self, lag_variances=1 / ranks[None], settings=drifts[None])
 
     @property
@@ -107,6 +111,9 @@ class Priors:
         size = np.maximum(self.settings[:, kinds[term_of]], _PINNED)
         is_trend = (kinds[term_of] == 0) & (size > _SMOOTH_TREND)
         drift = size * unit * np.where(is_trend, shape**2, shape)
+        if self.moving:  # the data have at least as much say on these as the prior
+            shown = np.isin(design.column_lags, list(self.moving))
+            drift = np.maximum(drift, shown * shape / np.sqrt(len(design)))
         moves = function_of > sieve.first
         lines = self.settings[:, 3:] * (unit * sieve.line[function_of] * moves * is_lag)
         return Penalty(np.where(moves, drift**2, average), lines, term_of)

@@ -23,6 +23,8 @@ class Term(NamedTuple):
 
 INTERCEPT = Term("const", 0)
 Rows = range | Array
+# A run of zeros is long from this share of the sample, and this many rows.
+_IDLE_SHARE, _IDLE_ROWS = 0.1, 15
 
 
 def positions(rows: Rows) -> Array:
@@ -54,6 +56,8 @@ class Problem:
     span: int | None = None
     # For tests: a rough sd of each error given the past, where that varies widely.
     spread: Array | None = None
+    # For tests: how many of the last columns of exog are steps found in the mean.
+    steps: int = 0
 
     def __len__(self) -> int:
         return len(self.y)
@@ -102,6 +106,19 @@ class Problem:
     def has_gaps(self) -> bool:
         """Whether any value is missing."""
         return bool(np.isnan(self.y).any() or np.isnan(self.exog).any())
+
+    @cached_property
+    def idle_stretches(self) -> dict[Term, list[range]]:
+        """The long runs of zeros in each regressor, which say nothing of its effect."""
+        found, shortest = {}, max(_IDLE_SHARE * len(self), _IDLE_ROWS)
+        for k in range(self.seasons, self.exog.shape[1]):
+            active = np.flatnonzero(np.nan_to_num(self.exog[:, k]))
+            edges = np.concatenate([[-1], active, [len(self)]])
+            if long := np.flatnonzero(np.diff(edges) > shortest).tolist():
+                found[Term("exog", k)] = [
+                    range(edges[j] + 1, edges[j + 1]) for j in long
+                ]
+        return found
 
     def rows(self, lags: Sequence[int]) -> Rows:
         """Return the positions at which the series and all regressors are known."""

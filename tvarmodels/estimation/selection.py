@@ -27,6 +27,7 @@ from .linear import (
 from .problem import Problem, positions
 
 CRITERIA = ("aic", "bic", "hqic", "loo", "holdout")
+_MOST_TESTED_LAGS = 16
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,13 @@ def default_maxlag(problem: Problem) -> int:
     """Return the longest order that is searched unless the user says otherwise."""
     n = len(problem)
     return problem.affordable_order(int(np.clip(min(n / 10, 2 * n ** (1 / 3)), 1, 12)))
+
+
+def longest_tested_order(problem: Problem) -> int:
+    """Return the most lags that a test chooses for itself."""
+    return problem.affordable_order(
+        min(int(len(problem) ** (1 / 3) + 1e-9), _MOST_TESTED_LAGS)
+    )
 
 
 def default_sizes(basis: Basis, n: int, largest: int | None = None) -> list[int]:

@@ -7,7 +7,7 @@ inverse variances of the rows. Its weight is its marginal likelihood, tempered.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,8 +20,10 @@ from .averaging import Average
 from .design import Design, DesignScores, build_design, take
 from .fit import CovarianceRule, Fit
 from .linear import check_rows, full_rank_factor, submatrix
+from .moving_lags import moving_lags
 from .priors import Priors
 from .problem import INTERCEPT, Problem, Rows, Term, positions
+from .selection import longest_tested_order
 
 _FEWEST_ROWS = 15
 _MOST_LAGS = 36
@@ -119,8 +121,8 @@ def _nesting(design: Design, open_order: bool) -> tuple[Array, Array]:
     return order, ends[1:] if open_order else ends[-1:]
 
 
-def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float]:
-    """Return a weight for every position, and the typical residual size."""
+def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, frozenset[int]]:
+    """Return a weight for every position, the residuals' size, and lags that move."""
     problem, gram = design.problem, design.gram()
     # The prior is stated relative to the noise, which constant coefficients bound.
     constant = np.flatnonzero(design.layout[1] <= sieve.first)
@@ -140,7 +142,13 @@ def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float]:
     recent = np.convolve(surprise, [0, *_RECENT_SHARES])[: len(surprise)]
     local[positions(design.rows)] *= 1 + recent
     pooled = (1 - _VARIANCE_POOLING) * local + _VARIANCE_POOLING * noise
-    return pooled**-0.5, noise**0.5
+    z = np.zeros(len(problem))
+    z[positions(design.rows)] = residuals / np.sqrt(take(pooled, design.rows))
+    lags = [t.number for t in design.terms if t.kind == "lag" and problem.varies(t)]
+    # The stability test may name these, and they would otherwise be held constant.
+    nameable = range(_VARYING_LAGS + 1, longest_tested_order(problem) + 1)
+    moving = moving_lags(z, lags if sieve.size > 1 else [], nameable)
+    return pooled**-0.5, noise**0.5, moving
 
 
 @single_threaded
@@ -151,10 +159,12 @@ def fit_shrinkage(
     open_order = problem.lags is None
     basis, lag_size = _sized(problem.basis, len(problem))
     sieve = sieve_of(basis)
+    moving: frozenset[int] = frozenset()
 
     def design_for(lags: Sequence[int], coarseness: int = 1) -> Design:
         def size(term: Term) -> int:
-            if open_order and term.kind == "lag" and term.number > _VARYING_LAGS:
+            distant = term.kind == "lag" and term.number > _VARYING_LAGS
+            if open_order and distant and term.number not in moving:
                 return 1
             if lag_size is None:
                 return sieve.size
@@ -178,15 +188,16 @@ def fit_shrinkage(
     check_rows(design, max(_FEWEST_ROWS, len(design.terms) + 5))
     if problem.exog.size:  # a prior would hide regressors that repeat one another
         full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
-    weights, noise_sd = _pilot(design_for(lags, coarseness=2), sieve)
+    weights, noise_sd, moving = _pilot(design_for(lags, coarseness=2), sieve)
+    design = design_for(lags) if moving else design
     gram = design.on(design.rows, take(weights, design.rows)).gram()
 
     # First, how fast the lags die out; then, given that, how much everything drifts.
-    decays = Priors.decays(design, noise_sd)
+    decays = replace(Priors.decays(design, noise_sd), moving=moving)
     average, _, order = average_over(design, decays)
     tails = np.append(np.cumsum(average.mean[::-1] ** 2)[::-1], 0)[average.ends]
     cut = 1 + int(np.argmax(len(design) * tails <= _CUT_COST))
-    if open_order and (cut := max(cut, _VARYING_LAGS)) < len(lags):
+    if open_order and (cut := max(cut, _VARYING_LAGS, *moving)) < len(lags):
         # A shorter order frees rows at the start of the sample and after gaps.
         longer, design = design, design_for(lags[:cut])
         kept = np.append(np.sort(order[: design.width]), longer.width)

@@ -23,15 +23,19 @@ _UNDERSMOOTHING = 8.0
 
 
 @dataclass(frozen=True)
-class _Curve:
+class Curve:
     """The log variance on one segment."""
 
     knots: Array  # the centres of the bins, and the two ends
     extend: Array  # from bins to knots
     values: Array  # at the bins
-    covariance: Array  # the posterior covariance of ``values``
+    end_uncertainty: float  # the posterior variance of the last of them
+    # The bins' mean squares over the curve, and the variance of such a ratio.
+    ratios: Array
+    dispersion: float
 
     def __call__(self, t: Array) -> Array:
+        """Return the log variance at times ``t``."""
         return np.interp(t, self.knots, self.extend @ self.values)
 
 
@@ -39,7 +43,7 @@ class _Curve:
 class VarianceFunction:
     """A positive function of rescaled time, with jumps at the breaks."""
 
-    curves: tuple[_Curve, ...]
+    curves: tuple[Curve, ...]
     breaks: tuple[float, ...]
 
     def __call__(self, t: Array) -> Array:
@@ -49,7 +53,7 @@ class VarianceFunction:
     @property
     def end_uncertainty(self) -> float:
         """The posterior variance of the function's logarithm at the end."""
-        return float(self.curves[-1].covariance[-1, -1])
+        return self.curves[-1].end_uncertainty
 
     def piecewise(self, t: Array, values: Sequence[Array]) -> Array:
         """Pick, for each time, the value of its own segment."""
@@ -83,14 +87,14 @@ def fit_variance(
     return VarianceFunction(tuple(curves), tuple(breaks))
 
 
-def _flat_curve(t: Array, squares: Array, floor: float) -> _Curve:
+def _flat_curve(t: Array, squares: Array, floor: float) -> Curve:
     n = len(t)
     mean = max(squares.sum() / n, floor)
     noise = max(squares @ squares / n / mean**2 - 1, 0) / n
-    return _Curve(t[[0, -1]], np.ones((2, 1)), np.log([mean]), np.array([[noise]]))
+    return Curve(t[[0, -1]], np.ones((2, 1)), np.log([mean]), noise, np.ones(1), noise)
 
 
-def _smooth_curve(t: Array, squares: Array, floor: float, looseness: float) -> _Curve:
+def _smooth_curve(t: Array, squares: Array, floor: float, looseness: float) -> Curve:
     n = len(t)
     bins = min(2 ** int(np.log2(n / _LEAST_PER_BIN)), 64 if n < 5000 else 128)
     edges = np.arange(bins + 1) * n // bins
@@ -103,8 +107,17 @@ def _smooth_curve(t: Array, squares: Array, floor: float, looseness: float) -> _
     level = ratios @ counts / n
     dispersion = np.sum((ratios / level - 1) ** 2) / max(bins - smoother.trace(), 1)
     knots = np.concatenate([t[:1], centres, t[-1:]])
-    covariance = max(noise, dispersion) * smoother
-    return _Curve(knots, _extension(bins), values + np.log(level), covariance)
+    doubt = float(max(noise, dispersion) * smoother[-1, -1])
+    # Bins are few, so the squares within them have their say on the noise too.
+    within = np.var(squares * np.exp(-values).repeat(counts) / level) * bins / n
+    return Curve(
+        knots,
+        _extension(bins),
+        values + np.log(level),
+        doubt,
+        ratios / level,
+        float(max(dispersion, within)),
+    )
 
 
 @lru_cache
@@ -116,7 +129,7 @@ def _extension(bins: int) -> Array:
 
 
 @lru_cache
-def _priors(bins: int) -> tuple[Array, Array, Array]:
+def smoothness_priors(bins: int) -> tuple[Array, Array, Array]:
     """Return axes, variances and log volumes of a random walk and of its integral."""
     axes, ratios = [], []
     for order in (1, 2):
@@ -136,7 +149,7 @@ def _priors(bins: int) -> tuple[Array, Array, Array]:
 def _average_smoother(logs: Array, looseness: float) -> tuple[Array, float]:
     """Average linear smoothers by their marginal likelihood on the log scale."""
     bins = len(logs)
-    axes, ratios, volumes = _priors(bins)
+    axes, ratios, volumes = smoothness_priors(bins)
     energy = (logs @ axes)[:, None, :] ** 2
     noise = np.maximum((energy / (1 + ratios)).mean(axis=2), 1e-12)
     evidence = -0.5 * ((bins - 1) * np.log(noise) + volumes)

@@ -7,23 +7,28 @@ its own: the max-T method of Westfall and Young (1993).
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..basis import Cosine
 from ..bootstrap import Bootstrap, DependentWildBootstrap, WildBootstrap
-from ..estimation.problem import INTERCEPT, Problem, Term
+from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .directions import size_grid
+from .directions import step_grid
+from .extremes import without_extremes
 from .mean_shift import mean_shift_scores
 from .null_model import CONSTANT, Restriction, choose_null
-from .outcome import Outcome
+from .outcome import Outcome, bootstrap_pvalue
 from .score_family import ScoreFamily
+from .variance_shift import shocks, variance_shift_scores
 
 # From here on, blocks are long enough to do as well as overlapping windows.
 _LONG_SERIES = 20_000
-_MEAN_HANDICAP = 0.3
+# The candidates for a step in the lags or regressors, and the share kept clear of ends.
+_STEPS = 17
+_TRIM = 0.1
 
 
 def default_bootstrap(nobs: int) -> Bootstrap:
@@ -33,6 +38,12 @@ def default_bootstrap(nobs: int) -> Bootstrap:
     return WildBootstrap("normal", block=None)
 
 
+class Steps(NamedTuple):
+    """In place of smooth change, a step: at a known position, or at any."""
+
+    position: int | None = None
+
+
 @single_threaded
 def adaptive_test(
     problem: Problem,
@@ -40,46 +51,85 @@ def adaptive_test(
     other_lags: Restriction | None,
     bootstrap: Bootstrap | None,
     rng: np.random.Generator,
+    against: Steps | None = None,
 ) -> Outcome:
     """Test restrictions on some terms; ``other_lags`` covers the lags not named."""
-    bootstrap = bootstrap or default_bootstrap(len(problem))
     rules, basis = dict(restrictions), problem.basis
     if basis.size == 1 and any(r and r.constant for r in (*rules.values(), other_lags)):
         basis = Cosine()  # a constant fit offers no direction to test along
+    extremes = np.empty(0, dtype=int)
+    if problem.spread is None:  # squares are extreme by nature, and are weighted
+        problem, extremes = without_extremes(problem)
     tests_mean = rules.get(INTERCEPT) == CONSTANT
     if tests_mean:
         del rules[INTERCEPT]
         problem = replace(problem, trend="varying")
-    null = choose_null(problem, rules, other_lags)
-    if not null.restrictions and not tests_mean:
+    null = choose_null(problem, rules, other_lags) if rules or other_lags else None
+    family, mean, parts = None, None, []
+    if null and null.restrictions:
+        rows, steps = positions(null.problem.rows(null.lags)), None
+        if against:
+            known = against.position
+            steps = (
+                step_grid(rows, _STEPS, _TRIM) if known is None else np.array([known])
+            )
+        chosen = bootstrap or default_bootstrap(len(problem))
+        family = ScoreFamily(null, basis, chosen, rng, steps)
+        parts.append(family.overall())
+        used, lags, sizes, nobs = family.bootstrap, null.lags, family.sizes, len(rows)
+    if tests_mean:
+        step = against.position if against else None
+        mean, *settings = mean_shift_scores(
+            problem, bootstrap, rng, smooth=not against, step=step
+        )
+        parts.append(mean)
+        if family is None:
+            used, lags, sizes, nobs = settings  # type: ignore[assignment]
+    if not parts:
         raise ValueError(
             "There is nothing to test: the model has no lag or regressor that is "
-            "free to vary. Add lags, or test the intercept with include_trend=True."
+            "free to vary. Add lags, or test the mean with test_mean()."
         )
-    family, mean, parts = None, None, []
-    used, sizes = bootstrap, size_grid(basis, len(problem))
-    if null.restrictions:
-        family = ScoreFamily(null, basis, bootstrap, rng)
-        used, sizes = family.bootstrap, family.sizes
-        parts.append(family.overall())
-    if tests_mean:
-        used, z = mean_shift_scores(problem, null.lags, basis, used, rng)
-        mean = z.max(axis=0)
-        parts.append(mean - _MEAN_HANDICAP)
     largest = np.max(parts, axis=0)
     return Outcome(
         method="adaptive",
         statistic=float(largest[0]),
-        pvalue=_pvalue(largest[0], largest[1:]),
+        pvalue=bootstrap_pvalue(largest[0], largest[1:]),
         draws=largest[1:],
-        nobs=len(problem.rows(null.lags)),
-        lags=null.lags,
+        nobs=nobs,
+        lags=lags,
         basis=basis,
-        sizes=tuple(sizes),
+        sizes=() if against else tuple(sizes),
         bootstrap=used,
-        tested=(*[INTERCEPT] * tests_mean, *null.restrictions),
+        tested=(*[INTERCEPT] * tests_mean, *(null.restrictions if null else ())),
         by_term=partial(_by_term, family, mean),
+        extremes=tuple(extremes),
     )
+
+
+@single_threaded
+def variance_test(
+    problem: Problem, bootstrap: Bootstrap | None, rng: np.random.Generator
+) -> tuple[Outcome, Array]:
+    """Test that the variance of the shocks is constant, and return those too."""
+    problem, extremes = without_extremes(problem)
+    residuals, more = shocks(problem)
+    z, used, lags, sizes, nobs = variance_shift_scores(residuals, bootstrap, rng)
+    outcome = Outcome(
+        method="adaptive",
+        statistic=float(z[0]),
+        pvalue=bootstrap_pvalue(z[0], z[1:]),
+        draws=z[1:],
+        nobs=nobs,
+        lags=lags,
+        basis=Cosine(),
+        sizes=sizes,
+        bootstrap=used,
+        tested=(),
+        by_term=dict,
+        extremes=tuple(np.union1d(extremes, more)),
+    )
+    return outcome, residuals
 
 
 @single_threaded
@@ -90,9 +140,6 @@ def _by_term(
     scores |= {} if family is None else family.by_term()
     overall = np.max(list(scores.values()), axis=0)[1:]
     return {
-        t: (_pvalue(z[0], z[1:]), _pvalue(z[0], overall)) for t, z in scores.items()
+        t: (bootstrap_pvalue(z[0], z[1:]), bootstrap_pvalue(z[0], overall))
+        for t, z in scores.items()
     }
-
-
-def _pvalue(statistic: float, draws: Array) -> float:
-    return float((1 + np.count_nonzero(draws >= statistic)) / (1 + len(draws)))

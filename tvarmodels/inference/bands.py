@@ -1,4 +1,4 @@
-"""Confidence bands for the coefficient functions and the variance function.
+"""Confidence bands for the coefficient functions and what they imply.
 
 A band is ``estimate(t) +- c se(t)``. For a simultaneous (sup-t) band, c is a quantile
 of ``max_t |draw(t)| / se(t)`` over normal draws.
@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
+from ..estimation.problem import Term
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
@@ -32,15 +33,22 @@ def _multiplier(
     return max(float(np.quantile(largest, 1 - alpha)), pointwise)
 
 
+def _moments(fit: Fit, rng: np.random.Generator | None) -> tuple[Array, Array]:
+    textbook = rng is None and fit.method == "ols"
+    return fit.in_units(*((fit.beta, fit.covariance) if textbook else fit.band_moments))
+
+
+def _grid(fit: Fit) -> Array:
+    return np.linspace(0, 1, max(201, 4 * fit.sieve.size))
+
+
 @single_threaded
 def coefficient_bands(
     fit: Fit, t: Array, alpha: float, rng: np.random.Generator | None
 ) -> Array:
     """Return shape (times, terms, 2). Bands are simultaneous if ``rng`` is given."""
-    textbook = rng is None and fit.method == "ols"
-    moments = (fit.beta, fit.covariance) if textbook else fit.band_moments
-    mean, covariance = fit.in_units(*moments)
-    grid = fit.sieve(np.linspace(0, 1, max(201, 4 * fit.sieve.size)))
+    mean, covariance = _moments(fit, rng)
+    grid = fit.sieve(_grid(fit))
     edges = fit.design.edges
     pieces = []
     for k, (_, start, stop) in enumerate(fit.design.blocks):
@@ -61,20 +69,57 @@ def coefficient_bands(
 
 
 @single_threaded
-def variance_bands(
-    fit: Fit, t: Array, alpha: float, rng: np.random.Generator | None
+def implied_bands(
+    fit: Fit, what: str | Term, t: Array, alpha: float, rng: np.random.Generator | None
 ) -> Array:
-    """Return shape (times, 2), in the original units."""
-    curves = fit.variance.curves
-    if rng is not None:  # segments are independent
-        alpha = 1 - (1 - alpha) ** (1 / len(curves))
-    lower, upper = [], []
-    for curve in curves:
-        values, covariance = curve.values, curve.covariance
-        multiple = _multiplier(curve.extend.T, covariance, alpha, rng)
-        half = multiple * _standard_errors(curve.extend.T, covariance)
-        centre = curve.extend @ values
-        lower.append(np.interp(t, curve.knots, centre - half))
-        upper.append(np.interp(t, curve.knots, centre + half))
-    logs = [fit.variance.piecewise(t, side) for side in (lower, upper)]
-    return fit.scale**2 * np.exp(np.column_stack(logs))
+    """Return the estimate and limits of persistence, the local mean or an effect.
+
+    The last two are ratios ``a / (1 - persistence)``. Their band holds each value r
+    that the band of ``a - r (1 - persistence)`` allows (Fieller, 1954), and so has no
+    limit where a unit root cannot be ruled out.
+    """
+    mean, covariance = _moments(fit, rng)
+    matrix, offset = fit.units
+    own = matrix @ fit.beta + offset
+    term_of, function_of = fit.design.layout
+    is_lag = fit.design.column_lags > 0
+
+    def columns(t: Array) -> tuple[Array, Array]:
+        """Return what multiplies the coefficients above the line, and below it."""
+        functions = fit.sieve(t)[function_of]
+        if what == "persistence":
+            return functions * is_lag[:, None], 0 * functions
+        if isinstance(what, Term):
+            weights = (term_of == fit.design.terms.index(what))[:, None]
+        else:
+            weights = fit.levels(t).T[term_of]
+        return functions * weights, -functions * is_lag[:, None]
+
+    top, bottom = columns(_grid(fit))
+    linearised = top * (1 + mean @ bottom) - bottom * (mean @ top)
+    if isinstance(what, Term):
+        linearised *= ~fit.idle(_grid(fit))[:, fit.design.terms.index(what)]
+    spread = _multiplier(linearised, covariance, alpha, rng) ** 2 * covariance
+    values = np.empty((len(t), 3))
+    for first in range(0, len(t), 8192):
+        top, bottom = columns(t[first : first + 8192])
+        a, b = mean @ top, 1 + mean @ bottom
+        aa, ab, bb = (
+            np.einsum("it,it->t", spread @ u, v)
+            for u, v in ((top, top), (top, bottom), (bottom, bottom))
+        )
+        bounded = (b > 0) & (b**2 > bb)
+        square = np.where(bounded, b**2 - bb, 1)
+        centre = (a * b - ab) / square
+        half = np.sqrt(np.maximum(centre**2 - (a**2 - aa) / square, 0))
+        half[~bounded] = np.inf
+        with np.errstate(divide="ignore", invalid="ignore"):
+            estimate = own @ top / (1 + own @ bottom)
+        values[first : first + 8192] = np.column_stack(
+            [
+                estimate,
+                np.fmin(centre - half, estimate),
+                np.fmax(centre + half, estimate),
+            ]
+        )
+    return values

@@ -25,6 +25,17 @@ def size_grid(basis: Basis, n: int) -> list[int]:
     return sorted({min(offered, key=lambda s: (abs(s - size), -s)) for size in wanted})
 
 
+def step_grid(rows: Array, count: int, trim: float) -> Array:
+    """Return evenly spaced candidates for a step, a share ``trim`` from the ends."""
+    least = min(max(int(trim * len(rows)), 4), len(rows) // 2)
+    ranks = np.linspace(least, len(rows) - least, count).round().astype(int)
+    return rows[np.unique(ranks)]
+
+
+def _step_rows(times: Array, t: Array) -> Array:
+    return (t >= times[:, None]).astype(float)
+
+
 class Directions:
     """Rows of functions: cosines first, then a sieve per size of any other family."""
 
@@ -32,8 +43,7 @@ class Directions:
         is_cosine = type(basis) is Cosine
         count = max(cosines, sizes[-1]) if is_cosine else cosines
         self._parts: list[Callable[[Array], Array]] = [partial(cosine_rows, size=count)]
-        # Half-cycles over the sample; for other families, the equivalent number.
-        self.speeds = np.arange(float(count))
+        self._count = count
         # For each size, its rows other than the constant.
         self.moving = {
             size: range(1, size)
@@ -42,12 +52,22 @@ class Directions:
             for size in sizes
         }
 
+    def add_steps(self, times: Array) -> list[int]:
+        """Append a step at each time, as a "size" of its own, and return those."""
+        start = len(self)
+        self._parts.append(partial(_step_rows, times))
+        self._count += len(times)
+        self.moving = {k: range(start + k, start + k + 1) for k in range(len(times))}
+        return list(self.moving)
+
+    def __len__(self) -> int:
+        return self._count
+
     def add(self, sieve: Sieve) -> range:
         """Append a sieve, and return the rows that span its basis."""
-        start = len(self.speeds)
+        start = len(self)
         self._parts.append(sieve)
-        added = np.append(np.zeros(sieve.first + 1), 1 / sieve.drift)
-        self.speeds = np.append(self.speeds, added)
+        self._count += sieve.size
         return range(start + sieve.first, start + sieve.size)
 
     def __call__(self, t: Array) -> Array:

@@ -18,7 +18,8 @@ from ..estimation.ols import OLSFit, fit_ols
 from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..estimation.selection import default_maxlag, default_sizes, select
 from ..utils.typing import Array
-from .adaptive import adaptive_test
+from .adaptive import adaptive_test, variance_test
+from .breaks import break_test
 from .l2 import l2_test
 from .null_model import CONSTANT, ZERO, Restriction
 from .outcome import Outcome
@@ -80,6 +81,43 @@ def adaptive_stability(
         segments(problem),
         lambda _, part: adaptive_test(part, rules, others, bootstrap, rng),
     )
+
+
+def constant_mean(
+    problem: Problem, bootstrap: Bootstrap | None, rng: Generator
+) -> list[Outcome]:
+    """Test that the mean is constant."""
+    return adaptive_stability(problem, [INTERCEPT], False, bootstrap, rng)
+
+
+def constant_variance(
+    problem: Problem, bootstrap: Bootstrap | None, rng: Generator
+) -> list[Outcome]:
+    """Test that the variance of the shocks is constant."""
+    return _each(
+        segments(problem), lambda _, part: variance_test(part, bootstrap, rng)[0]
+    )
+
+
+def no_break(
+    problem: Problem,
+    position: int | None,
+    terms: Sequence[Term] | None,
+    bootstrap: Bootstrap | None,
+    rng: Generator,
+) -> tuple[list[Outcome], list[int]]:
+    """Test for a break, between the known ones; return the edges of those stretches."""
+    edges = [0, *problem.break_positions(), len(problem)]
+    if position is not None:
+        edges = [
+            max(k for k in edges if k < position),
+            min(k for k in edges if k > position),
+        ]
+        position -= edges[0]
+    parts = [problem.window(*pair) for pair in pairwise(edges)]
+    return _each(
+        parts, lambda _, part: break_test(part, position, terms, bootstrap, rng)
+    ), edges
 
 
 def paper_stability(

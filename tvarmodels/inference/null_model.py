@@ -1,6 +1,6 @@
 """The restricted model that an adaptive test is built on.
 
-It is least squares under the null hypothesis, with the order by AIC and the number of
+It is least squares under the null hypothesis, with the order by AIC and the steps and
 cosines in the intercept by BIC.
 """
 
@@ -8,22 +8,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from ..basis.sieve import Sieve
-from ..basis.trigonometric import cosine_rows
-from ..estimation.design import Block, Design, uncentred
+from ..estimation.design import Design
 from ..estimation.linear import check_rows, factor, nested_ssr
 from ..estimation.problem import INTERCEPT, Problem, Term
+from ..estimation.selection import longest_tested_order
 from ..utils.typing import Array
+from .mean_path import (
+    cosine_design,
+    demeaned,
+    find_steps,
+    with_steps,
+    without_idle_steps,
+)
 
-_MOST_LAGS = 16
 _FEWEST_ROWS = 20
 _FREE_SIZE = 6
-# A mean that needs this many cosines is steep enough for its ends to matter.
-_STRONG_TREND = 4
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ ZERO = Restriction(constant=False)
 class NullModel:
     """The regression under the null, before any tested column is added."""
 
-    problem: Problem  # less its smooth mean, where the intercept is free
+    problem: Problem  # less its mean, where the intercept is free
     lags: tuple[int, ...]
     restrictions: Mapping[Term, Restriction]
     # The number of cosines of each term that is free to vary.
@@ -56,31 +59,21 @@ class NullModel:
         return self.problem.terms(self.lags)
 
 
-def cosine_design(
-    problem: Problem, sizes: Mapping[Term, int], lags: Sequence[int], centred: bool
-) -> Design:
-    """Return the design that gives each term some leading cosines."""
-    blocks = tuple(Block(term, 0, size) for term, size in sizes.items() if size)
-    functions = partial(cosine_rows, size=max([1, *sizes.values()]))
-    scaling = problem.scaling if centred else uncentred(problem.scaling)
-    return Design(problem, blocks, functions, problem.rows(lags), scaling)
-
-
 def choose_null(
     problem: Problem,
     restrictions: Mapping[Term, Restriction],
     other_lags: Restriction | None = None,
+    seek_steps: bool = True,
 ) -> NullModel:
-    """Choose the order by AIC and the intercept's size by BIC, under the null.
+    """Choose the order by AIC and the intercept's shape by BIC, under the null.
 
     ``other_lags`` restricts the lags that are not named; without it they are free.
     """
     n = len(problem)
     named = max([t.number for t in restrictions if t.kind == "lag"], default=0)
-    longest = problem.affordable_order(min(int(n ** (1 / 3) + 1e-9), _MOST_LAGS))
     lags = problem.lags
     if lags is None:
-        lags = tuple(range(1, max(longest, named, 1) + 1))
+        lags = tuple(range(1, max(longest_tested_order(problem), named, 1) + 1))
     rules = dict(restrictions)
     if other_lags is not None:
         others = [Term("lag", lag) for lag in lags]
@@ -108,17 +101,19 @@ def choose_null(
     design = cosine_design(problem, sizes, lags, centred)
     check_rows(design, max(_FEWEST_ROWS, 2 * len(terms)))
     search = _Search(design)
+    if smooth_mean and seek_steps and (steps := find_steps(design, search.gram)):
+        return choose_null(with_steps(problem, steps), restrictions, other_lags, False)
     order = max(lags, default=0)
     mean_size = search.mean_size(order)
     if problem.lags is None and other_lags is not ZERO:
         order = search.order(mean_size, min(max(2, named), order))
         mean_size = search.mean_size(order)
         lags = lags[:order]
+    if smooth_mean:
+        problem = without_idle_steps(demeaned(problem, mean_size), lags)
     kept = problem.terms(lags)
     rules = {term: rules[term] for term in kept if term in rules}
     free_sizes = {INTERCEPT: mean_size} if smooth_mean else {}
-    if smooth_mean and mean_size > 1:
-        problem = _without_smooth_mean(problem, mean_size)
     null = NullModel(problem, lags, rules, free_sizes, centred)
     return _with_free_terms(null, [term for term in free if term in kept])
 
@@ -163,25 +158,3 @@ def _with_free_terms(null: NullModel, free: Sequence[Term]) -> NullModel:
     is_free = np.array([term in free for term in design.terms])[design.layout[0]]
     size = 1 + search.best(np.ones_like(is_free), search.function * is_free, 0, 2)
     return replace(null, free_sizes={**null.free_sizes, **dict.fromkeys(free, size)})
-
-
-def _with_slopes(size: int, t: Array) -> Array:
-    """Add a parabola: cosines are flat at both ends, and a trend is not."""
-    return np.vstack([cosine_rows(t, size), t, t**2])
-
-
-def _without_smooth_mean(problem: Problem, size: int) -> Problem:
-    """Remove slow movements, which times a basis function would mimic a trend."""
-    alone = replace(problem, exog=problem.exog[:, :0])
-    design = cosine_design(alone, {INTERCEPT: size}, (), True)
-    if size >= _STRONG_TREND:
-        blocks, functions = (
-            (Block(INTERCEPT, 0, size + 2),),
-            partial(_with_slopes, size),
-        )
-        design = replace(design, blocks=blocks, functions=functions)
-    gram = design.gram()
-    beta = np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=None)[0]
-    detrended = np.full(len(problem), np.nan)
-    detrended[~np.isnan(problem.y)] = design.residuals(beta) * alone.scaling.scales[0]
-    return replace(problem, y=detrended)

@@ -24,11 +24,13 @@ class Outcome:
     lags: tuple[int, ...]
     basis: Basis
     sizes: tuple[int, ...]
-    bootstrap: Bootstrap
+    bootstrap: Bootstrap | None
     tested: tuple[Term, ...]
     # Each term's p-value: alone, and allowing for the search over terms.
     by_term: Callable[[], dict[Term, tuple[float, float]]]
     cautions: tuple[str, ...] = ()
+    extremes: tuple[int, ...] = ()  # the positions of values that were left out
+    date: int | None = None  # of a break: the position of the new regime's first row
 
     def critical_value(self, alpha: float) -> float:
         """Return the value above which the p-value is at most ``alpha``."""
@@ -40,3 +42,8 @@ class Outcome:
         else:
             rank = reps + 1 - int((reps + 1) * alpha + 1e-9)
         return float(np.sort(self.draws)[rank - 1]) if rank <= reps else np.inf
+
+
+def bootstrap_pvalue(statistic: float, draws: Array) -> float:
+    """Return the share of draws, the data among them, that are at least as large."""
+    return float((1 + np.count_nonzero(draws >= statistic)) / (1 + len(draws)))

@@ -31,27 +31,20 @@ _LEADING = 2
 
 
 class Candidate(NamedTuple):
-    """One statistic: some terms, moving along a basis of some size."""
+    """One statistic: some terms, moving along a basis of some size or one step."""
 
     terms: tuple[Term, ...]
     size: int
-
-    @property
-    def handicap(self) -> float:
-        """What is taken off its z-score, so that likelier changes get more power."""
-        first = self.terms[0]
-        later_lag = first.kind == "lag" and first.number > 1
-        by_size = 0.6 if self.size > MODERATE_SIZE else 0.1 * (self.size in (2, 3))
-        return 0.3 * later_lag + 0.35 * min(len(self.terms) - 1, 2) + by_size
 
 
 class _Layout:
     """Which columns belong to the null, and which to each candidate."""
 
-    def __init__(self, null: NullModel, basis: Basis) -> None:
+    def __init__(self, null: NullModel, basis: Basis, steps: Array | None) -> None:
         self.null, rules = null, null.restrictions
         must_vanish = not all(rule.constant for rule in rules.values())
-        self.sizes = size_grid(basis, len(null.problem))
+        self.stepping = steps is not None
+        self.sizes = [1] if self.stepping else size_grid(basis, len(null.problem))
         if must_vanish and basis.size is None:
             self.sizes.insert(0, 1)
         self.tested = sorted(rules, key=lambda term: (term.kind != "lag", term.number))
@@ -61,6 +54,8 @@ class _Layout:
         )
         self.cosines = max([1, *null.free_sizes.values()])
         self.directions = Directions(basis, self.sizes, self.cosines)
+        if steps is not None:
+            self.sizes = self.directions.add_steps(null.problem.times(steps))
         self.in_null: dict[Term, range] = {}
         for term in null.terms:
             rule = rules.get(term, CONSTANT)
@@ -71,10 +66,23 @@ class _Layout:
         room = min(
             MODERATE_SIZE, len(null.problem) // (2 * len(self.tested + self.given))
         )
+        if self.stepping:
+            room = self.sizes[-1]
         joint = max(size for size in self.sizes if size <= max(room, self.sizes[0]))
         self.largest = dict.fromkeys(self.tested + self.given, joint)
         for group in (*_by_kind(self.tested), *_by_kind(self.given)):
             self.largest |= dict.fromkeys(group[:_LEADING], self.sizes[-1])
+
+    def handicap(self, candidate: Candidate) -> float:
+        """Return what is taken off a z-score, so that likely changes get power."""
+        terms, size = candidate
+        later_lag = terms[0].kind == "lag" and terms[0].number > 1
+        by_size = 0.6 if size > MODERATE_SIZE else 0.1 * (size in (2, 3))
+        return (
+            0.3 * later_lag
+            + 0.35 * min(len(terms) - 1, 2)
+            + by_size * (not self.stepping)
+        )
 
     def added(self, term: Term, size: int) -> list[int]:
         """Return the functions that a term gains over the null at a size."""
@@ -156,8 +164,9 @@ class ScoreFamily:
         basis: Basis,
         bootstrap: Bootstrap,
         rng: np.random.Generator,
+        steps: Array | None = None,
     ) -> None:
-        self._layout = _Layout(null, basis)
+        self._layout = _Layout(null, basis, steps)
         restricted, whole = self._layout.designs()
         # Weighting keeps a turbulent stretch from drowning out the rest.
         t, first = null.problem.times(whole.rows), _least_squares(restricted)[2]
@@ -183,14 +192,14 @@ class ScoreFamily:
         terms, functions = (part[k:].tolist() for part in whole.layout)
         keys = zip((whole.terms[term] for term in terms), functions, strict=True)
         self._column = {key: column for column, key in enumerate(keys)}
-        self.sizes = self._layout.sizes
+        self.sizes, self._negligible = self._layout.sizes, 1e-6 * np.mean(residuals**2)
 
     def overall(self) -> Array:
         """Return the largest z-score of any candidate: for the data, then each draw."""
         layout = self._layout
         candidates = [c for group in layout.groups() for c in layout.candidates(group)]
         return np.max(
-            [self._z(c, layout.given) - c.handicap for c in candidates], axis=0
+            [self._z(c, layout.given) - layout.handicap(c) for c in candidates], axis=0
         )
 
     def by_term(self) -> dict[Term, Array]:
@@ -219,4 +228,6 @@ class ScoreFamily:
                 "the series' mean, or use fewer lags or a smaller basis."
             )
         whitened = invert_upper(r)[:, len(nuisance) :].T @ self._scores[columns]
-        return z_scores(np.einsum("ij,ij->j", whitened, whitened))
+        statistics = np.einsum("ij,ij->j", whitened, whitened)
+        # Columns that the null holds already, as a dummy's step, leave only rounding.
+        return z_scores(statistics * (statistics.mean() > self._negligible))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,11 @@ from ..estimation.fit import Fit, FrozenFit
 from ..forecasting.point import end_root
 from ..inference import diagnostics
 from ..timeline.labels import show
+from .changes import Changes
 from .hypothesis import HypothesisTest
+from .idle import idle_notes
 from .tables import Report, facts, table
-from .text import integers, listing, number, probability
+from .text import integers, number, probability
 
 _ARCH_LAGS = 4
 _MOST_SEASONS = 12
@@ -30,22 +32,32 @@ class Criteria(NamedTuple):
     bic: float
 
 
+class Findings(NamedTuple):
+    """The tests of a summary. Text in place of one is the reason why it was not run."""
+
+    stability: HypothesisTest | str
+    breaks: list[tuple[Any, HypothesisTest | str]]  # at each known date
+    changes: Changes | str
+
+
 def summarise(
     fit: Fit,
     index: pd.Index,
     criteria: Criteria,
     parameters: pd.DataFrame | None,
-    test: HypothesisTest | str,
+    findings: Findings,
 ) -> Report:
-    """Return the sample, the coefficient functions, the tests and notes.
-
-    ``test`` is the stability test, or the reason why there is none.
-    """
-    checks, notes = _checks(fit, test)
+    """Return the sample, the coefficient functions, the tests and the changes."""
+    checks, notes = _checks(fit, findings)
     tables = [_header(fit, index, criteria), _functions(fit)]
     tables += [] if parameters is None else [_parameters(parameters)]
     tables += [checks] if checks else []
-    return Report(tables, notes + _notes(fit))
+    if isinstance(changes := findings.changes, str):
+        notes.append(f"Changes were not looked for. {changes}")
+    else:
+        tables.append(changes._table())
+        notes += changes.sentences
+    return Report(tables, notes + _notes(fit, index))
 
 
 def _short(basis: Basis) -> str:
@@ -82,7 +94,12 @@ def _functions(fit: Fit) -> SimpleTable:
     """One row per function; many constant lags or seasons share a row."""
     design, sieve, problem = fit.design, fit.sieve, fit.problem
     count = min(len(problem), 2000)
-    paths = fit.paths(problem.times(np.linspace(0, len(problem) - 1, count).round()))
+    rows_shown = np.linspace(0, len(problem) - 1, count).round()
+    for stretches in fit.idle_stretches.values():  # a lone pulse must not be missed
+        edges = [k for stretch in stretches for k in (stretch.start - 1, stretch.stop)]
+        rows_shown = np.union1d(rows_shown, np.clip(edges, 0, len(problem) - 1))
+    t = problem.times(rows_shown)
+    paths, idle = fit.paths(t), fit.idle(t)
     mean, covariance = fit.in_units(fit.beta, fit.covariance)
     term_of, function_of = design.layout
     integrals = np.where(
@@ -114,6 +131,9 @@ def _functions(fit: Fit) -> SimpleTable:
             integrals * np.isin(term_of, members),
             paths[:, members].sum(axis=1),
         )
+        if (hidden := idle[:, members[0]]).any():  # describe only the rest
+            averages = sieve(t[~hidden]).mean(axis=1)[function_of]
+            weights, path = averages * (term_of == members[0]), path[~hidden]
         error = max(weights @ covariance @ weights, 0) ** 0.5
         values = weights @ mean, error, path[0], path[-1], path.min(), path.max()
         rows.append([name, *map(number, values)])
@@ -132,15 +152,28 @@ def _parameters(parameters: pd.DataFrame) -> SimpleTable:
     )
 
 
-def _checks(
-    fit: Fit, test: HypothesisTest | str
-) -> tuple[SimpleTable | None, list[str]]:
-    rows = []
-    if isinstance(test, str):
-        notes = [f"No stability test was run. {test}"]
+def _checks(fit: Fit, findings: Findings) -> tuple[SimpleTable | None, list[str]]:
+    rows, notes = [], []
+    for date, test in findings.breaks:
+        if isinstance(test, str):
+            notes.append(f"The break at {show(date)} was not tested. {test}")
+        else:
+            rows.append((f"Break at {show(date)}", test.statistic, test.pvalue))
+            notes.append(test._verdict)
+    if isinstance(test := findings.stability, str):
+        notes.append(f"No stability test was run. {test}")
     else:
-        rows.append((test._title, test.statistic, test.pvalue))
-        notes = [f"Null hypothesis: {test.null_hypothesis}", test.conclusion]
+        within = ", within segments" * bool(findings.breaks)
+        rows.append((test._title + within, test.statistic, test.pvalue))
+        notes.append(f"Null hypothesis: {test.null_hypothesis}")
+        # Usually it is the test of the dynamics, on which the changes speak.
+        changes = findings.changes
+        if (
+            within
+            or isinstance(changes, str)
+            or test.pvalue != changes.table["pvalue"]["dynamics"]
+        ):
+            notes.append(test._verdict)
     z = fit.innovations
     if len(z) >= 5 * _ARCH_LAGS:
         lags = diagnostics.default_lags(len(z), fit.lag_df)
@@ -153,13 +186,10 @@ def _checks(
     return table(shown, ["Test", "Statistic", "P-value"]) if rows else None, notes
 
 
-def _notes(fit: Fit) -> list[str]:
+def _notes(fit: Fit, index: pd.Index) -> list[str]:
     basis, notes = fit.sieve.basis, []
     inner = basis.basis if isinstance(basis, Piecewise) else basis
-    if isinstance(basis, Piecewise):
-        notes.append(
-            f"Breaks at rescaled time {listing([f'{b:.3f}' for b in basis.breaks])}."
-        )
+    notes += idle_notes(fit, index)
     if inner._periodic and inner.size != 1:
         notes.append(
             "This basis forces each coefficient to end where it starts, so forecasts "

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from ..inference.hypotheses import combined_pvalue
 from ..inference.outcome import Outcome
 from ..timeline.labels import show
 from ..utils.typing import Array
-from .text import Summarised, integers, listing, number, probability
+from .text import Summarised, integers, left_out, listing, number, p_equals, probability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +26,12 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 _LEVELS = {"10%": 0.1, "5%": 0.05, "1%": 0.01}
-_METHODS = {"adaptive": "adaptive", "l2": "L2, Algorithm 1", "plugin": "L2, plug-in"}
+_METHODS = {
+    "adaptive": "adaptive",
+    "l2": "L2, Algorithm 1",
+    "plugin": "L2, plug-in",
+    "end-of-sample": "end of sample",
+}
 
 
 class Question(NamedTuple):
@@ -34,6 +40,9 @@ class Question(NamedTuple):
     title: str
     claim: str  # completes "The coefficient of x is ..."
     finding: str  # completes "... evidence that ..."
+    subject: str | None = None  # in place of "The coefficient of x"
+    caution: str | None = None
+    dated: bool = False  # whether a finding comes with its likeliest date
 
 
 ALL_ZERO = Question(
@@ -42,7 +51,7 @@ ALL_ZERO = Question(
 
 
 class HypothesisTest(Summarised):
-    """The result of a test on coefficient functions.
+    """The result of a test on the coefficient functions, the mean or the variance.
 
     Returned by :meth:`TVARResults.test_stability` and its relatives.
 
@@ -55,7 +64,8 @@ class HypothesisTest(Summarised):
         With a ``Piecewise`` basis it covers all segments, and the other attributes
         describe the segment with the smallest p-value.
     method : str
-        ``"adaptive"``, ``"l2"`` or ``"plugin"``.
+        ``"adaptive"``, ``"l2"`` or ``"plugin"``; ``"end-of-sample"`` for a break with
+        fewer than 20 observations on one side.
     null_hypothesis, alternative_hypothesis : str
         The hypotheses in words.
     nobs : int
@@ -66,10 +76,15 @@ class HypothesisTest(Summarised):
         The basis, or the family whose ``sizes`` were tried.
     sizes : list of int
         The sizes tried.
-    bootstrap : Bootstrap
-        The bootstrap, with any chosen setting filled in.
+    bootstrap : Bootstrap or None
+        The bootstrap, with any chosen setting filled in; None for ``"end-of-sample"``.
     draws : ndarray or None
         The bootstrap draws of the statistic; None for ``"plugin"``.
+    extremes : list
+        The dates of isolated extreme values, which the test left out.
+    date : label or None
+        For a test of a break, the first observation of the new regime: the one given,
+        or else the likeliest.
     """
 
     def __init__(
@@ -77,9 +92,13 @@ class HypothesisTest(Summarised):
         question: Question,
         outcomes: Sequence[Outcome],
         label: Callable[[Term], str],
-        extents: Sequence[tuple[object, object]],
+        index: pd.Index,
+        edges: Sequence[int],
     ) -> None:
-        self._question, self._outcomes, self._extents = question, outcomes, extents
+        self._question, self._outcomes = question, outcomes
+        self._extents = [
+            (index[start], index[stop - 1]) for start, stop in pairwise(edges)
+        ]
         self._names = {t: label(t) for outcome in outcomes for t in outcome.tested}
         self._lead = lead = min(outcomes, key=lambda outcome: outcome.pvalue)
         self.statistic: float = lead.statistic
@@ -89,12 +108,24 @@ class HypothesisTest(Summarised):
         self.lags: list[int] = list(lead.lags)
         self.basis: Basis = lead.basis
         self.sizes: list[int] = list(lead.sizes)
-        self.bootstrap: Bootstrap = lead.bootstrap
+        self.bootstrap: Bootstrap | None = lead.bootstrap
         self.draws: Array | None = lead.draws
+        self.extremes: list[Any] = index[
+            [
+                start + k
+                for start, outcome in zip(edges, outcomes, strict=False)
+                for k in outcome.extremes
+            ]
+        ].tolist()
+        start = next(
+            k for k, outcome in zip(edges, outcomes, strict=False) if outcome is lead
+        )
+        self.date: Any = None if lead.date is None else index[start + lead.date]
         names = listing(list(self._names.values()))
         claim = question.claim + (" within each segment" if len(outcomes) > 1 else "")
-        if len(self._names) == 1:
-            self.null_hypothesis = f"The coefficient of {names} is {claim}."
+        if question.subject or len(self._names) == 1:
+            subject = question.subject or f"The coefficient of {names}"
+            self.null_hypothesis = f"{subject} is {claim}."
             self.alternative_hypothesis = f"It is not {claim}."
         else:
             self.null_hypothesis = f"The coefficients of {names} are {claim}."
@@ -142,9 +173,16 @@ class HypothesisTest(Summarised):
 
     @property
     def conclusion(self) -> str:
-        """What the p-value says, in a sentence."""
-        finding, shown = self._question.finding, probability(self.pvalue)
-        shown = f"p {shown[0]} {shown[1:]}" if shown[0] == "<" else f"p = {shown}"
+        """What the p-value says, in a sentence; then any extreme values left out."""
+        return " ".join([self._verdict, *left_out(self.extremes)])
+
+    @property
+    def _verdict(self) -> str:
+        finding, shown = self._question.finding, p_equals(self.pvalue)
+        if len(self._outcomes) > 1:
+            finding += " within segments"
+        if self._question.dated and self.pvalue <= 0.1:
+            finding += f", most likely at {show(self.date)}"
         if self.pvalue > 0.1:
             return (
                 f"Not rejected at the 10% level ({shown}): no evidence that {finding}."
@@ -155,9 +193,10 @@ class HypothesisTest(Summarised):
             )
         level = "1%" if self.pvalue <= 0.01 else "5%"
         sentence = f"Rejected at the {level} level ({shown}): evidence that {finding}"
-        clear = self.terms.index[self.terms["pvalue_adjusted"] <= 0.05]
-        if len(self._names) > 1 and len(clear):
-            return f"{sentence}, clearest in {listing(list(clear))}."
+        if len(self._names) > 1:
+            clear = self.terms.index[self.terms["pvalue_adjusted"] <= 0.05]
+            if len(clear):
+                return f"{sentence}, clearest in {listing(list(clear))}."
         return f"{sentence}."
 
     @property
@@ -211,9 +250,11 @@ class HypothesisTest(Summarised):
         notes = [
             f"Null hypothesis: {self.null_hypothesis}",
             f"Alternative: {self.alternative_hypothesis}",
-            f"Basis: {self.basis!r}. Bootstrap: {self.bootstrap!r}.",
+            *[f"Basis: {self.basis!r}. Bootstrap: {self.bootstrap!r}."]
+            * bool(self.bootstrap),
             self.conclusion,
             *self._cautions,
+            *filter(None, [self._question.caution]),
         ]
         return Report(tables, notes)
 

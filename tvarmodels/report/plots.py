@@ -38,31 +38,33 @@ def functions(
             x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=labels[0]
         )
         panel.axhline(reference[name], color=ORANGE, ls="--", lw=1, label=labels[1])
+        if reference[name]:
+            panel.axhline(0, color="black", lw=0.5)
         panel.set_ylabel(plain(name))
+        panel.set_xlim(x[0], x[-1])
         finish_time_axis(panel, x)
     legend(axes[0 if len(axes) <= 4 else 1])
     return fig
 
 
-def variance(
+def volatility(
     estimate: pd.Series,
     bands: pd.DataFrame,
-    squares: pd.Series,
+    sizes: pd.Series,
     label: str,
     ax: Axes | None,
 ) -> Figure:
-    """The variance function over the squared residuals, on a log scale."""
+    """The standard deviation of the shocks, over the absolute residuals."""
     fig, ax = single(ax)
     x = time_values(estimate.index)
     lower, upper = bands.to_numpy().T
-    squares = squares.iloc[:: len(squares) // _MOST_MARKS + 1]
-    marks = time_values(squares.index), squares.to_numpy()
-    ax.plot(*marks, ".", color=GREY, ms=2.5, alpha=0.5, label="Squared residuals")
-    ax.plot(x, estimate.to_numpy(), color=BLUE, label="Variance")
+    sizes = sizes.iloc[:: len(sizes) // _MOST_MARKS + 1]
+    marks = time_values(sizes.index), sizes.to_numpy()
+    ax.plot(*marks, ".", color=GREY, ms=2.5, alpha=0.5, label="Absolute residuals")
+    ax.plot(x, estimate.to_numpy(), color=BLUE, label="Standard deviation")
     ax.fill_between(x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=label)
-    ax.set_yscale("log")
-    ax.set_ylim(lower.min() / 10, 1.5 * max(upper.max(), squares.max()))
-    ax.set_ylabel("Residual variance")
+    ax.set_ylim(bottom=0)
+    ax.set_ylabel("Residual s.d.")
     finish_time_axis(ax, x)
     legend(ax)
     return fig

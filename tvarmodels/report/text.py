@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from ..timeline.labels import show
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -23,6 +26,36 @@ def probability(value: float) -> str:
     return "<0.001" if value < 0.0005 else f"{value:.3f}"
 
 
+def p_equals(value: float) -> str:
+    """Write a p-value within a sentence."""
+    return "p < 0.001" if value < 0.0005 else f"p = {value:.3f}"
+
+
+def rounded(*values: float) -> list[str]:
+    """Write numbers alike, to three digits of the largest or as many as part them."""
+    largest = max(map(abs, values))
+    if not 1e-6 <= largest < 1e12:
+        return [f"{value:.3g}" for value in values]
+    size = min(largest, 100 * (max(values) - min(values)) or largest)
+    decimals = min(max(2 - math.floor(math.log10(size)), 0), 12)
+    decimals -= 0.1 <= size < 1
+    return [f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in values]
+
+
+def date_range(first: Any, last: Any) -> str:
+    """Write the dates from one to another."""
+    ends = dict.fromkeys([show(first), show(last)])
+    return ("-" if all(end.isalnum() for end in ends) else " to ").join(ends)
+
+
+def left_out(dates: Sequence[Any]) -> list[str]:
+    """Return a sentence on extreme values, if there are any."""
+    if len(dates) == 1:
+        return [f"An extreme value at {show(dates[0])} was left out."]
+    shown = listing(list(map(show, dates)))
+    return [f"{len(dates):,} extreme values were left out: {shown}."] if dates else []
+
+
 def integers(values: Sequence[int]) -> str:
     """Write lags or sizes, as a range where they are consecutive."""
     if len(values) > 2 and all(b == a + 1 for a, b in pairwise(values)):
@@ -30,11 +63,11 @@ def integers(values: Sequence[int]) -> str:
     return ", ".join(map(str, values)) or "none"
 
 
-def listing(names: Sequence[str]) -> str:
+def listing(names: Sequence[str], last: str = "and") -> str:
     """Join names as in a sentence, shortening a long list."""
     if len(names) > 6:
         return f"{names[0]}, {names[1]}, ..., {names[-1]}"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 class Summarised(ABC):

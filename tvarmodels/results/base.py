@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +12,16 @@ from ..data.sample import Sample
 from ..data.specification import find_terms
 from ..estimation.fit import Fit
 from ..estimation.problem import Problem, Term, positions
+from ..exceptions import ExplosiveWarning, TVARWarning
+from ..inference import implied
 from ..inference.outcome import Outcome
 from ..report.hypothesis import HypothesisTest, Question
+from ..report.idle import idle_notes
+from ..timeline.labels import show_some
 from ..utils.checks import check_flag, make_rng
 from ..utils.limits import check_cells
 from ..utils.typing import Array, Seed
+from ..utils.warn import warn
 
 Terms = str | int | Sequence[str | int]
 SIDES = ["lower", "upper"]
@@ -41,6 +45,7 @@ class ResultsBase:
 
     _sample: Sample
     _fit: Fit
+    _model_of: Callable[[Sample], Any]
 
     @property
     def _index(self) -> pd.Index:
@@ -83,11 +88,23 @@ class ResultsBase:
         question: Question,
         outcomes: list[Outcome],
         problem: Problem | None = None,
+        edges: list[int] | None = None,
     ) -> HypothesisTest:
-        problem, index = problem or self._fit.problem, self._index
-        edges = [0, *problem.break_positions(), len(problem)]
-        extents = [(index[start], index[stop - 1]) for start, stop in pairwise(edges)]
-        return HypothesisTest(question, outcomes, problem.label, extents)
+        problem = problem or self._fit.problem
+        edges = edges or [0, *problem.break_positions(), len(problem)]
+        return HypothesisTest(question, outcomes, problem.label, self._index, edges)
+
+    def _masked(self, values: Array, idle: Array) -> Array:
+        """Put NaN, with a warning, where a regressor is zero for long."""
+        if idle.any():
+            values[idle] = np.nan
+            warn(" ".join(idle_notes(self._fit, self._index)), TVARWarning)
+        return values
+
+    @property
+    def _series(self) -> pd.Series:
+        problem = self._fit.problem
+        return pd.Series(problem.y, self._index, name=problem.name, copy=False)
 
     def _plot_grid(self) -> tuple[Any, pd.Index]:
         """Return evenly spread rescaled times, and the labels to draw them at."""
@@ -108,3 +125,27 @@ class ResultsBase:
         return pd.Series(
             values, index[rows.start :] if isinstance(rows, range) else index[rows]
         )
+
+    def _local(self, at: Any, width: int = 1) -> tuple[Array, pd.Index, Array]:
+        """Return the times, their labels and the lag coefficients."""
+        fit = self._fit
+        t, labels = self._times(at, max(width, len(fit.design.terms), *fit.lags))
+        return t, labels, fit.lag_matrix(fit.paths(t))
+
+    @staticmethod
+    def _where_stationary(
+        what: str, labels: pd.Index, phi: Array, compute: Callable[[Array], Array]
+    ) -> Array:
+        """Compute on the stationary rows, and mark the rest with NaN and a warning."""
+        stationary = implied.is_stationary(phi)
+        known = compute(stationary)
+        values = np.full((len(phi), *known.shape[1:]), np.nan)
+        values[stationary] = known
+        if not stationary.all():
+            warn(
+                "The local autoregression is not stationary at "
+                f"{show_some(labels[~stationary])}, so its {what} is NaN there. "
+                "is_stationary() lists these dates.",
+                ExplosiveWarning,
+            )
+        return values

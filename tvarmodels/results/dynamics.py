@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..exceptions import ExplosiveWarning
 from ..forecasting.point import check_finite
 from ..inference import implied
-from ..timeline.labels import show_some
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.recursion import inverse_roots
-from ..utils.typing import Array
-from ..utils.warn import collected_warnings, warn
+from ..utils.warn import collected_warnings
 from .base import ResultsBase
 
 if TYPE_CHECKING:
@@ -27,30 +23,6 @@ if TYPE_CHECKING:
 
 class DynamicsMixin(ResultsBase):
     """Properties of the stationary autoregression with one date's coefficients."""
-
-    def _local(self, at: Any, width: int = 1) -> tuple[Array, pd.Index, Array]:
-        """Return the times, their labels and the lag coefficients."""
-        fit = self._fit
-        t, labels = self._times(at, max(width, len(fit.design.terms), *fit.lags))
-        return t, labels, fit.lag_matrix(fit.paths(t))
-
-    @staticmethod
-    def _where_stationary(
-        what: str, labels: pd.Index, phi: Array, compute: Callable[[Array], Array]
-    ) -> Array:
-        """Compute on the stationary rows, and mark the rest with NaN and a warning."""
-        stationary = implied.is_stationary(phi)
-        known = compute(stationary)
-        values = np.full((len(phi), *known.shape[1:]), np.nan)
-        values[stationary] = known
-        if not stationary.all():
-            warn(
-                "The local autoregression is not stationary at "
-                f"{show_some(labels[~stationary])}, so its {what} is NaN there. "
-                "is_stationary() lists these dates.",
-                ExplosiveWarning,
-            )
-        return values
 
     def is_stationary(self, at: Any = None) -> pd.Series:
         """Tell at each date whether all roots lie outside the unit circle.
@@ -86,7 +58,8 @@ class DynamicsMixin(ResultsBase):
     def local_mean(self, at: Any = None) -> pd.Series:
         """Return the level that the series reverts to.
 
-        Regressors and seasonal dummies are held at their sample means.
+        Regressors and seasonal dummies are held at their sample means. One that is
+        zero over a long stretch is zero there, and at its other values' mean elsewhere.
 
         Parameters
         ----------
@@ -99,12 +72,7 @@ class DynamicsMixin(ResultsBase):
             NaN, with a warning, where the local autoregression is not stationary.
         """
         t, labels, phi = self._local(at)
-        means = self._fit.problem.scaling.centres
-        levels = [
-            0.0 if kind == "lag" else 1.0 if kind == "const" else means[number + 1]
-            for kind, number in self._fit.design.terms
-        ]
-        drive = self._fit.paths(t) @ levels
+        drive = np.sum(self._fit.paths(t) * self._fit.levels(t), axis=1)
         values = self._where_stationary(
             "mean", labels, phi, lambda rows: drive[rows] / (1 - phi[rows].sum(axis=1))
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -180,3 +181,101 @@ class EstimatesMixin(ResultsBase):
     def hqic(self) -> float:
         """The Hannan-Quinn information criterion."""
         return self._criterion(2 * np.log(np.log(self.nobs)))
+
+    def _wald(self) -> Any:
+        """Return statsmodels' general results, which test linear restrictions."""
+        from statsmodels.base.model import LikelihoodModelResults
+
+        model = SimpleNamespace(data=SimpleNamespace(cov_names=self.param_names))
+        results = LikelihoodModelResults(
+            model, np.asarray(self.params), self._covariance
+        )
+        results.df_resid = self.df_resid
+        return results
+
+    def _restrictions(self, r_matrix: Any) -> tuple[Array, Array]:
+        import patsy
+
+        try:
+            parsed = patsy.DesignInfo(self.param_names).linear_constraint(r_matrix)
+        except (patsy.PatsyError, ValueError) as error:
+            raise ValueError(
+                f"The restrictions cannot be read: {getattr(error, 'message', error)}. "
+                f"Give a matrix with {len(self.param_names)} columns, or text in the "
+                f"names of param_names, such as '{self.param_names[-1]} = 0'."
+            ) from None
+        return parsed.coefs, parsed.constants
+
+    def t_test(
+        self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None
+    ) -> Any:
+        """Test each of some linear restrictions on ``params``, as in statsmodels.
+
+        Parameters
+        ----------
+        r_matrix : array_like, str or tuple
+            A row per restriction; text such as ``"y.L1[0] + y.L2[0] = 1"``; or
+            ``(R, q)`` for ``R params = q``.
+        cov_p : array_like, optional
+            A covariance to use in place of ``cov_params()``.
+        use_t : bool, optional
+            Whether to use Student's distribution; by default the normal.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+
+        Notes
+        -----
+        After a shrinkage fit the estimates are drawn towards constancy, so test that
+        with :meth:`test_stability`.
+        """
+        return self._wald().t_test(
+            self._restrictions(r_matrix), cov_p=cov_p, use_t=use_t
+        )
+
+    def wald_test(
+        self,
+        r_matrix: Any,
+        cov_p: Any = None,
+        invcov: Any = None,
+        use_f: bool | None = None,
+        df_constraints: int | None = None,
+        scalar: bool = True,
+    ) -> Any:
+        """Test linear restrictions on ``params`` jointly, as in statsmodels.
+
+        Parameters
+        ----------
+        r_matrix, cov_p
+            As in :meth:`t_test`.
+        invcov : array_like, optional
+            The inverse covariance of the restrictions.
+        use_f : bool, optional
+            Whether to use the F distribution; by default the chi-square.
+        df_constraints : int, optional
+            The number of restrictions, if not that of the rows.
+        scalar : bool, default True
+            Whether the statistic is a number, rather than an array.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
+        return self._wald().wald_test(
+            self._restrictions(r_matrix), cov_p, invcov, use_f, df_constraints, scalar
+        )
+
+    def f_test(self, r_matrix: Any, cov_p: Any = None, invcov: Any = None) -> Any:
+        """Run :meth:`wald_test` with the F distribution.
+
+        Parameters
+        ----------
+        r_matrix, cov_p, invcov
+            As in :meth:`wald_test`.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
+        return self.wald_test(r_matrix, cov_p, invcov, use_f=True)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..estimation.problem import positions
-from ..exceptions import ExplosiveWarning
+from ..exceptions import ExplosiveWarning, TVARWarning
 from ..forecasting import point
 from ..forecasting.paths import simulate_paths
 from ..report.prediction import PredictionResults
@@ -33,6 +34,16 @@ class ForecastsMixin(ResultsBase):
     ) -> tuple[pd.Index, Array]:
         """Return the labels of the steps ahead, and the regressors there."""
         labels, regressors = self._sample.future(steps, exog, dates, calendar)
+        unknown = self._fit.idle(np.ones(1))[0]
+        for term in compress(self._fit.design.terms, unknown):
+            if regressors[:, term.number].any():
+                name = self._fit.problem.label(term)
+                warn(
+                    f"{name} has long been zero, so its coefficient at the end of the "
+                    f"sample is a guess. Add {name!r} to constant= to forecast with "
+                    "the effect that it had.",
+                    TVARWarning,
+                )
         if (root := point.end_root(self._fit)) > 1:
             warn(
                 "The dynamics at the end of the sample are explosive (an inverse root "
@@ -51,9 +62,9 @@ class ForecastsMixin(ResultsBase):
     def _prediction(
         self, mean: Array, errors: Array, labels: pd.Index, paths: Array | None = None
     ) -> PredictionResults:
-        problem = self._fit.problem
-        history = pd.Series(problem.y, self._index, name=problem.name, copy=False)
-        return PredictionResults(mean, errors, labels, self._labelled, history, paths)
+        return PredictionResults(
+            mean, errors, labels, self._labelled, self._series, paths
+        )
 
     def forecast(
         self,

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..basis import Cosine
-from ..estimation.ols import fit_ols, regress_squares
+from ..estimation.ols import regress_squares
 from ..exceptions import TVARWarning
 from ..inference import bands
+from ..inference.variance_bands import variance_bands
 from ..utils.checks import check_alpha, check_choice
 from ..utils.typing import Seed
-from ..utils.warn import warn
+from ..utils.warn import collected_warnings, warn
 from .base import SIDES, ResultsBase, Terms, band_label, band_rng
 
 if TYPE_CHECKING:
@@ -37,10 +36,13 @@ class FunctionsMixin(ResultsBase):
         Returns
         -------
         DataFrame
-            A row per date and a column per term: ``const``, ``<name>.L1``, ...
+            A row per date and a column per term: ``const``, ``<name>.L1``, ... A
+            varying coefficient is NaN, with a warning, where its regressor is zero
+            over a long stretch.
         """
         t, labels = self._times(at, len(self._fit.design.terms))
-        return pd.DataFrame(self._fit.paths(t), labels, self._term_names)
+        values = self._masked(self._fit.paths(t), self._fit.idle(t))
+        return pd.DataFrame(values, labels, self._term_names)
 
     def coefficient_bands(
         self,
@@ -78,7 +80,7 @@ class FunctionsMixin(ResultsBase):
         values = bands.coefficient_bands(
             self._fit, t, check_alpha(alpha), band_rng(simultaneous, rng)
         )
-        names = self._term_names
+        names, values = self._term_names, self._masked(values, self._fit.idle(t))
         # Codes in order keep pandas from warning about an unsorted index.
         codes = [np.repeat(np.arange(len(names)), 2), np.tile([0, 1], len(names))]
         columns = pd.MultiIndex(levels=[names, SIDES], codes=codes)
@@ -134,7 +136,7 @@ class FunctionsMixin(ResultsBase):
             The columns ``lower`` and ``upper``, both positive.
         """
         t, labels = self._times(at, 2)
-        values = bands.variance_bands(
+        values = variance_bands(
             self._fit, t, check_alpha(alpha), band_rng(simultaneous, rng)
         )
         return pd.DataFrame(values, labels, SIDES)
@@ -148,12 +150,14 @@ class FunctionsMixin(ResultsBase):
         fig: Figure | None = None,
         ax: Axes | None = None,
     ) -> Figure:
-        """Draw coefficient functions, their bands and the constant-coefficient fit.
+        """Draw coefficient functions, their bands, zero, and the best constant.
+
+        That constant is this fit's estimate under the null that the term does not vary.
 
         Parameters
         ----------
         terms : str, int or a list of them, optional
-            By name or lag number; by default those that vary.
+            By name or lag number; by default those that vary, regressors first.
         alpha, simultaneous
             As in :meth:`coefficient_bands`.
         fig : matplotlib.figure.Figure, optional
@@ -171,19 +175,20 @@ class FunctionsMixin(ResultsBase):
         if terms is None:
             moving = zip(names, fit.design.blocks, strict=True)
             shown = [name for name, block in moving if block.stop > 1] or names
+            shown = sorted(shown, key=lambda name: name not in fit.problem.exog_names)
         else:
             shown = list(map(fit.problem.label, self._terms(terms)))
         if absent := [name for name in shown if name not in names]:
             raise ValueError(f"The fit has no {absent[0]!r}. Choose from {names}.")
         t, labels = self._plot_grid()
-        constant = fit_ols(
-            replace(fit.problem, span=None), fit.lags, Cosine(1), fit.rule
-        )
+        with collected_warnings():  # the picture shows what is masked
+            estimates = self.coefficients(t)[shown].set_axis(labels)
+            limits = self.coefficient_bands(alpha, simultaneous=simultaneous, at=t)
         return plots.functions(
-            self.coefficients(t)[shown].set_axis(labels),
-            self.coefficient_bands(alpha, simultaneous=simultaneous, at=t),
-            dict(zip(names, constant.table[:, 0], strict=True)),
-            (band_label(alpha, simultaneous), "Constant fit"),
+            estimates,
+            limits,
+            dict(zip(names, map(fit.constant_value, fit.design.terms), strict=True)),
+            (band_label(alpha, simultaneous), "If constant"),
             fig,
             ax,
         )
@@ -191,7 +196,7 @@ class FunctionsMixin(ResultsBase):
     def plot_variance(
         self, *, alpha: float = 0.05, simultaneous: bool = True, ax: Axes | None = None
     ) -> Figure:
-        """Draw the variance function and its band over the squared residuals.
+        """Draw the variance function as a standard deviation, with its band.
 
         Parameters
         ----------
@@ -207,10 +212,10 @@ class FunctionsMixin(ResultsBase):
         from ..report import plots
 
         t, labels = self._plot_grid()
-        return plots.variance(
-            self.variance(t).set_axis(labels),
-            self.variance_bands(alpha, simultaneous=simultaneous, at=t),
-            self._residual_series((self._fit.scale * self._fit.residuals) ** 2),
+        return plots.volatility(
+            self.variance(t).set_axis(labels) ** 0.5,
+            self.variance_bands(alpha, simultaneous=simultaneous, at=t) ** 0.5,
+            self._residual_series(self._fit.scale * np.abs(self._fit.residuals)),
             band_label(alpha, simultaneous),
             ax,
         )

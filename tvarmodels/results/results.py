@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from ..basis import Basis
 from ..data.sample import Sample
 from ..estimation.estimate import estimate
 from ..estimation.fit import Fit, carry_over
-from ..report.hypothesis import HypothesisTest
 from ..utils.checks import check_flag
+from .breaks import BreaksMixin
+from .changes import ChangesMixin
 from .diagnostics import DiagnosticsMixin
 from .dynamics import DynamicsMixin
 from .estimates import EstimatesMixin
@@ -26,6 +28,15 @@ from .testing import TestingMixin
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
+Result = TypeVar("Result")
+
+
+def _or_reason(test: Callable[[], Result]) -> Result | str:
+    try:
+        return test()
+    except ValueError as error:
+        return str(error)
+
 
 class TVARResults(
     EstimatesMixin,
@@ -33,6 +44,8 @@ class TVARResults(
     DynamicsMixin,
     PacfMixin,
     TestingMixin,
+    BreaksMixin,
+    ChangesMixin,
     DiagnosticsMixin,
     ForecastsMixin,
 ):
@@ -62,7 +75,7 @@ class TVARResults(
         )
 
     def summary(self, *, params: bool = False) -> Summary:
-        """Return the sample, the coefficient functions, and the main tests.
+        """Return the sample, the coefficient functions, the tests and what changed.
 
         Parameters
         ----------
@@ -74,7 +87,7 @@ class TVARResults(
         statsmodels.iolib.summary.Summary
             It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
         """
-        from ..report.fit_summary import Criteria, summarise
+        from ..report.fit_summary import Criteria, Findings, summarise
 
         parameters = None
         if check_flag("params", params):
@@ -82,13 +95,18 @@ class TVARResults(
             parameters = pd.DataFrame(
                 np.column_stack([*columns, self.conf_int()]), self.param_names
             )
-        test: HypothesisTest | str
-        try:
-            test = self._headline_test
-        except ValueError as error:
-            test = str(error)
+        starts = self._fit.problem.break_positions()
+        times = self._fit.problem.times(np.array(starts, dtype=int) - 1)
+        findings = Findings(
+            _or_reason(lambda: self._headline_test),
+            [
+                (self._index[start], _or_reason(partial(self.test_break, float(time))))
+                for start, time in zip(starts, times, strict=True)
+            ],
+            _or_reason(self.changes),
+        )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
-        return summarise(self._fit, self._index, criteria, parameters, test)
+        return summarise(self._fit, self._index, criteria, parameters, findings)
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
         """Return results for this series followed by new observations.

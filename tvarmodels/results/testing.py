@@ -9,11 +9,15 @@ from typing import Any
 from ..basis import Basis, Legendre
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.specification import read_lags
+from ..estimation.problem import INTERCEPT
 from ..exceptions import OverRejectionWarning
 from ..inference import hypotheses
+from ..inference.outcome import Outcome
 from ..inference.stable_period import recent_windows
+from ..report.changes import garch_caution
 from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
 from ..report.period import StablePeriod
+from ..report.text import listing
 from ..simulation.linear import evaluate
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng
 from ..utils.typing import Array, Seed
@@ -41,8 +45,9 @@ class TestingMixin(ResultsBase):
     ) -> HypothesisTest:
         """Test whether the coefficients of the lags and regressors are constant.
 
-        The mean and the variance may change under the null hypothesis. With a
-        ``Piecewise`` basis, the test runs within each segment.
+        The mean and the variance may change under the null hypothesis, at once or
+        gradually. With a ``Piecewise`` basis, the test runs within each segment. The
+        adaptive test leaves out isolated extreme values, and names them.
 
         Parameters
         ----------
@@ -52,8 +57,8 @@ class TestingMixin(ResultsBase):
             ``"plugin"`` its normal approximation; after a shrinkage fit they run on
             least squares, with open lags and size from the paper's hold-out rule.
         include_trend : bool, default False
-            Whether the intercept must be constant too. For ``"l2"`` this is the
-            paper's T_g, which depends on the units of the series.
+            Whether the mean must be constant too: :meth:`test_mean` joins the search.
+            For ``"l2"`` this is the paper's T_g, which depends on the series' units.
         bootstrap : Bootstrap, optional
             By default a ``DependentWildBootstrap`` for ``"adaptive"`` (a blocked
             ``WildBootstrap`` beyond 20,000 observations), and a
@@ -94,15 +99,114 @@ class TestingMixin(ResultsBase):
             outcomes = hypotheses.paper_stability(
                 self._fit, *arguments, method == "plugin"
             )
-        question = _STABLE
-        if any(term.kind == "const" for term in outcomes[0].tested):
-            alone = len(outcomes[0].tested) == 1
-            changed = "the mean has" if alone else "the mean or the dynamics have"
-            question = _STABLE._replace(finding=f"{changed} changed")
-        test = self._report(question, outcomes)
+        test = self._report(_STABLE._replace(finding=self._finding(outcomes)), outcomes)
         for caution in test._cautions:
             warn(caution, OverRejectionWarning)
         return test
+
+    def _finding(self, outcomes: list[Outcome]) -> str:
+        """Say in words what a rejection of these terms' constancy shows."""
+        tested, label = outcomes[0].tested, self._fit.problem.label
+        lags = [term for term in tested if term.kind == "lag"]
+        others = [label(term) for term in tested if term.kind not in ("const", "lag")]
+        if len(lags) < len(outcomes[0].lags):
+            lags, others = [], [*map(label, lags), *others]
+        things = ["the mean"] * (INTERCEPT in tested) + ["the dynamics"] * bool(lags)
+        things += [f"the coefficient of {listing(others, 'or')}"] * bool(others)
+        verb = "have" if things[-1] == "the dynamics" else "has"
+        return f"{listing(things, 'or')} {verb} changed"
+
+    def test_mean(
+        self, *, bootstrap: Bootstrap | None = None, rng: Seed = None
+    ) -> HypothesisTest:
+        """Test whether the mean is constant, against steps and smooth change.
+
+        The dynamics and the variance may change under the null hypothesis. What the
+        regressors and seasons explain is no change. With a ``Piecewise`` basis, the
+        test runs within each segment.
+
+        Parameters
+        ----------
+        bootstrap : Bootstrap, optional
+            Draws the errors of the series that are simulated under the null; by
+            default a ``WildBootstrap``.
+        rng : int or numpy.random.Generator, optional
+            The seed. Without it the result is the same on every run.
+
+        Returns
+        -------
+        HypothesisTest
+
+        See Also
+        --------
+        changes : The three tests together, with dates and sizes.
+
+        Notes
+        -----
+        The statistics are likelihood ratios for one step, two steps and some cosines
+        in the intercept, with the lags estimated under each. So power grows with the
+        size of a shift, which would otherwise pass for persistence.
+
+        Examples
+        --------
+        >>> from statsmodels.datasets import nile
+        >>> from tvarmodels import TVARModel
+        >>> TVARModel(nile.load_pandas().data["volume"]).fit().test_mean().pvalue < 0.01
+        True
+        """
+        problem = self._fit.problem
+        outcomes = hypotheses.constant_mean(
+            problem, check_bootstrap(bootstrap), make_rng(rng)
+        )
+        subject = f"The mean of {problem.name}" + ", net of the regressors," * bool(
+            problem.exog.size
+        )
+        return self._report(
+            Question(
+                "Test of the mean",
+                "constant over time",
+                "the mean has changed",
+                subject,
+            ),
+            outcomes,
+        )
+
+    def test_variance(
+        self, *, bootstrap: Bootstrap | None = None, rng: Seed = None
+    ) -> HypothesisTest:
+        """Test whether the variance of the shocks is constant, in the long run.
+
+        The mean and the dynamics may change under the null hypothesis, and volatility
+        may cluster. With a ``Piecewise`` basis, the test runs within each segment.
+
+        Parameters
+        ----------
+        bootstrap, rng
+            As in :meth:`test_mean`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Notes
+        -----
+        The statistics are those of :meth:`test_mean`, on the absolute residuals, and
+        the null is a GARCH(1,1). In a few hundred observations, a persistent GARCH and
+        a change of variance can hardly be told apart.
+        """
+        problem = self._fit.problem
+        outcomes = hypotheses.constant_variance(
+            problem, check_bootstrap(bootstrap), make_rng(rng)
+        )
+        lead = min(outcomes, key=lambda outcome: outcome.pvalue)
+        question = Question(
+            "Test of the variance",
+            "constant over time",
+            "the variance has changed",
+            f"The variance of the shocks to {problem.name}",
+            garch_caution(lead.pvalue, lead.nobs),
+        )
+        return self._report(question, outcomes)
 
     @cached_property
     def _headline_test(self) -> HypothesisTest:

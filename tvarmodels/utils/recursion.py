@@ -35,3 +35,10 @@ def inverse_roots(phi: Array) -> Array:
         values[start : start + step] = np.linalg.eigvals(companion)
     ranking = np.lexsort((values.imag, -np.abs(values).round(12)), axis=-1)
     return np.take_along_axis(values, ranking, axis=1)
+
+
+def arma_filter(inputs: Array, ar: float, ma: float) -> Array:
+    """Solve ``x[i] = ar x[i-1] + inputs[i] - ma inputs[i-1]`` from zero history."""
+    moved = inputs.copy()
+    moved[1:] -= ma * inputs[:-1]
+    return recurse(np.array([ar]), moved)

@@ -1,0 +1,40 @@
+"""Which lags show signs of change, so that the shrinkage fit should let them move.
+
+If lag j moves and the fit does not follow, the residuals' autocorrelation at j drifts.
+The products ``z_i z_{i-j}`` are projected on a few cosines, and the sum of the squared
+projections, over their variance, is compared with a chi-square.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..basis.trigonometric import cosine_rows
+from ..utils.typing import Array
+
+# For 1, 2, ..., 5 cosines, the values that a constant lag passes with these chances.
+_LIMITS = chdtri(np.arange(1, 6), 0.002)
+_LENIENT_LIMITS = chdtri(np.arange(1, 6), 0.02)
+_ROWS_AT_ONCE = 4096
+
+
+def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> frozenset[int]:
+    """Screen some lags, and the ``lenient`` ones at a lower bar.
+
+    ``z`` holds standardised residuals, and zero in gaps.
+    """
+    n, longest = len(z), max(lags, default=0)
+    z = np.append(np.zeros(longest), np.clip(z, -4, 4))
+    sums, squares = np.zeros((len(lags), len(_LIMITS) + 1)), np.zeros(len(lags))
+    for start in range(0, n if len(lags) else 0, _ROWS_AT_ONCE):
+        stop = min(start + _ROWS_AT_ONCE, n)
+        cosines = cosine_rows((np.arange(start, stop) + 0.5) / n, len(_LIMITS) + 1)
+        products = np.array([z[longest + start - j : longest + stop - j] for j in lags])
+        products *= z[longest + start : longest + stop]
+        sums += products @ cosines.T
+        squares += np.einsum("ji,ji->j", products, products)
+    variances = np.maximum(squares - sums[:, 0] ** 2 / n, 1e-100)
+    statistics = np.cumsum(sums[:, 1:] ** 2, axis=1) / variances[:, None]
+    limits = np.where(np.isin(lags, lenient)[:, None], _LENIENT_LIMITS, _LIMITS)
+    return frozenset(np.array(lags)[(statistics > limits).any(axis=1)].tolist())

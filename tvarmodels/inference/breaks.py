@@ -1,0 +1,312 @@
+"""Tests of a break, and the number and dates of breaks.
+
+A test of a break is the adaptive test against a step. It decides whether there is any
+break, since BIC alone is misled by a changing variance. BIC then counts the breaks, on
+weighted rows, and charges each for its coefficients and its date (Yao, 1988).
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basis import Cosine
+from ..bootstrap import Bootstrap
+from ..estimation.design import Design
+from ..estimation.linear import check_rows
+from ..estimation.problem import INTERCEPT, Problem, Term, positions
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+from . import change_designs as designs
+from .adaptive import Steps, adaptive_test, variance_test
+from .dating import Weighted, shape_of
+from .end_of_sample import end_of_sample_test
+from .extremes import extreme_positions, with_gaps, without_extremes
+from .null_model import CONSTANT
+from .outcome import Outcome
+from .partition import best_breaks
+from .splits import SplitRegression
+from .variance_shift import shocks
+
+SUBJECTS = ("coefficients", "mean", "dynamics", "variance")
+# With fewer observations on one side, a bootstrap has too little to draw from.
+_SHORT_SIDE = 20
+_MOST_BREAKS = 12
+# Below the first p-value there is a break, and above the second none.
+_SURE, _POSSIBLE = 0.05, 0.1
+
+Generator = np.random.Generator
+
+
+def _free_terms(problem: Problem, lags: Sequence[int]) -> list[Term]:
+    """Return the terms that break unless the user names others."""
+    return [
+        term
+        for term in problem.terms(lags)
+        if term == INTERCEPT
+        or (problem.varies(term) and term not in problem.idle_stretches)
+    ]
+
+
+def _test(
+    problem: Problem,
+    terms: Sequence[Term] | None,
+    bootstrap: Bootstrap | None,
+    rng: Generator,
+    against: Steps | None = None,
+) -> Outcome:
+    rules = dict.fromkeys(terms or _free_terms(problem, ()), CONSTANT)
+    if problem.trend == "c":  # else a jump in the mean would be put down to the rest
+        problem = replace(problem, trend="varying")
+    return adaptive_test(
+        problem, rules, None if terms else CONSTANT, bootstrap, rng, against
+    )
+
+
+@single_threaded
+def break_test(
+    problem: Problem,
+    position: int | None,
+    terms: Sequence[Term] | None,
+    bootstrap: Bootstrap | None,
+    rng: Generator,
+) -> Outcome:
+    """Test for a break just before a position, or at any."""
+    problem = replace(problem, basis=Cosine(), span=None)
+    if position is None:
+        outcome = _test(problem, terms, bootstrap, rng, Steps())
+        clean = without_extremes(problem)[0]
+        design = _design(clean, outcome.lags, outcome.tested, plain=False)
+        regression = SplitRegression(design, outcome.tested)
+        ranks, ssr = regression.profile((), 0, max(len(design) // 10, 2))
+        weighted = Weighted(regression, [int(ranks[ssr.argmin()])])
+        ranks, ssr = weighted.regression.profile((), 0, max(len(design) // 10, 2))
+        return replace(outcome, date=weighted.position(ranks[ssr.argmin()]))
+    known = positions(problem.rows(problem.lags or ()))
+    before = int(np.searchsorted(known, position))
+    if min(before, len(known) - before) >= _SHORT_SIDE:
+        return replace(
+            _test(problem, terms, bootstrap, rng, Steps(position)), date=position
+        )
+    if bootstrap is not None:
+        raise ValueError(
+            f"With fewer than {_SHORT_SIDE} observations on one side of the date, the "
+            "test compares them with other stretches of the sample, and draws nothing. "
+            "Leave bootstrap out."
+        )
+    short = (
+        range(position) if 2 * before < len(known) else range(position, len(problem))
+    )
+    return replace(_near_an_end(problem, position, short, terms), date=position)
+
+
+def _near_an_end(
+    problem: Problem, position: int, short: range, terms: Sequence[Term] | None
+) -> Outcome:
+    # Extreme values in the short stretch are the very thing that is asked about.
+    extremes = np.setdiff1d(extreme_positions(problem), short)
+    problem, lags = with_gaps(problem, extremes), problem.lags
+    if lags is None:
+        rest = (0, position) if short.start else (position, len(problem))
+        named = [term.number for term in terms or () if term.kind == "lag"]
+        lags = designs.short_lags(problem.window(*rest), max([1, *named]))
+    design = designs.plain_design(problem, lags, problem.trend != "n")
+    if not 0 < np.searchsorted(positions(design.rows), position) < len(design):
+        raise ValueError(
+            "No usable observation lies on one side of that date, after lags and gaps. "
+            "Use a date further inside the sample, or fewer lags."
+        )
+    outcome = end_of_sample_test(design, terms or _free_terms(problem, lags), position)
+    return replace(outcome, extremes=tuple(extremes))
+
+
+def _design(
+    problem: Problem, lags: Sequence[int], terms: Sequence[Term], plain: bool
+) -> Design:
+    """Unless it is to be ``plain``, a mean that does not break is free to move."""
+    if INTERCEPT in terms:
+        return designs.plain_design(replace(problem, trend="c"), lags, True)
+    if plain or problem.trend == "n":
+        return designs.plain_design(problem, lags, False)
+    return designs.null_design(replace(problem, lags=tuple(lags)), terms)
+
+
+class Breaks(NamedTuple):
+    """Breaks, as the positions of each new regime's first row."""
+
+    starts: list[int]
+    intervals: list[tuple[int, int]]
+    ssr: Array  # with 0, 1, ... breaks
+    bic: Array  # the same, less that with none
+    pvalue: float | None  # of the test that decided whether there are any
+    lags: tuple[int, ...]
+    terms: list[Term]  # those that break; none if the variance does
+    values: dict[str, Array]  # what each regime is like
+    gradual: bool  # whether a smooth path describes the change better
+    extremes: Array
+
+
+@single_threaded
+def find_breaks(
+    problem: Problem,
+    plain: bool,
+    of: str | Sequence[Term],
+    count: int | None,
+    trim: float,
+    bootstrap: Bootstrap | None,
+    rng: Generator,
+) -> Breaks:
+    """Find ``count`` breaks, or as many as there are; by least squares if ``plain``."""
+    problem = replace(problem, basis=Cosine(), span=None)
+    outcome = _any_change(problem, of, bootstrap, rng) if count is None else None
+    extremes = np.empty(0, dtype=int)
+    if not plain or of == "variance":
+        problem, extremes = without_extremes(problem)
+    lags = problem.lags
+    if lags is None:
+        moving = (
+            {} if outcome is None or of in ("mean", "variance") else outcome.by_term()
+        )
+        named = (
+            [t for t, (_, p) in moving.items() if p <= _SURE]
+            if isinstance(of, str)
+            else of
+        )
+        least = [term.number for term in named if term.kind == "lag"]
+        lags = designs.short_lags(
+            problem, max([int(of in ("coefficients", "dynamics")), *least])
+        )
+    terms = _breaking_terms(problem, lags, of)
+    if of == "variance":
+        residuals, more = shocks(problem)
+        design, extremes = (
+            designs.size_design(problem, residuals),
+            np.union1d(extremes, more),
+        )
+    else:
+        design = _design(problem, lags, terms, plain and of != "dynamics")
+    check_rows(design)
+    regression = SplitRegression(design, terms or [INTERCEPT])
+    shortest, most = _room(regression, trim, count)
+
+    partitions = best_breaks(regression, most, shortest)
+    first = count if count is not None else int(_bic(regression, partitions).argmin())
+    weighted = Weighted(regression, partitions[first])
+    if not plain:
+        partitions = best_breaks(weighted.regression, most, shortest)
+    bic = _bic(weighted.regression, partitions, weighted.dependence)
+    if outcome is not None:
+        fewest = int(outcome.pvalue <= _SURE)
+        count = (
+            fewest + int(bic[fewest:].argmin()) if outcome.pvalue <= _POSSIBLE else 0
+        )
+    breaks = partitions[count or 0]
+    starts = list(map(weighted.position, breaks))
+    if of == "variance":
+        values = {"sd": designs.deviations(residuals, starts)}
+    else:
+        values = _regime_values(
+            problem, regression if plain else weighted.regression, breaks, starts
+        )
+    gradual = (
+        bool(breaks)
+        and shape_of(
+            weighted.step_evidence(min(shortest, len(design) // 3))[0],
+            [weighted.smooth_evidence()],
+        )
+        == "gradual"
+    )
+    return Breaks(
+        starts,
+        [weighted.interval(breaks, k) for k in range(len(breaks))],
+        design.scaling.scales[0] ** 2
+        * np.array([regression.fit(p).ssr for p in partitions]),
+        bic,
+        None if outcome is None else outcome.pvalue,
+        tuple(lags),
+        terms,
+        values,
+        gradual and len(breaks) <= 3,
+        extremes,
+    )
+
+
+def _any_change(
+    problem: Problem,
+    of: str | Sequence[Term],
+    bootstrap: Bootstrap | None,
+    rng: Generator,
+) -> Outcome:
+    if of == "variance":
+        return variance_test(problem, bootstrap, rng)[0]
+    if of == "dynamics":
+        _breaking_terms(problem, (1,) if problem.lags is None else problem.lags, of)
+        return adaptive_test(
+            replace(problem, trend="varying"), {}, CONSTANT, bootstrap, rng
+        )
+    terms = None if of == "coefficients" else _breaking_terms(problem, (), of)
+    return _test(problem, terms, bootstrap, rng)
+
+
+def _breaking_terms(
+    problem: Problem, lags: Sequence[int], of: str | Sequence[Term]
+) -> list[Term]:
+    if not isinstance(of, str):
+        return list(of)
+    if of in ("mean", "variance"):
+        return [INTERCEPT] * (of == "mean")
+    terms = [
+        t for t in _free_terms(problem, lags) if of == "coefficients" or t.kind == "lag"
+    ]
+    if not terms:
+        raise ValueError(
+            f"of={of!r} finds nothing to break: the model has no lag that is free to "
+            "vary. Add lags, or use of='mean'."
+        )
+    return terms
+
+
+def _room(
+    regression: SplitRegression, trim: float, count: int | None
+) -> tuple[int, int]:
+    """Return the fewest rows in a regime, and the most breaks to look for."""
+    rows, needed = regression.rows, regression.count + 1
+    shortest = int(trim * rows + 1e-9) if trim < 1 else int(trim)
+    if shortest < needed:
+        raise ValueError(
+            f"trim leaves {shortest} rows in a regime, and its {needed - 1} "
+            f"coefficients need at least {needed}. Use trim={needed} or more, or "
+            "fewer lags."
+        )
+    fits = rows // shortest - 1
+    if fits < (1 if count is None else count):
+        raise ValueError(
+            f"{rows} rows hold only {max(fits, 0)} breaks between regimes of at least "
+            f"{shortest}. Use a smaller trim, or fewer breaks."
+        )
+    return shortest, min(fits, _MOST_BREAKS) if count is None else count
+
+
+def _bic(
+    regression: SplitRegression, partitions: list[list[int]], dependence: float = 1
+) -> Array:
+    ssr, rows = (
+        np.array([regression.fit(breaks).ssr for breaks in partitions]),
+        regression.rows,
+    )
+    charge = (regression.count + 1) * np.log(rows) * np.arange(len(ssr))
+    return rows * np.log(ssr / ssr[0]) / dependence + charge
+
+
+def _regime_values(
+    problem: Problem, regression: SplitRegression, breaks: list[int], starts: list[int]
+) -> dict[str, Array]:
+    values = (
+        {"mean": designs.means(problem, starts)}
+        if INTERCEPT in regression.terms
+        else {}
+    )
+    others = [term for term in regression.terms if term != INTERCEPT]
+    slopes = designs.slopes(regression, breaks).T
+    return values | dict(zip(map(problem.label, others), slopes, strict=True))

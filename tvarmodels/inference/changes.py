@@ -1,0 +1,164 @@
+"""What changed: a test, a date, a shape and a size for each thing that can.
+
+The tests are those of ``adaptive``, and the dates and shapes those of ``dating``.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bootstrap import Bootstrap
+from ..estimation.problem import INTERCEPT, Problem, Term
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+from . import change_designs as designs
+from .adaptive import adaptive_test, variance_test
+from .dating import Weighted, shape_of
+from .extremes import without_extremes
+from .null_model import CONSTANT
+from .outcome import Outcome
+from .splits import SplitRegression
+
+# A regressor with fewer values that are not zero has no path to test.
+_FEWEST_ACTIVE = 20
+
+
+class Split(NamedTuple):
+    """The best single split. Positions are those of the new regime's first row."""
+
+    position: int
+    lower: int
+    upper: int
+    shape: str
+    several: bool  # whether more steps describe it better than one
+    before: float = np.nan
+    after: float = np.nan
+
+
+class Change(NamedTuple):
+    """One thing that may have changed."""
+
+    kind: str  # "mean", "dynamics", "variance" or "effect"
+    outcome: Outcome
+    split: Split | None  # None unless the test rejects
+
+
+@single_threaded
+def find_changes(
+    problem: Problem,
+    alpha: float,
+    bootstrap: Bootstrap | None,
+    generator: Callable[[], np.random.Generator],
+) -> list[Change]:
+    """Test the mean, the dynamics, the variance and each regressor that may vary."""
+    held = frozenset(term for term in problem.constant if term.kind != "lag")
+    problem = replace(
+        designs.whole_sample(problem),
+        trend="varying",
+        lags=problem.lags or None,
+        constant=held,
+    )
+
+    def change(
+        kind: str, outcome: Outcome, split: Callable[[Outcome], Split]
+    ) -> Change:
+        return Change(
+            kind, outcome, split(outcome) if outcome.pvalue <= alpha else None
+        )
+
+    def test(term: Term) -> Outcome:
+        return adaptive_test(problem, {term: CONSTANT}, None, bootstrap, generator())
+
+    dynamics = adaptive_test(problem, {}, CONSTANT, bootstrap, generator())
+    mean = test(INTERCEPT)
+    variance, residuals = variance_test(problem, bootstrap, generator())
+    clean = without_extremes(problem)[0]
+    regressors = [
+        term
+        for term in problem.terms(())
+        if term.kind == "exog"
+        and problem.varies(term)
+        and np.count_nonzero(np.nan_to_num(problem.exog[:, term.number]))
+        >= _FEWEST_ACTIVE
+    ]
+    return [
+        change("mean", mean, lambda _: _mean_split(clean)),
+        change("dynamics", dynamics, lambda outcome: _dynamics_split(clean, outcome)),
+        change("variance", variance, lambda _: _variance_split(clean, residuals)),
+        *(
+            change(
+                "effect",
+                test(term),
+                lambda outcome: _effect_split(clean, outcome.tested[0]),
+            )
+            for term in regressors
+        ),
+    ]
+
+
+def best_split(candidates: Sequence[SplitRegression]) -> tuple[Split, int, Weighted]:
+    """Return the split of the regression that shows one best, its rank and weights.
+
+    The candidates share their rows, and differ in which terms move.
+    """
+    widest = candidates[-1]
+    shortest = min(max(widest.rows // 20, 2 * widest.count + 2), widest.rows // 3)
+    ranks, ssr = widest.profile((), 0, shortest)
+    joint = Weighted(widest, [int(ranks[ssr.argmin()])])
+    weighted = [*(joint.moving(c.terms) for c in candidates[:-1]), joint]
+    steps = [option.step_evidence(shortest) for option in weighted]
+    best = int(np.argmax([evidence[0] for evidence, _ in steps]))
+    shape = shape_of(
+        [value for evidence, _ in steps for value in evidence],
+        [option.smooth_evidence() for option in weighted],
+    )
+    chosen = weighted[best]
+    ranks, ssr = chosen.regression.profile((), 0, shortest)
+    rank = int(ranks[ssr.argmin()])
+    # Another clear step is no rival to this one, and must not stretch its interval.
+    others = (
+        sorted(steps[best][1], key=lambda k: abs(k - rank))[1:]
+        if shape == "abrupt"
+        else []
+    )
+    breaks = sorted({rank, *others})
+    interval = chosen.interval(breaks, breaks.index(rank))
+    return Split(chosen.position(rank), *interval, shape, bool(others)), rank, joint
+
+
+def _sized(split: Split, values: Array) -> Split:
+    return split._replace(before=float(values[0]), after=float(values[1]))
+
+
+def _mean_split(problem: Problem) -> Split:
+    lags = problem.lags or designs.short_lags(problem, 0)
+    design = designs.plain_design(problem, lags, True)
+    split = best_split([SplitRegression(design, [INTERCEPT])])[0]
+    return _sized(split, designs.means(problem, [split.position]))
+
+
+def _variance_split(problem: Problem, residuals: Array) -> Split:
+    design = designs.size_design(problem, residuals)
+    split = best_split([SplitRegression(design, [INTERCEPT])])[0]
+    return _sized(split, designs.deviations(residuals, [split.position]))
+
+
+def _dynamics_split(problem: Problem, outcome: Outcome) -> Split:
+    """Lags that do not move would only blur the date, so single ones are tried too."""
+    design = designs.null_design(problem, None)
+    lags = [term for term in design.terms if term.kind == "lag"]
+    pvalues = outcome.by_term()
+    singles = {lags[0], min(lags, key=lambda term: pvalues.get(term, (1,))[0])}
+    groups = [*([term] for term in sorted(singles) if len(lags) > 1), lags]
+    split, rank, joint = best_split(
+        [SplitRegression(design, group) for group in groups]
+    )
+    return _sized(split, designs.slopes(joint.regression, [rank]).sum(axis=1))
+
+
+def _effect_split(problem: Problem, term: Term) -> Split:
+    design = designs.null_design(problem, [term])
+    split, rank, joint = best_split([SplitRegression(design, [term])])
+    return _sized(split, designs.slopes(joint.regression, [rank])[:, 0])

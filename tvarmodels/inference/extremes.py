@@ -1,0 +1,84 @@
+"""Isolated extreme values, which the tests leave out.
+
+As in Hampel's filter, a value is extreme if it lies many robust standard deviations
+from the running median. The scale is that of the most turbulent stretch nearby, so
+neither a step nor a rise in the variance counts.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter
+
+from ..estimation.problem import Problem
+from ..utils.typing import Array
+
+_DEVIATIONS = 7.0
+# The running median ignores runs of up to four values.
+_WINDOW = 9
+_BLOCK = 30
+# The median size of the differences of normal noise, in its standard deviations.
+_MEDIAN_DIFFERENCE = 0.954
+# Values as common as this are part of the series' law, as in sporadic demand.
+_MOST_SHARE = 0.02
+# Leaving values out must not leave too few rows to test.
+_FEWEST_LEFT = 25
+
+
+def is_extreme(values: Array, ends: str | None = "mirror") -> Array:
+    """Mark the isolated extreme values.
+
+    ``ends`` is how the running median goes past them; with None the centre is zero.
+    """
+    marks, known = np.zeros(len(values), dtype=bool), ~np.isnan(values)
+    x = values[known]
+    if len(x) < _BLOCK:
+        return marks
+    differences = np.abs(np.diff(x))
+    typical = np.median(differences)
+    if typical <= 1e-9 * differences.max():  # a dummy, or mostly stale values
+        return marks
+    distance = np.abs(x - median_filter(x, _WINDOW, mode=ends) if ends else x)
+    distance *= _MEDIAN_DIFFERENCE / _DEVIATIONS
+    if distance.max() <= typical:
+        return marks
+    count = len(differences) // _BLOCK or 1
+    blocks = differences[-count * _BLOCK :].reshape(count, -1)
+    nearby = np.maximum(maximum_filter1d(np.median(blocks, axis=1), 3), typical)
+    block_of = np.maximum(np.arange(len(x)) - len(x) + blocks.size, 0) // _BLOCK
+    found = distance > nearby[block_of]
+    if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
+        marks[known] = found
+    return marks
+
+
+def extreme_positions(problem: Problem) -> Array:
+    """Return where a regressor, or the series net of the regressors, is extreme."""
+    if not problem.exog.size:
+        return np.flatnonzero(is_extreme(problem.y))
+    centres, scales = problem.scaling
+    x, y = (problem.exog - centres[1:]) / scales[1:], problem.y - centres[0]
+    marks = np.zeros(len(y), dtype=bool)
+    for column in x.T[problem.seasons :]:
+        marks |= is_extreme(column, "nearest")  # a last steep rise is no outlier
+    rows = problem.rows(())
+    beta = np.linalg.lstsq(x[rows].T @ x[rows], y[rows] @ x[rows], rcond=None)[0]
+    return np.flatnonzero(marks | is_extreme(y - x @ beta))
+
+
+def with_gaps(problem: Problem, gaps: Array) -> Problem:
+    """Return the problem with the series missing at some positions."""
+    if not len(gaps):
+        return problem
+    y = problem.y.copy()
+    y[gaps] = np.nan
+    return replace(problem, y=y)
+
+
+def without_extremes(problem: Problem) -> tuple[Problem, Array]:
+    """Return the problem with gaps in place of extreme values, and their positions."""
+    extremes = extreme_positions(problem)
+    left = with_gaps(problem, extremes)
+    if len(left.rows(problem.lags or (1, 2, 3))) < _FEWEST_LEFT:
+        return problem, extremes[:0]
+    return left, extremes

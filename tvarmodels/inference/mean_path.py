@@ -1,0 +1,170 @@
+"""Take a changing mean out of a series: steps, and a smooth path.
+
+Steps are added one at a time while BIC prefers them to more cosines, with
+``4 log n`` charged for each. The lags are in the regression throughout, so
+that persistence is not taken for a step.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..basis.trigonometric import cosine_rows
+from ..estimation.design import Block, Design, uncentred
+from ..estimation.linear import factor, submatrix
+from ..estimation.problem import INTERCEPT, Problem, Term, positions
+from ..estimation.variance import fit_variance
+from ..utils.typing import Array
+from .extremes import with_gaps
+
+_MOST_STEPS = 5
+# What BIC charges for a step, in parameters. A false one hides a change of persistence.
+_STEP_CHARGE = 4
+_MOST_CANDIDATES = 1024
+_FEWEST_IN_REGIME = 4
+# A mean that needs this many cosines is steep enough for its ends to matter.
+_STRONG_TREND = 4
+
+
+def cosine_design(
+    problem: Problem, sizes: Mapping[Term, int], lags: Sequence[int], centred: bool
+) -> Design:
+    """Return the design that gives each term some leading cosines."""
+    blocks = tuple(Block(term, 0, size) for term, size in sizes.items() if size)
+    functions = partial(cosine_rows, size=max([1, *sizes.values()]))
+    scaling = problem.scaling if centred else uncentred(problem.scaling)
+    return Design(problem, blocks, functions, problem.rows(lags), scaling)
+
+
+def find_steps(design: Design, gram: Array) -> list[range]:
+    """Return the steps in the intercept, each as the positions that it may be at.
+
+    The design's first block is the intercept on cosines, and ``gram`` its Gram matrix.
+    """
+    if not _best_steps(design, gram):
+        return []
+    # The swings of a turbulent stretch pass for steps, so look again with weights.
+    beta = np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=None)[0]
+    t = design.problem.times(design.rows)
+    variance = fit_variance(t, design.residuals(beta), for_weights=True)(t)
+    weights = np.sqrt(np.minimum(variance.mean() / variance, 1))
+    weighted = design.on(design.rows, weights)
+    return _best_steps(weighted, weighted.gram())
+
+
+def _best_steps(design: Design, gram: Array) -> list[range]:
+    m, cosines = len(design), design.edges[1]
+    length = -(-m // _MOST_CANDIDATES)
+    order = np.r_[0, cosines : design.width, 1:cosines]  # the optional columns last
+    first = design.width - cosines
+    cuts = np.arange(0, m, length)
+    tails = np.cumsum(_bin_sums(design, length)[:, ::-1], axis=1)[:, ::-1]
+    # Cholesky's factor, continued by a row for each candidate and for the response.
+    lower = np.linalg.cholesky(submatrix(gram, order) + 1e-9 * m * np.eye(len(order)))
+    rotated = np.linalg.solve(lower, np.column_stack([tails[order], gram[order, -1]]))
+    along, response = rotated[:, :-1], rotated[:, -1]
+    # From here on, a row for each number of cosines.
+    spare = tails[0] - np.cumsum(along**2, axis=0)[first:]
+    score = tails[-1] - np.cumsum(along * response[:, None], axis=0)[first:]
+    ssr = gram[-1, -1] - np.cumsum(response**2)[first:]
+    floor, sizes = 1e-12 * gram[-1, -1], np.arange(cosines)
+    allowed = np.minimum(cuts, m - cuts) >= _FEWEST_IN_REGIME
+
+    def bic(ssr: Array, steps: int) -> Array:
+        return m * np.log(np.maximum(ssr, floor)) + (
+            sizes + _STEP_CHARGE * steps
+        ) * np.log(m)
+
+    # Each number of cosines takes its own best steps in turn.
+    taken: list[Array] = []
+    earlier: list[Array] = []
+    criteria = [bic(ssr, 0)]
+    # Each step costs the rows that reach back to it.
+    most = min(_MOST_STEPS, m // (4 * (design.column_lags.max() + 4)))
+    while len(taken) < most:
+        gains = allowed * (spare > 1e-3) * score**2 / np.maximum(spare, 1e-3)
+        best = gains.argmax(axis=1)
+        ssr = ssr - gains[sizes, best]
+        criteria.append(bic(ssr, len(taken) + 1))
+        taken.append(best)
+        # Look a step further, as two opposite ones may pay only together.
+        if criteria[-1].min() > np.min(criteria) + 2 * np.log(m) or not gains.any():
+            break
+        used = np.arange(len(order)) <= first + sizes[:, None]
+        shared = (
+            np.minimum(tails[0], tails[0, best, None])
+            - (used * along[:, best].T) @ along
+        )
+        shared -= sum(column * column[sizes, best, None] for column in earlier)
+        norm = np.sqrt(np.maximum(spare[sizes, best, None], 1e-3))
+        earlier.append(shared / norm)
+        score = score - earlier[-1] * score[sizes, best, None] / norm
+        spare = spare - earlier[-1] ** 2
+        allowed = allowed & (
+            np.abs(cuts - cuts[best, None]) >= max(_FEWEST_IN_REGIME, 3 * length)
+        )
+    count, size = np.unravel_index(np.argmin(criteria), np.shape(criteria))
+    found = sorted(cuts[best[size]] for best in taken[:count])
+    rows, doubt = positions(design.rows), length - 1
+    return [range(rows[k - doubt], rows[min(k + doubt, m - 1)] + 1) for k in found]
+
+
+def _bin_sums(design: Design, length: int) -> Array:
+    """Sum each column and the response, times the first column, over bins of rows."""
+    step = length * max(2048 // length, 1)
+    pieces = (design.piece(slice(k, k + step)) for k in range(0, len(design), step))
+    return np.hstack(
+        [
+            np.add.reduceat(p * p[0], np.arange(0, p.shape[1], length), axis=1)
+            for p in pieces
+        ]
+    )
+
+
+def with_steps(problem: Problem, steps: Sequence[range]) -> Problem:
+    """Add a constant regressor for each step, and leave out the jump itself."""
+    after = np.arange(len(problem))[:, None] >= [step.start for step in steps]
+    added = range(problem.exog.shape[1], problem.exog.shape[1] + len(steps))
+    return replace(
+        with_gaps(problem, np.concatenate(list(map(positions, steps)))),
+        exog=np.hstack([problem.exog, after]),
+        exog_names=(*problem.exog_names, *["a step in the mean"] * len(steps)),
+        constant=problem.constant | {Term("exog", k) for k in added},
+        steps=len(steps),
+    )
+
+
+def without_idle_steps(problem: Problem, lags: Sequence[int]) -> Problem:
+    """Drop the steps that other columns repeat, once the jumps' rows are left out."""
+    if not problem.steps:
+        return problem
+    sizes = dict.fromkeys(problem.terms(()), 1)
+    r = factor(cosine_design(problem, sizes, lags, True))
+    idle = np.abs(r.diagonal()[-1 - problem.steps : -1]) < 1e-3
+    kept = np.append(np.ones(problem.exog.shape[1] - len(idle), dtype=bool), ~idle)
+    return replace(problem, exog=problem.exog[:, kept], steps=int(np.sum(~idle)))
+
+
+def _with_slopes(size: int, t: Array) -> Array:
+    """Add a parabola: cosines are flat at both ends, and a trend is not."""
+    return np.vstack([cosine_rows(t, size), t, t**2])
+
+
+def demeaned(problem: Problem, size: int) -> Problem:
+    """Subtract the steps and cosines, which times a basis function mimic a trend."""
+    if size == 1 and not problem.steps:
+        return problem
+    steps = problem.exog[:, problem.exog.shape[1] - problem.steps :]
+    alone = replace(problem, exog=steps, seasons=0)
+    sizes = dict.fromkeys(alone.terms(()), 1) | {INTERCEPT: size}
+    design = cosine_design(alone, sizes, (), True)
+    if size >= _STRONG_TREND:
+        blocks = (Block(INTERCEPT, 0, size + 2), *design.blocks[1:])
+        design = replace(design, blocks=blocks, functions=partial(_with_slopes, size))
+    gram = design.gram()
+    beta = np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=None)[0]
+    y = np.full(len(problem), np.nan)
+    y[~np.isnan(problem.y)] = design.residuals(beta) * alone.scaling.scales[0]
+    return replace(problem, y=y)

@@ -1,0 +1,206 @@
+"""What changed in a series, when, and by how much."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimation.problem import Problem, Term
+from ..inference.changes import Change, Split
+from ..timeline.labels import is_dated, show
+from .text import (
+    Summarised,
+    date_range,
+    left_out,
+    listing,
+    probability,
+    rounded,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+    from statsmodels.iolib.table import SimpleTable
+
+_KINDS = ("mean", "dynamics", "variance")
+# Dates are held as objects, so that a year stays a whole number beside a missing one.
+_COLUMNS = {
+    "pvalue": float,
+    **dict.fromkeys(("shape", "date", "date_lower", "date_upper"), object),
+    "before": float,
+    "after": float,
+}
+# In fewer observations, clusters of volatility can pass for a change of variance.
+_ENOUGH_FOR_GARCH = 1000
+GARCH_CAUTION = (
+    f"In fewer than {_ENOUGH_FOR_GARCH:,} observations, long clusters of volatility "
+    "(a persistent GARCH) can hardly be told from a lasting change of variance."
+)
+
+
+def garch_caution(pvalue: float, nobs: int, alpha: float = 0.1) -> str | None:
+    """Return the caution that goes with a change of variance in a short series."""
+    return GARCH_CAUTION if pvalue <= alpha and nobs < _ENOUGH_FOR_GARCH else None
+
+
+def in_words(index: pd.Index, position: int) -> str:
+    """Write "in 1899", "on 2020-03-16" or "at 28"."""
+    label, years = (
+        show(index[position]),
+        index.dtype.kind == "i" and 1000 <= index.min() <= index.max() <= 2200,
+    )
+    if is_dated(index) and label.count("-") == 2:
+        return f"on {label}"
+    return f"{'in' if years or is_dated(index) else 'at'} {label}"
+
+
+class Changes(Summarised):
+    """Whether the mean, the dynamics, the variance and each regressor's effect changed.
+
+    Returned by :meth:`TVARResults.changes`. Each test allows the other things to
+    change. The p-values are not adjusted for their number.
+
+    Attributes
+    ----------
+    table : DataFrame
+        The rows ``mean``, ``dynamics``, ``variance``, and one for each regressor that
+        may vary. ``pvalue`` is that of the row's test, and ``shape`` is ``"none"``,
+        ``"abrupt"``, ``"gradual"`` or ``"unclear"``. ``date`` is the first observation
+        after the best single split, and ``date_lower`` to ``date_upper`` its 95%
+        interval. ``before`` and ``after`` are the mean, the persistence, the standard
+        deviation of the shocks or the coefficient on each side. A row whose test does
+        not reject has no dates or sizes.
+    sentences : list of str
+        The same in words.
+    extremes : list
+        The dates of isolated extreme values, which the tests left out.
+    alpha : float
+        The level of the tests.
+    """
+
+    def __init__(
+        self,
+        changes: Sequence[Change],
+        problem: Problem,
+        index: pd.Index,
+        alpha: float,
+        draw: Callable[[Sequence[Change], Any], Figure],
+    ) -> None:
+        self._changes, self._draw, self.alpha = changes, draw, alpha
+        label = problem.label
+        names = [_name(change, label) for change in changes]
+        rows = pd.Index(names, name="change")
+        columns = zip(
+            _COLUMNS, zip(*(_row(c, index) for c in changes), strict=True), strict=True
+        )
+        self.table = pd.DataFrame(
+            {name: pd.Series(values, rows, _COLUMNS[name]) for name, values in columns}
+        )
+        self.extremes: list[Any] = index[
+            sorted({k for change in changes for k in change.outcome.extremes})
+        ].tolist()
+        self.sentences = [
+            _sentence(change, change.split, problem, index)
+            for change in changes
+            if change.split
+        ]
+        if stable := [_subject(c, label) for c in changes if not c.split]:
+            listed = listing(stable, "or")
+            self.sentences.append(
+                f"No change is found at {100 * alpha:g}% in {listed}."
+            )
+        self.sentences += left_out(self.extremes)
+
+    def _table(self) -> SimpleTable:
+        from .tables import table
+
+        rows = [
+            [name, probability(p), shape]
+            + ([""] * 3 if date is None else [show(date), *rounded(before, after)])
+            for name, p, shape, date, _, _, before, after in self.table.itertuples()
+        ]
+        return table(
+            rows, ["What changed", "P-value", "Shape", "Date", "Before", "After"]
+        )
+
+    def summary(self) -> Summary:
+        """Return the table and its sentences.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        from .tables import Report
+
+        variance = self._changes[_KINDS.index("variance")].outcome
+        caution = garch_caution(variance.pvalue, variance.nobs, self.alpha)
+        return Report([self._table()], [*self.sentences, *filter(None, [caution])])
+
+    def plot(self, fig: Figure | None = None) -> Figure:
+        """Draw the series and these changes, as :meth:`TVARResults.plot` does.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return self._draw(self._changes, fig)
+
+
+def _name(change: Change, label: Callable[[Term], str]) -> str:
+    if change.kind != "effect":
+        return change.kind
+    name = label(change.outcome.tested[0])
+    return f"{name} (regressor)" if name in _KINDS else name
+
+
+def _subject(change: Change, label: Callable[[Term], str]) -> str:
+    if change.kind == "effect":
+        return f"the coefficient of {label(change.outcome.tested[0])}"
+    return f"the {change.kind}"
+
+
+def _row(change: Change, index: pd.Index) -> list[Any]:
+    if (split := change.split) is None:
+        return [change.outcome.pvalue, "none", None, None, None, np.nan, np.nan]
+    dates = index[[split.position, split.lower, split.upper]].tolist()
+    return [change.outcome.pvalue, split.shape, *dates, split.before, split.after]
+
+
+def _sentence(change: Change, split: Split, problem: Problem, index: pd.Index) -> str:
+    label, of = problem.label, repr(change.kind)
+    regressors = problem.exog.shape[1] > problem.seasons
+    subject = "The mean" + ", net of the regressors," * regressors
+    if change.kind == "effect":
+        name = label(change.outcome.tested[0])
+        subject, of = f"The coefficient of {name}", repr(name)
+    elif change.kind == "variance":
+        subject = "The variance changed: the standard deviation of the shocks"
+    elif change.kind == "dynamics":
+        clear = [
+            label(t) for t, (_, p) in change.outcome.by_term().items() if p <= 0.05
+        ]
+        named = f", clearest in {listing(clear)}" if clear else ""
+        subject = f"The dynamics changed{named}: persistence"
+    before, after = rounded(split.before, split.after)
+    verb = "rose" if split.after > split.before else "fell"
+    if split.shape == "gradual":
+        return (
+            f"{subject} moved gradually, averaging {before} before "
+            f"{show(index[split.position])} and {after} from then on."
+        )
+    interval = date_range(index[split.lower], index[split.upper])
+    when = f"{in_words(index, split.position)} ({interval})"
+    sentence = f"{subject} {verb} from {before} to {after} {when}"
+    if split.shape == "unclear":
+        return f"{sentence}, either at once or gradually."
+    if split.several:
+        return f"{sentence}. That was not its only step: see find_breaks(of={of})."
+    return f"{sentence}."
