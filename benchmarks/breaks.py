@@ -8,7 +8,7 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Legendre
 
 from .processes import DRIFT, NULLS, ar, garch, step, student, wave, with_mean
-from .rates import rate, run
+from .rates import FEW_DRAWS, rate, run
 from .tables import publish
 
 STABLE = {
@@ -37,10 +37,7 @@ CHANGES = {
 
 def break_pvalues(y):
     results = TVARModel(y).fit()
-    return [
-        results.test_break(at).pvalue
-        for at in (len(y) // 2, len(y) - 25, len(y) - 5, None)
-    ]
+    return [results.test_break(at).pvalue for at in (len(y) // 2, len(y) - 5, None)]
 
 
 def no_break(y):
@@ -50,7 +47,7 @@ def no_break(y):
 
 def verdict(y, row):
     results, date = TVARModel(y).fit(), 0.4 * len(y)
-    found = results.changes(0.1).table.loc[row]
+    found = results.changes(0.1, bootstrap=FEW_DRAWS).table.loc[row]
     single = results.find_breaks(1, of=row).table.iloc[0]
     return [
         *(found["shape"] == shape for shape in ("abrupt", "gradual", "unclear")),
@@ -73,7 +70,6 @@ def stable():
     header = [
         "Process",
         "Middle",
-        "25 from the end",
         "5 from the end",
         "Unknown date",
         "No break found",

@@ -18,7 +18,7 @@ from .processes import (
     wave,
     with_mean,
 )
-from .rates import rate, run
+from .rates import FEW_DRAWS, rate, run
 from .tables import publish
 
 TESTS = {"mean": "test_mean", "dynamics": "test_stability", "variance": "test_variance"}
@@ -90,7 +90,10 @@ POWERS = {
 
 def pvalues(y, tests):
     results = TVARModel(y).fit()
-    return [getattr(results, TESTS[test])().pvalue for test in tests]
+    options = {
+        test: {} if test == DYNAMICS else {"bootstrap": FEW_DRAWS} for test in tests
+    }
+    return [getattr(results, TESTS[test])(**options[test]).pvalue for test in tests]
 
 
 def rates(name, process, n, tests):

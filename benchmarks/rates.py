@@ -5,10 +5,13 @@ import warnings
 import zlib
 from functools import partial
 
+from tvarmodels.bootstrap import WildBootstrap
 from tvarmodels.exceptions import TVARWarning
 from tvarmodels.simulation import monte_carlo
 
 PATHS = int(os.environ.get("TVAR_PATHS", "1000"))
+# For the tests that simulate whole series: fewer draws leave the size as it is.
+FEW_DRAWS = WildBootstrap(reps=199)
 
 
 def quietly(statistic, path):

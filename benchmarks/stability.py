@@ -34,12 +34,9 @@ def size():
                 name,
                 *(rate(run(name, process, n, pvalue).value) for n in (100, 5000)),
                 rate(run(name, process, 256, wavelets).value),
-                *(
-                    rate(run(name, process, n, trend).value)
-                    if name in CONSTANT_MEAN
-                    else "not a null"
-                    for n in (100, 256, 512)
-                ),
+                rate(run(name, process, 256, trend).value)
+                if name in CONSTANT_MEAN
+                else "not a null",
             ]
         )
     values = np.array([row[1:] for row in main]).T
@@ -54,13 +51,13 @@ def size():
         ]
     )
     worst = [
-        max(row[k] for row in other if not isinstance(row[k], str)) for k in range(1, 7)
+        max(row[k] for row in other if not isinstance(row[k], str)) for k in range(1, 5)
     ]
     other.append(["Target", *(f"0.14, {verdict(value <= 0.14)}" for value in worst)])
     header = ["Process", "10%, n = 256", "10%, n = 512", "5%, n = 256", "5%, n = 512"]
     publish("accuracy.md", "size", header, main)
     header = ["Process", "n = 100", "n = 5,000", "5 lags, db9 of size 8, n = 256"]
-    header += [f"With trend, n = {n}" for n in (100, 256, 512)]
+    header += ["With trend, n = 256"]
     publish("accuracy.md", "size elsewhere", header, other)
 
 

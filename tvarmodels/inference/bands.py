@@ -35,7 +35,7 @@ def _multiplier(
 
 def _moments(fit: Fit, rng: np.random.Generator | None) -> tuple[Array, Array]:
     textbook = rng is None and fit.method == "ols"
-    return fit.in_units(*((fit.beta, fit.covariance) if textbook else fit.band_moments))
+    return (fit.beta, fit.covariance) if textbook else fit.band_moments
 
 
 def _grid(fit: Fit) -> Array:
@@ -47,7 +47,7 @@ def coefficient_bands(
     fit: Fit, t: Array, alpha: float, rng: np.random.Generator | None
 ) -> Array:
     """Return shape (times, terms, 2). Bands are simultaneous if ``rng`` is given."""
-    mean, covariance = _moments(fit, rng)
+    mean, covariance = fit.in_units(*_moments(fit, rng))
     grid = fit.sieve(_grid(fit))
     edges = fit.design.edges
     pieces = []
@@ -79,8 +79,12 @@ def implied_bands(
     limit where a unit root cannot be ruled out.
     """
     mean, covariance = _moments(fit, rng)
-    matrix, offset = fit.units
-    own = matrix @ fit.beta + offset
+    # All is done on the standardised series, where a large mean costs no accuracy.
+    own, (centres, scales) = fit.beta, fit.design.scaling
+    slots = [
+        0 if t.kind in ("const", "lag") else t.number + 1 for t in fit.design.terms
+    ]
+    origins, units = np.append(0, centres[1:])[slots], np.append(1, scales[1:])[slots]
     term_of, function_of = fit.design.layout
     is_lag = fit.design.column_lags > 0
 
@@ -92,7 +96,7 @@ def implied_bands(
         if isinstance(what, Term):
             weights = (term_of == fit.design.terms.index(what))[:, None]
         else:
-            weights = fit.levels(t).T[term_of]
+            weights = ((fit.levels(t) - origins) / units).T[term_of]
         return functions * weights, -functions * is_lag[:, None]
 
     top, bottom = columns(_grid(fit))
@@ -122,4 +126,6 @@ def implied_bands(
                 np.fmax(centre + half, estimate),
             ]
         )
-    return values
+    if isinstance(what, Term):
+        return values * scales[0] / scales[what.number + 1]
+    return values if what == "persistence" else centres[0] + scales[0] * values

@@ -30,8 +30,8 @@ from .splits import SplitRegression
 from .variance_shift import shocks
 
 SUBJECTS = ("coefficients", "mean", "dynamics", "variance")
-# With fewer observations on one side, a bootstrap has too little to draw from.
-_SHORT_SIDE = 20
+# A side is too short to bootstrap below a tenth of the sample, within these limits.
+_SHORT_SIDE = (20, 40)
 _MOST_BREAKS = 12
 # Below the first p-value there is a break, and above the second none.
 _SURE, _POSSIBLE = 0.05, 0.1
@@ -85,13 +85,14 @@ def break_test(
         return replace(outcome, date=weighted.position(ranks[ssr.argmin()]))
     known = positions(problem.rows(problem.lags or ()))
     before = int(np.searchsorted(known, position))
-    if min(before, len(known) - before) >= _SHORT_SIDE:
+    needed = int(np.clip(len(known) // 10, *_SHORT_SIDE))
+    if min(before, len(known) - before) >= needed:
         return replace(
             _test(problem, terms, bootstrap, rng, Steps(position)), date=position
         )
     if bootstrap is not None:
         raise ValueError(
-            f"With fewer than {_SHORT_SIDE} observations on one side of the date, the "
+            f"With fewer than {needed} observations on one side of the date, the "
             "test compares them with other stretches of the sample, and draws nothing. "
             "Leave bootstrap out."
         )

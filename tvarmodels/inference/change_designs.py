@@ -84,7 +84,10 @@ def short_lags(problem: Problem, least: int) -> tuple[int, ...]:
     """Return the lags that BIC keeps once the mean is out: regimes afford few."""
     # Beside many lags, a mean with many cosines would be overfitted, and ask for them.
     null = choose_null(replace(problem, trend="varying", lags=(1,)), {}, CONSTANT)
-    constant = replace(null.problem, lags=None, basis=Cosine(1), trend="c")
+    # The steps are out of the series already, and more lags could leave one no rows.
+    constant = replace(
+        null.problem, exog=problem.exog, lags=None, basis=Cosine(1), trend="c"
+    )
     return select(
         constant, "bic", max(longest_tested_order(constant), least), [1], least
     ).lags

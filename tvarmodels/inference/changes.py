@@ -136,6 +136,11 @@ def _mean_split(problem: Problem) -> Split:
     lags = problem.lags or designs.short_lags(problem, 0)
     design = designs.plain_design(problem, lags, True)
     split = best_split([SplitRegression(design, [INTERCEPT])])[0]
+    if (
+        lags and split.shape == "gradual"
+    ):  # lags would follow a trend, and leave no date
+        static = SplitRegression(designs.plain_design(problem, (), True), [INTERCEPT])
+        split = best_split([static])[0]._replace(shape="gradual", several=False)
     return _sized(split, designs.means(problem, [split.position]))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from ..estimation.problem import Problem
+from ..estimation.selection import longest_tested_order
 from ..utils.typing import Array
 
 _DEVIATIONS = 7.0
@@ -67,18 +68,25 @@ def extreme_positions(problem: Problem) -> Array:
 
 
 def with_gaps(problem: Problem, gaps: Array) -> Problem:
-    """Return the problem with the series missing at some positions."""
+    """Leave the series out at some positions, unless the model cannot spare them."""
     if not len(gaps):
         return problem
     y = problem.y.copy()
     y[gaps] = np.nan
-    return replace(problem, y=y)
+    left = replace(problem, y=y)
+    rows = left.rows(problem.lags or range(1, longest_tested_order(left) + 1))
+    if len(rows) < _FEWEST_LEFT:
+        return problem
+    used = np.nan_to_num(problem.exog).any(axis=0)
+    return problem if np.any(used & ~problem.exog[rows].any(axis=0)) else left
 
 
 def without_extremes(problem: Problem) -> tuple[Problem, Array]:
     """Return the problem with gaps in place of extreme values, and their positions."""
-    extremes = extreme_positions(problem)
-    left = with_gaps(problem, extremes)
-    if len(left.rows(problem.lags or (1, 2, 3))) < _FEWEST_LEFT:
-        return problem, extremes[:0]
-    return left, extremes
+    extremes, gaps = extreme_positions(problem), np.empty(0, dtype=int)
+    if problem.exog.size:
+        # A value that its dummy explains stays, but must not serve as a lag.
+        explained = np.setdiff1d(np.flatnonzero(is_extreme(problem.y)), extremes)
+        gaps = np.setdiff1d(explained + 1, [*explained, len(problem)])
+    left = with_gaps(problem, np.union1d(extremes, gaps))
+    return left, extremes[:0] if left is problem else extremes

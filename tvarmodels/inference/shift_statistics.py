@@ -1,10 +1,13 @@
 """Likelihood ratios for a change in the level of an autoregression.
 
 Each is ``m log(SSR0 / SSR1)`` on m rows, for an intercept that takes one step, takes
-two, or follows some cosines. Single steps are averaged over their dates, as in the
-exponential statistic of Andrews and Ploberger (1994). The lags are estimated under each
-alternative: under the null alone, a shift would pass for persistence. A series and all
-its bootstrap draws go through the same steps, the choice of the order included.
+two, or follows a line and some cosines. Single steps are averaged over their dates, as
+in the exponential statistic of Andrews and Ploberger (1994). The lags are estimated
+under each alternative: under the null alone, a shift would pass for persistence. A
+series and its draws go through the same steps, the choice of the order included.
+
+A random walk with drift fits the null regression, though its mean is not constant. One
+more statistic finds it: the sum of squares on a line, over the autoregression's SSR.
 """
 
 from __future__ import annotations
@@ -24,6 +27,8 @@ from .directions import MODERATE_SIZE, z_scores
 _ORDER_PENALTY = 4.0
 # Taken off the z-scores of all but the single step; twice from the fastest waves.
 _HANDICAP = 0.3
+# The drift depends on the persistence, so it counts only where it is far out.
+_DRIFT_HANDICAPS = 6
 # Two steps lie at least this share of the candidates apart.
 _APART = 0.1
 # Lets an alternative repeat a regressor, and then gain nothing.
@@ -33,7 +38,7 @@ _RIDGE = 1e-4
 class Ratios(NamedTuple):
     """Statistics with a column per series."""
 
-    values: Array  # a row per alternative: one step, two steps, then each size
+    values: Array  # a row per alternative: one step, two steps, each size, the drift
     orders: Array  # how many of the lags each series uses
     steps: Array  # the positions of the best step, and of the best second one
 
@@ -57,12 +62,14 @@ class ShiftRegression:
     lags: tuple[int, ...]  # in the order in which they enter
     least: int  # how many of them always do
     steps: Array  # the first position after each candidate step
-    sizes: tuple[int, ...]  # of the smooth alternatives: cosines, the constant included
+    sizes: tuple[int, ...]  # of the smooth alternatives, the constant included
 
     def _shapes(self, steps: Array, size: int) -> Array:
         n = len(self.weights)
-        cosines = cosine_rows((np.arange(n) + 0.5) / n, size)[1:].T
-        return np.hstack([np.arange(n)[:, None] >= steps, cosines])
+        t = (np.arange(n) + 0.5) / n
+        smooth = cosine_rows(t, size)[1:]
+        smooth[:1] = t  # only a line can take a steady trend from the lags
+        return np.hstack([np.arange(n)[:, None] >= steps, smooth.T])
 
     @cached_property
     def _columns(self) -> tuple[Array, Array]:
@@ -106,6 +113,8 @@ class ShiftRegression:
         rows, count = np.count_nonzero(self.weights), len(self.steps)
         every, floor = np.arange(series.shape[1]), 1e-12 * gram[-1, -1] + 1e-30
 
+        line = cross[-1, count : count + 1].astype(float) ** 2
+
         # Gram-Schmidt on the lags gives the best step, and its fit, at every order.
         ssr, scores, criteria = [], [], []
         spare = products.diagonal()[:count, None]
@@ -130,17 +139,20 @@ class ShiftRegression:
                 score[count:], lagged[:, count:], products[count:, count:]
             )
             gains.append(smooth[np.array(self.sizes) - 2])
-        shares = np.vstack(gains).astype(float) / np.array(ssr)[orders - 1, every]
+        total = np.array(ssr)[orders - 1, every]
+        shares = np.vstack(gains).astype(float) / total
         values = -rows * np.log1p(-np.clip(shares, 0, 1 - 1e-12))
         average = average_ratio(values[:count])
-        return Ratios(np.vstack([average, values[count:]]), orders, self.steps[best])
+        return Ratios(
+            np.vstack([average, values[count:], line / total]), orders, self.steps[best]
+        )
 
     def best_shift(self, y: Array, known: Array) -> Shift:
         """Return the path of the level under the alternative that BIC prefers."""
         values, (order,), steps = self.ratios(y[:, None])
         charged = np.array([1, 3.5, *(size - 0.5 for size in self.sizes)])
         penalties = charged * np.log(len(y))
-        best = int(np.argmax(values[:, 0] - penalties))
+        best = int(np.argmax(values[: len(penalties), 0] - penalties))
         if best < 2:
             chosen = steps[: best + 1, 0]
             shapes = self._shapes(self._refined(y, known, chosen), 1)
@@ -175,6 +187,7 @@ class ShiftRegression:
     def largest_z(self, values: Array) -> Array:
         """Combine the alternatives; the data's column comes before the draws'."""
         handicaps = [0, 1, *(1 + (size > MODERATE_SIZE) for size in self.sizes)]
+        handicaps += [_DRIFT_HANDICAPS] * bool(self.sizes)
         z = np.array(list(map(z_scores, values)))
         return (z - _HANDICAP * np.array(handicaps)[:, None]).max(axis=0)
 

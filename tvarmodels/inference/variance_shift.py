@@ -76,7 +76,8 @@ def variance_shift_scores(
         np.arange(len(lags), n), np.ones((n, 1)), lags, len(lags), nobs=nobs, trim=_TRIM
     )
     shift = regression.best_shift(sizes - 1, np.ones(n, dtype=bool))
-    levels = np.ones(n), np.maximum(1 + shift.path, 0.01)
+    lowest = 0.5 * np.quantile(sizes, 0.2) + 1e-9  # a curve may dip below zero
+    levels = np.ones(n), np.maximum(1 + shift.path, lowest)
     scales = np.vstack([level * _conditional_scales(sizes / level) for level in levels])
     # An exponential quasi-likelihood, over the dispersion of the best fit.
     fits = -np.log(scales).sum(axis=1)

@@ -107,7 +107,13 @@ class Changes(Summarised):
             for change in changes
             if change.split
         ]
-        if stable := [_subject(c, label) for c in changes if not c.split]:
+        stable = [
+            n for n, change in zip(names, changes, strict=True) if not change.split
+        ]
+        effects = [name for name in stable if name not in _KINDS]
+        stable = [f"the {name}" for name in stable if name in _KINDS]
+        stable += [f"the coefficient of {listing(effects, 'or')}"] * bool(effects)
+        if stable:
             listed = listing(stable, "or")
             self.sentences.append(
                 f"No change is found at {100 * alpha:g}% in {listed}."
@@ -159,12 +165,6 @@ def _name(change: Change, label: Callable[[Term], str]) -> str:
         return change.kind
     name = label(change.outcome.tested[0])
     return f"{name} (regressor)" if name in _KINDS else name
-
-
-def _subject(change: Change, label: Callable[[Term], str]) -> str:
-    if change.kind == "effect":
-        return f"the coefficient of {label(change.outcome.tested[0])}"
-    return f"the {change.kind}"
 
 
 def _row(change: Change, index: pd.Index) -> list[Any]:

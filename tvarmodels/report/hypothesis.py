@@ -65,7 +65,7 @@ class HypothesisTest(Summarised):
         describe the segment with the smallest p-value.
     method : str
         ``"adaptive"``, ``"l2"`` or ``"plugin"``; ``"end-of-sample"`` for a break with
-        fewer than 20 observations on one side.
+        few observations on one side.
     null_hypothesis, alternative_hypothesis : str
         The hypotheses in words.
     nobs : int

@@ -63,8 +63,8 @@ class BreaksMixin(ResultsBase):
         -----
         The null is that the coefficients are constant, so a gradual change rejects too;
         :meth:`changes` tells the two apart. With fewer than 20 observations on one
-        side, the test is Andrews's. It takes no bootstrap, and a sudden rise of the
-        variance in that stretch also rejects.
+        side (40 in a sample of 400 or more), the test is Andrews's. It takes no
+        bootstrap, and a sudden rise of the variance in that stretch also rejects.
 
         References
         ----------
