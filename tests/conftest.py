@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 from statsmodels.datasets import macrodata
+from statsmodels.datasets import nile as nile_data
 
 from tvarmodels import TVARModel, us_inflation
 from tvarmodels.basis import Legendre
@@ -61,3 +62,20 @@ def global_random_state_is_untouched():
     before = global_random_state()
     yield
     assert global_random_state() == before
+
+
+@pytest.fixture
+def nile():
+    return nile_data.load_pandas().data.set_index("year")["volume"]
+
+
+@pytest.fixture
+def real_rate(macro):
+    return macro["realint"]["1961Q1":"1986Q3"]
+
+
+@pytest.fixture
+def gdp_growth():
+    data = macrodata.load_pandas().data["realgdp"]
+    data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
+    return 400 * np.log(data).diff()[:"2007Q4"]

@@ -101,3 +101,13 @@ def test_mistakes_get_one_line(arguments, phrase, capsys, monkeypatch, tmp_path)
     output, error = capsys.readouterr()
     assert (output, error.count("\n")) == ("", 1)
     assert phrase in error
+
+
+def test_it_says_what_changed(nile, tmp_path, capsys):
+    nile.rename(int).to_csv(tmp_path / "nile.csv")
+    assert (
+        main([str(tmp_path / "nile.csv"), "--output", str(tmp_path / "out.json")]) == 0
+    )
+    assert "The mean fell from 1,098 to 850 in 1899" in capsys.readouterr().out
+    changes = json.loads((tmp_path / "out.json").read_text())["changes"]
+    assert (changes["mean"]["date"], changes["variance"]["date"]) == ("1899", None)

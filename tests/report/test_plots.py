@@ -5,10 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from statsmodels.tsa.stattools import acf
 
 from tests.helpers import Powers
 from tvarmodels import TVARModel, backtest, select_order
 from tvarmodels.exceptions import DateWarning
+from tvarmodels.simulation import simulate
 
 
 @pytest.fixture(autouse=True)
@@ -70,3 +72,54 @@ def test_labels_without_a_pattern(y):
         (ax,) = rendered(results.plot_forecast(3))
     assert ax.lines[1].get_xdata().tolist() == [0, 1, 2, 3]
     assert rendered(results.plot_coefficients())[0].lines[0].get_xdata()[-1] == 299
+
+
+def test_the_correlogram_is_that_of_the_standardised_residuals(fit, y):
+    results = fit(y)
+    bars = results.plot_diagnostics(5).axes[3].containers[0]
+    assert_allclose(bars.datavalues, acf(results.standardized_resid, nlags=5)[1:])
+
+
+def test_the_constant_line_is_restricted_least_squares(y):
+    results = TVARModel(y, 2, Powers(3)).fit(cov_type="nonrobust")
+    restricted = TVARModel(y, 2, Powers(3), constant=1).fit()
+    line = results.plot_coefficients(1).axes[0].lines[1]
+    assert line.get_ydata()[0] == pytest.approx(
+        restricted.coefficients(1)["y.L1"].item()
+    )
+
+
+def test_the_constant_line_lies_in_the_band_of_a_flat_estimate(fit):
+    results = fit(simulate(400, [0.3], intercept=lambda t: 2 * t, rng=3))
+    level = results.plot_coefficients(1).axes[0].lines[1].get_ydata()[0]
+    band = results.coefficient_bands()["y.L1"]
+    assert band["lower"].max() < level < band["upper"].min()
+
+
+def test_regressors_come_first(fit, y, x):
+    axes = fit(y, exog=x[:300]).plot_coefficients().axes
+    assert [ax.get_ylabel() for ax in axes[:4]] == ["x1", "x2", "const", "y.L1"]
+
+
+def test_the_overview_shows_the_series_the_bands_and_the_break(fit, nile):
+    results = fit(nile.rename(r"$\broken_{$"))
+    mean, persistence, volatility = rendered(results.plot())
+    series, estimate, date, levels = mean.lines
+    assert_allclose(series.get_ydata(), nile)
+    assert_allclose(estimate.get_ydata(), results.local_mean())
+    assert date.get_xdata()[0] == 1899
+    assert_allclose(
+        levels.get_ydata()[:2], [nile.iloc[:28].mean(), nile.iloc[28:].mean()]
+    )
+    assert "in 1899" in mean.get_title("left")
+    assert_allclose(persistence.lines[0].get_ydata(), results.persistence())
+    assert_allclose(volatility.lines[0].get_ydata() ** 2, results.variance())
+
+
+def test_the_picture_of_breaks(real_rate):
+    found = TVARModel(real_rate).fit().find_breaks()
+    figure = plt.figure()
+    assert found.plot(figure) is figure
+    top, _ = rendered(figure)
+    assert [text.get_text() for text in top.texts] == list(map(str, found.dates))
+    assert_allclose(top.lines[1].get_ydata()[:-1], found.regimes["mean"])

@@ -90,3 +90,39 @@ def test_other_results_print_their_conclusions(inflation):
         assert phrase in text
     assert "to 2009Q3" in repr(results.stable_period())
     assert "<table" in backtest(inflation, 6, origins=4)._repr_html_()
+
+
+def words(summary):
+    return " ".join(str(summary).split())
+
+
+def test_the_summary_says_what_changed(nile):
+    summary = TVARModel(nile).fit().summary()
+    assert "The mean fell from 1,098 to 850 in 1899 (189" in words(summary)
+    assert rows(summary)["mean"][1:] == ["abrupt", "1899", "1,098", "850"]
+
+
+def test_a_piecewise_summary_tests_its_breaks(nile):
+    results = TVARModel(nile, 0, Piecewise(Legendre(1), [1899])).fit()
+    summary = results.summary()
+    assert float(rows(summary)["Break at 1899"][1]) < 0.01
+    assert "no evidence that the mean has changed within segments" in words(summary)
+    assert "rescaled" not in words(summary)
+
+
+def test_conclusions_name_the_term(y, x):
+    results = TVARModel(y, 2, exog=x[:300]).fit()
+    for terms, phrase in (
+        ("x2", "coefficient of x2 has"),
+        (1, "coefficient of y.L1 has"),
+        ("const", "the mean has"),
+    ):
+        assert phrase in results.test_stability(terms=terms).conclusion
+
+
+def test_changes_keep_names_as_text(y, x):
+    exog = {HOSTILE: x[:300, 0], "mean": x[:300, 1]}
+    changes = TVARModel(y, exog=exog).fit().changes()
+    assert list(changes.table.index[3:]) == [HOSTILE, "mean (regressor)"]
+    page = ElementTree.fromstring(f"<body>{changes._repr_html_()}</body>")
+    assert HOSTILE in [cell.text for cell in page.iter("td")]

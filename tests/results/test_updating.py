@@ -82,3 +82,9 @@ def test_new_data_must_follow_on(inflation):
     days = pd.Series(inflation.to_numpy(), pd.bdate_range("2021", periods=202))
     after_holiday = TVARModel(days[:150]).fit().append(days[151:])
     assert after_holiday.forecast(1).index[0] == days.index[-1] + pd.offsets.BDay()
+
+
+def test_a_lag_stays_constant_on_a_series_of_another_name(fit, macro):
+    results = fit(macro["infl"], lags=2, constant="infl.L2")
+    paths = results.apply(macro["realint"], refit=True).coefficients()
+    assert paths["realint.L2"].nunique() == 1 < paths["realint.L1"].nunique()

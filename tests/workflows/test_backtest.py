@@ -113,3 +113,19 @@ def test_workers_do_not_change_results(y):
 def test_bad_designs(y, options, message):
     with pytest.raises(ValueError, match=message):
         backtest(y, **options)
+
+
+def test_the_last_value_has_the_errors_of_its_horizon(y):
+    found = backtest(y, 3, origins=[199])
+    errors = [np.sqrt(np.mean((y[k:200] - y[: 200 - k]) ** 2)) for k in (1, 2, 3)]
+    assert_allclose(found.upper["last_value"], y[199] + 1.959964 * np.array(errors))
+
+
+@pytest.mark.parametrize(("after", "used"), [(13, False), (14, True)])
+def test_a_known_break_is_used_once_enough_follows_it(y, after, used):
+    found = backtest(
+        y, origins=[199 + after], lags=1, basis=Piecewise(Legendre(1), [200])
+    )
+    basis = Piecewise(Legendre(1), [200]) if used else Legendre(1)
+    expected = TVARModel(y[: 200 + after], 1, basis).fit().forecast()
+    assert_allclose(found.forecasts["tvar"], expected)

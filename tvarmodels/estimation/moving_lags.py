@@ -19,10 +19,11 @@ _LENIENT_LIMITS = chdtri(np.arange(1, 6), 0.02)
 _ROWS_AT_ONCE = 4096
 
 
-def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> frozenset[int]:
-    """Screen some lags, and the ``lenient`` ones at a lower bar.
+def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> dict[int, bool]:
+    """Return the lags that may move, and whether each clearly does.
 
-    ``z`` holds standardised residuals, and zero in gaps.
+    ``z`` holds standardised residuals, and zero in gaps. Only the ``lenient`` lags
+    count on weaker signs.
     """
     n, longest = len(z), max(lags, default=0)
     z = np.append(np.zeros(longest), np.clip(z, -4, 4))
@@ -36,5 +37,6 @@ def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> frozenset[int]
         squares += np.einsum("ji,ji->j", products, products)
     variances = np.maximum(squares - sums[:, 0] ** 2 / n, 1e-100)
     statistics = np.cumsum(sums[:, 1:] ** 2, axis=1) / variances[:, None]
-    limits = np.where(np.isin(lags, lenient)[:, None], _LENIENT_LIMITS, _LIMITS)
-    return frozenset(np.array(lags)[(statistics > limits).any(axis=1)].tolist())
+    clear = (statistics > _LIMITS).any(axis=1)
+    possible = (statistics > _LENIENT_LIMITS).any(axis=1) & np.isin(lags, lenient)
+    return {lags[k]: bool(clear[k]) for k in np.flatnonzero(clear | possible)}

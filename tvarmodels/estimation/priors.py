@@ -25,7 +25,7 @@ _DECAYS = (0.5, 1.0, 1.5)
 _INTERCEPT_DRIFTS = (0.0, 0.05, 0.2)
 _LAG_DRIFTS = (0.0, 0.04, 0.12, 0.3)
 _EXOG_DRIFTS = (0.0, 0.08, 0.3, 1.0)
-_MIDDLING_DRIFTS = (0.05, 0.04, 0.3, 0.0)
+_MIDDLING_DRIFTS = (0.05, 0.04, 0.3, 0.0, 0.0)
 # A random walk lags behind a steady change at the end of the sample. So one more prior
 # gives the lags a little drift plus a straight line, with this sd for the total change.
 _LINE = (0.02, 1.2)
@@ -38,12 +38,16 @@ _WIDE = (
 # An intercept that drifts more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
 # Bands allow so many times the drift that the data suggest, and at least this much.
-_BAND_FACTORS = np.array([1.5, 2.5, 1.5, 1.5])
-_LEAST_BAND_DRIFTS = (0.1, 0.12, 0.15, 0.0)
+_BAND_FACTORS = np.array([1.5, 2.5, 1.5, 1.5, 1.0])
+_LEAST_BAND_DRIFTS = (0.1, 0.12, 0.15, 0.0, 1.0)
 # Log prior odds: against a drift of 1 in the lags, for the line, for a wide intercept.
 _DRIFT_COST = 7.0
 _LINE_ODDS = 0.7
 _WIDE_ODDS = -2.0
+# A lag that shows signs of change may have a drift of its own: this many standard
+# errors, at these log odds.
+_OWN_DRIFT = 2.0
+_OWN_ODDS = -1.5
 # Stands in for no drift, so that every prior has the same columns.
 _PINNED = 1e-7
 _DIFFUSE = 10.0
@@ -57,10 +61,12 @@ class Priors:
     # The variance of each lag's average. Lags count by rank, so that lag 12 of a
     # user's [1, 12] is as free as a second lag.
     lag_variances: Array
-    # The drift of the intercept, the lags and the regressors, then the lags' line.
+    # The drift of the intercept, the lags and the regressors, the lags' line, and
+    # whether the lags in ``moving`` have a drift of their own.
     settings: Array
     noise_sd: float
     moving: frozenset[int] = frozenset()  # the lags that show signs of change
+    distant: frozenset[int] = frozenset()  # those of them that are otherwise constant
 
     @classmethod
     def decays(cls, design: Design, noise_sd: float) -> Priors:
@@ -75,9 +81,12 @@ class Priors:
         lags = [*((drift, 0.0) for drift in _LAG_DRIFTS), _LINE]
         usual = [(const, *lag) for const, lag in product(_INTERCEPT_DRIFTS, lags)]
         felt = [kind in moving for kind in ("const", "lag", "exog", "lag")]
+        any_moving = not self.moving.isdisjoint(design.column_lags.tolist())
         settings = dict.fromkeys(
-            (const * felt[0], lag * felt[1], exog * felt[2], line * felt[3])
-            for (const, lag, line), exog in product([*usual, *_WIDE], _EXOG_DRIFTS)
+            (const * felt[0], lag * felt[1], exog * felt[2], line * felt[3], own)
+            for (const, lag, line), exog, own in product(
+                [*usual, *_WIDE], _EXOG_DRIFTS, range(1 + any_moving)
+            )
         )
         blend = np.exp(weights @ np.log(self.lag_variances))[None]
         return replace(self, lag_variances=blend, settings=np.array(list(settings)))
@@ -93,9 +102,14 @@ class Priors:
     @property
     def log_odds(self) -> Array:
         """The prior weight of each row, up to a constant."""
-        const, lag, _, line = self.settings.T
+        const, lag, _, line, own = self.settings.T
         wide = const > max(_INTERCEPT_DRIFTS)
-        return _LINE_ODDS * (line > 0) + _WIDE_ODDS * wide - _DRIFT_COST * lag
+        return (
+            _LINE_ODDS * (line > 0)
+            + _WIDE_ODDS * wide
+            - _DRIFT_COST * lag
+            + _OWN_ODDS * own
+        )
 
     def penalty(self, design: Design, sieve: Sieve) -> Penalty:
         """Return the priors on the columns of a design."""
@@ -111,9 +125,17 @@ class Priors:
         size = np.maximum(self.settings[:, kinds[term_of]], _PINNED)
         is_trend = (kinds[term_of] == 0) & (size > _SMOOTH_TREND)
         drift = size * unit * np.where(is_trend, shape**2, shape)
-        if self.moving:  # the data have at least as much say on these as the prior
+        if self.moving:
             shown = np.isin(design.column_lags, list(self.moving))
-            drift = np.maximum(drift, shown * shape / np.sqrt(len(design)))
+            own = _OWN_DRIFT * min(self.noise_sd, 1) * shape / np.sqrt(len(design))
+            freed = self.settings[:, 4:] * np.hypot(own, drift)
+            kept = np.where(
+                np.isin(design.column_lags, list(self.distant)), _PINNED, drift
+            )
+            drift = np.where(shown, np.maximum(freed, kept), drift)
         moves = function_of > sieve.first
-        lines = self.settings[:, 3:] * (unit * sieve.line[function_of] * moves * is_lag)
+        lines = self.settings[:, 3:4] * (
+            unit * sieve.line[function_of] * moves * is_lag
+        )
+        lines *= ~np.isin(design.column_lags, list(self.distant)) if self.distant else 1
         return Penalty(np.where(moves, drift**2, average), lines, term_of)

@@ -121,7 +121,7 @@ def _nesting(design: Design, open_order: bool) -> tuple[Array, Array]:
     return order, ends[1:] if open_order else ends[-1:]
 
 
-def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, frozenset[int]]:
+def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]:
     """Return a weight for every position, the residuals' size, and lags that move."""
     problem, gram = design.problem, design.gram()
     # The prior is stated relative to the noise, which constant coefficients bound.
@@ -159,7 +159,7 @@ def fit_shrinkage(
     open_order = problem.lags is None
     basis, lag_size = _sized(problem.basis, len(problem))
     sieve = sieve_of(basis)
-    moving: frozenset[int] = frozenset()
+    moving: dict[int, bool] = {}
 
     def design_for(lags: Sequence[int], coarseness: int = 1) -> Design:
         def size(term: Term) -> int:
@@ -193,11 +193,15 @@ def fit_shrinkage(
     gram = design.on(design.rows, take(weights, design.rows)).gram()
 
     # First, how fast the lags die out; then, given that, how much everything drifts.
-    decays = replace(Priors.decays(design, noise_sd), moving=moving)
+    distant = frozenset(lag for lag in moving if open_order and lag > _VARYING_LAGS)
+    decays = replace(
+        Priors.decays(design, noise_sd), moving=frozenset(moving), distant=distant
+    )
     average, _, order = average_over(design, decays)
     tails = np.append(np.cumsum(average.mean[::-1] ** 2)[::-1], 0)[average.ends]
     cut = 1 + int(np.argmax(len(design) * tails <= _CUT_COST))
-    if open_order and (cut := max(cut, _VARYING_LAGS, *moving)) < len(lags):
+    clear = [lag for lag in moving if moving[lag]]
+    if open_order and (cut := max(cut, _VARYING_LAGS, *clear)) < len(lags):
         # A shorter order frees rows at the start of the sample and after gaps.
         longer, design = design, design_for(lags[:cut])
         kept = np.append(np.sort(order[: design.width]), longer.width)

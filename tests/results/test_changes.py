@@ -1,0 +1,104 @@
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from benchmarks.processes import (
+    DRIFT,
+    ar,
+    step,
+)
+from tvarmodels import TVARModel
+from tvarmodels.basis import Piecewise
+from tvarmodels.simulation import simulate
+
+
+def test_the_nile(fit, nile):
+    changes = fit(nile).changes()
+    assert changes.table["shape"].to_dict() == {
+        "mean": "abrupt",
+        "dynamics": "none",
+        "variance": "none",
+    }
+    row = changes.table.loc["mean"]
+    assert row["date_lower"] <= row["date"] == 1899 <= row["date_upper"]
+    assert_allclose(
+        [row["before"], row["after"]], [nile.iloc[:28].mean(), nile.iloc[28:].mean()]
+    )
+    assert changes.table.iloc[1:, 2:].isna().all(axis=None)
+
+
+def test_the_great_moderation(gdp_growth):
+    results = TVARModel(gdp_growth).fit()
+    row = results.changes().table.loc["variance"]
+    assert "1983Q1" <= str(row["date"]) <= "1985Q2"
+    assert row["after"] / row["before"] == pytest.approx(0.45, abs=0.05)
+    assert "persistent GARCH" in " ".join(str(results.changes()).split())
+
+
+def test_a_second_step_is_mentioned(real_rate):
+    changes = TVARModel(real_rate).fit().changes()
+    assert str(changes.table.loc["mean", "date"]) == "1980Q4"
+    assert changes.sentences[0].endswith("see find_breaks(of='mean').")
+
+
+def test_the_pvalues_are_those_of_the_tests(y):
+    results = TVARModel(y).fit()
+    tests = results.test_mean, results.test_stability, results.test_variance
+    assert results.changes(rng=5).table["pvalue"].tolist() == [
+        test(rng=5).pvalue for test in tests
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+def test_four_changes_are_told_apart():
+    n, x = 3000, simulate(3000, [0.5], rng=1)
+    t = np.arange(1, n + 1) / n
+    inputs = step(1, 0.8, 1)(t) * simulate(n, rng=2) + step(-1, 0.6, 2)(t) * x
+    y = simulate(n, [step(0.5, 0.4, 0.1)], errors=lambda *_: inputs[None], burn=0)
+    table = TVARModel(y + step(3, 0.2)(t), exog=x).fit().changes().table
+    assert (table["shape"] == "abrupt").all()
+    assert_allclose(table["date"].astype(int), [600, 1200, 2400, 1800], atol=25)
+    assert_allclose(
+        table[["before", "after"]], [[0, 3], [0.1, 0.6], [1, 2], [2, 1]], atol=0.25
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "process"),
+    [
+        ("mean", ar(0.3, intercept=lambda t: 2 * t)),
+        ("dynamics", DRIFT),
+        ("variance", ar(scale=lambda t: 1 + 2 * t)),
+    ],
+)
+def test_slow_changes_are_gradual(row, process):
+    changes = TVARModel(process(1000, rng=1)).fit().changes(0.01)
+    assert changes.table["shape"][changes.table["shape"] != "none"].to_dict() == {
+        row: "gradual"
+    }
+    assert changes.table.loc[row, "before"] < changes.table.loc[row, "after"]
+    assert "moved gradually" in changes.sentences[0]
+
+
+def test_known_breaks_do_not_hide_a_change(nile):
+    piecewise = TVARModel(nile, basis=Piecewise("cosine", [1899])).fit()
+    assert piecewise.changes().table.equals(TVARModel(nile).fit().changes().table)
+
+
+def test_changes_are_pickled_and_cannot_be_altered(nile):
+    results = TVARModel(nile).fit()
+    before = str(results.changes())
+    results.changes().table["pvalue"] = 0.5
+    assert str(pickle.loads(pickle.dumps(results.changes()))) == before
+
+
+def test_a_lag_that_the_test_names_moves_in_the_fit():
+    named = []
+    for y in simulate(600, [0.3, 0, 0, step(0.4, 0.5)], paths=12, rng=1):
+        results = TVARModel(y).fit()
+        if results.test_stability().terms["pvalue_adjusted"].get("y.L4", 1) <= 0.05:
+            named.append(np.diff(results.coefficients([0.2, 0.8])["y.L4"]).item())
+    assert len(named) >= 5
+    assert min(named) > 0.1
