@@ -14,7 +14,7 @@ from ..basis.trigonometric import cosine_rows
 from ..utils.typing import Array
 
 # For 1, 2, ..., 5 cosines, the values that a constant lag passes with these chances.
-_LIMITS = chdtri(np.arange(1, 6), 0.002)
+_LIMITS = chdtri(np.arange(1, 6), 0.0005)
 _LENIENT_LIMITS = chdtri(np.arange(1, 6), 0.02)
 _ROWS_AT_ONCE = 4096
 
@@ -39,4 +39,4 @@ def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> dict[int, bool
     statistics = np.cumsum(sums[:, 1:] ** 2, axis=1) / variances[:, None]
     clear = (statistics > _LIMITS).any(axis=1)
     possible = (statistics > _LENIENT_LIMITS).any(axis=1) & np.isin(lags, lenient)
-    return {lags[k]: bool(clear[k]) for k in np.flatnonzero(clear | possible)}
+    return {lags[k]: bool(clear[k]) for k in np.flatnonzero(clear | possible).tolist()}

@@ -47,7 +47,7 @@ _WIDE_ODDS = -2.0
 # A lag that shows signs of change may have a drift of its own: this many standard
 # errors, at these log odds.
 _OWN_DRIFT = 2.0
-_OWN_ODDS = -1.5
+_OWN_ODDS = -2.0
 # Stands in for no drift, so that every prior has the same columns.
 _PINNED = 1e-7
 _DIFFUSE = 10.0
