@@ -142,6 +142,7 @@ def test_extreme_values_are_named(fit):
     [
         simulate(300, scale=step(9, 0.9, 1)),
         simulate(300, intercept=step(50)),
+        np.append(simulate(300), [4, 9, 14, 16]),
         np.random.default_rng(0).poisson(0.1, 300) * 7,
         simulate(300) + 20 * (np.arange(300) % 12 == 0),
     ],

@@ -90,7 +90,8 @@ def test_known_breaks_do_not_hide_a_change(nile):
 def test_changes_are_pickled_and_cannot_be_altered(nile):
     results = TVARModel(nile).fit()
     before = str(results.changes())
-    results.changes().table["pvalue"] = 0.5
+    table = results.changes().table
+    table["pvalue"] = 0.5
     assert str(pickle.loads(pickle.dumps(results.changes()))) == before
 
 
@@ -102,3 +103,19 @@ def test_a_lag_that_the_test_names_moves_in_the_fit():
             named.append(np.diff(results.coefficients([0.2, 0.8])["y.L4"]).item())
     assert len(named) >= 5
     assert min(named) > 0.1
+
+
+def test_seasons_in_place_of_an_intercept(y):
+    y = y + 3 * (np.arange(300) % 4 == 0) + 8 * (np.arange(300) >= 100)
+    tables = [
+        TVARModel(y, trend=trend, seasonal=True, period=4).fit().changes().table
+        for trend in ("n", "c")
+    ]
+    assert tables[0]["date"].tolist() == tables[1]["date"].tolist()
+    assert tables[0].loc["mean", "date"] == 100
+
+
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+def test_a_level_that_jumps_at_once_is_dated_at_the_jump():
+    for y in simulate(200, [0.8], paths=10, rng=3) + 8 * (np.arange(200) >= 80):
+        assert TVARModel(y).fit().changes(0.1).table.loc["mean", "date"] == 80

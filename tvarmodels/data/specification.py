@@ -97,6 +97,7 @@ class Specification:
             "name": data.name,
             "exog_names": (*seasons, *data.exog_names),
             "span": self.span,
+            "all_seasons": bool(self.seasons and not self.seasons.drop_first),
         }
         problem = Problem(**arguments)
         if self.constant:

@@ -118,3 +118,19 @@ def leverage(design: Design, inverse: Array) -> Array:
         whitened = inverse.T @ design.piece(part)[:-1]
         values[part] = np.einsum("ij,ij->j", whitened, whitened)
     return np.minimum(values, 1 - 1e-8)
+
+
+def eliminated(gram: Array, score: Array, tolerance: float) -> Array:
+    """Return what each column adds to ``score' inv(gram) score``, in turn.
+
+    A column with less than ``tolerance`` left of it adds nothing. Later axes hold
+    separate problems. Both arrays are overwritten.
+    """
+    for k in range(len(score)):
+        pivot = np.where(gram[k, k] > tolerance, gram[k, k], np.inf)
+        for j in range(k + 1, len(score)):
+            slope = gram[k, j] / pivot
+            gram[j, j:] -= slope * gram[k, j:]
+            score[j] -= slope * score[k]
+        score[k] *= score[k] / pivot
+    return score

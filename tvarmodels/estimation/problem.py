@@ -58,15 +58,18 @@ class Problem:
     spread: Array | None = None
     # For tests: how many of the last columns of exog are steps found in the mean.
     steps: int = 0
+    # Whether every season has a dummy. A test that adds an intercept drops the first.
+    all_seasons: bool = False
 
     def __len__(self) -> int:
         return len(self.y)
 
     def terms(self, lags: Sequence[int]) -> tuple[Term, ...]:
         """Return the terms for these lags, in the order that AutoReg uses."""
+        first = int(self.all_seasons and self.trend != "n")
         return (
             *([] if self.trend == "n" else [INTERCEPT]),
-            *(Term("season", k) for k in range(self.seasons)),
+            *(Term("season", k) for k in range(first, self.seasons)),
             *(Term("lag", lag) for lag in lags),
             *(Term("exog", k) for k in range(self.seasons, self.exog.shape[1])),
         )

@@ -19,7 +19,7 @@ from ..utils.typing import Array
 from .directions import step_grid
 from .extremes import without_extremes
 from .mean_shift import mean_shift_scores
-from .null_model import CONSTANT, Restriction, choose_null
+from .null_model import CONSTANT, NullModel, Restriction, choose_null, stable_dynamics
 from .outcome import Outcome, bootstrap_pvalue
 from .score_family import ScoreFamily
 from .variance_shift import shocks, variance_shift_scores
@@ -104,16 +104,23 @@ def adaptive_test(
         tested=(*[INTERCEPT] * tests_mean, *(null.restrictions if null else ())),
         by_term=partial(_by_term, family, mean),
         extremes=tuple(extremes),
+        null=null,
     )
 
 
 @single_threaded
 def variance_test(
-    problem: Problem, bootstrap: Bootstrap | None, rng: np.random.Generator
+    problem: Problem,
+    bootstrap: Bootstrap | None,
+    rng: np.random.Generator,
+    null: NullModel | None = None,
 ) -> tuple[Outcome, Array]:
-    """Test that the variance of the shocks is constant, and return those too."""
+    """Test that the variance of the shocks is constant, and return those too.
+
+    ``null`` is that of the test of the dynamics, if the caller has it already.
+    """
     problem, extremes = without_extremes(problem)
-    residuals, more = shocks(problem)
+    residuals, more = shocks(null or stable_dynamics(problem))
     z, used, lags, sizes, nobs = variance_shift_scores(residuals, bootstrap, rng)
     outcome = Outcome(
         method="adaptive",

@@ -1,8 +1,8 @@
-"""Tests of a break, and the number and dates of breaks.
+"""The number and dates of breaks.
 
-A test of a break is the adaptive test against a step. It decides whether there is any
-break, since BIC alone is misled by a changing variance. BIC then counts the breaks, on
-weighted rows, and charges each for its coefficients and its date (Yao, 1988).
+An adaptive test decides whether there is any, since BIC alone is misled by a changing
+variance. BIC then counts the breaks, on weighted rows, and charges each for its
+coefficients and its date (Yao, 1988).
 """
 
 from collections.abc import Sequence
@@ -13,124 +13,27 @@ import numpy as np
 
 from ..basis import Cosine
 from ..bootstrap import Bootstrap
-from ..estimation.design import Design
 from ..estimation.linear import check_rows
-from ..estimation.problem import INTERCEPT, Problem, Term, positions
+from ..estimation.problem import INTERCEPT, Problem, Term
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from . import change_designs as designs
-from .adaptive import Steps, adaptive_test, variance_test
+from .adaptive import adaptive_test, variance_test
+from .break_test import constancy_test
 from .dating import Weighted, shape_of
-from .end_of_sample import end_of_sample_test
-from .extremes import extreme_positions, with_gaps, without_extremes
-from .null_model import CONSTANT
+from .extremes import without_extremes
+from .null_model import CONSTANT, stable_dynamics
 from .outcome import Outcome
 from .partition import best_breaks
 from .splits import SplitRegression
 from .variance_shift import shocks
 
 SUBJECTS = ("coefficients", "mean", "dynamics", "variance")
-# A side is too short to bootstrap below a tenth of the sample, within these limits.
-_SHORT_SIDE = (20, 40)
 _MOST_BREAKS = 12
 # Below the first p-value there is a break, and above the second none.
 _SURE, _POSSIBLE = 0.05, 0.1
 
 Generator = np.random.Generator
-
-
-def _free_terms(problem: Problem, lags: Sequence[int]) -> list[Term]:
-    """Return the terms that break unless the user names others."""
-    return [
-        term
-        for term in problem.terms(lags)
-        if term == INTERCEPT
-        or (problem.varies(term) and term not in problem.idle_stretches)
-    ]
-
-
-def _test(
-    problem: Problem,
-    terms: Sequence[Term] | None,
-    bootstrap: Bootstrap | None,
-    rng: Generator,
-    against: Steps | None = None,
-) -> Outcome:
-    rules = dict.fromkeys(terms or _free_terms(problem, ()), CONSTANT)
-    if problem.trend == "c":  # else a jump in the mean would be put down to the rest
-        problem = replace(problem, trend="varying")
-    return adaptive_test(
-        problem, rules, None if terms else CONSTANT, bootstrap, rng, against
-    )
-
-
-@single_threaded
-def break_test(
-    problem: Problem,
-    position: int | None,
-    terms: Sequence[Term] | None,
-    bootstrap: Bootstrap | None,
-    rng: Generator,
-) -> Outcome:
-    """Test for a break just before a position, or at any."""
-    problem = replace(problem, basis=Cosine(), span=None)
-    if position is None:
-        outcome = _test(problem, terms, bootstrap, rng, Steps())
-        clean = without_extremes(problem)[0]
-        design = _design(clean, outcome.lags, outcome.tested, plain=False)
-        regression = SplitRegression(design, outcome.tested)
-        ranks, ssr = regression.profile((), 0, max(len(design) // 10, 2))
-        weighted = Weighted(regression, [int(ranks[ssr.argmin()])])
-        ranks, ssr = weighted.regression.profile((), 0, max(len(design) // 10, 2))
-        return replace(outcome, date=weighted.position(ranks[ssr.argmin()]))
-    known = positions(problem.rows(problem.lags or ()))
-    before = int(np.searchsorted(known, position))
-    needed = int(np.clip(len(known) // 10, *_SHORT_SIDE))
-    if min(before, len(known) - before) >= needed:
-        return replace(
-            _test(problem, terms, bootstrap, rng, Steps(position)), date=position
-        )
-    if bootstrap is not None:
-        raise ValueError(
-            f"With fewer than {needed} observations on one side of the date, the "
-            "test compares them with other stretches of the sample, and draws nothing. "
-            "Leave bootstrap out."
-        )
-    short = (
-        range(position) if 2 * before < len(known) else range(position, len(problem))
-    )
-    return replace(_near_an_end(problem, position, short, terms), date=position)
-
-
-def _near_an_end(
-    problem: Problem, position: int, short: range, terms: Sequence[Term] | None
-) -> Outcome:
-    # Extreme values in the short stretch are the very thing that is asked about.
-    extremes = np.setdiff1d(extreme_positions(problem), short)
-    problem, lags = with_gaps(problem, extremes), problem.lags
-    if lags is None:
-        rest = (0, position) if short.start else (position, len(problem))
-        named = [term.number for term in terms or () if term.kind == "lag"]
-        lags = designs.short_lags(problem.window(*rest), max([1, *named]))
-    design = designs.plain_design(problem, lags, problem.trend != "n")
-    if not 0 < np.searchsorted(positions(design.rows), position) < len(design):
-        raise ValueError(
-            "No usable observation lies on one side of that date, after lags and gaps. "
-            "Use a date further inside the sample, or fewer lags."
-        )
-    outcome = end_of_sample_test(design, terms or _free_terms(problem, lags), position)
-    return replace(outcome, extremes=tuple(extremes))
-
-
-def _design(
-    problem: Problem, lags: Sequence[int], terms: Sequence[Term], plain: bool
-) -> Design:
-    """Unless it is to be ``plain``, a mean that does not break is free to move."""
-    if INTERCEPT in terms:
-        return designs.plain_design(replace(problem, trend="c"), lags, True)
-    if plain or problem.trend == "n":
-        return designs.plain_design(problem, lags, False)
-    return designs.null_design(replace(problem, lags=tuple(lags)), terms)
 
 
 class Breaks(NamedTuple):
@@ -180,13 +83,13 @@ def find_breaks(
         )
     terms = _breaking_terms(problem, lags, of)
     if of == "variance":
-        residuals, more = shocks(problem)
+        residuals, more = shocks(stable_dynamics(problem))
         design, extremes = (
             designs.size_design(problem, residuals),
             np.union1d(extremes, more),
         )
     else:
-        design = _design(problem, lags, terms, plain and of != "dynamics")
+        design = designs.break_design(problem, lags, terms, plain and of != "dynamics")
     check_rows(design)
     regression = SplitRegression(design, terms or [INTERCEPT])
     shortest, most = _room(regression, trim, count)
@@ -247,7 +150,7 @@ def _any_change(
             replace(problem, trend="varying"), {}, CONSTANT, bootstrap, rng
         )
     terms = None if of == "coefficients" else _breaking_terms(problem, (), of)
-    return _test(problem, terms, bootstrap, rng)
+    return constancy_test(problem, terms, bootstrap, rng)
 
 
 def _breaking_terms(
@@ -258,7 +161,9 @@ def _breaking_terms(
     if of in ("mean", "variance"):
         return [INTERCEPT] * (of == "mean")
     terms = [
-        t for t in _free_terms(problem, lags) if of == "coefficients" or t.kind == "lag"
+        t
+        for t in designs.breakable_terms(problem, lags)
+        if of == "coefficients" or t.kind == "lag"
     ]
     if not terms:
         raise ValueError(

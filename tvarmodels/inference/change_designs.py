@@ -5,7 +5,7 @@ null model of their test, whose mean is already taken out. The variance is the m
 the residuals' log sizes, whose noise depends little on their level.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,7 +17,7 @@ from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..estimation.selection import longest_tested_order, select
 from ..utils.typing import Array
 from .mean_path import cosine_design
-from .null_model import CONSTANT, choose_null
+from .null_model import CONSTANT, NullModel, choose_null, stable_dynamics
 from .splits import SplitRegression
 
 
@@ -35,11 +35,8 @@ def plain_design(problem: Problem, lags: Sequence[int], centred: bool) -> Design
     return cosine_design(problem, dict.fromkeys(problem.terms(lags), 1), lags, centred)
 
 
-def null_design(problem: Problem, terms: Collection[Term] | None) -> Design:
-    """Return the regression in which ``terms``, or all lags, are constant."""
-    free = replace(problem, trend="varying")
-    rules = dict.fromkeys(terms or (), CONSTANT)
-    null = choose_null(free, rules, None if terms else CONSTANT)
+def null_design(null: NullModel) -> Design:
+    """Return a null model's regression."""
     sizes = dict.fromkeys(null.terms, 1) | dict(null.free_sizes)
     return cosine_design(null.problem, sizes, null.lags, True)
 
@@ -83,7 +80,7 @@ def slopes(regression: SplitRegression, breaks: Sequence[int]) -> Array:
 def short_lags(problem: Problem, least: int) -> tuple[int, ...]:
     """Return the lags that BIC keeps once the mean is out: regimes afford few."""
     # Beside many lags, a mean with many cosines would be overfitted, and ask for them.
-    null = choose_null(replace(problem, trend="varying", lags=(1,)), {}, CONSTANT)
+    null = stable_dynamics(replace(problem, lags=(1,)))
     # The steps are out of the series already, and more lags could leave one no rows.
     constant = replace(
         null.problem, exog=problem.exog, lags=None, basis=Cosine(1), trend="c"
@@ -91,3 +88,25 @@ def short_lags(problem: Problem, least: int) -> tuple[int, ...]:
     return select(
         constant, "bic", max(longest_tested_order(constant), least), [1], least
     ).lags
+
+
+def breakable_terms(problem: Problem, lags: Sequence[int]) -> list[Term]:
+    """Return the terms that break unless the user names others."""
+    return [
+        term
+        for term in problem.terms(lags)
+        if term == INTERCEPT
+        or (problem.varies(term) and term not in problem.idle_stretches)
+    ]
+
+
+def break_design(
+    problem: Problem, lags: Sequence[int], terms: Sequence[Term], plain: bool
+) -> Design:
+    """Unless it is to be ``plain``, a mean that does not break is free to move."""
+    if INTERCEPT in terms:
+        return plain_design(replace(problem, trend="c"), lags, True)
+    if plain or problem.trend == "n":
+        return plain_design(problem, lags, False)
+    free = replace(problem, trend="varying", lags=tuple(lags))
+    return null_design(choose_null(free, dict.fromkeys(terms, CONSTANT)))

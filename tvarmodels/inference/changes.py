@@ -73,7 +73,7 @@ def find_changes(
 
     dynamics = adaptive_test(problem, {}, CONSTANT, bootstrap, generator())
     mean = test(INTERCEPT)
-    variance, residuals = variance_test(problem, bootstrap, generator())
+    variance, residuals = variance_test(problem, bootstrap, generator(), dynamics.null)
     clean = without_extremes(problem)[0]
     regressors = [
         term
@@ -85,16 +85,9 @@ def find_changes(
     ]
     return [
         change("mean", mean, lambda _: _mean_split(clean)),
-        change("dynamics", dynamics, lambda outcome: _dynamics_split(clean, outcome)),
+        change("dynamics", dynamics, _dynamics_split),
         change("variance", variance, lambda _: _variance_split(clean, residuals)),
-        *(
-            change(
-                "effect",
-                test(term),
-                lambda outcome: _effect_split(clean, outcome.tested[0]),
-            )
-            for term in regressors
-        ),
+        *(change("effect", test(term), _effect_split) for term in regressors),
     ]
 
 
@@ -135,12 +128,14 @@ def _sized(split: Split, values: Array) -> Split:
 def _mean_split(problem: Problem) -> Split:
     lags = problem.lags or designs.short_lags(problem, 0)
     design = designs.plain_design(problem, lags, True)
-    split = best_split([SplitRegression(design, [INTERCEPT])])[0]
-    if (
-        lags and split.shape == "gradual"
-    ):  # lags would follow a trend, and leave no date
+    split, rank, weighted = best_split([SplitRegression(design, [INTERCEPT])])
+    # Lags would follow a trend, and leave no date.
+    if lags and split.shape == "gradual":
         static = SplitRegression(designs.plain_design(problem, (), True), [INTERCEPT])
         split = best_split([static])[0]._replace(shape="gradual", several=False)
+    elif lags:
+        position = weighted.level_shift(rank, split.lower, split.upper)
+        split = split._replace(position=position)
     return _sized(split, designs.means(problem, [split.position]))
 
 
@@ -150,9 +145,10 @@ def _variance_split(problem: Problem, residuals: Array) -> Split:
     return _sized(split, designs.deviations(residuals, [split.position]))
 
 
-def _dynamics_split(problem: Problem, outcome: Outcome) -> Split:
+def _dynamics_split(outcome: Outcome) -> Split:
     """Lags that do not move would only blur the date, so single ones are tried too."""
-    design = designs.null_design(problem, None)
+    assert outcome.null is not None
+    design = designs.null_design(outcome.null)
     lags = [term for term in design.terms if term.kind == "lag"]
     pvalues = outcome.by_term()
     singles = {lags[0], min(lags, key=lambda term: pvalues.get(term, (1,))[0])}
@@ -163,7 +159,8 @@ def _dynamics_split(problem: Problem, outcome: Outcome) -> Split:
     return _sized(split, designs.slopes(joint.regression, [rank]).sum(axis=1))
 
 
-def _effect_split(problem: Problem, term: Term) -> Split:
-    design = designs.null_design(problem, [term])
-    split, rank, joint = best_split([SplitRegression(design, [term])])
+def _effect_split(outcome: Outcome) -> Split:
+    assert outcome.null is not None
+    design = designs.null_design(outcome.null)
+    split, rank, joint = best_split([SplitRegression(design, outcome.tested)])
     return _sized(split, designs.slopes(joint.regression, [rank])[:, 0])

@@ -70,6 +70,35 @@ class Weighted:
         # Rows that were left out could belong to either regime.
         return self.position(low - 1) + 1, self.position(high)
 
+    def level_shift(self, rank: int, low: int, high: int) -> int:
+        """Return the likeliest position of a step in the mean, given the intercept's.
+
+        A step in the intercept reaches the series slowly, through the lags. A level
+        may instead jump at once (Perron's additive outlier), which dates it sharply.
+        """
+        design, fit = self.regression.design, self.regression.fit([rank])
+        assert design.weights is not None
+        lags, rows = design.column_lags[1:], positions(design.rows)
+        phi = np.bincount(lags, fit.fixed * (lags > 0), 1)
+        errors = self.regression.residuals([rank]) / design.weights
+        errors += fit.moving[(np.arange(len(rows)) >= rank).astype(int), 0]
+        errors -= np.average(errors, weights=design.weights**2)
+        tails = np.zeros((2, len(design.problem) + len(phi)))
+        tails[:, rows] = design.weights**2 * [np.ones(len(rows)), errors]
+        weight, score = np.cumsum(tails[:, ::-1], axis=1)[:, ::-1]
+
+        def gains(response: Array) -> Array:
+            def total(tail: Array, values: Array) -> Array:
+                part = tail[low : high + len(values)]
+                return np.correlate(part, np.diff(values, prepend=0))
+
+            size = total(weight, response**2) - total(weight, response) ** 2 / weight[0]
+            return total(score, response) ** 2 / np.maximum(size, 1e-9 * weight[0])
+
+        sudden, slow = gains(1 - np.cumsum(phi)), gains(np.ones(1))
+        best = self.position(rank)
+        return low + int(sudden.argmax()) if sudden.max() > slow.max() else best
+
     def step_evidence(self, shortest: int) -> tuple[list[float], list[int]]:
         """Return twice the log Bayes factor of 1, 2, ... steps, and the best steps."""
         regression, search = self.regression, 0.0

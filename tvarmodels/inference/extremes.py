@@ -48,6 +48,9 @@ def is_extreme(values: Array, ends: str | None = "mirror") -> Array:
     nearby = np.maximum(maximum_filter1d(np.median(blocks, axis=1), 3), typical)
     block_of = np.maximum(np.arange(len(x)) - len(x) + blocks.size, 0) // _BLOCK
     found = distance > nearby[block_of]
+    for end, inner in ((0, 1), (-1, -2)):  # the last of a steep run is not isolated
+        jump = differences[end] * _MEDIAN_DIFFERENCE / _DEVIATIONS
+        found[end] &= not ends or found[inner] or jump > nearby[block_of[end]]
     if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
         marks[known] = found
     return marks

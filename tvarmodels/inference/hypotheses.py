@@ -19,7 +19,7 @@ from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..estimation.selection import default_maxlag, default_sizes, select
 from ..utils.typing import Array
 from .adaptive import adaptive_test, variance_test
-from .breaks import break_test
+from .break_test import break_test
 from .l2 import l2_test
 from .null_model import CONSTANT, ZERO, Restriction
 from .outcome import Outcome

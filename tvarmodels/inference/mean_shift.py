@@ -204,17 +204,18 @@ def _paths(
         replace(problem, y=y - np.nanmean(y), exog=x, lags=lags), CovarianceRule()
     )
     paths = fit.paths(problem.times(range(len(y))), fit.band_moments[0])
-    others = [
-        k for k, term in enumerate(fit.design.terms) if term.kind in ("season", "exog")
-    ]
-    return fit.lag_matrix(paths), np.sum(paths[:, others] * x, axis=1)
+    drive = np.zeros(len(y))
+    for path, (kind, number) in zip(paths.T, fit.design.terms, strict=True):
+        if kind in ("season", "exog"):
+            drive += path * x[:, number]
+    return fit.lag_matrix(paths), drive
 
 
 def _stationary(phi: Array) -> Array:
     """Pull in the roots of the rows that are explosive."""
     phi, pull = phi.copy(), 0.99 ** np.arange(1, phi.shape[1] + 1)
-    while not (fine := is_stationary(phi)).all():
-        phi[~fine] *= pull
+    while (explosive := ~is_stationary(phi) & np.isfinite(phi).all(axis=1)).any():
+        phi[explosive] *= pull
     return phi
 
 

@@ -118,6 +118,11 @@ def choose_null(
     return _with_free_terms(null, [term for term in free if term in kept])
 
 
+def stable_dynamics(problem: Problem) -> NullModel:
+    """Return the null model with constant lags, in which all else may move."""
+    return choose_null(replace(problem, trend="varying", span=None), {}, CONSTANT)
+
+
 class _Search:
     """Information criteria of sub-models of one design."""
 

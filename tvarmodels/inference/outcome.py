@@ -10,6 +10,7 @@ from ..basis import Basis
 from ..bootstrap import Bootstrap
 from ..estimation.problem import Term
 from ..utils.typing import Array
+from .null_model import NullModel
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Outcome:
     cautions: tuple[str, ...] = ()
     extremes: tuple[int, ...] = ()  # the positions of values that were left out
     date: int | None = None  # of a break: the position of the new regime's first row
+    null: NullModel | None = None  # that of the lags and regressors, for reuse
 
     def critical_value(self, alpha: float) -> float:
         """Return the value above which the p-value is at most ``alpha``."""

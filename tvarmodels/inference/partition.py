@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..estimation.linear import eliminated
 from ..utils.typing import Array
-from .shift_statistics import eliminated
 from .splits import SplitRegression
 
 # Bounds the pairs of candidates times the cube of the number of moving columns.

@@ -20,6 +20,7 @@ import numpy as np
 from scipy import linalg
 
 from ..basis.trigonometric import cosine_rows
+from ..estimation.linear import eliminated
 from ..utils.typing import Array
 from .directions import MODERATE_SIZE, z_scores
 
@@ -222,19 +223,3 @@ def _nested_gains(score: Array, lagged: Array, products: Array) -> Array:
     """Return the fall in SSR from the first 1, 2, ... columns."""
     block = products[..., None] - np.einsum("jkb,jlb->klb", lagged, lagged)
     return np.cumsum(eliminated(block, score.copy(), _RIDGE), axis=0)
-
-
-def eliminated(gram: Array, score: Array, tolerance: float) -> Array:
-    """Return what each column adds to ``score' inv(gram) score``, in turn.
-
-    A column with less than ``tolerance`` left of it adds nothing. Later axes hold
-    separate problems. Both arrays are overwritten.
-    """
-    for k in range(len(score)):
-        pivot = np.where(gram[k, k] > tolerance, gram[k, k], np.inf)
-        for j in range(k + 1, len(score)):
-            slope = gram[k, j] / pivot
-            gram[j, j:] -= slope * gram[k, j:]
-            score[j] -= slope * score[k]
-        score[k] *= score[k] / pivot
-    return score

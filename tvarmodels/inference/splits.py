@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..estimation.design import Design
+from ..estimation.linear import eliminated
 from ..estimation.problem import Term
 from ..utils.typing import Array
-from .shift_statistics import eliminated
 
 _MOST_CELLS = 2048
 _MOST_NUMBERS = 2_000_000

@@ -14,12 +14,12 @@ from ..basis import Cosine
 from ..bootstrap import Bootstrap
 from ..estimation.fit import CovarianceRule
 from ..estimation.linear import check_count
-from ..estimation.problem import Problem, positions
+from ..estimation.problem import positions
 from ..estimation.shrinkage import fit_shrinkage
 from ..utils.recursion import recurse
 from ..utils.typing import Array
 from .extremes import is_extreme
-from .null_model import CONSTANT, choose_null
+from .null_model import NullModel
 from .recursive import (
     ShiftScores,
     block_length,
@@ -44,14 +44,13 @@ _FEWEST_ROWS = 20
 _TRIM = 0.1
 
 
-def shocks(problem: Problem) -> tuple[Array, Array]:
+def shocks(null: NullModel) -> tuple[Array, Array]:
     """Return residuals, NaN where there is none, and the extreme ones' positions.
 
     They come from a shrinkage fit, after the steps and trend are taken out of the mean.
     """
-    free = replace(problem, trend="varying", basis=Cosine(), span=None)
-    null = choose_null(free, {}, CONSTANT)
-    fit = fit_shrinkage(replace(null.problem, lags=null.lags), CovarianceRule())
+    problem = replace(null.problem, lags=null.lags, basis=Cosine())
+    fit = fit_shrinkage(problem, CovarianceRule())
     values = np.full(len(problem), np.nan)
     # The looser fit: what shrinkage leaves of a drift would pass for more variance.
     values[positions(fit.design.rows)] = fit.scale * fit.design.residuals(

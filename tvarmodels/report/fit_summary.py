@@ -121,7 +121,9 @@ def _functions(fit: Fit) -> SimpleTable:
     ]
     if problem.lags is None and fit.method == "shrinkage" and len(lags) > 2:
         first, last = design.terms[lags[0]], design.terms[lags[-1]]
-        merge(lags, f"{problem.label(first)}-L{last.number}, sum")
+        unbroken = last.number - first.number == len(lags) - 1
+        span = f"{problem.label(first)}-L{last.number}" if unbroken else "Other lags"
+        merge(lags, f"{span}, sum")
     seasons = [k for k in fixed if design.terms[k].kind == "season"]
     if len(seasons) > _MOST_SEASONS:
         merge(seasons, f"{len(seasons)} seasons, sum")
@@ -153,7 +155,8 @@ def _parameters(parameters: pd.DataFrame) -> SimpleTable:
 
 
 def _checks(fit: Fit, findings: Findings) -> tuple[SimpleTable | None, list[str]]:
-    rows, notes = [], []
+    rows: list[tuple[Any, ...]] = []
+    notes = []
     for date, test in findings.breaks:
         if isinstance(test, str):
             notes.append(f"The break at {show(date)} was not tested. {test}")

@@ -120,7 +120,9 @@ class HypothesisTest(Summarised):
         start = next(
             k for k, outcome in zip(edges, outcomes, strict=False) if outcome is lead
         )
-        self.date: Any = None if lead.date is None else index[start + lead.date]
+        self.date: Any = (
+            None if lead.date is None else index[[start + lead.date]].item()
+        )
         names = listing(list(self._names.values()))
         claim = question.claim + (" within each segment" if len(outcomes) > 1 else "")
         if question.subject or len(self._names) == 1:

@@ -110,9 +110,10 @@ def parse_dates(
     month, day = np.array([_month_and_day(f) for f in fields]).T
     # Dates such as 01/02/2023 have been read month first so far.
     either = np.array(["a" in f for f in fields])
+    swapped = np.where(either, [day, month], [month, day])
     readings = {
         False: _days(year, month, day),
-        True: _days(year, np.where(either, day, month), np.where(either, month, day)),
+        True: _days(year, *swapped),
     }
     faults = {order: np.isnat(days).sum() for order, days in readings.items()}
     if dayfirst is None:

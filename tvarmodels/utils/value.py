@@ -24,7 +24,7 @@ class Value:
     def _state(self) -> dict[str, Any]:
         return vars(self)
 
-    def _key(self) -> Hashable:
+    def _key(self) -> tuple[Any, ...]:
         return type(self), _freeze(self._state())
 
     def __eq__(self, other: object) -> bool:
