@@ -11,6 +11,7 @@ STUDIES = (
     "changes",
     "breaks",
     "forecasts",
+    "competitions",
     "coverage",
     "inference",
     "paper",

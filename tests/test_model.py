@@ -48,7 +48,7 @@ RESULTS = TVARModel(Y, 2, Legendre(3)).fit()
         (lambda: TVARModel(Y, basis=Legendre), "instance"),
         (lambda: TVARModel(Y, basis=Piecewise("cosine", [500])), "not in the sample"),
         (lambda: TVARModel(Y, 2, Piecewise(Legendre(3), [197])).fit(), "segment"),
-        (lambda: TVARModel(Y, trend="ct"), "'varying', 'c', 'n'"),
+        (lambda: TVARModel(Y, trend="ctt"), "'varying', 'c', 'ct', 'n'"),
         (lambda: TVARModel(Y, 0, trend="n"), "empty"),
         (lambda: TVARModel(Y, seasonal=True), "period=12"),
         (lambda: TVARModel(Y, period=4), "seasonal=True"),

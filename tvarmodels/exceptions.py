@@ -4,6 +4,7 @@ __all__ = [
     "DateWarning",
     "ExplosiveWarning",
     "OverRejectionWarning",
+    "SpecificationWarning",
     "TVARWarning",
     "UnitRootWarning",
 ]
@@ -25,5 +26,9 @@ class OverRejectionWarning(TVARWarning):
     """A test is used where it is known to reject true nulls too often."""
 
 
-class UnitRootWarning(TVARWarning):
-    """The series looks like a price level rather than a return or a growth rate."""
+class SpecificationWarning(TVARWarning):
+    """The series has a trend or seasons that the model leaves out."""
+
+
+class UnitRootWarning(SpecificationWarning):
+    """The series is about as persistent as a random walk, and is not differenced."""

@@ -12,23 +12,26 @@ import pandas as pd
 
 from .basis import Basis
 from .basis.names import as_basis
+from .data.advice import advice
 from .data.dataset import MISSING, read_dataset
 from .data.formula import Formula, as_frame
-from .data.levels import level_warning
 from .data.model_data import FormulaData, ModelData
 from .data.sample import Sample
 from .data.specification import (
     TRENDS,
+    Automatic,
     Specification,
     as_keys,
+    read_diff,
     read_lags,
 )
+from .data.transform import Transform
 from .estimation.estimate import METHODS, estimate
 from .estimation.fit import COV_TYPES, CovarianceRule
-from .exceptions import UnitRootWarning
 from .results import TVARResults
 from .timeline.seasons import Seasons
 from .utils.checks import check_choice, check_flag, check_int
+from .utils.limits import MAX_PARAMETERS
 from .utils.typing import Array
 from .utils.warn import warn
 
@@ -53,8 +56,9 @@ class TVARModel:
     basis : Basis or str, optional
         An instance such as ``Legendre(4)``, or a name such as ``"legendre"`` or
         ``"db9"``, which leaves the size to be chosen. Cosines by default.
-    trend : {"varying", "c", "n"}, default "varying"
-        An intercept that varies, a constant one, or none.
+    trend : {"varying", "c", "ct", "n"}, default "varying"
+        An intercept that varies, a constant one, a constant and a linear trend that
+        goes on beyond the sample, or none.
     seasonal : bool, default False
         Whether to add seasonal dummies, with constant coefficients.
     period : int, optional
@@ -67,11 +71,23 @@ class TVARModel:
         that touch a gap.
     constant : sequence of str or int, optional
         Regressors or lags, by name or lag number, whose coefficients do not vary.
+    transform : {"log", "sqrt"} or float, optional
+        Model this function of the series; a number is a Box-Cox power. Forecasts come
+        back in the original units, as medians.
+    diff : {0, 1, 2, "auto"}, default 0
+        Model the differences, after any transform, and forecast the levels. Regressors
+        enter as given. ``"auto"`` blends a fit to the levels with one to the
+        differences, after taking out any seasons and regressors.
 
     Warns
     -----
-    UnitRootWarning
-        If the series looks like a price level.
+    SpecificationWarning
+        If the series has a trend or seasons that the model leaves out. It is a
+        ``UnitRootWarning`` if the series is near a unit root.
+
+    See Also
+    --------
+    TVARModel.auto : Choose the transform, the differencing and the seasons.
 
     References
     ----------
@@ -102,12 +118,18 @@ class TVARModel:
         exog: Any = None,
         missing: str = "raise",
         constant: str | int | Sequence[str | int] = (),
+        transform: str | float | None = None,
+        diff: int | str = 0,
     ) -> None:
+        trend = check_choice("trend", trend, TRENDS)
         spec = Specification(
             read_lags(lags),
             copy.copy(as_basis(basis)),
-            check_choice("trend", trend, TRENDS),
+            "c" if trend == "ct" else trend,
             constant=as_keys(constant),
+            linear=trend == "ct",
+            transform=Transform.read(transform),
+            diff=read_diff(diff),
         )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
         if check_flag("seasonal", seasonal):
@@ -119,8 +141,60 @@ class TVARModel:
                 "period has no effect without seasonal=True. Set that too."
             )
         self._sample = Sample(ModelData(data), spec)
-        if caution := level_warning(self._sample.problem.y, data.name):
-            warn(caution, UnitRootWarning)
+        if caution := advice(self._sample):
+            warn(*caution)
+
+    @classmethod
+    def auto(
+        cls,
+        endog: Any,
+        period: int | None = None,
+        *,
+        exog: Any = None,
+        missing: str = "raise",
+    ) -> Self:
+        """Choose a model for a series as it comes, with its trend and seasons.
+
+        The choices are made again by every refit, and at each origin of a backtest.
+        The summary of the fit says what they were.
+
+        Parameters
+        ----------
+        endog : array_like
+            The series, of at least 6 observations.
+        period : int, optional
+            The length of the seasonal cycle, or 1 for none. By default the dates give
+            it; without dates, a plain cycle of 4, 7, 12, 24 or 52 is recognised.
+        exog, missing
+            As in :class:`TVARModel`.
+
+        Returns
+        -------
+        TVARModel
+
+        Notes
+        -----
+        Seasons that show in at least two cycles are taken out as a pattern that may
+        drift. A series that then returns to its mean gets the default model, and one
+        that returns to a line gets ``trend="ct"``. Others get ``diff="auto"``, or
+        ``diff=1`` if they are long, after the transform that suits them.
+
+        Examples
+        --------
+        >>> from statsmodels.datasets import co2
+        >>> from tvarmodels import TVARModel
+        >>> monthly = co2.load_pandas().data["co2"]["1965":].resample("MS").mean()
+        >>> model = TVARModel.auto(monthly)
+        >>> model.period, model.diff
+        (12, 1)
+        >>> model.fit().forecast(12).round().iloc[[4, 8]].tolist()
+        [375.0, 369.0]
+        """
+        if period is not None:
+            period = check_int("period", period, 1, MAX_PARAMETERS)
+        data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
+        spec = Specification(None, as_basis(None), automatic=Automatic(period))
+        return model_of(Sample(ModelData(data), spec), cls)
 
     @classmethod
     def from_formula(
@@ -214,8 +288,8 @@ class TVARModel:
 
     @property
     def endog(self) -> Array:
-        """The series as the model sees it: sorted, trimmed and read-only."""
-        return self._sample.problem.y
+        """The series in its own units: sorted, trimmed and read-only."""
+        return self._sample.observed
 
     @property
     def exog(self) -> Array | None:
@@ -226,7 +300,7 @@ class TVARModel:
     @property
     def index(self) -> pd.Index:
         """The labels of ``endog``."""
-        return self._sample.axis.index
+        return self._sample.dataset.axis.index
 
     @property
     def endog_names(self) -> str:
@@ -250,12 +324,22 @@ class TVARModel:
 
     @property
     def trend(self) -> str:
-        """The kind of intercept."""
-        return self._sample.spec.trend
+        """The kind of intercept; ``"ct"`` with a linear trend."""
+        return "ct" if self._sample.spec.linear else self._sample.spec.trend
+
+    @property
+    def transform(self) -> str | float | None:
+        """The transform, given or chosen."""
+        return self._sample.spec.transform.kind
+
+    @property
+    def diff(self) -> int | str:
+        """The differencing, given or chosen."""
+        return self._sample.spec.diff
 
     @property
     def period(self) -> int | None:
-        """The number of seasons, or None without seasonal dummies."""
+        """The number of seasons, or None if the model has none."""
         return self._sample.spec.seasons.period if self._sample.spec.seasons else None
 
     @property
@@ -264,15 +348,24 @@ class TVARModel:
         return self._sample.formula
 
     def __repr__(self) -> str:
+        options = {
+            "period": self.period,
+            "transform": self.transform,
+            "diff": self.diff or None,
+        }
+        more = [
+            f", {key}={value!r}" for key, value in options.items() if value is not None
+        ]
         return (
-            f"TVARModel({self.endog_names!r}, {self._sample.axis.extent}, "
-            f"lags={self.lags}, basis={self.basis!r}, trend={self.trend!r})"
+            f"TVARModel({self.endog_names!r}, {self._sample.dataset.axis.extent}, "
+            f"lags={self.lags}, basis={self.basis!r}, trend={self.trend!r}"
+            f"{''.join(more)})"
         )
 
 
-def model_of(sample: Sample, kind: type[TVARModel] = TVARModel) -> TVARModel:
+def model_of(sample: Sample, kind: type[Any] = TVARModel) -> Any:
     """Return the model of a sample that has been checked already. Private."""
-    model = kind.__new__(kind)
+    model = object.__new__(kind)
     model._sample = sample
     return model
 

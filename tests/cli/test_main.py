@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -111,3 +112,26 @@ def test_it_says_what_changed(nile, tmp_path, capsys):
     assert "The mean fell from 1,098 to 850 in 1899" in capsys.readouterr().out
     changes = json.loads((tmp_path / "out.json").read_text())["changes"]
     assert (changes["mean"]["date"], changes["variance"]["date"]) == ("1899", None)
+
+
+@pytest.mark.parametrize(
+    ("flags", "build"),
+    [
+        (["--auto"], TVARModel.auto),
+        (
+            ["--transform", "log", "--diff", "1"],
+            partial(TVARModel, transform="log", diff=1),
+        ),
+    ],
+)
+def test_prices_are_forecast_as_prices(tmp_path, capsys, flags, build):
+    assert main([FRED, *flags, "--output", str(tmp_path / "fit.json")]) == 0
+    assert capsys.readouterr().err == ""
+    document = json.loads((tmp_path / "fit.json").read_text())
+    model = build(read_series(FRED), missing="drop")
+    assert_allclose(
+        [row["mean"] for row in document["forecast"]], model.fit().forecast(8)
+    )
+    assert document["model"]["diff"] == model.diff
+    assert main([FRED, "--auto", "--lags", "2"]) == 2
+    assert "Leave out --lags" in capsys.readouterr().err

@@ -32,7 +32,7 @@ def test_the_average_matches_model_by_model_algebra(monkeypatch):
         evidence = stats.multivariate_normal.logpdf(
             y, cov=x[:, :p] @ prior @ x[:, :p].T + np.eye(40)
         )
-        weights.append(np.exp(averaging._TEMPERING * evidence + odds[k, order]))
+        weights.append(np.exp(averaging.TEMPERING * evidence + odds[k, order]))
         posterior = np.pad(
             np.linalg.inv(x[:, :p].T @ x[:, :p] + np.linalg.inv(prior)), (0, 6 - p)
         )
@@ -79,7 +79,7 @@ def test_it_follows_a_drift(family):
 @pytest.mark.parametrize(
     "trend", [lambda t: 20 * t, lambda t: 10 * np.sin(2 * np.pi * t)]
 )
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_a_strong_trend_is_not_taken_for_a_unit_root(trend):
     results = TVARModel(simulate(1000, [0.4], intercept=trend, rng=8)).fit()
     assert results.persistence().mean() == pytest.approx(0.4, abs=0.15)

@@ -125,7 +125,7 @@ def test_piecewise_forecasts_come_from_the_last_segment(inflation):
     )
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_explosive_dynamics_warn_and_never_overflow_silently(fit):
     results = fit(simulate(300, [lambda t: 0.5 + 0.7 * t], rng=4))
     with pytest.warns(ExplosiveWarning, match="explosive"):

@@ -21,7 +21,7 @@ def rejections(paths, level=0.1, lags=None, basis=None, **options):
     return np.mean([test.pvalue <= level for test in tests])
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_size_over_the_nulls():
     paths = np.vstack(
         [null(256, paths=40, rng=k) for k, null in enumerate(NULLS.values())]
@@ -36,7 +36,7 @@ def test_size_with_options(options):
     assert 0.01 <= rejections(paper_model(6, 256, paths=150, rng=1), **options) <= 0.15
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_size_around_a_strong_trend():
     assert rejections(simulate(1000, [0.5], intercept=wave(10), paths=80, rng=1)) <= 0.2
 
@@ -176,6 +176,7 @@ def test_every_test_takes_a_users_bootstrap_with_either_fit(fit, y, x):
     assert len(results.stable_period(**own).table) > 5
 
 
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_the_form_of_the_intercept():
     results = TVARModel(
         simulate(600, [0.3], intercept=lambda t: 5 + 3 * t, rng=6), 1

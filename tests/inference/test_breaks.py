@@ -77,7 +77,7 @@ def test_known_series(nile, real_rate, of):
     assert list(map(str, dates)) == ["1973Q1", "1980Q4"]
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_each_thing_has_its_own_breaks(fit):
     y = simulate(900, [step(0.7, 0.5, -0.1)], scale=step(1.5, 0.8, 1), rng=2)
     results = fit(y + 4 * (np.arange(900) >= 200))
@@ -92,6 +92,7 @@ def test_no_breaks_under_a_changing_variance(fit):
     assert np.mean([not fit(y).find_breaks(bootstrap=few).dates for y in paths]) >= 0.8
 
 
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_intervals_cover():
     hits = []
     for y in simulate(200, [0.4], intercept=step(1), scale=step(1, 0.7, 1), paths=100):
@@ -109,6 +110,7 @@ def test_the_model_forecasts_from_the_last_regime(nile, tmp_path):
     assert TVARResults.load(tmp_path / "nile").forecast(2).equals(results.forecast(2))
 
 
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_a_drift_is_called_gradual():
     found = (
         TVARModel(simulate(400, intercept=lambda t: 2 * t)).fit().find_breaks(of="mean")

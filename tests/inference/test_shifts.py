@@ -63,7 +63,7 @@ def test_the_ratios_match_explicit_regressions(y, x):
     assert_allclose(regression.ratios(y[:, None]).values[:4, 0], expected, rtol=0.01)
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 @pytest.mark.parametrize(
     ("test", "process"),
     [
@@ -88,14 +88,14 @@ def test_clusters_of_volatility_are_no_change():
     assert rejections("test_variance", ar(errors=garch), 2500, 30) <= 0.25
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 @pytest.mark.parametrize("size", [3, 8, 100])
 def test_power_does_not_fall_as_a_step_grows(size):
     assert rejections("test_mean", with_mean(ar(0.5), step(size, 0.28)), 100, 15) >= 0.9
     assert rejections("test_variance", ar(scale=step(size, 0.5, 1)), 200, 15) >= 0.9
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 @pytest.mark.parametrize("noise", [np.asarray, np.cumsum])
 def test_a_steady_trend_is_a_change_of_mean(noise):
     y = np.arange(200) + noise(simulate(200))
@@ -147,7 +147,7 @@ def test_extreme_values_are_named(fit):
         simulate(300) + 20 * (np.arange(300) % 12 == 0),
     ],
 )
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_what_is_not_isolated_is_kept(y):
     assert TVARModel(y).fit().test_stability().extremes == []
 

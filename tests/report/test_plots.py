@@ -89,6 +89,7 @@ def test_the_constant_line_is_restricted_least_squares(y):
     )
 
 
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_the_constant_line_lies_in_the_band_of_a_flat_estimate(fit):
     results = fit(simulate(400, [0.3], intercept=lambda t: 2 * t, rng=3))
     level = results.plot_coefficients(1).axes[0].lines[1].get_ydata()[0]

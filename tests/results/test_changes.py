@@ -51,7 +51,7 @@ def test_the_pvalues_are_those_of_the_tests(y):
     ]
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_four_changes_are_told_apart():
     n, x = 3000, simulate(3000, [0.5], rng=1)
     t = np.arange(1, n + 1) / n
@@ -73,6 +73,7 @@ def test_four_changes_are_told_apart():
         ("variance", ar(scale=lambda t: 1 + 2 * t)),
     ],
 )
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_slow_changes_are_gradual(row, process):
     changes = TVARModel(process(1000, rng=1)).fit().changes(0.01)
     assert changes.table["shape"][changes.table["shape"] != "none"].to_dict() == {
@@ -105,6 +106,7 @@ def test_a_lag_that_the_test_names_moves_in_the_fit():
     assert min(named) > 0.1
 
 
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_seasons_in_place_of_an_intercept(y):
     y = y + 3 * (np.arange(300) % 4 == 0) + 8 * (np.arange(300) >= 100)
     tables = [
@@ -115,7 +117,7 @@ def test_seasons_in_place_of_an_intercept(y):
     assert tables[0].loc["mean", "date"] == 100
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_a_level_that_jumps_at_once_is_dated_at_the_jump():
     for y in simulate(200, [0.8], paths=10, rng=3) + 8 * (np.arange(200) >= 80):
         assert TVARModel(y).fit().changes(0.1).table.loc["mean", "date"] == 80

@@ -14,6 +14,7 @@ from tvarmodels.simulation import simulate
 
 
 @pytest.mark.parametrize("window", [None, 120])
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_each_forecast_is_a_fresh_fit(y, window):
     result = backtest(y, 3, origins=[199, 250], window=window, rolling_window=80)
     for origin in (199, 250):
@@ -89,7 +90,7 @@ def test_diebold_mariano_against_least_squares():
     )
 
 
-@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_a_small_version_of_the_real_series_study():
     tables = [backtest(y, origins=40).table for y in study_series().values()]
     assert np.mean([np.log(t.loc[(1, "tvar"), "mse_ratio"]) for t in tables]) < np.log(

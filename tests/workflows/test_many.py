@@ -51,7 +51,7 @@ def test_bad_columns_are_reported_in_their_rows(panel):
     ):
         assert phrase in message
     assert table.loc[errors.index, "pvalue"].isna().all()
-    assert "price level" in table.loc["level", "note"]
+    assert "Use diff=1" in table.loc["level", "note"]
     assert pd.isna(fit_many(panel[["s3"]], missing="skip")["error"].item())
 
 

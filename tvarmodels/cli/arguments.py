@@ -2,26 +2,32 @@
 
 import argparse
 import re
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ..basis import Basis
 from ..basis.names import as_basis
 from ..data.dataset import MISSING
+from ..data.specification import TRENDS
 from ..utils.version import __version__
 
-TRANSFORMS = ("none", "diff", "log-return", "abs-log-return")
+# The first replace the series. The model undoes the others in its forecasts.
+REPLACEMENTS = ("diff", "log-return", "abs-log-return")
+MODEL_TRANSFORMS = ("log", "sqrt")
 # The library's arguments, as its messages spell them, and our options for them.
-_SPELLINGS = (
+_SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"dayfirst=True or dayfirst=False", "--dayfirst or --monthfirst"),
     (r"missing=[\"'](\w+)[\"']", r"--missing \1"),
     (r"(decimal|delimiter)=('.')", r"--\1 \2"),
     (r"\b(column|dayfirst|delimiter|encoding|sheet|decimal)=", r"--\1"),
     (r"\bdate_format=", "--date-format"),
     (r"\bna_values=", "--na-values"),
-    (r"Consider its returns.*", "Consider --transform log-return or --transform diff."),
+    (r"TVARModel\.auto(\(y\))?", "--auto"),
+    (r" for its changes or returns", "; --transform log-return"),
+    (r"seasonal=True", "--seasonal"),
+    (r"\b(diff|trend|transform|period)='?(\w+)'?", r"--\1 \2"),
     (r" Pass dates= or calendar=.*", ""),
     (r" Load it with pandas.*", " Cut it down, or use the library from Python."),
-    (r" or fit\('shrinkage'\)", ""),
+    (r"(, )?fit\('shrinkage'\)( or )?", lambda found: " or " * all(found.groups())),
 )
 
 
@@ -43,6 +49,10 @@ def _lags(text: str) -> int | list[int]:
             f"{text!r} is not an order or a list like 1,2,12"
         )
     return [int(lag) for lag in re.findall(r"\d+", text)] if "," in text else int(text)
+
+
+def _diff(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
 
 
 def _basis(text: str) -> Basis:
@@ -70,10 +80,19 @@ def build_parser() -> argparse.ArgumentParser:
     add("--column", help="the column to use (default: the only one, or the close)")
     add(
         "--transform",
-        choices=TRANSFORMS,
+        choices=("none", *MODEL_TRANSFORMS, *REPLACEMENTS),
         default="none",
-        help="log returns are in percent",
+        help="log and sqrt are undone in forecasts; log returns are in percent",
     )
+    add(
+        "--auto",
+        action="store_true",
+        help="choose the transform, differences and seasons",
+    )
+    add("--diff", type=_diff, help="1, 2 or auto: model differences, forecast levels")
+    add("--trend", choices=TRENDS, help="the intercept; ct adds a linear trend")
+    add("--seasonal", action="store_true", default=None, help="add seasonal dummies")
+    add("--period", type=int, help="the number of seasons (default: from the dates)")
     add(
         "--missing",
         choices=MISSING,

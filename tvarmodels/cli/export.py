@@ -77,6 +77,7 @@ def write_results(
             writer.writerows(step | shared for step in steps)
             return
         verdict = ("method", "statistic", "pvalue", "null_hypothesis", "conclusion")
+        coefficients = results.coefficients()
         document = facts | {
             "method": results.method,
             "lags": results.lags,
@@ -86,8 +87,8 @@ def write_results(
             "changes": _changes(results),
             "forecast": steps,
             "coefficients": {
-                "date": list(map(show, results.model.index)),
-                "terms": results.coefficients().to_dict("list"),
+                "date": list(map(show, coefficients.index)),
+                "terms": coefficients.to_dict("list"),
             },
         }
         json.dump(document, file, indent=1, allow_nan=False)

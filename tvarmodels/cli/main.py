@@ -9,14 +9,14 @@ import warnings
 from collections.abc import Sequence
 
 from ..exceptions import TVARWarning
-from ..model import TVARModel, sample_of
+from ..model import sample_of
 from ..report.text import number
 from ..timeline.labels import show
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.text import one_line
 from . import export, prepare
-from .arguments import build_parser, in_option_terms
+from .arguments import REPLACEMENTS, build_parser, in_option_terms
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -65,13 +65,13 @@ def _run(options: argparse.Namespace) -> str:
     raw = prepare.read(options)
     missing = options.missing or prepare.gap_rule(raw)
     series = prepare.transform(raw, options.transform, missing)
-    model = TVARModel(series, options.lags, options.basis, missing=missing)
+    model = prepare.model(series, options, missing)
     sample, results = sample_of(model), model.fit()
     forecast = results.get_forecast(options.steps)
 
     source = options.file or "US inflation (statsmodels macrodata)"
-    lines = [f"Data: {source}, column {raw.name!r}, {sample.axis.extent}"]
-    if options.transform != "none":
+    lines = [f"Data: {source}, column {raw.name!r}, {sample.dataset.axis.extent}"]
+    if options.transform in REPLACEMENTS:
         lines.append(
             f"Transform: {options.transform}"
             + ("" if options.transform == "diff" else ", in percent")
@@ -104,6 +104,10 @@ def _run(options: argparse.Namespace) -> str:
             "end": show(model.index[-1]),
             "transform": options.transform,
             "missing": missing,
+            "model": {
+                name: getattr(model, name)
+                for name in ("transform", "diff", "trend", "period")
+            },
         }
         export.write_results(options.output, facts, results, test, forecast)
     if options.plot:

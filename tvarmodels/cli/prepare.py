@@ -1,4 +1,4 @@
-"""From the options to the series that is modelled."""
+"""From the options to the series and its model."""
 
 import argparse
 
@@ -7,8 +7,12 @@ import pandas as pd
 
 from ..data.examples import us_inflation
 from ..files.read import read_series
+from ..model import TVARModel
 from ..timeline.labels import show_some
+from ..workflows.options import build_model
+from .arguments import MODEL_TRANSFORMS, REPLACEMENTS
 
+_MODEL = ("lags", "basis", "diff", "trend", "seasonal", "period")
 _READING = (
     "dayfirst",
     "date_format",
@@ -43,7 +47,7 @@ def gap_rule(series: pd.Series) -> str:
 
 def transform(series: pd.Series, kind: str, missing: str) -> pd.Series:
     """Difference the series; under "drop", across the gaps rather than into them."""
-    if kind == "none":
+    if kind not in REPLACEMENTS:
         return series
     if kind != "diff":
         if (series <= 0).any():
@@ -59,3 +63,16 @@ def transform(series: pd.Series, kind: str, missing: str) -> pd.Series:
         else series.diff()
     )
     return changes.abs() if kind == "abs-log-return" else changes
+
+
+def model(series: pd.Series, options: argparse.Namespace, missing: str) -> TVARModel:
+    """Return the model that the options describe."""
+    given = {name: getattr(options, name) for name in _MODEL}
+    if options.transform in MODEL_TRANSFORMS:
+        given["transform"] = options.transform
+    given = {name: value for name, value in given.items() if value is not None}
+    if options.auto and (extra := [f"--{name}" for name in given if name != "period"]):
+        raise ValueError(
+            f"--auto chooses the model itself. Leave out {', '.join(extra)}."
+        )
+    return build_model(series, options.auto, given | {"missing": missing})

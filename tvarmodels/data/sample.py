@@ -3,54 +3,164 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..basis import Basis, Piecewise
+from ..estimation.linear import check_count
 from ..estimation.problem import Problem
-from ..timeline.axis import TimeAxis
-from ..timeline.labels import show
+from ..estimation.seasonality import has_two_cycles
+from ..timeline.calendars import natural_period
+from ..timeline.labels import is_dated, show
+from ..timeline.seasons import Seasons, season_steps
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.typing import Array
+from .adjustment import Adjustment
+from .automatic import COMMON_PERIODS, choose
 from .dataset import Dataset
 from .model_data import FormulaData, ModelData
-from .specification import Specification
+from .specification import Automatic, Specification
+
+
+class Ahead(NamedTuple):
+    """The steps after a sample."""
+
+    labels: pd.Index
+    regressors: Array  # the columns of the problem's exog
+    removed: Array  # what the adjustment would take out of the series
 
 
 class Sample:
-    """Checked data and what is to be fitted to them. It never changes."""
+    """Checked data and what is to be fitted to them. It never changes.
+
+    The series is transformed, adjusted and differenced, in that order. Differencing
+    takes its first rows, so ``axis`` may begin later than the dataset's.
+    """
 
     def __init__(self, data: ModelData, spec: Specification) -> None:
-        self.data, self.spec = data, spec
-        self.problem = spec.problem(data.dataset, self._dummies())
+        self.data, dataset = data, data.dataset
+        if spec.automatic and spec.adjustment is None:
+            spec = self._chosen(spec, spec.automatic)
+        spec.transform.check(self.observed, dataset.name, dataset.axis.index)
+        levels, steps = spec.transform(self.observed), self._steps_of(spec)
+        if spec.diff == "auto" and spec.adjustment is None:
+            period = spec.seasons.period if spec.seasons else None
+            if not has_two_cycles(levels, period or 1):
+                raise ValueError(
+                    "With diff='auto', seasons need two whole cycles of observations. "
+                    "Use a longer series, or leave seasonal out."
+                )
+            spec = replace(
+                spec, adjustment=Adjustment.of(levels, self._exog, steps, period)
+            )
+        self.spec, d = spec, spec.differences
+        if spec.adjustment:
+            levels = levels - spec.adjustment.values(0, self._exog, steps)
+        if d:
+            check_count(int(np.count_nonzero(~np.isnan(np.diff(levels, d)))), 3)
+        self.axis = (
+            replace(dataset.axis, index=dataset.axis.index[d:]) if d else dataset.axis
+        )
+        self.problem = spec.problem(dataset, self.axis, levels, steps)
+
+    def _chosen(self, spec: Specification, automatic: Automatic) -> Specification:
+        periods = self._periods(automatic.period)
+        steps = self._calendar_steps() if periods else np.arange(len(self.observed))
+        choice = choose(self.observed, self._exog, steps, periods)
+        return replace(
+            spec,
+            seasons=Seasons(choice.period, True) if choice.period else None,
+            linear=choice.linear,
+            transform=choice.transform,
+            diff=choice.diff,
+            adjustment=choice.adjustment,
+        )
+
+    def _periods(self, given: int | None) -> tuple[int, ...]:
+        axis = self.dataset.axis
+        if given is None and not is_dated(axis.index):
+            return COMMON_PERIODS
+        period = given or natural_period(axis.pattern, axis.index[0]) or 1
+        return (period,) if period > 1 else ()
+
+    @cached_property
+    def _own_steps(self) -> Array:
+        return season_steps(self.dataset.axis)
+
+    def _calendar_steps(self, future: pd.Index | None = None) -> Array:
+        return (
+            self._own_steps
+            if future is None
+            else season_steps(self.dataset.axis, future)
+        )
+
+    def _steps_of(self, spec: Specification, future: pd.Index | None = None) -> Array:
+        """Return each row's steps since the first season; zeros without seasons."""
+        if spec.seasons is None:
+            return np.zeros(len(self.observed if future is None else future), dtype=int)
+        return self._calendar_steps(future) + spec.seasons.phase
 
     @property
     def dataset(self) -> Dataset:
         """The values and their labels."""
         return self.data.dataset
 
+    @cached_property
+    def observed(self) -> Array:
+        """The series in its own units, with a value for each label of the dataset."""
+        values = self.dataset.y[self.dataset.kept]
+        values.flags.writeable = False
+        return values
+
     @property
-    def axis(self) -> TimeAxis:
-        """The labels of the rows of ``problem``."""
-        return self.dataset.axis
+    def _exog(self) -> Array:
+        return self.dataset.exog[self.dataset.kept]
+
+    def removed_parts(self) -> dict[str, Array]:
+        """Return each part of the adjustment, by name."""
+        if (adjustment := self.spec.adjustment) is None:
+            return {}
+        names = ["seasonal"] * (adjustment.pattern is not None)
+        names += self.dataset.exog_names * self.spec.removes_regressors
+        parts = adjustment.parts(0, self._exog, self._steps_of(self.spec))
+        return dict(zip(names, parts, strict=True))
+
+    @property
+    def baseline(self) -> Array:
+        """What each row of ``problem`` lacks of the transformed series."""
+        if not (self.spec.adjustment or self.spec.differences):
+            return np.zeros(len(self.problem))
+        return (
+            self.spec.transform(self.observed)[self.spec.differences :] - self.problem.y
+        )
+
+    @property
+    def modelled_name(self) -> str:
+        """The series that the coefficients describe, as a formula."""
+        name, spec = self.spec.transform.applied_to(self.dataset.name), self.spec
+        if spec.adjustment and (spec.seasons or spec.removes_regressors):
+            name = f"adjusted {name}"
+        d = spec.differences
+        return f"diff({name}{', 2' * (d == 2)})" if d else name
 
     @property
     def formula(self) -> str | None:
         """The text of the formula, if there is one."""
         return self.data.formula.text if isinstance(self.data, FormulaData) else None
 
-    def _dummies(self, future: pd.Index | None = None) -> Array:
-        if self.spec.seasons is None:
-            return np.empty((len(self.axis.index if future is None else future), 0))
-        return self.spec.seasons.dummies(self.axis, future)
+    def _ahead(self, labels: pd.Index, exog: Array) -> Ahead:
+        spec, steps = self.spec, self._steps_of(self.spec, labels)
+        removed = (spec.adjustment or Adjustment()).values(
+            len(self.observed), exog, steps
+        )
+        return Ahead(labels, spec.columns(len(self.problem), exog, steps), removed)
 
-    def future(
-        self, steps: Any, exog: Any, dates: Any, calendar: Any
-    ) -> tuple[pd.Index, Array]:
-        """Return the labels of the steps ahead, and the regressors there."""
+    def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
+        """Return the steps ahead."""
         axis = self.axis
         if steps is None:
             given = dates if dates is not None else exog
@@ -70,8 +180,7 @@ class Sample:
                     f"{show(axis.index[-1])}. Use predict() within the sample."
                 )
         labels = axis.future(check_int("steps", steps, 1, MAX_STEPS), dates, calendar)
-        values = self.data.future_exog(exog, labels)
-        return labels, np.hstack([self._dummies(labels), values])
+        return self._ahead(labels, self.data.future_exog(exog, labels))
 
     def respecified(self, **changes: Any) -> Sample:
         """Return the same data with some of the specification changed."""
@@ -81,17 +190,20 @@ class Sample:
         """Return the longer series; breaks stay at their observations."""
         data, old = self.data.extended(endog, exog, refit), self.problem
         if refit:
-            basis = _basis_on_window(old, 0, len(data.dataset.axis.index))
-            return Sample(data, replace(self.spec, basis=basis, span=None))
+            basis = basis_on_window(old, 0, len(data.dataset.axis.index) - old.diff)
+            return Sample(data, replace(self.spec.for_refit(), basis=basis))
         spec = replace(self.spec, basis=old.basis, span=old.span or len(old))
         return Sample(data, spec)
 
     def replaced(self, endog: Any, exog: Any, refit: bool) -> Sample:
         """Return another series under the same specification."""
         data, old = self.data.replaced(endog, exog, refit), self.problem
-        spec = replace(self.spec, span=None)
+        spec = self.spec.for_refit()
+        if self.spec.adjustment and not refit:
+            ratio = len(data.dataset.axis.index) / len(self.observed)
+            spec = replace(spec, adjustment=self.spec.adjustment.stretched(ratio))
         if spec.seasons:
-            seasons = spec.seasons.moved(self.axis, data.dataset.axis)
+            seasons = spec.seasons.moved(self.dataset.axis, data.dataset.axis)
             spec = replace(
                 spec, seasons=replace(seasons, phase=0) if refit else seasons
             )
@@ -102,46 +214,7 @@ class Sample:
         return Sample(data, spec if refit else replace(spec, basis=old.basis))
 
 
-class Window(Sample):
-    """A stretch of a sample, which knows the regressors of the steps after it."""
-
-    def __init__(self, whole: Sample, start: int, stop: int, steps: int) -> None:
-        problem, index = whole.problem, whole.axis.index
-        exog = whole.data.regressors_as_of(start, stop, steps)
-        dummies = problem.exog[start : stop + steps, : problem.seasons]
-        length = stop - start
-        self._own_dummies = dummies[:length]
-        self.future_exog = np.hstack([dummies[length:], exog[length:]])
-        self._future_labels = index[stop : stop + steps]
-        dataset = replace(
-            whole.dataset,
-            y=whole.dataset.y[whole.dataset.kept][start:stop],
-            exog=exog[:length],
-            index=index[start:stop],
-            labelled=False,
-            missing="skip",
-        )
-        # A segment needs rows for its parameters before a break can be used.
-        terms = len(problem.terms(problem.lags or (1,)))
-        inner = getattr(problem.basis, "basis", problem.basis)
-        basis = _basis_on_window(
-            problem, start, stop, 2 * terms * (inner.size or 1) + 10
-        )
-        super().__init__(
-            ModelData(dataset), replace(whole.spec, basis=basis, span=None)
-        )
-
-    def _dummies(self, future: pd.Index | None = None) -> Array:
-        return self._own_dummies
-
-    def future(
-        self, steps: Any, exog: Any, dates: Any, calendar: Any
-    ) -> tuple[pd.Index, Array]:
-        """Return the labels and regressors that follow in the whole sample."""
-        return self._future_labels[:steps], self.future_exog[:steps]
-
-
-def _basis_on_window(
+def basis_on_window(
     problem: Problem, start: int, stop: int, shortest: int = 1
 ) -> Basis:
     """Keep breaks at their observations, less those that leave a short end segment."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
@@ -12,14 +12,17 @@ import pandas as pd
 from ..basis import Basis, Piecewise
 from ..basis.piecewise import is_rescaled
 from ..estimation.problem import INTERCEPT, Problem, Term
+from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_LAG, check_parameters
 from ..utils.typing import Array
+from .adjustment import Adjustment
 from .dataset import Dataset
+from .transform import Transform
 
-TRENDS = ("varying", "c", "n")
+TRENDS = ("varying", "c", "ct", "n")
 
 
 def read_lags(lags: Any) -> tuple[int, ...] | None:
@@ -34,6 +37,14 @@ def read_lags(lags: Any) -> tuple[int, ...] | None:
     if len(set(listed)) < len(listed):
         raise ValueError(f"lags has repeats: {listed}. List each lag once.")
     return tuple(listed)
+
+
+def read_diff(diff: Any) -> int | str:
+    """Check the argument ``diff``."""
+    whole = isinstance(diff, Integral) and not isinstance(diff, bool)
+    if not (whole or isinstance(diff, str)) or diff not in (0, 1, 2, "auto"):
+        raise ValueError(f"diff must be 0, 1, 2 or 'auto', not {diff!r}.")
+    return diff if isinstance(diff, str) else int(diff)
 
 
 def as_keys(keys: Any) -> tuple[str | int, ...]:
@@ -72,36 +83,106 @@ def _has_lag(problem: Problem, lag: int) -> bool:
 
 
 @dataclass(frozen=True)
+class Automatic:
+    """The mark of a model that chooses again whenever it is refitted."""
+
+    period: int | None  # as given; None leaves it to the dates
+
+
+@dataclass(frozen=True)
 class Specification:
-    """What the user asked for, apart from the data."""
+    """What the user asked for, or what was chosen, apart from the data."""
 
     lags: tuple[int, ...] | None
     basis: Basis
-    trend: str = "varying"
+    trend: str = "varying"  # the kind of intercept
     seasons: Seasons | None = None
     constant: tuple[str | int, ...] = ()
     # The length that rescaled time was fixed at, if the series has grown since.
     span: int | None = None
+    linear: bool = False  # whether there is a linear trend
+    transform: Transform = field(default_factory=Transform)
+    diff: int | str = 0
+    automatic: Automatic | None = None
+    # With one, the seasons are not terms. None also until it has been estimated.
+    adjustment: Adjustment | None = None
 
-    def problem(self, data: Dataset, dummies: Array) -> Problem:
+    def __post_init__(self) -> None:
+        unbroken = self.lags is None or self.lags == tuple(range(1, len(self.lags) + 1))
+        if self.diff == "auto" and (self.lags == () or not unbroken):
+            raise ValueError(
+                "diff='auto' needs every lag from 1 to its order. Give lags as a "
+                "number from 1, leave it out, or use diff=1."
+            )
+        if self.diff == "auto" and (self.linear or self.trend == "n"):
+            raise ValueError(
+                "diff='auto' has a drift of its own. Leave trend out, or use diff=1."
+            )
+
+    @property
+    def differences(self) -> int:
+        """How many observations differencing takes."""
+        return 0 if isinstance(self.diff, str) else self.diff
+
+    @property
+    def dummies(self) -> Seasons | None:
+        """The seasons, if they are terms of the autoregression."""
+        return self.seasons if self.adjustment is None else None
+
+    @property
+    def removes_regressors(self) -> bool:
+        """Whether the regressors' effects are taken out, and so are not terms."""
+        return self.adjustment is not None and self.adjustment.effects is not None
+
+    def for_refit(self) -> Specification:
+        """Return this without what was estimated on the data."""
+        return replace(self, span=None, adjustment=None)
+
+    def columns(self, start: int, exog: Array, steps: Array) -> Array:
+        """Return the trend, the dummies and the regressors, from row ``start``."""
+        parts = [np.arange(len(exog))[:, None] + start + 1.0] * self.linear
+        parts += [self.dummies.dummies(steps)] if self.dummies else []
+        exog = exog[:, :0] if self.removes_regressors else exog
+        return np.hstack([*parts, exog]) if parts else exog
+
+    def problem(
+        self, data: Dataset, axis: TimeAxis, levels: Array, steps: Array
+    ) -> Problem:
         """Return the arrays and settings that the numerics work on."""
-        seasons = self.seasons.names if self.seasons else ()
-        exog = data.exog[data.kept]
+        d, n = self.differences, len(levels)
+        fixed = ("trend",) * self.linear + (self.dummies.names if self.dummies else ())
+        y = np.diff(levels, d)
+        if d and not np.nanmax(np.abs(y - np.nanmean(y))) > 1e-13 * np.nanmax(
+            abs(levels)
+        ):
+            raise ValueError(
+                f"The differences of {data.name!r} are constant, so they have no "
+                "dynamics to estimate. Use a smaller diff, or TVARModel.auto."
+            )
+        y.flags.writeable = False
         arguments: dict[str, Any] = {
-            "y": data.y[data.kept],
-            "exog": np.hstack([dummies, exog]) if seasons else exog,
+            "y": y,
+            "exog": self.columns(0, data.exog[data.kept][d:], steps[d:]),
             "lags": self.lags,
-            "basis": _with_rescaled_breaks(self.basis, data),
+            "basis": _with_rescaled_breaks(self.basis, axis),
             "trend": self.trend,
-            "seasons": len(seasons),
+            "deterministic": len(fixed),
             "name": data.name,
-            "exog_names": (*seasons, *data.exog_names),
+            "exog_names": fixed + (() if self.removes_regressors else data.exog_names),
             "span": self.span,
-            "all_seasons": bool(self.seasons and not self.seasons.drop_first),
+            "all_seasons": bool(self.dummies and not self.dummies.drop_first),
+            "linear": self.linear,
+            "diff": d,
+            "levels": levels if d else None,
+            "damped": self.diff == "auto" or self.automatic is not None,
+            "blend": self.diff == "auto",
+            "removed_noise": self.adjustment.leverage(n) if self.adjustment else 0.0,
         }
+        removed = data.exog_names if self.removes_regressors else ()
+        held = [key for key in self.constant if key not in removed]
         problem = Problem(**arguments)
-        if self.constant:
-            constant = frozenset(find_terms(problem, self.constant, "constant"))
+        if held:
+            constant = frozenset(find_terms(problem, held, "constant"))
             if INTERCEPT in constant:
                 raise ValueError("For a constant intercept, use trend='c'.")
             problem = Problem(**arguments, constant=constant)
@@ -127,10 +208,10 @@ def _check_terms(problem: Problem) -> None:
     )
 
 
-def _with_rescaled_breaks(basis: Basis, data: Dataset) -> Basis:
+def _with_rescaled_breaks(basis: Basis, axis: TimeAxis) -> Basis:
     if not isinstance(basis, Piecewise) or all(map(is_rescaled, basis.breaks)):
         return basis
-    axis, times = data.axis, []
+    times = []
     for point in basis.breaks:
         time = (
             point

@@ -17,7 +17,7 @@ from ..utils.typing import Array
 from .linear import invert_upper
 
 # No model here is exactly true, so the evidence counts for less than its face value.
-_TEMPERING = 0.7
+TEMPERING = 0.7
 # Priors with less than this share of the best one's weight are left out.
 _NEGLIGIBLE = 2e-3
 
@@ -76,7 +76,7 @@ class Average:
             factors.append(r)
             pivots[k], rotated[k] = r.diagonal()[:-1], r[:-1, -1]
         totals[:, 1:] = np.cumsum(rotated**2 + shares - 2 * np.log(pivots), axis=1)
-        evidence = _TEMPERING * totals[:, ends] / 2 + odds
+        evidence = TEMPERING * totals[:, ends] / 2 + odds
         weights = np.exp(evidence - evidence.max())
         weights[weights.sum(axis=1) < _NEGLIGIBLE * weights.sum(axis=1).max()] = 0
         return cls(factors, weights / weights.sum(), ends)

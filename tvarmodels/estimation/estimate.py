@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from .blend import blend
+from .damping import damp
 from .fit import CovarianceRule, Fit
 from .ols import fit_ols
 from .problem import Problem
@@ -15,7 +17,14 @@ def estimate(
     problem: Problem, method: str = "auto", rule: CovarianceRule | None = None
 ) -> Fit:
     """Fit by least squares or shrinkage; least squares fills in the rest by BIC."""
-    rule = rule or CovarianceRule()
+    fit = _estimate(problem, method, rule or CovarianceRule())
+    fit = blend(fit) if problem.blend else fit
+    if problem.damped:
+        damp(fit)
+    return fit
+
+
+def _estimate(problem: Problem, method: str, rule: CovarianceRule) -> Fit:
     lags, basis = problem.lags, problem.basis
     specified = lags is not None and basis.size is not None
     if method == "shrinkage" or (method == "auto" and not specified):
@@ -27,7 +36,9 @@ def estimate(
         return fit_shrinkage(problem, rule)
     if lags is None or basis.size is None:
         sizes = default_sizes(basis, len(problem))
-        chosen = select(problem, "bic", default_maxlag(problem), sizes)
+        chosen = select(
+            problem, "bic", default_maxlag(problem), sizes, int(problem.blend)
+        )
         lags, basis = chosen.lags, chosen.basis
     return fit_ols(problem, lags, basis, rule)
 

@@ -67,6 +67,11 @@ class Fit:
         """The degrees of freedom that the fit takes from residual autocorrelations."""
         return len(self.lags)
 
+    @property
+    def blend_weight(self) -> float | None:
+        """The weight of the differences, if the fit is a blend."""
+        return None
+
     @cached_property
     def covariance(self) -> Array:
         """The covariance of ``beta``."""
@@ -187,14 +192,22 @@ class Fit:
     def levels(self, t: Array) -> Array:
         """Return where the local mean holds each term: 0 for lags, else at its mean.
 
-        A regressor with idle stretches is 0 in them, and at its other values' mean.
+        A regressor with idle stretches is 0 in them, and at its other values' mean. The
+        trend is at each time, less the mean delay with which the lags pass it on.
         """
         means, values = self.problem.scaling.centres[1:], []
         for term in self.design.terms:
             idle = sum(map(len, self.idle_stretches.get(term, ()))) / len(self.problem)
             fixed = {"lag": 0.0, "const": 1.0}.get(term.kind)
             values.append(means[term.number] / (1 - idle) if fixed is None else fixed)
-        return ~self.idle(t) * np.array(values)
+        levels = ~self.idle(t) * np.array(values)
+        if self.problem.linear:
+            phi = self.lag_matrix(self.paths(t))
+            room = 1 - phi.sum(axis=1)
+            delay = phi @ np.arange(1, phi.shape[1] + 1) / np.where(room, room, 1)
+            now = t * (self.problem.span or len(self.problem))
+            levels[:, self.design.terms.index(Term("trend", 0))] = now - delay
+        return levels
 
     def constant_value(self, term: Term) -> float:
         """Return a coefficient's estimate under the null that it is constant.
@@ -243,6 +256,12 @@ class FrozenFit(Fit):
     stored_covariance: Array
     stored_band_moments: tuple[Array, Array]
     borrowed: bool  # whether they were made on other data
+    stored_weight: float | None
+
+    @property
+    def blend_weight(self) -> float | None:
+        """The weight of the differences, if the fit is a blend."""
+        return self.stored_weight
 
     @property
     def df_model(self) -> float:
@@ -280,4 +299,5 @@ def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
         fit.covariance,
         fit.band_moments,
         borrowed=True,
+        stored_weight=fit.blend_weight,
     )

@@ -51,7 +51,7 @@ _OWN_ODDS = -2.0
 # Stands in for no drift, so that every prior has the same columns.
 _PINNED = 1e-7
 _DIFFUSE = 10.0
-_DRIFT_OF = {"const": 0, "lag": 1, "exog": 2, "season": 2}
+_DRIFT_OF = {"const": 0, "lag": 1, "exog": 2, "season": 2, "trend": 2}
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ..utils.typing import Array
 class Term(NamedTuple):
     """One regressor, and so one coefficient function."""
 
-    kind: str  # "const", "season", "lag" or "exog"
+    kind: str  # "const", "trend", "season", "lag" or "exog"
     number: int  # the lag, or the column of ``Problem.exog``
 
 
@@ -44,11 +44,11 @@ class Problem:
     """Everything that the numerics need to know about a model."""
 
     y: Array  # NaN in skipped gaps
-    exog: Array  # seasonal dummies, then regressors; a column each
+    exog: Array  # the trend, seasonal dummies, then regressors; a column each
     lags: tuple[int, ...] | None
     basis: Basis
     trend: str = "varying"
-    seasons: int = 0  # how many columns of exog are seasonal dummies
+    deterministic: int = 0  # how many columns of exog are the trend and the dummies
     constant: frozenset[Term] = frozenset()
     name: str = "y"
     exog_names: tuple[str, ...] = ()
@@ -60,25 +60,34 @@ class Problem:
     steps: int = 0
     # Whether every season has a dummy. A test that adds an intercept drops the first.
     all_seasons: bool = False
+    linear: bool = False  # whether the first column of exog is a trend
+    # How often ``levels`` was differenced to give y. Forecasts are of the levels.
+    diff: int = 0
+    levels: Array | None = None
+    blend: bool = False  # whether the fit is blended with one to the differences
+    damped: bool = False  # whether explosive roots are pulled in
+    # The share of y's noise that went with what was removed from it beforehand.
+    removed_noise: float = 0.0
 
     def __len__(self) -> int:
         return len(self.y)
 
     def terms(self, lags: Sequence[int]) -> tuple[Term, ...]:
         """Return the terms for these lags, in the order that AutoReg uses."""
-        first = int(self.all_seasons and self.trend != "n")
+        first = self.linear + (self.all_seasons and self.trend != "n")
         return (
             *([] if self.trend == "n" else [INTERCEPT]),
-            *(Term("season", k) for k in range(first, self.seasons)),
+            *[Term("trend", 0)] * self.linear,
+            *(Term("season", k) for k in range(first, self.deterministic)),
             *(Term("lag", lag) for lag in lags),
-            *(Term("exog", k) for k in range(self.seasons, self.exog.shape[1])),
+            *(Term("exog", k) for k in range(self.deterministic, self.exog.shape[1])),
         )
 
     def varies(self, term: Term) -> bool:
         """Tell whether the specification lets a coefficient change."""
         if term == INTERCEPT:
             return self.trend == "varying"
-        return term.kind != "season" and term not in self.constant
+        return term.kind in ("lag", "exog") and term not in self.constant
 
     def label(self, term: Term) -> str:
         """Return the name that users know a term by."""
@@ -114,7 +123,7 @@ class Problem:
     def idle_stretches(self) -> dict[Term, list[range]]:
         """The long runs of zeros in each regressor, which say nothing of its effect."""
         found, shortest = {}, max(_IDLE_SHARE * len(self), _IDLE_ROWS)
-        for k in range(self.seasons, self.exog.shape[1]):
+        for k in range(self.deterministic, self.exog.shape[1]):
             active = np.flatnonzero(np.nan_to_num(self.exog[:, k]))
             edges = np.concatenate([[-1], active, [len(self)]])
             if long := np.flatnonzero(np.diff(edges) > shortest).tolist():
@@ -146,8 +155,14 @@ class Problem:
         """Return the same specification on a stretch of the series."""
         part = slice(start, stop)
         spread = None if self.spread is None else self.spread[part]
+        levels = None if self.levels is None else self.levels[start : stop + self.diff]
         return replace(
-            self, y=self.y[part], exog=self.exog[part], span=None, spread=spread
+            self,
+            y=self.y[part],
+            exog=self.exog[part],
+            span=None,
+            spread=spread,
+            levels=levels,
         )
 
     @cached_property

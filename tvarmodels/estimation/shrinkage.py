@@ -185,7 +185,8 @@ def fit_shrinkage(
     lags = range(1, longest_order(problem) + 1) if open_order else problem.lags
     assert lags is not None
     design = design_for(lags)
-    check_rows(design, max(_FEWEST_ROWS, len(design.terms) + 5))
+    terms = len(design.terms)  # a blend leans on its other half, and needs fewer rows
+    check_rows(design, terms + 2 if problem.blend else max(_FEWEST_ROWS, terms + 5))
     if problem.exog.size:  # a prior would hide regressors that repeat one another
         full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
     weights, noise_sd, moving = _pilot(design_for(lags, coarseness=2), sieve)

@@ -14,7 +14,7 @@ import numpy as np
 from ..estimation.estimate import refit
 from ..estimation.fit import CovarianceRule, Fit
 from ..utils.limits import check_cells
-from ..utils.recursion import inverse_roots, recurse
+from ..utils.recursion import integrated, inverse_roots, recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
@@ -33,7 +33,9 @@ def end_root(fit: Fit) -> float:
 
 def shock_inflation(fit: Fit) -> float:
     """Return how much residuals understate the variance of new shocks."""
-    return len(fit.design) / max(len(fit.design) - fit.df_model, 1)
+    removed = min(fit.problem.removed_noise, 0.5)
+    rows = len(fit.design)
+    return rows / max(rows - fit.df_model, 1) * (1 + removed) / (1 - removed)
 
 
 def end_inflation(fit: Fit) -> float:
@@ -45,38 +47,48 @@ class Projection:
     """The recursion run on from ``start`` to ``stop``, on the standardised series.
 
     It begins at the last complete run of lags. Gaps between that and ``start`` are
-    filled by the model too, and add to the errors.
+    filled by the model too, and add to the errors. A model of differences is written
+    as an autoregression in the levels, which are what is forecast.
     """
 
     @single_threaded
     def __init__(self, fit: Fit, start: int, stop: int, future_exog: Array) -> None:
         self.fit, design, problem = fit, fit.design, fit.problem
-        order = max(fit.lags, default=0)
-        first = _anchor(problem.y, start, order) - order
+        d, levels = (
+            problem.diff,
+            problem.y if problem.levels is None else problem.levels,
+        )
+        order = max(fit.lags, default=0) + d
+        first = _anchor(levels, start + d, order) - order - d
         self._skip = start - first
         check_cells(
             (stop - first) * design.width, "The forecast", "Ask for fewer steps."
         )
-        self._positions = np.arange(first, stop)
+        self._positions = np.maximum(np.arange(first, stop), 0)
         self._t = problem.times(self._positions)
         centres, scales = design.scaling
+        # The centre of the differences is no origin for the levels.
+        self._origin = levels[first + d] if d else centres[0]
+        self._shift = centres[0] / scales[0] if d else 0.0
         known = np.full(stop - first, np.nan)
-        known[: self._skip] = (problem.y[first:start] - centres[0]) / scales[0]
+        known[: self._skip] = (levels[first + d : start + d] - self._origin) / scales[0]
         self._open = np.isnan(known)
-        exog = np.vstack([problem.exog[first:stop], future_exog])[: stop - first]
+        inside = problem.exog[self._positions[: len(problem) - first]]
+        exog = np.vstack([inside, future_exog])[: stop - first]
         exog = np.where(np.isnan(exog), problem.scaling.centres[1:], exog)
         self._exog = (exog - centres[1:]) / scales[1:]
         self._functions = fit.sieve(self._t)
         table = design.tabulate(fit.beta)
         paths = (table @ self._functions[: table.shape[1]]).T
-        self._phi = fit.lag_matrix(paths) * self._open[:, None]
+        self.phi = integrated(fit.lag_matrix(paths), d) * self._open[:, None]
         inputs = np.sum(paths * self.regressors(np.zeros(len(known))), axis=1)
-        self.path = recurse(self._phi, np.where(self._open, inputs, known))
+        self.path = recurse(self.phi, np.where(self._open, inputs + self._shift, known))
         check_finite(self.path)
 
     def regressors(self, series: Array) -> Array:
         """Return a column per term, with the lags read from ``series``."""
-        terms = self.fit.design.terms
+        terms, d = self.fit.design.terms, self.fit.problem.diff
+        series = np.diff(series, d, prepend=np.zeros(d)) - self._shift
         values = np.ones((len(series), len(terms)))
         for column, (kind, number) in zip(values.T, terms, strict=True):
             if kind == "lag":
@@ -87,32 +99,31 @@ class Projection:
 
     @cached_property
     def mean(self) -> Array:
-        """The forecasts in the original units."""
-        return (
-            self.fit.design.scaling.centres[0]
-            + self.fit.scale * self.path[self._skip :]
-        )
+        """The forecasts in the units of the levels."""
+        return self._origin + self.fit.scale * self.path[self._skip :]
 
     @property
     def history(self) -> Array:
         """The standardised values before ``start``, gaps filled."""
         return self.path[: self._skip]
 
+    @property
+    def slopes(self) -> Array:
+        """The derivatives of each standardised forecast by the estimates."""
+        term_of, function_of = self.fit.design.layout
+        rows = self.regressors(self.path)[:, term_of] * self._functions[function_of].T
+        return recurse(self.phi, rows * self._open[:, None])[self._skip :]
+
     @single_threaded
     def standard_errors(self, parameter_uncertainty: bool) -> Array:
-        """Return the root mean squared errors, in the original units."""
+        """Return the root mean squared errors, in the units of the levels."""
         with np.errstate(over="ignore", invalid="ignore"):
-            variance = self._shock_variance()
+            variance = self._shock_variance()[self._skip :]
             if parameter_uncertainty:
-                term_of, function_of = self.fit.design.layout
-                rows = (
-                    self.regressors(self.path)[:, term_of]
-                    * self._functions[function_of].T
-                )
-                slopes = recurse(self._phi, rows * self._open[:, None])
+                slopes = self.slopes
                 variance *= end_inflation(self.fit)
                 variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
-        return self.fit.scale * np.sqrt(check_finite(variance[self._skip :]))
+        return self.fit.scale * np.sqrt(check_finite(variance))
 
     def _shock_variance(self) -> Array:
         local = self.fit.variance(self._t)
@@ -121,7 +132,7 @@ class Projection:
         if future.any():  # the coefficients no longer change, so one response serves
             impulse = np.zeros(future.sum())
             impulse[0] = 1
-            total[future] = local[-1] * np.cumsum(recurse(self._phi[-1], impulse) ** 2)
+            total[future] = local[-1] * np.cumsum(recurse(self.phi[-1], impulse) ** 2)
         inside = np.flatnonzero(self._open & ~future)
         if len(inside) > _MOST_DYNAMIC_ERRORS:
             raise ValueError(
@@ -132,7 +143,7 @@ class Projection:
             batch = inside[start : start + _SHOCKS_AT_ONCE]
             shocks = np.zeros((len(local), len(batch)))
             shocks[batch, np.arange(len(batch))] = np.sqrt(local[batch])
-            total += np.sum(recurse(self._phi, shocks) ** 2, axis=1)
+            total += np.sum(recurse(self.phi, shocks) ** 2, axis=1)
         return total
 
 

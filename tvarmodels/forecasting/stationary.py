@@ -20,7 +20,9 @@ _MOST_LAGS = 12
 def stationary_forecast(problem: Problem, future_exog: Array) -> tuple[Array, Array]:
     """Return means and standard errors, with the problem's trend and regressors."""
     maxlag = problem.affordable_order(min(_MOST_LAGS, len(problem) // 4))
-    plain = problem.trend != "n" and not problem.exog.size and not problem.has_gaps
+    plain = problem.trend != "n" and not (
+        problem.exog.size or problem.has_gaps or problem.diff
+    )
     quick = _plain_forecast(problem, maxlag, len(future_exog)) if plain else None
     return quick or general_forecast(problem, maxlag, future_exog)
 

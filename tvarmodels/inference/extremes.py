@@ -63,7 +63,7 @@ def extreme_positions(problem: Problem) -> Array:
     centres, scales = problem.scaling
     x, y = (problem.exog - centres[1:]) / scales[1:], problem.y - centres[0]
     marks = np.zeros(len(y), dtype=bool)
-    for column in x.T[problem.seasons :]:
+    for column in x.T[problem.deterministic :]:
         marks |= is_extreme(column, "nearest")  # a last steep rise is no outlier
     rows = problem.rows(())
     beta = np.linalg.lstsq(x[rows].T @ x[rows], y[rows] @ x[rows], rcond=None)[0]

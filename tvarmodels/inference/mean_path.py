@@ -157,7 +157,7 @@ def demeaned(problem: Problem, size: int) -> Problem:
     if size == 1 and not problem.steps:
         return problem
     steps = problem.exog[:, problem.exog.shape[1] - problem.steps :]
-    alone = replace(problem, exog=steps, seasons=0)
+    alone = replace(problem, exog=steps, deterministic=0, linear=False)
     sizes = dict.fromkeys(alone.terms(()), 1) | {INTERCEPT: size}
     design = cosine_design(alone, sizes, (), True)
     if size >= _STRONG_TREND:

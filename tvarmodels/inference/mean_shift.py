@@ -42,7 +42,7 @@ _FACTORS = [(0.0, 0.0)] + [
     for gap in (0.03, 0.06, 0.1, 0.16, 0.25)
 ]
 # Shrinkage flattens the lags' paths, and the most persistent stretch decides the test.
-_PATH_STRETCH = 1.15
+_PATH_STRETCH = 1.25
 # A shift with a smaller likelihood ratio may be the swing of a persistent stretch.
 _DOUBTFUL_RATIO = 16.0
 # The posterior's doubt about the shift already makes up for part of the bias.
@@ -206,7 +206,7 @@ def _paths(
     paths = fit.paths(problem.times(range(len(y))), fit.band_moments[0])
     drive = np.zeros(len(y))
     for path, (kind, number) in zip(paths.T, fit.design.terms, strict=True):
-        if kind in ("season", "exog"):
+        if kind not in ("const", "lag"):
             drive += path * x[:, number]
     return fit.lag_matrix(paths), drive
 

@@ -65,7 +65,9 @@ def variance_shift_scores(
     residuals: Array, bootstrap: Bootstrap | None, rng: np.random.Generator
 ) -> ShiftScores:
     """Test against any step or smooth change. Gaps are closed."""
-    sizes = np.abs(residuals[~np.isnan(residuals)])
+    known = residuals[~np.isnan(residuals)]
+    # Tilted, so that an error in the local mean leaves skewed shocks their size.
+    sizes = np.abs(known) - np.sign(known).mean() * known
     nobs = len(sizes)
     sizes = block_means(sizes, np.ones(nobs, dtype=bool), block_length(nobs))
     n, sizes = len(sizes), sizes / sizes.mean()

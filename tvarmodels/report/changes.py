@@ -46,6 +46,13 @@ def garch_caution(pvalue: float, nobs: int, alpha: float = 0.1) -> str | None:
     return GARCH_CAUTION if pvalue <= alpha and nobs < _ENOUGH_FOR_GARCH else None
 
 
+def net_of(problem: Problem) -> str:
+    """Return the words that follow "the mean" in a model with more than lags."""
+    regressors = problem.exog.shape[1] > problem.deterministic
+    others = listing(["the trend"] * problem.linear + ["the regressors"] * regressors)
+    return f", net of {others}," if others else ""
+
+
 def in_words(index: pd.Index, position: int) -> str:
     """Write "in 1899", "on 2020-03-16" or "at 28"."""
     label, years = (
@@ -176,8 +183,7 @@ def _row(change: Change, index: pd.Index) -> list[Any]:
 
 def _sentence(change: Change, split: Split, problem: Problem, index: pd.Index) -> str:
     label, of = problem.label, repr(change.kind)
-    regressors = problem.exog.shape[1] > problem.seasons
-    subject = "The mean" + ", net of the regressors," * regressors
+    subject = f"The mean{net_of(problem)}"
     if change.kind == "effect":
         name = label(change.outcome.tested[0])
         subject, of = f"The coefficient of {name}", repr(name)

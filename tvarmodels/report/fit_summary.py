@@ -9,13 +9,16 @@ import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
 from ..basis import Basis, Piecewise, Wavelet
+from ..data.sample import Sample
 from ..estimation.fit import Fit, FrozenFit
 from ..forecasting.point import end_root
 from ..inference import diagnostics
 from ..timeline.labels import show
+from ..utils.recursion import UNIT_ROOT
 from .changes import Changes
 from .hypothesis import HypothesisTest
 from .idle import idle_notes
+from .preparation import preparation_notes, removed_effects
 from .tables import Report, facts, table
 from .text import integers, number, probability
 
@@ -41,15 +44,16 @@ class Findings(NamedTuple):
 
 
 def summarise(
+    sample: Sample,
     fit: Fit,
-    index: pd.Index,
     criteria: Criteria,
     parameters: pd.DataFrame | None,
     findings: Findings,
 ) -> Report:
     """Return the sample, the coefficient functions, the tests and the changes."""
     checks, notes = _checks(fit, findings)
-    tables = [_header(fit, index, criteria), _functions(fit)]
+    tables = [_header(sample, fit, criteria), _functions(fit)]
+    tables += [effects] if (effects := removed_effects(sample)) else []
     tables += [] if parameters is None else [_parameters(parameters)]
     tables += [checks] if checks else []
     if isinstance(changes := findings.changes, str):
@@ -57,7 +61,9 @@ def summarise(
     else:
         tables.append(changes._table())
         notes += changes.sentences
-    return Report(tables, notes + _notes(fit, index))
+    return Report(
+        tables, preparation_notes(sample, fit) + notes + _notes(fit, sample.axis.index)
+    )
 
 
 def _short(basis: Basis) -> str:
@@ -67,10 +73,10 @@ def _short(basis: Basis) -> str:
     return f"{name}({basis.size})"
 
 
-def _header(fit: Fit, index: pd.Index, criteria: Criteria) -> SimpleTable:
-    shrunk = fit.method == "shrinkage"
+def _header(sample: Sample, fit: Fit, criteria: Criteria) -> SimpleTable:
+    shrunk, index = fit.method == "shrinkage", sample.axis.index
     left = [
-        ("Dep. variable", fit.problem.name),
+        ("Dep. variable", sample.modelled_name),
         ("Sample", show(index[0])),
         ("", f"to {show(index[-1])}"),
         ("Method", "Shrinkage" if shrunk else "OLS"),
@@ -80,7 +86,7 @@ def _header(fit: Fit, index: pd.Index, criteria: Criteria) -> SimpleTable:
     right = [
         ("Observations", len(fit.design)),
         ("Effective df", f"{fit.df_model:.1f}")
-        if shrunk
+        if shrunk or fit.problem.blend
         else ("Parameters", fit.df_model),
         ("Residual s.d.", number(criteria.sigma2**0.5)),
         ("Log likelihood", f"{criteria.llf:.1f}"),
@@ -198,7 +204,7 @@ def _notes(fit: Fit, index: pd.Index) -> list[str]:
             "This basis forces each coefficient to end where it starts, so forecasts "
             "borrow from the start of the sample. Cosine does not."
         )
-    if end_root(fit) > 1:
+    if end_root(fit) > UNIT_ROOT:
         notes.append("The dynamics at the end of the sample are explosive.")
     if isinstance(fit, FrozenFit) and fit.borrowed:
         notes.append("The coefficients were estimated on other data, and not refitted.")

@@ -86,7 +86,7 @@ def fan(
         or (mean.index[0] not in history.index and ahead[0] > past[-1])
     )
     x, start = np.append(past[-1:][:joined], ahead), history.to_numpy()[-1:][:joined]
-    ax.plot(x, np.append(start, mean.to_numpy()), color=BLUE, label="Forecast")
+    ax.plot(x, np.append(start, mean.to_numpy()), color=BLUE, label=mean.name)
     for k, (level, bounds) in enumerate(bands.items()):
         lower, upper = (np.append(start, side) for side in bounds.T)
         shade = ("#d5e2f0", "#aec7e2", "#82a9d2")[k]

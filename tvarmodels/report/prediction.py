@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from ..data.transform import Transform
 from ..utils.checks import check_alpha, check_int
 from ..utils.typing import Array
 
@@ -23,6 +24,10 @@ class PredictionResults:
     :meth:`TVARResults.get_prediction`. The names are those of statsmodels. Values
     are pandas objects if the model's series was one, and arrays otherwise.
 
+    All are in the series' own units. After a transform the point prediction is a
+    median, intervals are not symmetric, and the standard error is half the width of
+    the 68% interval.
+
     Attributes
     ----------
     row_labels : Index
@@ -36,8 +41,10 @@ class PredictionResults:
         labels: pd.Index,
         labelled: bool,
         history: pd.Series,
+        transform: Transform,
         paths: Array | None = None,
     ) -> None:
+        self._transform = transform  # the scale of the other arguments, but history
         self._mean, self._errors, self._paths = mean, errors, paths
         self._labelled, self._history = labelled, history
         self.row_labels = labels
@@ -55,25 +62,40 @@ class PredictionResults:
         )
 
     @property
+    def _point(self) -> Array:
+        return self._transform.inverse(self._mean)
+
+    @property
+    def _spread(self) -> Array:
+        if self._transform.kind is None:
+            return self._errors
+        inverse = self._transform.inverse
+        return (
+            inverse(self._mean + self._errors) - inverse(self._mean - self._errors)
+        ) / 2
+
+    @property
     def predicted_mean(self) -> Any:
         """The point predictions."""
-        return self._wrap(self._mean, "predicted_mean")
+        return self._wrap(self._point, "predicted_mean")
 
     @property
     def se_mean(self) -> Any:
         """The standard errors of the predictions, future shocks included."""
-        return self._wrap(self._errors, "mean_se")
+        return self._wrap(self._spread, "mean_se")
 
     @property
     def var_pred_mean(self) -> Any:
         """The squared standard errors."""
-        return self._wrap(self._errors**2, "var_pred_mean")
+        return self._wrap(self._spread**2, "var_pred_mean")
 
     def _bounds(self, alpha: float) -> Array:
         tails = np.array([check_alpha(alpha) / 2, 1 - alpha / 2])
         if self._paths is not None:
-            return np.quantile(self._paths, tails, axis=1).T
-        return self._mean[:, None] + self._errors[:, None] * ndtri(tails)
+            bounds = np.quantile(self._paths, tails, axis=1).T
+        else:
+            bounds = self._mean[:, None] + self._errors[:, None] * ndtri(tails)
+        return self._transform.inverse(bounds)
 
     def conf_int(self, alpha: float = 0.05) -> Any:
         """Return prediction intervals.
@@ -106,7 +128,7 @@ class PredictionResults:
         DataFrame
             The columns ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``.
         """
-        values = np.column_stack([self._mean, self._errors, self._bounds(alpha)])
+        values = np.column_stack([self._point, self._spread, self._bounds(alpha)])
         columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         return pd.DataFrame(values, self.row_labels, columns)
 
@@ -129,4 +151,7 @@ class PredictionResults:
         count = max(40, 4 * len(self._mean)) if history is None else history
         shown = self._history.iloc[-check_int("history", count, 1) :]
         bands = {level: self._bounds(1 - level / 100) for level in (95, 80, 50)}
-        return plots.fan(shown, pd.Series(self._mean, self.row_labels), bands, ax)
+        name = "Forecast" if self._transform.kind is None else "Median forecast"
+        return plots.fan(
+            shown, pd.Series(self._point, self.row_labels, name=name), bands, ax
+        )

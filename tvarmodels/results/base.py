@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..data.sample import Sample
 from ..data.specification import find_terms
+from ..estimation.design import take
 from ..estimation.fit import Fit
 from ..estimation.problem import Problem, Term, positions
 from ..exceptions import ExplosiveWarning, TVARWarning
@@ -103,8 +104,14 @@ class ResultsBase:
 
     @property
     def _series(self) -> pd.Series:
-        problem = self._fit.problem
-        return pd.Series(problem.y, self._index, name=problem.name, copy=False)
+        """The series that the coefficients describe."""
+        name = self._sample.modelled_name
+        return pd.Series(self._fit.problem.y, self._index, name=name, copy=False)
+
+    @property
+    def _one_step(self) -> Array:
+        """The fitted values, on the scale of the transformed series."""
+        return self._fit.fitted + take(self._sample.baseline, self._fit.design.rows)
 
     def _plot_grid(self) -> tuple[Any, pd.Index]:
         """Return evenly spread rescaled times, and the labels to draw them at."""

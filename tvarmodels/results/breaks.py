@@ -242,7 +242,8 @@ class BreaksMixin(ResultsBase):
         ]
         trend = "n" if problem.trend == "n" else "varying" if free_mean else "c"
         sample = self._sample.respecified(
-            lags=found.lags,
+            lags=found.lags or (1,) * problem.blend,
+            automatic=None,
             basis=Piecewise(Cosine(1), dates) if dates else Cosine(1),
             trend="varying" if INTERCEPT in found.terms else trend,
             constant=tuple(

@@ -184,14 +184,20 @@ class ChangesMixin(ResultsBase):
 
         t, labels = self._plot_grid()
         rows = [
-            ("local_mean", self._fit.problem.name, "Mean"),
+            ("local_mean", self._sample.modelled_name, "Mean"),
             ("persistence", "Persistence", "Dynamics"),
             ("volatility", "S.d. of shocks", "Variance"),
         ]
+        # A blend has no mean to return to, so its levels are drawn by themselves.
+        source = self
+        if self._fit.problem.blend:
+            source = self._model_of(self._sample.respecified(diff=0)).fit(
+                self._fit.method
+            )
         parts = []
         for (of, name, title), change in zip(rows, changes, strict=False):
             with collected_warnings():  # the picture has a gap where there is no mean
-                bands = self.bands(of, alpha, at=t).set_axis(labels)
+                bands = source.bands(of, alpha, at=t).set_axis(labels)
             split, evidence = change.split, p_equals(change.outcome.pvalue)
             if split is None or split.shape == "gradual":
                 verdict = "no change found" if split is None else "gradual change"

@@ -191,7 +191,7 @@ class DynamicsMixin(ResultsBase):
         Returns
         -------
         scipy.sparse.csr_array
-            Banded, with a row and a column for each label of ``model.index``.
+            Banded, with a row and a column for each date of :meth:`coefficients`.
 
         Notes
         -----

@@ -134,7 +134,7 @@ class EstimatesMixin(ResultsBase):
 
     @property
     def resid(self) -> Any:
-        """The residuals."""
+        """The residuals, on the scale of any transform."""
         return self._like_input(
             self._fit.scale * self._fit.residuals, self._fitted_index
         )
@@ -146,8 +146,20 @@ class EstimatesMixin(ResultsBase):
 
     @property
     def fittedvalues(self) -> Any:
-        """The one-step predictions within the sample."""
-        return self._like_input(self._fit.fitted, self._fitted_index)
+        """The one-step predictions within the sample, in the series' own units."""
+        values = self._sample.spec.transform.inverse(self._one_step)
+        return self._like_input(values, self._fitted_index)
+
+    @property
+    def adjustments(self) -> pd.DataFrame:
+        """What was taken out of the transformed series before the fit, by date.
+
+        After :meth:`TVARModel.auto` or ``diff="auto"``, there may be a column
+        ``seasonal`` and one for each regressor. Otherwise there are none.
+        """
+        return pd.DataFrame(
+            self._sample.removed_parts(), self._sample.dataset.axis.index
+        )
 
     @property
     def ssr(self) -> float:

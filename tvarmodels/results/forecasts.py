@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..data.advice import advice
+from ..data.sample import Ahead
 from ..estimation.problem import positions
 from ..exceptions import ExplosiveWarning, TVARWarning
 from ..forecasting import point
 from ..forecasting.paths import simulate_paths
 from ..report.prediction import PredictionResults
+from ..report.text import listing
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DIRECT_STEPS, MAX_DRAWS
+from ..utils.recursion import UNIT_ROOT
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
 from .base import ResultsBase
@@ -24,19 +28,18 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _METHODS = ("iterated", "direct")
+_MILD_ROOT = 1.02
 
 
 class ForecastsMixin(ResultsBase):
     """Beyond the sample, coefficients and variance stay at their last values."""
 
-    def _future(
-        self, steps: Any, exog: Any, dates: Any, calendar: Any
-    ) -> tuple[pd.Index, Array]:
-        """Return the labels of the steps ahead, and the regressors there."""
-        labels, regressors = self._sample.future(steps, exog, dates, calendar)
+    def _future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
+        """Return the steps ahead, and warn of what makes their forecasts doubtful."""
+        ahead = self._sample.future(steps, exog, dates, calendar)
         unknown = self._fit.idle(np.ones(1))[0]
         for term in compress(self._fit.design.terms, unknown):
-            if regressors[:, term.number].any():
+            if ahead.regressors[:, term.number].any():
                 name = self._fit.problem.label(term)
                 warn(
                     f"{name} has long been zero, so its coefficient at the end of the "
@@ -44,26 +47,58 @@ class ForecastsMixin(ResultsBase):
                     "the effect that it had.",
                     TVARWarning,
                 )
-        if (root := point.end_root(self._fit)) > 1:
+        root = point.end_root(self._fit)
+        # A root just past 1 is the fit's imitation of a trend, of which it has warned.
+        mild = self._fit.method == "shrinkage" and root < _MILD_ROOT
+        if root > UNIT_ROOT and not (mild and advice(self._sample)):
             warn(
                 "The dynamics at the end of the sample are explosive (an inverse root "
-                f"has modulus {root:.3f}), so forecasts grow without bound. Difference "
-                "the series, or use a smaller basis or fit('shrinkage').",
+                f"has modulus {root:.3f}), so forecasts grow without bound. "
+                + self._explosion_remedy(),
                 ExplosiveWarning,
             )
-        return labels, regressors
+        return ahead
+
+    def _explosion_remedy(self) -> str:
+        remedies = ["diff=1"] * (self._sample.spec.diff == 0)
+        remedies += ["fit('shrinkage')"] * (self._fit.method == "ols")
+        remedies += ["a smaller basis"] * (self._fit.sieve.size > 1)
+        return f"Use {listing(remedies or ['fewer lags'], 'or')}."
 
     def _is_direct(self, method: str, steps: Any) -> bool:
         direct = check_choice("method", method, _METHODS) == "direct"
+        if direct and self._sample.spec.diff:
+            raise ValueError(
+                "Direct forecasts of differences have no joint errors to add up. Use "
+                "method='iterated', or diff=0."
+            )
         if direct and isinstance(steps, int | np.integer):
             check_int("For direct forecasts, steps", steps, 1, MAX_DIRECT_STEPS)
         return direct
 
+    def _original(self, values: Array) -> Array:
+        """Undo the transform of point forecasts or paths."""
+        restored = self._sample.spec.transform.inverse(values)
+        if np.isinf(restored).any():
+            raise ValueError(
+                "The forecast is past the largest value that the transform can give "
+                "back. Ask for fewer steps, or use transform='sqrt'."
+            )
+        return restored
+
     def _prediction(
         self, mean: Array, errors: Array, labels: pd.Index, paths: Array | None = None
     ) -> PredictionResults:
+        sample = self._sample
+        self._original(mean)
+        history = pd.Series(
+            sample.observed,
+            sample.dataset.axis.index,
+            name=sample.dataset.name,
+            copy=False,
+        )
         return PredictionResults(
-            mean, errors, labels, self._labelled, self._series, paths
+            mean, errors, labels, self._labelled, history, sample.spec.transform, paths
         )
 
     def forecast(
@@ -95,7 +130,8 @@ class ForecastsMixin(ResultsBase):
         Returns
         -------
         Series or ndarray
-            A Series with future dates, or an array if the series was one.
+            A Series with future dates, or an array if the series was one. It is in the
+            series' own units: a mean, or after a transform a median.
 
         Warns
         -----
@@ -111,12 +147,14 @@ class ForecastsMixin(ResultsBase):
         ['2009Q4', '2010Q1']
         """
         direct = self._is_direct(method, steps)
-        labels, regressors = self._future(steps, exog, dates, calendar)
+        labels, regressors, removed = self._future(steps, exog, dates, calendar)
         if direct:
             mean = point.direct(self._fit, regressors, False)[0]
         else:
             mean = point.iterated(self._fit, regressors).mean
-        return self._like_input(mean, labels, self._fit.problem.name)
+        return self._like_input(
+            self._original(mean + removed), labels, self._fit.problem.name
+        )
 
     def get_forecast(
         self,
@@ -162,18 +200,22 @@ class ForecastsMixin(ResultsBase):
                 "Bootstrap intervals simulate the one-step model, which direct "
                 "forecasts do not use. Use method='iterated' or intervals='normal'."
             )
-        labels, regressors = self._future(steps, exog, dates, calendar)
+        labels, regressors, removed = self._future(steps, exog, dates, calendar)
         if direct:
-            return self._prediction(*point.direct(fit, regressors, uncertain), labels)
+            mean, errors = point.direct(fit, regressors, uncertain)
+            return self._prediction(mean + removed, errors, labels)
         simulated = None
         if resample:
             count = check_int("paths", paths, 100, MAX_DRAWS)
-            simulated = simulate_paths(
+            simulated = removed[:, None] + simulate_paths(
                 fit, regressors, count, True, uncertain, make_rng(rng)
             )
         projection = point.iterated(fit, regressors)
         return self._prediction(
-            projection.mean, projection.standard_errors(uncertain), labels, simulated
+            projection.mean + removed,
+            projection.standard_errors(uncertain),
+            labels,
+            simulated,
         )
 
     def simulate(
@@ -199,7 +241,7 @@ class ForecastsMixin(ResultsBase):
         errors : {"bootstrap", "normal"}, default "bootstrap"
             Resample the standardised residuals, or draw normal shocks.
         parameter_uncertainty : bool, default True
-            Whether each path draws its own coefficients.
+            Whether the paths carry the uncertainty of the estimates.
         rng : int or numpy.random.Generator, optional
             The seed. Without it the result is the same on every run.
 
@@ -213,10 +255,11 @@ class ForecastsMixin(ResultsBase):
         )
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
         count = check_int("paths", paths, 1, MAX_DRAWS)
-        labels, regressors = self._future(steps, exog, dates, calendar)
+        labels, regressors, removed = self._future(steps, exog, dates, calendar)
         values = simulate_paths(
             self._fit, regressors, count, resample, uncertain, make_rng(rng)
         )
+        values = self._original(values + removed[:, None])
         if not self._labelled:
             return values
         return pd.DataFrame(values, labels, pd.RangeIndex(count, name="path"))
@@ -244,7 +287,7 @@ class ForecastsMixin(ResultsBase):
             NaN where the lags are not known, as in AutoReg.
         """
         mean, _, labels = self._predict(start, end, dynamic, exog, None)
-        return self._like_input(mean, labels, self._fit.problem.name)
+        return self._like_input(self._original(mean), labels, self._fit.problem.name)
 
     def get_prediction(
         self,
@@ -274,8 +317,12 @@ class ForecastsMixin(ResultsBase):
     def _predict(
         self, start: Any, end: Any, dynamic: Any, exog: Any, uncertain: bool | None
     ) -> tuple[Array, Array, pd.Index]:
-        """Return means, errors and labels; ``uncertain=None`` skips the errors."""
-        fit, axis, n = self._fit, self._sample.axis, len(self._fit.problem)
+        """Return means and errors on the transformed scale, and labels.
+
+        ``uncertain=None`` skips the errors. Positions are those of the observations.
+        """
+        fit, sample = self._fit, self._sample
+        axis, n, d = sample.dataset.axis, len(sample.observed), fit.problem.diff
         first = 0 if start is None else axis.position(start, "first")
         stop = max(n, first + 1) if end is None else axis.position(end, "last") + 1
         if stop <= first:
@@ -283,8 +330,10 @@ class ForecastsMixin(ResultsBase):
                 f"end ({end!r}) comes before start ({start!r}). Swap them."
             )
         labels, regressors = axis.index[:stop], fit.problem.exog[:0]
+        removed = sum(sample.removed_parts().values(), np.zeros(n))
         if stop > n:
-            ahead, regressors = self._future(stop - n, exog, None, None)
+            ahead, regressors, later = self._future(stop - n, exog, None, None)
+            removed = np.append(removed, later)
             by_step = ahead.name == "step"
             labels = (
                 pd.RangeIndex(1 - n, stop - n + 1, name="step")
@@ -292,8 +341,8 @@ class ForecastsMixin(ResultsBase):
                 else labels.append(ahead)
             )
         mean, errors = np.full((2, max(stop, n)), np.nan)
-        rows = positions(fit.design.rows)
-        mean[rows] = fit.fitted
+        rows = positions(fit.design.rows) + d
+        mean[rows] = self._one_step
         if uncertain is not None:
             errors[rows] = point.one_step_errors(fit, uncertain)
         switch = n
@@ -303,10 +352,10 @@ class ForecastsMixin(ResultsBase):
             switch = axis.position(dynamic, "first")
         elif dynamic:
             switch = first
-        switch = min(max(switch, *fit.lags, 0), n)
+        switch = min(max(switch, max(fit.lags, default=0) + d), n)
         if switch < stop:
-            projection = point.Projection(fit, switch, stop, regressors)
-            mean[switch:stop] = projection.mean
+            projection = point.Projection(fit, switch - d, stop - d, regressors)
+            mean[switch:stop] = projection.mean + removed[switch:stop]
             if uncertain is not None:
                 errors[switch:stop] = projection.standard_errors(uncertain)
         return mean[first:stop], errors[first:stop], labels[first:stop]

@@ -106,7 +106,7 @@ class TVARResults(
             _or_reason(self.changes),
         )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
-        return summarise(self._fit, self._index, criteria, parameters, findings)
+        return summarise(self._sample, self._fit, criteria, parameters, findings)
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
         """Return results for this series followed by new observations.

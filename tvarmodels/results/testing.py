@@ -14,7 +14,7 @@ from ..exceptions import OverRejectionWarning
 from ..inference import hypotheses
 from ..inference.outcome import Outcome
 from ..inference.stable_period import recent_windows
-from ..report.changes import garch_caution
+from ..report.changes import garch_caution, net_of
 from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
 from ..report.period import StablePeriod
 from ..report.text import listing
@@ -158,9 +158,7 @@ class TestingMixin(ResultsBase):
         outcomes = hypotheses.constant_mean(
             problem, check_bootstrap(bootstrap), make_rng(rng)
         )
-        subject = f"The mean of {problem.name}" + ", net of the regressors," * bool(
-            problem.exog.size
-        )
+        subject = f"The mean of {self._sample.modelled_name}{net_of(problem)}"
         return self._report(
             Question(
                 "Test of the mean",
@@ -203,7 +201,7 @@ class TestingMixin(ResultsBase):
             "Test of the variance",
             "constant over time",
             "the variance has changed",
-            f"The variance of the shocks to {problem.name}",
+            f"The variance of the shocks to {self._sample.modelled_name}",
             garch_caution(lead.pvalue, lead.nobs),
         )
         return self._report(question, outcomes)

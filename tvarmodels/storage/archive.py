@@ -14,7 +14,7 @@ import numpy as np
 from ..utils.version import __version__
 
 FORMAT = "tvarmodels"
-VERSION = 1
+VERSION = 2
 _DOCUMENT = "document.json"
 
 

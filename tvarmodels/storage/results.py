@@ -9,14 +9,17 @@ import numpy as np
 
 from ..basis import Basis
 from ..basis.sieve import Sieve
+from ..data.adjustment import Adjustment, Effects
 from ..data.dataset import Dataset
 from ..data.formula import Formula
 from ..data.model_data import FormulaData, ModelData
 from ..data.sample import Sample
-from ..data.specification import Specification
+from ..data.specification import Automatic, Specification, read_diff
+from ..data.transform import Transform
 from ..estimation.design import Block, Design
 from ..estimation.fit import CovarianceRule, Fit, FrozenFit
 from ..estimation.problem import Problem, Scaling, Term
+from ..estimation.seasonality import Pattern
 from ..timeline.seasons import Seasons
 from . import archive
 from .bases import BasisNeeded, decode_basis, encode_basis
@@ -46,6 +49,11 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "seasons": spec.seasons and asdict(spec.seasons),
             "constant": spec.constant,
             "span": spec.span,
+            "linear": spec.linear,
+            "transform": spec.transform.kind,
+            "diff": spec.diff,
+            "automatic": spec.automatic and asdict(spec.automatic),
+            "adjustment": spec.adjustment and vars(spec.adjustment),
         },
         "fit": {
             "method": fit.method,
@@ -59,6 +67,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "band_moments": fit.band_moments,
             "df": [fit.df_model, fit.lag_df],
             "borrowed": isinstance(fit, FrozenFit) and fit.borrowed,
+            "blend_weight": fit.blend_weight,
         },
     }
     archive.write(path, content)
@@ -97,6 +106,7 @@ def load(
     """Read what ``save`` wrote."""
     content = archive.read(path)
     try:
+        _migrate(content)
         data = _decode_data(content, namespace or {}, formula is not None)
         spec = _decode_specification(content["specification"], basis)
         sample = Sample(data, spec)
@@ -111,6 +121,19 @@ def load(
             f"The saved formula is {saved!r}, not {formula!r}. Check the file."
         )
     return sample, fit
+
+
+def _migrate(content: Record) -> None:
+    """Bring a document of an earlier version up to the present one."""
+    if content["version"] == 1:
+        content["specification"] |= {
+            "linear": False,
+            "transform": None,
+            "diff": 0,
+            "automatic": None,
+            "adjustment": None,
+        }
+        content["fit"]["blend_weight"] = None
 
 
 def _decode_data(
@@ -152,7 +175,16 @@ def _decode_specification(record: Record, basis: Basis | None) -> Specification:
         record["seasons"] and Seasons(**record["seasons"]),
         tuple(record["constant"]),
         record["span"],
+        record["linear"],
+        Transform.read(record["transform"]),
+        read_diff(record["diff"]),
+        record["automatic"] and Automatic(**record["automatic"]),
+        record["adjustment"] and _decode_adjustment(**record["adjustment"]),
     )
+
+
+def _decode_adjustment(pattern: Any, effects: Any) -> Adjustment:
+    return Adjustment(pattern and Pattern(*pattern), effects and Effects(*effects))
 
 
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
@@ -179,4 +211,5 @@ def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
         record["covariance"],
         (mean, spread),
         record["borrowed"],
+        record["blend_weight"],
     )

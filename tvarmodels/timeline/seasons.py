@@ -44,24 +44,13 @@ class Seasons:
             f"s({k + 1},{self.period})" for k in range(self.drop_first, self.period)
         )
 
-    def dummies(self, axis: TimeAxis, future: pd.Index | None = None) -> Array:
-        """Return the dummies of the sample, or of future labels."""
-        labels = axis.index if future is None else future
+    def dummies(self, steps: Array) -> Array:
+        """Return the dummies, from steps counted since the first season."""
         check_cells(
-            len(labels) * self.period, "The seasonal dummies", "Use a shorter period."
+            len(steps) * self.period, "The seasonal dummies", "Use a shorter period."
         )
-        on_calendar = is_dated(labels) == is_dated(axis.index) and labels.name != "step"
-        steps = axis.grid_positions(labels) if on_calendar else None
-        if steps is None:
-            steps = (
-                axis.all_labels.get_indexer(labels)
-                if future is None
-                else len(axis.all_labels) + np.arange(len(future))
-            )
-        seasons = (steps + self.phase) % self.period
-        return (seasons[:, None] == np.arange(self.drop_first, self.period)).astype(
-            float
-        )
+        seasons = np.arange(self.drop_first, self.period)
+        return (steps[:, None] % self.period == seasons).astype(float)
 
     def moved(self, old: TimeAxis, new: TimeAxis) -> Seasons:
         """Keep January in the same season on a series that starts at another date."""
@@ -74,3 +63,15 @@ class Seasons:
             steps, sign = new.grid_positions(new.conform(old.index[:1])), -1
         moved = 0 if steps is None else sign * int(steps[0])
         return replace(self, phase=(self.phase + moved) % self.period)
+
+
+def season_steps(axis: TimeAxis, future: pd.Index | None = None) -> Array:
+    """Count the calendar's steps from the first label to each, or to future ones."""
+    labels = axis.index if future is None else future
+    on_calendar = is_dated(labels) == is_dated(axis.index) and labels.name != "step"
+    steps = axis.grid_positions(labels) if on_calendar else None
+    if steps is not None:
+        return steps
+    if future is None:
+        return axis.all_labels.get_indexer(labels)
+    return len(axis.all_labels) + np.arange(len(future))

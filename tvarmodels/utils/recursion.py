@@ -5,6 +5,9 @@ from scipy.linalg import lapack
 
 from .typing import Array
 
+# An inverse root up to this modulus is a unit root and its rounding error.
+UNIT_ROOT = 1 + 1e-7
+
 
 def recurse(phi: Array, inputs: Array) -> Array:
     """Solve ``x[i] = sum_j phi[i, j-1] x[i-j] + inputs[i]`` from zero history.
@@ -42,3 +45,10 @@ def arma_filter(inputs: Array, ar: float, ma: float) -> Array:
     moved = inputs.copy()
     moved[1:] -= ma * inputs[:-1]
     return recurse(np.array([ar]), moved)
+
+
+def integrated(phi: Array, times: int) -> Array:
+    """Turn each row's lags of a series' differences into those of its levels."""
+    for _ in range(times):
+        phi = np.diff(phi, prepend=-1.0, append=0.0)
+    return phi

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..basis.piecewise import is_rescaled
-from ..data.sample import Sample, Window
+from ..data.sample import Sample
+from ..data.window import Window
 from ..estimation.estimate import METHODS
-from ..forecasting.rivals import rival_forecasts
+from ..forecasting.rivals import autoregressive_rivals, last_value
 from ..model import TVARModel, model_of, sample_of
 from ..report.backtest import BacktestResults
 from ..timeline.axis import TimeAxis
@@ -20,6 +21,7 @@ from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
+from .options import build_model, check_options
 
 _BATCH = 20
 _USUAL_ORIGINS = 200
@@ -34,6 +36,7 @@ def backtest(
     origins: int | Sequence[Any] | None = None,
     window: int | None = None,
     rolling_window: int | None = None,
+    auto: bool = False,
     method: str = "auto",
     alpha: float = 0.05,
     n_jobs: int | None = None,
@@ -44,8 +47,9 @@ def backtest(
 
     Each fit, with all its choices, sees only the data up to its origin; the actual
     future values of any regressors are used. The rivals are a stationary AR with its
-    order (at most 12) chosen by BIC and the same regressors, that AR on a rolling
-    window, and the last value.
+    order (at most 12) chosen by BIC, that AR on a rolling window, and the last value.
+    The two ARs have the model's regressors, seasons, transform and differencing. All
+    forecasts are scored in the series' own units.
 
     Parameters
     ----------
@@ -63,6 +67,8 @@ def backtest(
         Fit on only so many recent observations. By default the sample expands.
     rolling_window : int, optional
         The rolling AR's window; by default half the first sample, at least 40.
+    auto : bool, default False
+        Whether the model is :meth:`TVARModel.auto`'s, chosen again at each origin.
     method : {"auto", "ols", "shrinkage"}, default "auto"
         As in :meth:`TVARModel.fit`.
     alpha : float, default 0.05
@@ -84,17 +90,20 @@ def backtest(
     >>> backtest(us_inflation(), steps=4, origins=10).mse.columns.tolist()
     ['tvar', 'ar', 'rolling_ar', 'last_value']
     """
-    if isinstance(endog, TVARModel) and options:
-        raise TypeError(
-            f"The model is specified already. Leave out {', '.join(options)}."
-        )
-    model = endog if isinstance(endog, TVARModel) else TVARModel(endog, **options)
+    if isinstance(model := endog, TVARModel):
+        if given := [*options, *["auto"] * bool(auto)]:
+            raise TypeError(
+                f"The model is specified already. Leave out {', '.join(given)}."
+            )
+    else:
+        check_options(auto, options)
+        model = build_model(endog, auto, options)
     steps, alpha = check_int("steps", steps, 1, MAX_STEPS), check_alpha(alpha)
     method = check_choice("method", method, METHODS)
     sample, n = sample_of(model), len(model.endog)
     if window is not None:
         check_int("window", window, _SHORTEST, n - 1)
-    ends = _training_ends(sample.axis, start, origins, window)
+    ends = _training_ends(sample.dataset.axis, start, origins, window)
     if steps > n - ends[0]:
         raise ValueError(
             f"steps is {steps}, but only {n - ends[0]} observations follow the first "
@@ -121,7 +130,9 @@ def backtest(
         n_jobs=n_jobs,
         progress=progress,
     )
-    known = np.where(np.isnan(sample.problem.exog).any(axis=1), np.nan, model.endog)
+    known = np.where(
+        sample.dataset.incomplete[sample.dataset.kept], np.nan, model.endog
+    )
     actual = np.append(known, np.full(steps, np.nan))[ends[:, None] + np.arange(steps)]
     extent = "an expanding sample" if window is None else f"a window of {window}"
     design = f"on {extent}; the rolling AR uses {rolling_window} observations"
@@ -179,7 +190,7 @@ def _run_origins(
             values = _forecasts_at_origin(known, method, recent, alpha)
         except ValueError as error:
             raise ValueError(
-                f"At the origin {show(sample.axis.index[end - 1])}: {error}"
+                f"At the origin {show(sample.dataset.axis.index[end - 1])}: {error}"
             ) from None
         results.append(np.full((len(values), steps, 3), np.nan))
         results[-1][:, : values.shape[1]] = values
@@ -190,13 +201,22 @@ def _forecasts_at_origin(
     known: Window, method: str, recent: int, alpha: float
 ) -> Array:
     """Return shape (models, steps, the forecast and its two limits)."""
+    labels, regressors, removed = known.future(None)
     with collected_warnings():  # the scores show what an explosive origin costs
-        own = model_of(known).fit(method).get_forecast(len(known.future_exog))
+        own = model_of(known).fit(method).get_forecast(len(labels))
     multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2])
+
+    def limits(mean: Array, errors: Array) -> Array:
+        return mean[:, None] + errors[:, None] * multiples
+
     rivals = [
-        mean[:, None] + errors[:, None] * multiples
-        for mean, errors in rival_forecasts(known.problem, known.future_exog, recent)
+        known.spec.transform.inverse(limits(mean + removed, errors))
+        for mean, errors in autoregressive_rivals(known.problem, regressors, recent)
     ]
     return np.array(
-        [np.column_stack([own.predicted_mean, own.conf_int(alpha)]), *rivals]
+        [
+            np.column_stack([own.predicted_mean, own.conf_int(alpha)]),
+            *rivals,
+            limits(*last_value(known.observed, len(labels))),
+        ]
     )

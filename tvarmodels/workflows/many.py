@@ -1,7 +1,7 @@
 """Fit, test and forecast many series."""
 
-from collections.abc import Sequence
-from inspect import signature
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..basis import Basis
 from ..basis.names import as_basis
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.dataset import MISSING
-from ..data.specification import TRENDS, read_lags
+from ..data.specification import TRENDS, read_diff, read_lags
+from ..data.transform import Transform
 from ..estimation.estimate import METHODS
 from ..exceptions import DateWarning, ExplosiveWarning
 from ..model import TVARModel, sample_of
@@ -21,6 +22,7 @@ from ..utils.limits import MAX_STEPS
 from ..utils.parallel import run_batches
 from ..utils.typing import Array, Seed
 from ..utils.warn import collected_warnings
+from .options import build_model, check_options
 
 _BATCH = 20
 # In place of a warning's own text. A missing forecast date speaks for itself.
@@ -42,6 +44,7 @@ def fit_many(
     steps: int = 1,
     trend: str = "varying",
     missing: str = "raise",
+    auto: bool = False,
     method: str = "auto",
     bootstrap: Bootstrap | None = None,
     rng: Seed = None,
@@ -59,6 +62,8 @@ def fit_many(
         As in :class:`TVARModel`.
     steps : int, default 1
         The horizon of the reported forecast, from each series' own end.
+    auto : bool, default False
+        Whether :meth:`TVARModel.auto` chooses each series' model.
     method : {"auto", "ols", "shrinkage"}, default "auto"
         As in :meth:`TVARModel.fit`.
     bootstrap : Bootstrap, optional
@@ -99,15 +104,18 @@ def fit_many(
     index = standard_index(frame.index, "data")
     frame = frame.set_axis(index).iloc[time_order(index, "data")]
     # A mistake in the options is the caller's, and not that of every series.
-    signature(TVARModel).bind(None, **options)
-    options |= {
-        "lags": read_lags(lags),
-        "basis": as_basis(basis),
-        "trend": check_choice("trend", trend, TRENDS),
-        "missing": check_choice("missing", missing, MISSING),
-    }
+    options["missing"] = check_choice("missing", missing, MISSING)
+    if lags is not None:
+        options["lags"] = read_lags(lags)
+    if basis is not None:
+        options["basis"] = as_basis(basis)
+    if check_choice("trend", trend, TRENDS) != "varying":
+        options["trend"] = trend
+    check_options(auto, options)
+    Transform.read(options.get("transform"))
+    read_diff(options.get("diff", 0))
     settings = (
-        options,
+        partial(build_model, auto=auto, options=options),
         check_choice("method", method, METHODS),
         check_int("steps", steps, 1, MAX_STEPS),
         check_bootstrap(bootstrap),
@@ -159,13 +167,13 @@ def _fit_batch(frame: pd.DataFrame, *settings: Any) -> list[dict[str, Any]]:
 def _fill_row(
     row: dict[str, Any],
     column: pd.Series,
-    options: dict[str, Any],
+    build: Callable[[pd.Series], TVARModel],
     method: str,
     steps: int,
     bootstrap: Bootstrap | None,
     seed: int | None,
 ) -> None:
-    model = TVARModel(column, **options)
+    model = build(column)
     row |= {"start": model.index[0], "end": model.index[-1]}
     results = model.fit(method)
     row |= {"nobs": results.nobs, "order": max(results.lags, default=0)}

@@ -1,0 +1,50 @@
+"""A stretch of a sample, as a backtest sees it at one origin."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..utils.typing import Array
+from .model_data import ModelData
+from .sample import Ahead, Sample, basis_on_window
+
+
+class Window(Sample):
+    """A stretch of a sample, which knows the regressors of the steps after it."""
+
+    def __init__(self, whole: Sample, start: int, stop: int, steps: int) -> None:
+        problem, index = whole.problem, whole.dataset.axis.index
+        exog = whole.data.regressors_as_of(start, stop, steps)
+        length = stop - start
+        self._whole, self._start = whole, start
+        self._later = index[stop : stop + steps], exog[length:]
+        dataset = replace(
+            whole.dataset,
+            y=whole.observed[start:stop],
+            exog=exog[:length],
+            index=index[start:stop],
+            labelled=False,
+            missing="skip",
+        )
+        # A segment needs rows for its parameters before a break can be used.
+        terms = len(problem.terms(problem.lags or (1,)))
+        inner = getattr(problem.basis, "basis", problem.basis)
+        basis = basis_on_window(
+            problem, start, stop - problem.diff, 2 * terms * (inner.size or 1) + 10
+        )
+        super().__init__(
+            ModelData(dataset), replace(whole.spec.for_refit(), basis=basis)
+        )
+
+    def _periods(self, given: int | None) -> tuple[int, ...]:
+        return self._whole._periods(given)
+
+    def _calendar_steps(self, future: pd.Index | None = None) -> Array:
+        steps, length = self._whole._own_steps[self._start :], len(self.observed)
+        return steps[:length] if future is None else steps[length:][: len(future)]
+
+    def future(self, steps: Any, *unused: Any) -> Ahead:
+        """Return the steps that follow in the whole sample; all of them by default."""
+        labels, exog = self._later
+        return self._ahead(labels[:steps], exog[:steps])

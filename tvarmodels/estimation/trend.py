@@ -1,0 +1,62 @@
+"""Whether a series has a steady trend, as against a step, a swing or a random walk."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..utils.typing import Array
+
+_LEAST_T_RATIO = 4.0
+# Each half must show the slope too: at this t ratio, and this share of its size.
+_HALF_T_RATIO, _HALF_SHARE = 1.5, 0.4
+_LEAST_SHARE = 1 / 3
+_MOST_POINTS = 2000
+
+
+class Line(NamedTuple):
+    """A least-squares line through a series."""
+
+    slope: float
+    error: float  # of the slope, if what is left is an AR(1)
+    correlation: float  # that AR(1)'s coefficient
+    share: float  # of the series' variance
+    beats_step: bool  # whether it explains more than the best single step
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the slope is beyond what chance gives."""
+        return abs(self.slope) >= _LEAST_T_RATIO * self.error
+
+
+def fit_line(y: Array) -> Line:
+    """Fit a line in time to the known values; a long series is averaged in blocks."""
+    t = np.flatnonzero(~np.isnan(y))
+    y = y[t]
+    if (block := -(-len(t) // _MOST_POINTS)) > 1:
+        t, y = (v[len(v) % block :].reshape(-1, block).mean(axis=1) for v in (t, y))
+    time, y = t - t.mean(), y - y.mean()
+    slope = time @ y / (time @ time)
+    errors = y - slope * time
+    total = max(errors @ errors, 1e-250)
+    rho = np.clip(errors[1:] @ errors[:-1] / total + 4 / len(y), 0, 0.999)
+    variance = total / (len(y) - 2) / (time @ time) * (1 + rho) / (1 - rho)
+    # The mean step of a random walk is the most doubtful case.
+    walk = np.var(np.diff(y)) * len(y) / np.ptp(time) ** 2
+    error = np.sqrt(max(min(variance, walk), 1e-250))
+    share = 1 - total / max(y @ y, total)
+    before = np.arange(1.0, len(y))
+    step = np.max(np.cumsum(y)[:-1] ** 2 / (before * before[::-1])) * len(y)
+    return Line(slope, error, rho, share, bool(y @ y - total > step))
+
+
+def steady_trend(y: Array) -> bool:
+    """Tell whether a line matters, and each half of the series shows it too."""
+    known = np.flatnonzero(~np.isnan(y))
+    if len(known) < 12 or not (line := fit_line(y)).is_clear:
+        return False
+    halves = map(fit_line, np.split(y, [known[len(known) // 2]]))
+    return line.share >= _LEAST_SHARE and all(
+        half.slope * np.sign(line.slope)
+        >= max(_HALF_T_RATIO * half.error, _HALF_SHARE * abs(line.slope))
+        for half in halves
+    )

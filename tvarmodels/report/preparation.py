@@ -1,0 +1,65 @@
+"""What was done to a series before its fit, in words."""
+
+from statsmodels.iolib.table import SimpleTable
+
+from ..data.advice import advice
+from ..data.sample import Sample
+from ..estimation.fit import Fit
+from .tables import table
+from .text import listing, number
+
+_TRANSFORMS = {None: "no transform", "log": "the logarithm", "sqrt": "the square root"}
+_DIFFERENCES = {0: "no differencing", 1: "first differences", 2: "second differences"}
+
+
+def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
+    """Say what was chosen, what the figures describe, and what the model leaves out."""
+    spec, notes = sample.spec, []
+    if spec.automatic or fit.blend_weight is not None:
+        lead = "Chosen automatically" if spec.automatic else "The model has"
+        notes.append(f"{lead}: {'; '.join(_choices(sample, fit))}.")
+    if (modelled := sample.modelled_name) != (name := sample.dataset.name):
+        removed = ["the seasons"] * bool(spec.adjustment and spec.seasons)
+        removed += ["the regressors"] * spec.removes_regressors
+        less = f", which is net of {listing(removed)}" if removed else ""
+        point = "means" if spec.transform.kind is None else "medians"
+        notes.append(
+            f"Coefficients and tests describe the transformed series, {modelled}"
+            f"{less}. Forecasts are {point} of {name} in its own units."
+        )
+    if fit.blend_weight:
+        notes.append(
+            "Tests of a level that wanders are rough. To ask what changed in its "
+            "growth, use diff=1."
+        )
+    return notes + ([caution.message] if (caution := advice(sample)) else [])
+
+
+def _choices(sample: Sample, fit: Fit) -> list[str]:
+    spec, kind = sample.spec, sample.spec.transform.kind
+    power = f"a Box-Cox power of {kind}"
+    return [
+        power if isinstance(kind, float) else _TRANSFORMS[kind],
+        _DIFFERENCES[spec.differences]
+        if fit.blend_weight is None
+        else f"a blend of levels and differences, {fit.blend_weight:.0%} differences",
+        *["a linear trend"] * spec.linear,
+        f"a seasonal pattern of period {spec.seasons.period}, which may drift"
+        if spec.seasons
+        else "no seasons",
+    ]
+
+
+def removed_effects(sample: Sample) -> SimpleTable | None:
+    """Return the coefficients of the regressors that were taken out."""
+    if not (adjustment := sample.spec.adjustment) or not (
+        effects := adjustment.effects
+    ):
+        return None
+    rows = [
+        [name, number(value), number(error)]
+        for name, value, error in zip(
+            sample.dataset.exog_names, effects.values, effects.errors, strict=True
+        )
+    ]
+    return table(rows, ["Regressor, taken out first", "Effect", "Std err"])
