@@ -12,6 +12,7 @@ STUDIES = (
     "breaks",
     "forecasts",
     "competitions",
+    "risk",
     "coverage",
     "inference",
     "paper",

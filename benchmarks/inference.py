@@ -147,6 +147,21 @@ STUDIES = [
     (
         "`test_heteroskedasticity(4)`",
         lambda y: fit(y).test_heteroskedasticity(4)["P-value"].iloc[-1],
+        ("AR(1) with GARCH errors", ar(0.5, errors=garch)),
+        ("AR(1), rising variance", ar(0.5, **RISING)),
+        (
+            "sd that alternates between 1 and 2",
+            ar(scale=lambda t: 1.5 + 0.5 * np.cos(512 * np.pi * t)),
+        ),
+    ),
+    (
+        '`test_heteroskedasticity(4)` after `volatility="smooth"`',
+        lambda y: (
+            TVARModel(y)
+            .fit(volatility="smooth")
+            .test_heteroskedasticity(4)["P-value"]
+            .iloc[-1]
+        ),
         ("drifting AR(1)", DRIFT),
         ("AR(1), rising variance", ar(0.5, **RISING)),
         ("ARCH(1) at 0.3", arch(lambda t: 0.3 + 0 * t)),

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from arch import arch_model
 from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
 from tvarmodels import TVARModel, backtest, fit_many, select_order
@@ -19,6 +20,7 @@ from tvarmodels.simulation import simulate
 
 from .processes import step
 from .rates import quietly
+from .returns import daily_returns
 from .tables import publish, verdict
 
 MILLION = 10**6
@@ -112,6 +114,17 @@ def comparisons():
         25,
         side_by_side(
             lambda: three_breaks(y), lambda: ar_select_order(y, 12).model.fit(), 30
+        ),
+    )
+    returns = daily_returns()["S&P 500"][-2000:]
+    yield (
+        "n = 2,000 daily returns: automatic fit, 40-day variance forecast",
+        '`arch_model(y, dist="t").fit()`',
+        1,
+        side_by_side(
+            lambda: TVARModel(returns).fit().get_forecast(40).var_pred_mean,
+            lambda: arch_model(returns, dist="t").fit(disp="off"),
+            30,
         ),
     )
     yield (

@@ -26,7 +26,7 @@ from .data.specification import (
     read_lags,
 )
 from .data.transform import Transform
-from .estimation.estimate import METHODS, estimate
+from .estimation.estimate import METHODS, VOLATILITIES, estimate
 from .estimation.fit import COV_TYPES, CovarianceRule
 from .results import TVARResults
 from .timeline.seasons import Seasons
@@ -252,6 +252,7 @@ class TVARModel:
         *,
         cov_type: str = "HC1",
         cov_kwds: Mapping[str, int] | None = None,
+        volatility: str = "auto",
     ) -> TVARResults:
         """Estimate the coefficient functions.
 
@@ -267,6 +268,11 @@ class TVARModel:
             least squares only.
         cov_kwds : dict, optional
             ``{"maxlags": k}`` for ``"HAC"``; by default ``4 (n / 100) ** (2 / 9)``.
+        volatility : {"auto", "smooth", "garch"}, default "auto"
+            ``"smooth"`` is the paper's: the variance function alone. ``"garch"``
+            multiplies it by a short-run factor, as far as the residuals cluster.
+            ``"auto"`` is that after a shrinkage fit, and not after least squares. The
+            estimates and point forecasts are the same under each.
 
         Returns
         -------
@@ -283,7 +289,12 @@ class TVARModel:
             rule = CovarianceRule(
                 "HAC", check_int("maxlags", cov_kwds["maxlags"], 0, most)
             )
-        fit = estimate(self._sample.problem, method, rule)
+        fit = estimate(
+            self._sample.problem,
+            method,
+            rule,
+            check_choice("volatility", volatility, VOLATILITIES),
+        )
         return TVARResults(self, self._sample, fit, partial(model_of, kind=type(self)))
 
     @property

@@ -84,7 +84,7 @@ def test_standard_errors_match_simulated_paths(fit, y):
     assert_allclose(paths.std(axis=1), forecast.se_mean, rtol=0.04)
     assert_allclose(paths.mean(axis=1), forecast.predicted_mean, atol=0.06)
     assert (forecast.se_mean > plain.se_mean).all()
-    assert plain.se_mean[0] ** 2 == pytest.approx(results.variance(1).item())
+    assert plain.se_mean[0] == pytest.approx(results.forecast_volatility(1).item())
 
 
 def test_bootstrap_intervals_follow_skewed_errors():

@@ -61,7 +61,9 @@ def test_varying_precision_whitens_the_series(fit, y):
     results = fit(y, trend="n")
     p, precision = max(results.lags), results.precision_matrix().toarray()
     root = linalg.cholesky(precision[::-1, ::-1])[::-1, ::-1]
-    assert_allclose((root @ y)[p:], results.standardized_resid, atol=1e-8)
+    assert_allclose(
+        (root @ y)[p:], results.resid / results.variance()[p:] ** 0.5, atol=1e-8
+    )
 
 
 def test_non_stationary_dates_are_marked():

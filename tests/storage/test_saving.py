@@ -225,3 +225,12 @@ def test_files_of_every_format_version_open(name, macro):
     assert_allclose(forecast, expected["forecast"], rtol=1e-9)
     assert_allclose(results.bse.iloc[:3], expected["bse"], rtol=1e-9)
     assert_allclose(results.model.endog[:100], us_inflation()[:100])
+
+
+def test_a_file_of_version_2_opens(macro):
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())["v2_auto"]
+    results = TVARResults.load(FIXTURES / "saved" / "v2_auto.tvar")
+    model = results.model
+    assert (model.transform, model.diff, model.period) == ("sqrt", "auto", 4)
+    assert_allclose(results.forecast(3, macro), expected["forecast"], rtol=1e-9)
+    assert_allclose(results.bse.iloc[:3], expected["bse"], rtol=1e-9)

@@ -69,7 +69,7 @@ class Sample:
 
     def _chosen(self, spec: Specification, automatic: Automatic) -> Specification:
         periods = self._periods(automatic.period)
-        steps = self._calendar_steps() if periods else np.arange(len(self.observed))
+        steps = self.calendar_steps() if periods else np.arange(len(self.observed))
         choice = choose(self.observed, self._exog, steps, periods)
         return replace(
             spec,
@@ -91,7 +91,8 @@ class Sample:
     def _own_steps(self) -> Array:
         return season_steps(self.dataset.axis)
 
-    def _calendar_steps(self, future: pd.Index | None = None) -> Array:
+    def calendar_steps(self, future: pd.Index | None = None) -> Array:
+        """Count the calendar's steps to each observation, or to future labels."""
         return (
             self._own_steps
             if future is None
@@ -102,7 +103,7 @@ class Sample:
         """Return each row's steps since the first season; zeros without seasons."""
         if spec.seasons is None:
             return np.zeros(len(self.observed if future is None else future), dtype=int)
-        return self._calendar_steps(future) + spec.seasons.phase
+        return self.calendar_steps(future) + spec.seasons.phase
 
     @property
     def dataset(self) -> Dataset:
@@ -161,7 +162,6 @@ class Sample:
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
         """Return the steps ahead."""
-        axis = self.axis
         if steps is None:
             given = dates if dates is not None else exog
             steps = (
@@ -169,6 +169,12 @@ class Sample:
                 if hasattr(given, "__len__") and not isinstance(given, dict)
                 else 1
             )
+        labels = self.future_labels(steps, dates, calendar)
+        return self._ahead(labels, self.data.future_exog(exog, labels))
+
+    def future_labels(self, steps: Any, dates: Any, calendar: Any) -> pd.Index:
+        """Return the labels of so many steps, or of those up to a date."""
+        axis = self.axis
         if isinstance(steps, str | pd.Period) or hasattr(steps, "year"):
             last, steps = (
                 steps,
@@ -179,8 +185,7 @@ class Sample:
                     f"{show(last)} is not after the sample, which ends at "
                     f"{show(axis.index[-1])}. Use predict() within the sample."
                 )
-        labels = axis.future(check_int("steps", steps, 1, MAX_STEPS), dates, calendar)
-        return self._ahead(labels, self.data.future_exog(exog, labels))
+        return axis.future(check_int("steps", steps, 1, MAX_STEPS), dates, calendar)
 
     def respecified(self, **changes: Any) -> Sample:
         """Return the same data with some of the specification changed."""

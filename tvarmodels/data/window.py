@@ -40,7 +40,8 @@ class Window(Sample):
     def _periods(self, given: int | None) -> tuple[int, ...]:
         return self._whole._periods(given)
 
-    def _calendar_steps(self, future: pd.Index | None = None) -> Array:
+    def calendar_steps(self, future: pd.Index | None = None) -> Array:
+        """Count the steps as the whole sample does."""
         steps, length = self._whole._own_steps[self._start :], len(self.observed)
         return steps[:length] if future is None else steps[length:][: len(future)]
 

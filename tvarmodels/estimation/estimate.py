@@ -11,16 +11,21 @@ from .selection import default_maxlag, default_sizes, select
 from .shrinkage import fit_shrinkage
 
 METHODS = ("auto", "ols", "shrinkage")
+VOLATILITIES = ("auto", "smooth", "garch")
 
 
 def estimate(
-    problem: Problem, method: str = "auto", rule: CovarianceRule | None = None
+    problem: Problem,
+    method: str = "auto",
+    rule: CovarianceRule | None = None,
+    volatility: str = "auto",
 ) -> Fit:
     """Fit by least squares or shrinkage; least squares fills in the rest by BIC."""
     fit = _estimate(problem, method, rule or CovarianceRule())
     fit = blend(fit) if problem.blend else fit
     if problem.damped:
         damp(fit)
+    fit.garch = volatility == "garch" or (volatility == "auto" and fit.method != "ols")
     return fit
 
 

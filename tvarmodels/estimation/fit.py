@@ -6,7 +6,7 @@ middle of White (1980) or of Newey and West (1987).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,8 +17,9 @@ from ..basis.sieve import Sieve
 from ..utils.typing import Array
 from .design import Design, DesignScores, take
 from .linear import check_rows, submatrix
-from .problem import INTERCEPT, Problem, Term
+from .problem import INTERCEPT, Problem, Rows, Term, positions
 from .variance import VarianceFunction, fit_variance
+from .volatility import Volatility, fit_volatility
 
 COV_TYPES = ("HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust")
 
@@ -51,6 +52,8 @@ class Fit:
     beta: Array
     method: str
     rule: CovarianceRule
+    # Whether the variance has a short-run factor, if the data ask for one.
+    garch: bool = field(default=False, kw_only=True)
 
     @property
     def problem(self) -> Problem:
@@ -120,10 +123,36 @@ class Fit:
         )
 
     @cached_property
+    def volatility(self) -> Volatility:
+        """The short-run factor of the variance."""
+        if not self.garch:
+            return Volatility.none(len(self.design))
+        t = np.append(self.problem.times(self.design.rows), 1)
+        # Each side of a known break is measured against its own mean square.
+        segments = np.searchsorted(self.variance.breaks, t)
+        counts = np.maximum(np.bincount(segments[:-1], minlength=segments[-1] + 1), 1)
+        totals = np.bincount(segments[:-1], self.residuals**2, len(counts))
+        units = np.where(totals > 0, totals / counts, 1)[segments]
+        return fit_volatility(
+            self.residuals / np.sqrt(units[:-1]),
+            self.variance(t) / units,
+            self.variance,
+            self.sieve.basis.size == 1,
+        )
+
+    def conditional_variance(self, at: Rows) -> Array:
+        """Return the variance of the shocks at some positions, given their past."""
+        return self.variance(self.problem.times(at)) * self.factor_at(at)
+
+    def factor_at(self, at: Rows) -> Array:
+        """Return the short-run factor; a position with no residual has the next's."""
+        ranks = np.searchsorted(positions(self.design.rows), positions(at))
+        return self.volatility.factor[ranks]
+
+    @cached_property
     def innovations(self) -> Array:
-        """The residuals divided by their local standard deviation."""
-        t = self.problem.times(self.design.rows)
-        return self.residuals / np.sqrt(self.variance(t))
+        """The residuals divided by their conditional standard deviation."""
+        return self.residuals / np.sqrt(self.conditional_variance(self.design.rows))
 
     @cached_property
     def units(self) -> tuple[Array, Array]:
@@ -300,4 +329,5 @@ def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
         fit.band_moments,
         borrowed=True,
         stored_weight=fit.blend_weight,
+        garch=fit.garch,
     )

@@ -3,6 +3,9 @@
 The log variance g minimises ``sum(e**2 exp(-g) + g)``, a gamma likelihood, plus a
 penalty on its differences (Whittaker's smoother). Residuals are pooled into bins
 first, so the cost barely depends on the length of the series.
+
+Clusters of volatility are not part of the function. Where neighbouring residuals have
+like sizes, the bins' noise may be autocorrelated, and the curve is then stiffer.
 """
 
 from collections.abc import Sequence
@@ -12,14 +15,27 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import expit
 
 from ..utils.typing import Array
 
 _LEAST_PER_BIN = 5
 _SMOOTHNESS_STEPS = 14
-# The best smoothing overall lags behind a trend at the ends, where forecasts read the
-# function. So the prior variance that the evidence favours is multiplied by this.
-_UNDERSMOOTHING = 8.0
+# The best smoothing overall lags behind a trend at the ends. So without clusters the
+# curve is an integrated random walk, with a multiple of the likeliest variance.
+_WALK, _INTEGRATED_WALK, _EITHER = slice(0, 1), slice(1, 2), slice(0, 2)
+_LOOSENESS = 4.0
+# The end still lags. The outlook goes on by so many bins, and part way to the end of a
+# random walk of this looseness, which turns sooner.
+_LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 2.0, 0.75, 8.0
+_LARGEST_OUTLOOK, _CAP = 0.8, 6.0
+# The autocorrelations of the bins' noise that clusters may give.
+_CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
+# Sizes up to so many rows apart are compared, and the log odds of clusters start here.
+_CLUSTER_LAGS, _CLUSTER_ODDS = 12, -3.5
+_RECENT = 20_000
+_STIFF_KNOTS, _PER_KNOT = 12, 40
+_RARE_ROWS = 15
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,9 @@ class Curve:
     # The bins' mean squares over the curve, and the variance of such a ratio.
     ratios: Array
     dispersion: float
+    # The spectrum of the bins' noise, from frequency zero, with mean 1.
+    spectrum: Array
+    outlook: float = 0.0  # the log variance just after the end, less the curve's there
 
     def __call__(self, t: Array) -> Array:
         """Return the log variance at times ``t``."""
@@ -45,6 +64,7 @@ class VarianceFunction:
 
     curves: tuple[Curve, ...]
     breaks: tuple[float, ...]
+    clustering: float = 0.0  # the chance that volatility clusters about the function
 
     def __call__(self, t: Array) -> Array:
         """Return the variance at times ``t``."""
@@ -71,38 +91,105 @@ def fit_variance(
     constant: bool = False,
     for_weights: bool = False,
 ) -> VarianceFunction:
-    """Estimate the variance function from residuals at increasing times."""
+    """Estimate the variance function from residuals at increasing times.
+
+    A function ``for_weights`` follows steps and clusters too, as closely as it can.
+    """
     squares = residuals**2
     # Stretches of exact zeros, as stale prices leave, have no logarithm.
     floor = max(1e-6 * float(squares.sum()) / len(t), 1e-200)
     cuts = [0, *(int(t.searchsorted(point, "right")) for point in breaks), len(t)]
-    curves = []
-    for start, stop in pairwise(cuts):
-        part = slice(start, stop) if stop > start else slice(None)
-        if constant or len(t[part]) < 4 * _LEAST_PER_BIN:
-            curves.append(_flat_curve(t[part], squares[part], floor))
-        else:
-            looseness = 1.0 if for_weights else _UNDERSMOOTHING
-            curves.append(_smooth_curve(t[part], squares[part], floor, looseness))
-    return VarianceFunction(tuple(curves), tuple(breaks))
+    parts = [slice(a, b) if b > a else slice(None) for a, b in pairwise(cuts)]
+
+    clustering = None
+    if not for_weights:
+        pieces = [_about_a_stiff_level(squares[part], constant) for part in parts]
+        clustering = _clustering(np.concatenate(pieces)[-_RECENT:])
+    curves = [
+        _flat_curve(t[part], squares[part], floor)
+        if constant or len(t[part]) < 4 * _LEAST_PER_BIN
+        else _smooth_curve(t[part], squares[part], floor, clustering)
+        for part in parts
+    ]
+    return VarianceFunction(tuple(curves), tuple(breaks), clustering or 0.0)
+
+
+def _about_a_stiff_level(squares: Array, constant: bool) -> Array:
+    """Return sizes over a level with so few knots that it cannot follow clusters."""
+    sizes = np.sqrt(squares[-_RECENT:]) + 1e-100
+    n, knots = (
+        len(sizes),
+        1 if constant else np.clip(len(sizes) // _PER_KNOT, 1, _STIFF_KNOTS),
+    )
+    edges = np.arange(knots + 1) * n // knots
+    means = np.add.reduceat(sizes, edges[:-1]) / np.diff(edges)
+    return sizes / np.interp(np.arange(n), (edges[:-1] + edges[1:]) / 2, means)
+
+
+def _clustering(sizes: Array) -> float:
+    """Return the chance of clusters, from the autocorrelations of relative sizes."""
+    sizes = np.minimum(sizes, 5)
+    sizes -= sizes.mean()
+    lags = np.arange(1, min(_CLUSTER_LAGS, len(sizes) // 4) + 1)
+    if not lags.size or not sizes.any():
+        return 0.0
+    products = np.array([sizes[k:] @ sizes[:-k] for k in lags]) / (sizes @ sizes)
+    scores = [
+        max(products @ shape * np.sqrt(len(sizes) / (shape @ shape)), 0)
+        for shape in (0.4**lags, 0.85**lags)
+    ]
+    return float(expit(_CLUSTER_ODDS + max(scores) ** 2 / 2))
+
+
+def _most_bins(n: int) -> int:
+    return 64 if n < 5000 else 128
 
 
 def _flat_curve(t: Array, squares: Array, floor: float) -> Curve:
     n = len(t)
     mean = max(squares.sum() / n, floor)
     noise = max(squares @ squares / n / mean**2 - 1, 0) / n
-    return Curve(t[[0, -1]], np.ones((2, 1)), np.log([mean]), noise, np.ones(1), noise)
+    return Curve(
+        t[[0, -1]],
+        np.ones((2, 1)),
+        np.log([mean]),
+        noise,
+        np.ones(1),
+        noise,
+        np.ones(1),
+    )
 
 
-def _smooth_curve(t: Array, squares: Array, floor: float, looseness: float) -> Curve:
-    n = len(t)
-    bins = min(2 ** int(np.log2(n / _LEAST_PER_BIN)), 64 if n < 5000 else 128)
+def _smooth_curve(
+    t: Array, squares: Array, floor: float, clustering: float | None
+) -> Curve:
+    n, per_bin = len(t), float(_LEAST_PER_BIN)
+    if clustering is not None:
+        # Where large values are rare, as in sporadic demand, a bin must hold some.
+        sizes = np.sqrt(squares[-_RECENT:] + floor)
+        rarity = np.mean(sizes**2) / np.mean(sizes[1:] * sizes[:-1])
+        per_bin = min(max(per_bin, _RARE_ROWS * (rarity - 2)), n / 4)
+    bins = min(2 ** int(np.log2(n / per_bin)), _most_bins(n))
     edges = np.arange(bins + 1) * n // bins
     counts = edges[1:] - edges[:-1]
     means = np.maximum(np.add.reduceat(squares, edges[:-1]) / counts, floor)
     centres = np.add.reduceat(t, edges[:-1]) / counts
-    smoother, noise = _average_smoother(np.log(means), looseness)
-    values = _solve_gamma(smoother, means)
+    settings = (
+        (_EITHER, 1, 0)
+        if clustering is None
+        else (_INTEGRATED_WALK, _LOOSENESS, clustering)
+    )
+    smoother, noise, spectrum = _average_smoother(np.log(means), *settings)
+    values, outlook = _solve_gamma(smoother, means), 0.0
+    if clustering is not None:
+        # One outlier near the end is no sign of a trend.
+        capped = np.minimum(squares, _CAP * np.exp(values).repeat(counts))
+        outlook = _outlook(
+            np.maximum(np.add.reduceat(capped, edges[:-1]) / counts, floor),
+            smoother,
+            clustering,
+            bins / _most_bins(n),
+        )
     ratios = means * np.exp(-values)
     level = ratios @ counts / n
     dispersion = np.sum((ratios / level - 1) ** 2) / max(bins - smoother.trace(), 1)
@@ -117,7 +204,20 @@ def _smooth_curve(t: Array, squares: Array, floor: float, looseness: float) -> C
         doubt,
         ratios / level,
         float(max(dispersion, within)),
+        spectrum,
+        outlook,
     )
+
+
+def _outlook(
+    means: Array, smoother: Array, clustering: float, fineness: float
+) -> float:
+    """Return how far the log variance is likely to be beyond the curve's end."""
+    quick = _average_smoother(np.log(means), _WALK, _WALK_LOOSENESS, clustering)[0]
+    values = _solve_gamma(smoother, means)
+    gap = _extension(len(means))[-1] @ (_solve_gamma(quick, means) - values)
+    outlook = _WALK_SHARE * gap + _LAG_BINS * fineness * (values[-1] - values[-2])
+    return float(np.clip(outlook, -_LARGEST_OUTLOOK, _LARGEST_OUTLOOK))
 
 
 @lru_cache
@@ -129,8 +229,8 @@ def _extension(bins: int) -> Array:
 
 
 @lru_cache
-def smoothness_priors(bins: int) -> tuple[Array, Array, Array]:
-    """Return axes, variances and log volumes of a random walk and of its integral."""
+def smoothness_priors(bins: int) -> tuple[Array, Array]:
+    """Return the axes and the variances of a random walk and of its integral."""
     axes, ratios = [], []
     for order in (1, 2):
         difference = np.diff(np.eye(bins), order, axis=0)
@@ -143,22 +243,38 @@ def smoothness_priors(bins: int) -> tuple[Array, Array, Array]:
         )
         axes.append(vectors[:, 1:])
         ratios.append(np.append(0, cutoffs)[:, None] / roughness[1:])
-    return np.array(axes), np.array(ratios), np.log1p(ratios).sum(axis=2)
+    return np.array(axes), np.array(ratios)
 
 
-def _average_smoother(logs: Array, looseness: float) -> tuple[Array, float]:
+def _average_smoother(
+    logs: Array, families: slice, looseness: float, clustering: float
+) -> tuple[Array, float, Array]:
     """Average linear smoothers by their marginal likelihood on the log scale."""
     bins = len(logs)
-    axes, ratios, volumes = smoothness_priors(bins)
+    axes, ratios = (values[families] for values in smoothness_priors(bins))
+    odds = (
+        np.log([1 - clustering + 1e-12, *[clustering / 3] * 3])
+        if clustering
+        else np.zeros(1)
+    )
+    # The axes are close to cosines, on which an AR(1) is close to diagonal.
+    rho = _CORRELATIONS[: len(odds), None]
+    spectra = (1 - rho**2) / (
+        1 + rho**2 - 2 * rho * np.cos(np.arange(bins) * np.pi / bins)
+    )
+    noises = spectra[:, None, None, 1:]  # by correlation, family, smoothness and axis
     energy = (logs @ axes)[:, None, :] ** 2
-    noise = np.maximum((energy / (1 + ratios)).mean(axis=2), 1e-12)
-    evidence = -0.5 * ((bins - 1) * np.log(noise) + volumes)
-    evidence[:, 0] += np.log(_SMOOTHNESS_STEPS / 2)  # a third of the prior: no change
+    noise = np.maximum((energy / (noises + ratios)).mean(axis=3), 1e-12)
+    volumes = np.log(noises + ratios).sum(axis=3)
+    evidence = odds[:, None, None] - 0.5 * ((bins - 1) * np.log(noise) + volumes)
+    evidence[..., 0] += np.log(_SMOOTHNESS_STEPS / 2)  # a third of the prior: no change
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
-    gains = np.einsum("fs,fsk->fk", weights, ratios / (1 / looseness + ratios))
+    damping = noises / np.where(rho > 0, 1, looseness)[..., None, None]
+    gains = np.einsum("cfs,cfsk->fk", weights, ratios / (damping + ratios))
     smoother = ((axes * gains[:, None, :]) @ axes.transpose(0, 2, 1)).sum(axis=0)
-    return smoother + 1 / bins, float((weights * noise).sum())
+    spectrum = weights.sum(axis=(1, 2)) @ spectra
+    return smoother + 1 / bins, float((weights * noise).sum()), spectrum
 
 
 def _solve_gamma(smoother: Array, means: Array) -> Array:

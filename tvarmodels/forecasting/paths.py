@@ -1,11 +1,12 @@
-"""Simulated futures: ``x_i = phi_0(1) + sum_j phi_j(1) x_{i-j} + sigma(1) z_i``.
+"""Simulated futures: ``x_i = phi_0(1) + sum_j phi_j(1) x_{i-j} + sigma_i z_i``.
 
-The z are normal, or resampled standardised residuals. The uncertainty of the estimates
-enters through the forecast's derivatives: a path with coefficients of its own might
-explode.
+The z are normal, or follow the standardised residuals, and they drive the short-run
+factor of sigma. The uncertainty of the estimates enters through the forecast's
+derivatives: a path with coefficients of its own might explode.
 """
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
@@ -14,6 +15,7 @@ from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .point import check_finite, end_inflation, iterated
+from .shocks import shock_quantiles, spread_chances
 
 
 @single_threaded
@@ -34,11 +36,10 @@ def simulate_paths(
     )
     projection = iterated(fit, future_exog)
     variance = fit.variance(np.ones(1))[0]
-    if resample:
-        pool = fit.innovations - fit.innovations.mean()
-        shocks = rng.choice(pool / pool.std(), (steps, paths))
-    else:
-        shocks = rng.standard_normal((steps, paths))
+    chances = spread_chances(steps, paths, rng)
+    shocks = shock_quantiles(fit.innovations, chances) if resample else ndtri(chances)
+    z = fit.innovations
+    shocks = fit.volatility.scaled(shocks, rng, resample * (z @ np.abs(z)) / (z @ z))
     shocks *= np.sqrt(variance * (end_inflation(fit) if parameter_uncertainty else 1))
     with np.errstate(over="ignore", invalid="ignore"):
         errors = recurse(projection.phi[-1], shocks)
@@ -49,3 +50,17 @@ def simulate_paths(
             covariance = weights[kept] @ fit.covariance @ weights[kept].T
             errors += (axes * sizes)[:, kept] @ gaussian_draws(covariance, paths, rng).T
         return check_finite(projection.mean[:, None] + fit.scale * errors)
+
+
+def sorted_quantiles(outcomes: Array, levels: Array) -> Array:
+    """Return quantiles of each sorted row, a column per level."""
+    places = np.clip(levels * outcomes.shape[1] - 0.5, 0, outcomes.shape[1] - 1)
+    below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
+    share = np.clip(places - below, 1e-12, 1 - 1e-12)  # outcomes may be infinite
+    return (1 - share) * outcomes[:, below] + share * outcomes[:, above]
+
+
+def sorted_shortfalls(outcomes: Array, levels: Array) -> Array:
+    """Return the mean of the lowest shares of each sorted row, a column per share."""
+    counts = np.maximum(np.round(levels * outcomes.shape[1]).astype(int), 1)
+    return np.cumsum(outcomes[:, : counts.max()], axis=1)[:, counts - 1] / counts

@@ -1,8 +1,9 @@
 """Forecasts and predictions, with their standard errors.
 
 Iterated forecasts run the recursion with the coefficients at t = 1. Their variance is
-``sigma(1)**2 sum_k psi_k**2``, for impulse responses psi, plus the delta-method
-variance of the estimates. Direct forecasts are Ding and Zhou's.
+``sum_k psi_k**2 sigma_{h-k}**2``, for impulse responses psi and the shocks' expected
+variances, plus the delta-method variance of the estimates. Direct forecasts are
+Ding and Zhou's.
 """
 
 from __future__ import annotations
@@ -20,7 +21,9 @@ from ..utils.typing import Array
 
 # One outlier near the end makes the variance there both large and doubtful; without
 # a cap it would widen the intervals twice.
-_MOST_DOUBT = 0.35
+_MOST_DOUBT, DOUBT_SHARE = 0.35, 0.5
+# The short-run factor is gone after so many steps.
+_LONGEST_CLUSTER = 3000
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
@@ -40,7 +43,8 @@ def shock_inflation(fit: Fit) -> float:
 
 def end_inflation(fit: Fit) -> float:
     """Add to that the effect on intervals of the variance being itself estimated."""
-    return shock_inflation(fit) * np.exp(min(fit.variance.end_uncertainty, _MOST_DOUBT))
+    doubt = min(fit.variance.end_uncertainty, _MOST_DOUBT)
+    return shock_inflation(fit) * np.exp(DOUBT_SHARE * doubt)
 
 
 class Projection:
@@ -118,21 +122,42 @@ class Projection:
     def standard_errors(self, parameter_uncertainty: bool) -> Array:
         """Return the root mean squared errors, in the units of the levels."""
         with np.errstate(over="ignore", invalid="ignore"):
-            variance = self._shock_variance()[self._skip :]
+            variance = self._shock_variance(self._expected_variances())[self._skip :]
             if parameter_uncertainty:
                 slopes = self.slopes
                 variance *= end_inflation(self.fit)
                 variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
         return self.fit.scale * np.sqrt(check_finite(variance))
 
-    def _shock_variance(self) -> Array:
-        local = self.fit.variance(self._t)
+    def _expected_variances(self) -> Array:
+        """Return the variance of each shock, as it is expected at the start."""
+        fit, steps = self.fit, len(self._t) - self._skip
+        known = fit.conditional_variance(self._positions[: self._skip + 1])
+        slow = fit.variance(self._t[self._skip :])
+        if self._positions[self._skip] == len(fit.problem):
+            factor = fit.volatility.forecast(steps)
+        else:
+            factor = 1 + (known[-1] / slow[0] - 1) * fit.volatility.decay(steps)
+        return np.append(known[:-1], slow * factor)
+
+    def clustering_effect(self) -> Array:
+        """Return how many times the short-run factor raises each step's variance."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            clustered = self._shock_variance(self._expected_variances())
+            smooth = self._shock_variance(self.fit.variance(self._t))
+            return check_finite(clustered[self._skip :] / smooth[self._skip :])
+
+    def _shock_variance(self, local: Array) -> Array:
         total = np.zeros(len(local))
         future = self._positions >= len(self.fit.problem)
         if future.any():  # the coefficients no longer change, so one response serves
             impulse = np.zeros(future.sum())
             impulse[0] = 1
-            total[future] = local[-1] * np.cumsum(recurse(self.phi[-1], impulse) ** 2)
+            squares = recurse(self.phi[-1], impulse) ** 2
+            excess = np.convolve(
+                squares, (local[future] - local[-1])[:_LONGEST_CLUSTER]
+            )
+            total[future] = local[-1] * np.cumsum(squares) + excess[: len(squares)]
         inside = np.flatnonzero(self._open & ~future)
         if len(inside) > _MOST_DYNAMIC_ERRORS:
             raise ValueError(
@@ -184,6 +209,11 @@ def direct(
     problem = fit.problem
     means, errors = np.empty((2, len(future_exog)))
     recent = problem.y
+    effects = (
+        iterated(fit, future_exog).clustering_effect()
+        if fit.garch
+        else np.ones(len(means))
+    )
     if problem.has_gaps:
         filled = iterated(fit, future_exog[:1]).history
         filled = fit.design.scaling.centres[0] + fit.scale * filled
@@ -207,7 +237,7 @@ def direct(
         ]
         term_of, function_of = own.design.layout
         row = np.array(values)[term_of] * own.sieve(np.ones(1))[function_of, 0]
-        variance = own.variance(np.ones(1))[0]
+        variance = own.variance(np.ones(1))[0] * effects[shift]
         if parameter_uncertainty:
             variance = variance * end_inflation(own) + row @ own.covariance @ row
         means[shift] = centres[0] + scales[0] * (row @ own.beta)
@@ -219,7 +249,7 @@ def direct(
 def one_step_errors(fit: Fit, parameter_uncertainty: bool) -> Array:
     """Return the standard errors of the fitted values as predictions."""
     design = fit.design
-    variance = fit.variance(fit.problem.times(design.rows))
+    variance = fit.conditional_variance(design.rows)
     if parameter_uncertainty:
         variance *= shock_inflation(fit)
         for part in design.parts():

@@ -198,6 +198,17 @@ def _checks(fit: Fit, findings: Findings) -> tuple[SimpleTable | None, list[str]
 def _notes(fit: Fit, index: pd.Index) -> list[str]:
     basis, notes = fit.sieve.basis, []
     inner = basis.basis if isinstance(basis, Piecewise) else basis
+    if (volatility := fit.volatility).chance > 0.5:
+        now = (volatility.forecast(1)[0]) ** 0.5
+        notes.append(
+            f"Volatility clusters, with a half-life of {volatility.half_life} "
+            f"observation{'s' * (volatility.half_life != 1)}. It is now {now:.2f} "
+            "times its slow level. The residual tests allow for it."
+        )
+    elif fit.garch:
+        notes.append(
+            "No clear clustering of volatility was found, so it has no half-life."
+        )
     notes += idle_notes(fit, index)
     if inner._periodic and inner.size != 1:
         notes.append(

@@ -13,6 +13,7 @@ from ..utils.typing import Array
 from .date_axis import finish_time_axis, time_values
 
 _MOST_MARKS = 5000
+_MOST_REACH = 5
 
 
 def functions(
@@ -51,6 +52,7 @@ def volatility(
     estimate: pd.Series,
     bands: pd.DataFrame,
     sizes: pd.Series,
+    conditional: pd.Series | None,
     label: str,
     ax: Axes | None,
 ) -> Figure:
@@ -63,6 +65,10 @@ def volatility(
     ax.plot(*marks, ".", color=GREY, ms=2.5, alpha=0.5, label="Absolute residuals")
     ax.plot(x, estimate.to_numpy(), color=BLUE, label="Standard deviation")
     ax.fill_between(x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=label)
+    if conditional is not None:
+        conditional = conditional.iloc[:: len(conditional) // _MOST_MARKS + 1]
+        line = time_values(conditional.index), conditional.to_numpy()
+        ax.plot(*line, color=ORANGE, lw=0.7, zorder=1.5, label="Volatility")
     ax.set_ylim(bottom=0)
     ax.set_ylabel("Residual s.d.")
     finish_time_axis(ax, x)
@@ -209,12 +215,21 @@ def backtest(
     top.plot(x, forecasts["tvar"].to_numpy(), color=BLUE, label="Forecast")
     top.fill_between(x, *bounds.T, color=BLUE, alpha=0.15, lw=0, label=label)
     losses = forecasts.sub(forecasts["actual"], axis=0) ** 2
-    styles = ((ORANGE, "-"), (GREEN, "--"), (GREY, ":"))
-    for (rival, name), (colour, dashes) in zip(names.items(), styles, strict=True):
-        saved = (losses[rival] - losses["tvar"]).cumsum().to_numpy()
-        bottom.plot(x, saved, color=colour, ls=dashes, label=f"Against {name}")
+    saved = losses[list(names)].sub(losses["tvar"], axis=0).cumsum()
+    # A rival that is far behind leaves the picture, rather than flatten the rest.
+    reach = saved.abs().max()
+    near = reach <= _MOST_REACH * reach.min()
+    styles = (ORANGE, "-"), (GREEN, "--"), (GREY, ":"), (BLUE, "-."), ("black", ":")
+    for (rival, name), (colour, dashes) in zip(names.items(), styles, strict=False):
+        ending = "" if near[rival] else f" (to {saved[rival].iloc[-1]:,.3g})"
+        bottom.plot(
+            x, saved[rival].to_numpy(), color=colour, ls=dashes, label=name + ending
+        )
+    shown = np.append(saved.loc[:, near], 0)
+    if not near.all() and (margin := 0.15 * np.ptp(shown)):
+        bottom.set_ylim(shown.min() - margin, shown.max() + margin)
     bottom.axhline(0, color="black", lw=0.5)
-    bottom.set_ylabel("Squared error saved, cumulative")
+    bottom.set_ylabel("Squared error saved")
     for ax in (top, bottom):
         finish_time_axis(ax, x)
         legend(ax)

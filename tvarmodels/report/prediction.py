@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +13,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ..data.transform import Transform
-from ..utils.checks import check_alpha, check_int
+from ..forecasting.paths import sorted_quantiles, sorted_shortfalls
+from ..utils.checks import check_alpha, check_flag, check_int
 from ..utils.typing import Array
 
 if TYPE_CHECKING:
@@ -43,7 +48,9 @@ class PredictionResults:
         history: pd.Series,
         transform: Transform,
         paths: Array | None = None,
+        simulate: Callable[[], Array] | None = None,
     ) -> None:
+        self._simulate = simulate  # draws paths with the residuals' tails
         self._transform = transform  # the scale of the other arguments, but history
         self._mean, self._errors, self._paths = mean, errors, paths
         self._labelled, self._history = labelled, history
@@ -55,7 +62,7 @@ class PredictionResults:
     def _repr_html_(self) -> str:
         return self.summary_frame().to_html(max_rows=60)
 
-    def _wrap(self, values: Array, name: str) -> Any:
+    def _wrap(self, values: Array, name: Any) -> Any:
         values = values.copy()
         return (
             pd.Series(values, self.row_labels, name=name) if self._labelled else values
@@ -114,6 +121,93 @@ class PredictionResults:
         if not self._labelled:
             return bounds
         return pd.DataFrame(bounds, self.row_labels, ["lower", "upper"])
+
+    @cached_property
+    def _outcomes(self) -> Array:
+        if self._paths is None and self._simulate is None:
+            raise ValueError(
+                "Quantiles come from simulating the model beyond the sample. Use "
+                "get_forecast() with method='iterated'; here, use conf_int()."
+            )
+        paths = (
+            self._simulate() if self._paths is None and self._simulate else self._paths
+        )
+        assert paths is not None
+        return self._transform.inverse(paths)
+
+    def _risk(
+        self, levels: Any, cumulative: bool, measure: Callable[[Array, Array], Array]
+    ) -> Any:
+        """Return a measure of the outcomes at each level, shaped as the levels are."""
+        listed = list(levels) if pd.api.types.is_list_like(levels) else [levels]
+        outcomes = self._outcomes
+        least = 5 / outcomes.shape[1]
+        if not listed or not all(
+            isinstance(q, Real) and 0 < float(q) < 1 for q in listed
+        ):
+            raise ValueError(
+                f"Levels must lie strictly between 0 and 1 (0.01 for 1%), not "
+                f"{levels!r}."
+            )
+        if (rarest := min(*listed, 1 - max(listed))) < least * (1 - 1e-9):
+            raise ValueError(
+                f"{outcomes.shape[1]:,} paths are too few for a tail of {rarest:g}. "
+                f"Use get_forecast(paths={math.ceil(10 / rarest):_})."
+            )
+        if check_flag("cumulative", cumulative):
+            outcomes = np.cumsum(outcomes, axis=0)
+        values = measure(np.sort(outcomes, axis=1), np.array(listed, dtype=float))
+        if not pd.api.types.is_list_like(levels):
+            return self._wrap(values[:, 0], levels)
+        return (
+            pd.DataFrame(values, self.row_labels, listed) if self._labelled else values
+        )
+
+    def quantiles(self, levels: Any = (0.01, 0.05), *, cumulative: bool = False) -> Any:
+        """Return quantiles of the forecast; for returns, the value at risk.
+
+        They come from simulated paths, whose shocks have the skewness and the tails of
+        the standardised residuals, whatever ``intervals`` was.
+
+        Parameters
+        ----------
+        levels : float or sequence of float, default (0.01, 0.05)
+            The chances of an outcome below each quantile.
+        cumulative : bool, default False
+            Whether they are of the sum over the steps so far, such as a ten-day return.
+
+        Returns
+        -------
+        DataFrame, Series or ndarray
+            A row per step, and a column per level if several are given. A loss is
+            negative.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel, us_inflation
+        >>> TVARModel(us_inflation()).fit().get_forecast(4).quantiles([0.05, 0.5]).shape
+        (4, 2)
+        """
+        return self._risk(levels, cumulative, sorted_quantiles)
+
+    def expected_shortfall(
+        self, level: Any = 0.025, *, cumulative: bool = False
+    ) -> Any:
+        """Return the mean of the outcomes below a quantile.
+
+        Parameters
+        ----------
+        level : float or sequence of float, default 0.025
+            The share of the lowest outcomes that are averaged.
+        cumulative : bool, default False
+            As in :meth:`quantiles`.
+
+        Returns
+        -------
+        Series, DataFrame or ndarray
+            As in :meth:`quantiles`. A loss is negative.
+        """
+        return self._risk(level, cumulative, sorted_shortfalls)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return the predictions, standard errors and intervals in one table.

@@ -61,7 +61,8 @@ class DiagnosticsMixin(ResultsBase):
     def test_heteroskedasticity(self, lags: int | None = None) -> pd.DataFrame:
         """Run Engle's ARCH tests on the standardised residuals.
 
-        They find the volatility clustering that the variance function leaves.
+        They find the volatility clustering that :meth:`volatility` leaves. To ask
+        whether there is any at all, fit with ``volatility="smooth"``.
 
         Parameters
         ----------

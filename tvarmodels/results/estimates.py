@@ -141,7 +141,7 @@ class EstimatesMixin(ResultsBase):
 
     @property
     def standardized_resid(self) -> Any:
-        """The residuals over the square root of the variance function."""
+        """The residuals over :meth:`volatility`."""
         return self._like_input(self._fit.innovations, self._fitted_index)
 
     @property

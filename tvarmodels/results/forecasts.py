@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +12,7 @@ import pandas as pd
 
 from ..data.advice import advice
 from ..data.sample import Ahead
+from ..estimation.fit import Fit
 from ..estimation.problem import positions
 from ..exceptions import ExplosiveWarning, TVARWarning
 from ..forecasting import point
@@ -31,8 +34,17 @@ _METHODS = ("iterated", "direct")
 _MILD_ROOT = 1.02
 
 
+def _paths(
+    fit: Fit, regressors: Array, removed: Array, count: int, uncertain: bool, seed: int
+) -> Array:
+    rng = make_rng(seed)
+    return removed[:, None] + simulate_paths(
+        fit, regressors, count, True, uncertain, rng
+    )
+
+
 class ForecastsMixin(ResultsBase):
-    """Beyond the sample, coefficients and variance stay at their last values."""
+    """Beyond the sample, the coefficients stay at their last values."""
 
     def _future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
         """Return the steps ahead, and warn of what makes their forecasts doubtful."""
@@ -87,7 +99,12 @@ class ForecastsMixin(ResultsBase):
         return restored
 
     def _prediction(
-        self, mean: Array, errors: Array, labels: pd.Index, paths: Array | None = None
+        self,
+        mean: Array,
+        errors: Array,
+        labels: pd.Index,
+        paths: Array | None = None,
+        simulate: Callable[[], Array] | None = None,
     ) -> PredictionResults:
         sample = self._sample
         self._original(mean)
@@ -98,7 +115,14 @@ class ForecastsMixin(ResultsBase):
             copy=False,
         )
         return PredictionResults(
-            mean, errors, labels, self._labelled, history, sample.spec.transform, paths
+            mean,
+            errors,
+            labels,
+            self._labelled,
+            history,
+            sample.spec.transform,
+            paths,
+            simulate,
         )
 
     def forecast(
@@ -180,9 +204,9 @@ class ForecastsMixin(ResultsBase):
             standardised residuals, which suits skewed or heavy-tailed series.
         parameter_uncertainty : bool, default True
             Whether errors include the uncertainty of the estimates. Without it they
-            come from the variance function alone, as in the paper and in AutoReg.
+            come from the shocks alone, as in the paper and in AutoReg.
         paths : int, default 5000
-            The number of paths behind bootstrap intervals.
+            The number of paths behind bootstrap intervals, quantiles and shortfalls.
         rng : int or numpy.random.Generator, optional
             Their seed. Without it the result is the same on every run.
 
@@ -204,18 +228,17 @@ class ForecastsMixin(ResultsBase):
         if direct:
             mean, errors = point.direct(fit, regressors, uncertain)
             return self._prediction(mean + removed, errors, labels)
-        simulated = None
-        if resample:
-            count = check_int("paths", paths, 100, MAX_DRAWS)
-            simulated = removed[:, None] + simulate_paths(
-                fit, regressors, count, True, uncertain, make_rng(rng)
-            )
+        count = check_int("paths", paths, 100, MAX_DRAWS)
+        # A seed of its own, so that the caller's generator is not touched later on.
+        seed = int(make_rng(rng).integers(2**63))
+        simulate = partial(_paths, fit, regressors, removed, count, uncertain, seed)
         projection = point.iterated(fit, regressors)
         return self._prediction(
             projection.mean + removed,
             projection.standard_errors(uncertain),
             labels,
-            simulated,
+            simulate() if resample else None,
+            simulate,
         )
 
     def simulate(

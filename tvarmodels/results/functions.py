@@ -87,7 +87,7 @@ class FunctionsMixin(ResultsBase):
         return pd.DataFrame(values.reshape(len(t), len(columns)), labels, columns)
 
     def variance(self, at: Any = None, *, method: str = "smooth") -> pd.Series:
-        """Return the variance function of the residuals.
+        """Return the variance function: the slow level of the residuals' variance.
 
         Parameters
         ----------
@@ -198,6 +198,8 @@ class FunctionsMixin(ResultsBase):
     ) -> Figure:
         """Draw the variance function as a standard deviation, with its band.
 
+        If volatility clusters, :meth:`volatility` is drawn too.
+
         Parameters
         ----------
         alpha, simultaneous
@@ -211,11 +213,13 @@ class FunctionsMixin(ResultsBase):
         """
         from ..report import plots
 
-        t, labels = self._plot_grid()
+        fit, (t, labels) = self._fit, self._plot_grid()
+        conditional = fit.scale * np.sqrt(fit.conditional_variance(fit.design.rows))
         return plots.volatility(
             self.variance(t).set_axis(labels) ** 0.5,
             self.variance_bands(alpha, simultaneous=simultaneous, at=t) ** 0.5,
-            self._residual_series(self._fit.scale * np.abs(self._fit.residuals)),
+            self._residual_series(fit.scale * np.abs(fit.residuals)),
+            self._residual_series(conditional) if fit.volatility.chance > 0.5 else None,
             band_label(alpha, simultaneous),
             ax,
         )

@@ -24,6 +24,7 @@ from .forecasts import ForecastsMixin
 from .functions import FunctionsMixin
 from .pacf import PacfMixin
 from .testing import TestingMixin
+from .volatility import VolatilityMixin
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -48,6 +49,7 @@ class TVARResults(
     ChangesMixin,
     DiagnosticsMixin,
     ForecastsMixin,
+    VolatilityMixin,
 ):
     """A fitted time-varying autoregression.
 
@@ -156,7 +158,9 @@ class TVARResults(
     def _on(self, sample: Sample, refit: bool) -> TVARResults:
         fit = self._fit
         new = (
-            estimate(sample.problem, fit.method, fit.rule)
+            estimate(
+                sample.problem, fit.method, fit.rule, "garch" if fit.garch else "smooth"
+            )
             if refit
             else carry_over(fit, sample.problem)
         )

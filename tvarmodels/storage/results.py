@@ -68,6 +68,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "df": [fit.df_model, fit.lag_df],
             "borrowed": isinstance(fit, FrozenFit) and fit.borrowed,
             "blend_weight": fit.blend_weight,
+            "garch": fit.garch,
         },
     }
     archive.write(path, content)
@@ -133,7 +134,8 @@ def _migrate(content: Record) -> None:
             "automatic": None,
             "adjustment": None,
         }
-        content["fit"]["blend_weight"] = None
+        garch = content["fit"]["method"] != "ols"
+        content["fit"] |= {"blend_weight": None, "garch": garch}
 
 
 def _decode_data(
@@ -212,4 +214,5 @@ def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
         (mean, spread),
         record["borrowed"],
         record["blend_weight"],
+        garch=record["garch"],
     )

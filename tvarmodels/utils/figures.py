@@ -46,11 +46,12 @@ def panels(
 
 def legend(ax: Axes) -> None:
     """Put the legend above the axes, where it hides nothing."""
-    count = len(ax.get_legend_handles_labels()[0])
+    labels = ax.get_legend_handles_labels()[1]
+    count, length = len(labels), sum(map(len, labels))
     ax.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),
-        ncols=count,
+        ncols=count if length < 70 else min(count, 3),
         frameon=False,
         fontsize="small",
         borderaxespad=0,

@@ -2,19 +2,26 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from ..basis.piecewise import is_rescaled
 from ..data.sample import Sample
+from ..data.specification import as_keys
 from ..data.window import Window
-from ..estimation.estimate import METHODS
-from ..forecasting.rivals import autoregressive_rivals, last_value
+from ..estimation.estimate import METHODS, VOLATILITIES
+from ..forecasting.rivals import (
+    autoregressive_rivals,
+    historical_mean,
+    last_value,
+    seasonal_naive,
+)
 from ..model import TVARModel, model_of, sample_of
-from ..report.backtest import BacktestResults
+from ..report.backtest import LEVELS, RIVALS, USUAL_RIVALS, BacktestResults
 from ..timeline.axis import TimeAxis
+from ..timeline.calendars import natural_period
 from ..timeline.labels import show
 from ..utils.checks import check_alpha, check_choice, check_int
 from ..utils.limits import MAX_STEPS, check_cells
@@ -26,6 +33,18 @@ from .options import build_model, check_options
 _BATCH = 20
 _USUAL_ORIGINS = 200
 _SHORTEST = 20
+_PATHS = 1000
+
+
+class _Settings(NamedTuple):
+    steps: int
+    window: int
+    method: str
+    volatility: str
+    recent: int  # the rolling AR's window
+    alpha: float
+    rivals: tuple[str, ...]
+    period: int
 
 
 def backtest(
@@ -36,14 +55,16 @@ def backtest(
     origins: int | Sequence[Any] | None = None,
     window: int | None = None,
     rolling_window: int | None = None,
+    rivals: str | Sequence[str] = (),
     auto: bool = False,
     method: str = "auto",
+    volatility: str = "auto",
     alpha: float = 0.05,
     n_jobs: int | None = None,
     progress: bool | None = None,
     **options: Any,
 ) -> BacktestResults:
-    """Refit a model at many origins, and score its forecasts against three rivals.
+    """Refit a model at many origins, and score its forecasts against rivals.
 
     Each fit, with all its choices, sees only the data up to its origin; the actual
     future values of any regressors are used. The rivals are a stationary AR with its
@@ -67,10 +88,15 @@ def backtest(
         Fit on only so many recent observations. By default the sample expands.
     rolling_window : int, optional
         The rolling AR's window; by default half the first sample, at least 40.
+    rivals : str or sequence of str, optional
+        More rivals: ``"mean"``, the historical mean, and ``"seasonal_naive"``, the last
+        value in the same season. Its period is the model's, or that of the dates.
     auto : bool, default False
         Whether the model is :meth:`TVARModel.auto`'s, chosen again at each origin.
     method : {"auto", "ols", "shrinkage"}, default "auto"
         As in :meth:`TVARModel.fit`.
+    volatility : {"auto", "smooth", "garch"}, default "auto"
+        Likewise.
     alpha : float, default 0.05
         One less the coverage of the intervals.
     n_jobs : int, optional
@@ -99,7 +125,6 @@ def backtest(
         check_options(auto, options)
         model = build_model(endog, auto, options)
     steps, alpha = check_int("steps", steps, 1, MAX_STEPS), check_alpha(alpha)
-    method = check_choice("method", method, METHODS)
     sample, n = sample_of(model), len(model.endog)
     if window is not None:
         check_int("window", window, _SHORTEST, n - 1)
@@ -109,18 +134,26 @@ def backtest(
             f"steps is {steps}, but only {n - ends[0]} observations follow the first "
             "origin. Use fewer steps or an earlier start."
         )
-    check_cells(20 * len(ends) * steps, "The backtest", "Use fewer origins or steps.")
+    check_cells(
+        10 * len(LEVELS) * len(ends) * steps,
+        "The backtest",
+        "Use fewer origins or steps.",
+    )
     if rolling_window is None:
         rolling_window = max(min(int(ends[0]), window or n) // 2, 40)
-    settings = (
+    names = [check_choice("Each rival", name, RIVALS) for name in as_keys(rivals)]
+    settings = _Settings(
         steps,
         window or n,
-        method,
+        check_choice("method", method, METHODS),
+        check_choice("volatility", volatility, VOLATILITIES),
         check_int("rolling_window", rolling_window, _SHORTEST),
         alpha,
+        tuple(dict.fromkeys([*USUAL_RIVALS, *names])),
+        _period(sample) if "seasonal_naive" in names else 1,
     )
     batches = [
-        (sample, ends[k : k + _BATCH], *settings) for k in range(0, len(ends), _BATCH)
+        (sample, ends[k : k + _BATCH], settings) for k in range(0, len(ends), _BATCH)
     ]
     values = run_batches(
         _run_origins,
@@ -136,7 +169,9 @@ def backtest(
     actual = np.append(known, np.full(steps, np.nan))[ends[:, None] + np.arange(steps)]
     extent = "an expanding sample" if window is None else f"a window of {window}"
     design = f"on {extent}; the rolling AR uses {rolling_window} observations"
-    return BacktestResults(np.array(values), actual, ends, model.index, alpha, design)
+    return BacktestResults(
+        np.array(values), actual, ends, model.index, alpha, design, settings.rivals
+    )
 
 
 def _training_ends(
@@ -174,49 +209,63 @@ def _training_ends(
     return ends
 
 
-def _run_origins(
-    sample: Sample,
-    ends: Array,
-    steps: int,
-    window: int,
-    method: str,
-    recent: int,
-    alpha: float,
-) -> list[Array]:
+def _period(sample: Sample) -> int:
+    spec, axis = sample.spec, sample.dataset.axis
+    period = spec.automatic.period if spec.automatic else None
+    period = spec.seasons.period if spec.seasons else period
+    period = period or natural_period(axis.pattern, axis.index[0])
+    if period is None:
+        raise ValueError(
+            "The seasonal naive rival needs the length of the cycle, and the index "
+            "does not show it. Give the model a period, or the series its dates."
+        )
+    return period
+
+
+def _run_origins(sample: Sample, ends: Array, settings: _Settings) -> list[Array]:
     results = []
     for end in ends.tolist():
         try:
-            known = Window(sample, max(end - window, 0), end, steps)
-            values = _forecasts_at_origin(known, method, recent, alpha)
+            known = Window(sample, max(end - settings.window, 0), end, settings.steps)
+            values = _forecasts_at_origin(known, settings)
         except ValueError as error:
             raise ValueError(
                 f"At the origin {show(sample.dataset.axis.index[end - 1])}: {error}"
             ) from None
-        results.append(np.full((len(values), steps, 3), np.nan))
+        results.append(np.full((len(values), settings.steps, values.shape[2]), np.nan))
         results[-1][:, : values.shape[1]] = values
     return results
 
 
-def _forecasts_at_origin(
-    known: Window, method: str, recent: int, alpha: float
-) -> Array:
-    """Return shape (models, steps, the forecast and its two limits)."""
+def _forecasts_at_origin(known: Window, settings: _Settings) -> Array:
+    """Return, by model and step, the forecast, its two limits and its quantiles."""
     labels, regressors, removed = known.future(None)
+    y, steps, alpha = known.observed, len(labels), settings.alpha
     with collected_warnings():  # the scores show what an explosive origin costs
-        own = model_of(known).fit(method).get_forecast(len(labels))
-    multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2])
+        results = model_of(known).fit(settings.method, volatility=settings.volatility)
+        own = results.get_forecast(steps, paths=_PATHS)
+    multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS])
 
-    def limits(mean: Array, errors: Array) -> Array:
+    def normal(mean: Array, errors: Array) -> Array:
         return mean[:, None] + errors[:, None] * multiples
 
-    rivals = [
-        known.spec.transform.inverse(limits(mean + removed, errors))
-        for mean, errors in autoregressive_rivals(known.problem, regressors, recent)
-    ]
+    simple = {
+        "last_value": lambda: last_value(y, steps),
+        "mean": lambda: historical_mean(y, steps),
+        "seasonal_naive": lambda: seasonal_naive(
+            y, known.calendar_steps(), known.calendar_steps(labels), settings.period
+        ),
+    }
+    autoregressions = autoregressive_rivals(known.problem, regressors, settings.recent)
     return np.array(
         [
-            np.column_stack([own.predicted_mean, own.conf_int(alpha)]),
-            *rivals,
-            limits(*last_value(known.observed, len(labels))),
+            np.column_stack(
+                [own.predicted_mean, own.conf_int(alpha), own.quantiles(LEVELS)]
+            ),
+            *(
+                known.spec.transform.inverse(normal(mean + removed, errors))
+                for mean, errors in autoregressions
+            ),
+            *(normal(*simple[name]()) for name in settings.rivals if name in simple),
         ]
     )
