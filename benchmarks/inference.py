@@ -147,7 +147,7 @@ STUDIES = [
     (
         "`test_heteroskedasticity(4)`",
         lambda y: fit(y).test_heteroskedasticity(4)["P-value"].iloc[-1],
-        ("AR(1) with GARCH errors", ar(0.5, errors=garch)),
+        ("drifting AR(1)", DRIFT),
         ("AR(1), rising variance", ar(0.5, **RISING)),
         (
             "sd that alternates between 1 and 2",

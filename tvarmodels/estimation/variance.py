@@ -27,14 +27,14 @@ _WALK, _INTEGRATED_WALK, _EITHER = slice(0, 1), slice(1, 2), slice(0, 2)
 _LOOSENESS = 4.0
 # The end still lags. The outlook goes on by so many bins, and part way to the end of a
 # random walk of this looseness, which turns sooner.
-_LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 2.0, 0.75, 8.0
+_LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 2.5, 0.85, 8.0
 _LARGEST_OUTLOOK, _CAP = 0.8, 6.0
 # The autocorrelations of the bins' noise that clusters may give.
 _CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
 # Sizes up to so many rows apart are compared, and the log odds of clusters start here.
 _CLUSTER_LAGS, _CLUSTER_ODDS = 12, -3.5
 _RECENT = 20_000
-_STIFF_KNOTS, _PER_KNOT = 12, 40
+_STIFF_KNOTS, _PER_KNOT = 12, 50
 _RARE_ROWS = 15
 
 
@@ -104,7 +104,8 @@ def fit_variance(
     clustering = None
     if not for_weights:
         pieces = [_about_a_stiff_level(squares[part], constant) for part in parts]
-        clustering = _clustering(np.concatenate(pieces)[-_RECENT:])
+        knots = sum(_knots(len(piece), constant) for piece in pieces)
+        clustering = _clustering(np.concatenate(pieces)[-_RECENT:], knots)
     curves = [
         _flat_curve(t[part], squares[part], floor)
         if constant or len(t[part]) < 4 * _LEAST_PER_BIN
@@ -114,19 +115,20 @@ def fit_variance(
     return VarianceFunction(tuple(curves), tuple(breaks), clustering or 0.0)
 
 
+def _knots(n: int, constant: bool) -> int:
+    return 1 if constant else min(max(n // _PER_KNOT, 1), _STIFF_KNOTS)
+
+
 def _about_a_stiff_level(squares: Array, constant: bool) -> Array:
     """Return sizes over a level with so few knots that it cannot follow clusters."""
     sizes = np.sqrt(squares[-_RECENT:]) + 1e-100
-    n, knots = (
-        len(sizes),
-        1 if constant else np.clip(len(sizes) // _PER_KNOT, 1, _STIFF_KNOTS),
-    )
+    n, knots = len(sizes), _knots(len(sizes), constant)
     edges = np.arange(knots + 1) * n // knots
     means = np.add.reduceat(sizes, edges[:-1]) / np.diff(edges)
     return sizes / np.interp(np.arange(n), (edges[:-1] + edges[1:]) / 2, means)
 
 
-def _clustering(sizes: Array) -> float:
+def _clustering(sizes: Array, knots: int) -> float:
     """Return the chance of clusters, from the autocorrelations of relative sizes."""
     sizes = np.minimum(sizes, 5)
     sizes -= sizes.mean()
@@ -134,6 +136,7 @@ def _clustering(sizes: Array) -> float:
     if not lags.size or not sizes.any():
         return 0.0
     products = np.array([sizes[k:] @ sizes[:-k] for k in lags]) / (sizes @ sizes)
+    products += knots / len(sizes)  # what fitting the level takes from each
     scores = [
         max(products @ shape * np.sqrt(len(sizes) / (shape @ shape)), 0)
         for shape in (0.4**lags, 0.85**lags)

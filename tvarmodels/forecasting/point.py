@@ -21,7 +21,7 @@ from ..utils.typing import Array
 
 # One outlier near the end makes the variance there both large and doubtful; without
 # a cap it would widen the intervals twice.
-_MOST_DOUBT, DOUBT_SHARE = 0.35, 0.5
+_MOST_DOUBT, DOUBT_SHARE = 0.35, 0.4
 # The short-run factor is gone after so many steps.
 _LONGEST_CLUSTER = 3000
 _SHOCKS_AT_ONCE = 256
