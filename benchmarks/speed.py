@@ -4,6 +4,7 @@ import os
 import platform
 import subprocess
 import sys
+import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
@@ -13,7 +14,7 @@ import pandas as pd
 from arch import arch_model
 from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
-from tvarmodels import TVARModel, backtest, fit_many, select_order
+from tvarmodels import TVARModel, backtest, fit_many, read_series, select_order
 from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import MultiplierBootstrap
 from tvarmodels.simulation import simulate
@@ -60,16 +61,22 @@ def three_breaks(y):
     return TVARModel(y, 2, Legendre(1)).fit().find_breaks(3)
 
 
+def plain_file(folder, megabytes):
+    path, n = Path(folder) / "plain.csv", megabytes * MILLION // 28
+    minutes = pd.date_range("2001-01-01", periods=n, freq="min", name="time")
+    pd.Series(series(n).round(4), minutes, name="value").to_csv(path)
+    return path
+
+
 def python(code):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
     return done.stdout.decode()
 
 
-def peak_gigabytes(call):
+def peak_gigabytes(call, module="benchmarks.speed"):
     """The peak resident memory of a fresh process, the interpreter included (Linux)."""
     status = python(
-        f"from benchmarks.speed import *; {call}; "
-        "print(open('/proc/self/status').read())"
+        f"from {module} import *; {call}; print(open('/proc/self/status').read())"
     )
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
 
@@ -188,6 +195,18 @@ def comparisons():
                 rounds,
             ),
         )
+    with tempfile.TemporaryDirectory() as folder:
+        path = plain_file(folder, 5)
+        yield (
+            "`read_series` on a plain file of 5 MB",
+            "`read_csv` with `parse_dates`",
+            4,
+            side_by_side(
+                lambda: read_series(path),
+                lambda: pd.read_csv(path, index_col=0, parse_dates=["time"]),
+                9,
+            ),
+        )
     yield (
         "`import tvarmodels`",
         "`import statsmodels.tsa.ar_model`",
@@ -252,6 +271,12 @@ def main():
     ):
         peak = peak_gigabytes(call)
         rows.append([work, f"{peak:.2f} GB", f"{limit} GB, {verdict(peak < limit)}"])
+    with tempfile.TemporaryDirectory() as folder:
+        peak = peak_gigabytes(
+            f"read_series({str(plain_file(folder, 50))!r})", "tvarmodels"
+        )
+    goal = f"0.4 GB, {verdict(peak <= 0.4)}"
+    rows.append(["`read_series` on a plain file of 50 MB", f"{peak:.2f} GB", goal])
     publish("speed.md", "memory", ["Work", "Peak memory", "Target"], rows)
     publish("speed.md", "machine", ["Processor", "Software"], [machine()])
 

@@ -14,7 +14,7 @@ from .basis import Basis
 from .basis.names import as_basis
 from .data.advice import advice
 from .data.dataset import MISSING, read_dataset
-from .data.formula import Formula, as_frame
+from .data.formula import Formula
 from .data.model_data import FormulaData, ModelData
 from .data.sample import Sample
 from .data.specification import (
@@ -213,7 +213,9 @@ class TVARModel:
         ----------
         formula : str
             Such as ``"infl ~ unemp + C(quarter)"``. ``- 1`` removes the intercept.
-            It may call functions that are visible where this method is called.
+            It may call functions that are visible where this method is called, and
+            use the data's index, as in ``C(index.month)``. An outside array with a
+            value for each row is treated as a column.
         data : DataFrame
             The columns that the formula names. Forecasts take the same raw columns.
         lags, basis
@@ -232,8 +234,7 @@ class TVARModel:
         if "exog" in options:
             raise TypeError("The formula gives the regressors. Leave exog out.")
         scope = patsy.EvalEnvironment.capture(check_int("eval_env", eval_env, 0) + 1)
-        frame = as_frame(data)
-        parsed = Formula.capture(formula, frame, scope.namespace)
+        parsed = Formula.capture(formula, data, scope.namespace)
         if not parsed.has_intercept and options.setdefault("trend", "n") != "n":
             raise ValueError(
                 "The formula removes the intercept. Leave trend out, or keep it."

@@ -234,3 +234,10 @@ def test_a_file_of_version_2_opens(macro):
     assert (model.transform, model.diff, model.period) == ("sqrt", "auto", 4)
     assert_allclose(results.forecast(3, macro), expected["forecast"], rtol=1e-9)
     assert_allclose(results.bse.iloc[:3], expected["bse"], rtol=1e-9)
+
+
+def test_seasons_of_version_1_keep_their_forecasts():
+    """The file has hourly seasons across a clock change, counted by elapsed steps."""
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())
+    results = TVARResults.load(FIXTURES / "saved" / "v1_hours.tvar")
+    assert_allclose(results.forecast(3), expected["v1_hours"]["forecast"], rtol=1e-9)

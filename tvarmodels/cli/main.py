@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from ..exceptions import TVARWarning
 from ..model import sample_of
 from ..report.text import number
-from ..timeline.labels import show
+from ..timeline.labels import is_by_step, show
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.text import one_line
@@ -84,7 +84,7 @@ def _run(options: argparse.Namespace) -> str:
         for label, *row in forecast.summary_frame().itertuples()
     ]
     header = [
-        "Step" if forecast.row_labels.name == "step" else "Date",
+        "Step" if is_by_step(forecast.row_labels) else "Date",
         "Forecast",
         "Std err",
     ]

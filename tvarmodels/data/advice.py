@@ -8,8 +8,6 @@ from ..estimation.seasonality import has_two_cycles, net_of_seasons, seasonal_ev
 from ..estimation.trend import steady_trend
 from ..estimation.unit_root import RECENT
 from ..exceptions import SpecificationWarning, UnitRootWarning
-from ..timeline.calendars import natural_period
-from ..timeline.seasons import season_steps
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .sample import Sample
@@ -37,7 +35,7 @@ def advice(sample: Sample) -> Advice | None:
         findings.append(f"has a seasonal cycle of {period} that this model leaves out")
         remedies.append("seasonal=True")
         known = ~np.isnan(y)
-        seasons = season_steps(sample.axis)[known] % period
+        seasons = sample.axis.places(period)[known] % period
         y[known] = net_of_seasons(y[known, None], seasons)[:, 0]
     follows = spec.diff == "auto"
     wanders = not follows and _near_unit_root(y, np.nanmin(problem.y) > 0)
@@ -80,11 +78,11 @@ def _net_of_regressors(y: Array, exog: Array) -> Array:
 def _missed_period(sample: Sample, y: Array) -> int | None:
     if sample.spec.seasons or not sample.dataset.labelled:
         return None
-    period = natural_period(sample.axis.pattern, sample.axis.index[0])
+    period = sample.axis.natural_period
     lags = sample.spec.lags or ()
     if not period or period < 2 or period in lags or not has_two_cycles(y, period):
         return None
-    pvalue, share = seasonal_evidence(y, season_steps(sample.axis) % period)
+    pvalue, share = seasonal_evidence(y, sample.axis.places(period) % period)
     return period if pvalue < _SEASONS_LEVEL and share > _SEASONS_SHARE else None
 
 

@@ -131,7 +131,7 @@ def read_dataset(endog: Any, exog: Any, missing: str) -> Dataset:
 
 
 def _aligned(values: Array, own: pd.Index, index: pd.Index, unneeded: Array) -> Array:
-    own = TimeAxis(index, index).conform(standard_index(own, "exog"))
+    own = TimeAxis(index, index).read(own, "exog")
     time_order(own, "exog")
     rows = own.get_indexer(index)
     absent = (rows < 0) & ~unneeded

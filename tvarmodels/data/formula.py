@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import importlib
 import pickle
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..timeline.labels import show_some, standard_index, time_order
+from ..timeline.labels import is_by_step, show_some, standard_index, time_order
 
 _PATSY_NAMES = {
     *("I", "Q", "C", "Treatment", "Poly", "Sum", "Helmert", "Diff"),
@@ -23,6 +23,7 @@ _PLAIN_ATTRIBUTES = {
     *("shift", "diff", "pct_change", "rolling", "mean", "std", "sum", "where", "clip"),
     *(
         "dt",
+        "index",
         "year",
         "quarter",
         "month",
@@ -70,15 +71,21 @@ def _nodes(terms: Any) -> list[ast.AST]:
     return [node for tree in trees for node in ast.walk(tree)]
 
 
-def _columns_used(nodes: list[ast.AST], data: pd.DataFrame) -> list[str]:
-    """Return the columns that code names, plainly or quoted as in Q("a b")."""
+def _columns_used(
+    nodes: list[ast.AST], data: pd.DataFrame, frames: Sequence[str]
+) -> list[str]:
+    """Return the columns that code names, plainly, as Q("a b") or on a frame."""
     names = {node.id for node in nodes if isinstance(node, ast.Name)}
+    names |= {
+        node.attr
+        for node in nodes
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in frames
+    }
     quoted = {node.value for node in nodes if isinstance(node, ast.Constant)}
     return [c for c in data.columns if isinstance(c, str) and c in names | quoted]
 
 
-def as_frame(data: Any) -> pd.DataFrame:
-    """Return the data of a formula with a standard index, oldest first."""
+def _table(data: Any) -> pd.DataFrame:
     if isinstance(data, Mapping):
         data = pd.DataFrame(dict(data))
     if not isinstance(data, pd.DataFrame):
@@ -86,8 +93,24 @@ def as_frame(data: Any) -> pd.DataFrame:
             "A formula model takes a pandas DataFrame with the columns that the "
             f"formula names, not {type(data).__name__}."
         )
+    return data
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """Return the data of a formula with a standard index, oldest first."""
+    data = _table(data)
     index = standard_index(data.index, "data")
     return data.set_axis(index).iloc[time_order(index, "data")]
+
+
+def _rows_of(value: Any, data: pd.DataFrame) -> Any:
+    """Return an outside object on the rows of the data, or None if it has others."""
+    if isinstance(value, pd.Series | pd.DataFrame):
+        if value.index.is_unique and data.index.isin(value.index).all():
+            return value.reindex(data.index)
+        return value.set_axis(data.index) if len(value) == len(data) else None
+    listed = isinstance(value, list | np.ndarray | pd.Index | pd.Categorical)
+    return value if listed and np.ndim(value) and len(value) == len(data) else None
 
 
 class Formula:
@@ -103,34 +126,68 @@ class Formula:
         training: pd.DataFrame,
         namespace: dict[str, Any],
         trusted: bool = True,
+        frames: Sequence[str] = (),
     ) -> None:
         self.text, self.training = text, training
+        self.frames = tuple(frames)  # names that stand for the data as a whole
         self.namespace, self.trusted = namespace, trusted
 
     @classmethod
-    def capture(cls, text: str, data: pd.DataFrame, scope: Any) -> Formula:
-        """Keep only the columns, and the caller's objects, that the formula uses."""
-        nodes = _parse(text)[1]
+    def capture(cls, text: str, data: Any, scope: Any) -> Formula:
+        """Keep only the columns, and the caller's objects, that the formula uses.
+
+        What has a value for each row of the data joins its columns, so that it follows
+        those rows when they are sorted, cut or continued.
+        """
+        nodes, data = _parse(text)[1], _table(data).copy(deep=False)
         names = {node.id for node in nodes if isinstance(node, ast.Name)}
-        used = _columns_used(nodes, data)
-        namespace = {
-            name: scope[name] for name in sorted(names - {*used}) if name in scope
-        }
-        if "np" in names - {*used}:
+        outside = {n: scope[n] for n in sorted(names - {*data.columns}) if n in scope}
+        namespace, frames = {}, []
+        for name, value in outside.items():
+            rows = _rows_of(value, data)
+            if isinstance(rows, pd.DataFrame):
+                frames.append(name)
+                for column in _columns_used(nodes, rows, [name]):
+                    if column in data and not data[column].equals(rows[column]):
+                        raise ValueError(
+                            f"{name} and the data both have a column {column!r}, and "
+                            "they differ. Rename one."
+                        )
+                    data[column] = rows[column]
+            elif np.ndim(rows) == 1:
+                data[name] = rows
+            elif np.ndim(rows) > 1:
+                order = as_frame(pd.DataFrame({"row": range(len(data))}, data.index))[
+                    "row"
+                ]
+                namespace[name] = np.asarray(rows)[order]
+            else:
+                namespace[name] = value
+        if "np" in names - {*data.columns}:
             namespace.setdefault("np", np)
-        return cls(text, data[used].copy(), namespace)
+        training = as_frame(data[_columns_used(nodes, data, frames)]).copy()
+        return cls(text, training, namespace, frames=frames)
 
     def __deepcopy__(self, memo: Any) -> Formula:
         return self  # never changed once built
 
     def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle  # which takes a script's own functions along by value
+
         modules, objects = {}, {}
         for name, value in self.namespace.items():
             if isinstance(value, ModuleType):
                 modules[name] = value.__name__
             else:
-                objects[name] = _pickled(value)
-        return _restore, (self.text, self.training, modules, objects, self.trusted)
+                objects[name] = cloudpickle.dumps(value)
+        return _restore, (
+            self.text,
+            self.training,
+            modules,
+            objects,
+            self.trusted,
+            self.frames,
+        )
 
     @property
     def has_intercept(self) -> bool:
@@ -140,11 +197,15 @@ class Formula:
     @cached_property
     def inputs(self) -> list[str]:
         """The columns that the right side uses."""
-        return _columns_used(_nodes(_parse(self.text)[0].rhs_termlist), self.training)
+        return _columns_used(
+            _nodes(_parse(self.text)[0].rhs_termlist), self.training, self.frames
+        )
 
     def retrained(self, data: pd.DataFrame) -> Formula:
         """Return the formula with its stateful transforms fixed on other data."""
-        return Formula(self.text, self.columns_of(data), self.namespace, self.trusted)
+        return Formula(
+            self.text, self.columns_of(data), self.namespace, self.trusted, self.frames
+        )
 
     def columns_of(self, data: pd.DataFrame, response: bool = True) -> pd.DataFrame:
         """Return the columns that the formula, or only its right side, needs."""
@@ -182,7 +243,10 @@ class Formula:
                 f"{show_some(future.index[future.isna().any(axis=1)])}. Forecasts "
                 "need every future value: fill these in."
             )
-        both = pd.concat([history[future.columns], future], ignore_index=True)
+        undated = future.index.dtype.kind != history.index.dtype.kind or is_by_step(
+            future.index
+        )
+        both = pd.concat([history[future.columns], future], ignore_index=undated)
         return self.regressors(both).to_numpy()[len(history) :]
 
     @cached_property
@@ -194,7 +258,7 @@ class Formula:
         sides = [description.lhs_termlist, description.rhs_termlist]
         environment = patsy.EvalEnvironment([self.namespace])
         # One NaN would spread through the mean that center() keeps, for example.
-        complete = _numpy_backed(self.training.dropna())
+        complete = self._variables(self.training.dropna())
         try:
             with np.errstate(all="ignore"):
                 left, right = patsy.design_matrix_builders(
@@ -208,24 +272,42 @@ class Formula:
         """Return a row for each row of the data, with NaN where a value is missing."""
         import patsy
 
-        plain = _numpy_backed(data).reset_index(drop=True)
         if not design.factor_infos:
             return pd.DataFrame(index=data.index)
 
+        class Dropping(patsy.NAAction):
+            def handle_NA(self, values: Any, is_NAs: Any, origins: Any) -> Any:
+                self.kept = ~np.any(is_NAs, axis=0)
+                return super().handle_NA(values, is_NAs, origins)
+
         def build(rows: pd.DataFrame) -> pd.DataFrame:
+            action = Dropping()
             with np.errstate(all="ignore"):
-                return patsy.build_design_matrices(
-                    [design], rows, return_type="dataframe"
-                )[0]
+                [matrix] = patsy.build_design_matrices(
+                    [design], self._variables(rows), action
+                )
+            return pd.DataFrame(
+                np.asarray(matrix), rows.index[action.kept], design.column_names
+            )
 
         try:
             try:
-                values = build(plain)
+                values = build(data)
             except patsy.PatsyError:  # some transforms refuse NaN
-                values = build(plain.dropna())
+                values = build(data.dropna())
         except patsy.PatsyError as error:
             raise self._failure(error) from None
-        return values.reindex(plain.index).set_axis(data.index)
+        return values.reindex(data.index)
+
+    def _variables(self, data: pd.DataFrame) -> dict[Any, Any]:
+        """Return what the formula's names stand for on some rows."""
+        plain, index = _numpy_backed(data), data.index
+        labels = {
+            name: index
+            for name in ("index", self.training.index.name)
+            if name not in self.namespace
+        }
+        return labels | dict.fromkeys(self.frames, plain) | dict(plain.items())
 
     def _failure(self, error: Exception) -> ValueError:
         cause = str(getattr(error, "message", error)).rstrip(".")
@@ -239,14 +321,19 @@ class Formula:
         """A formula is code: from a file, run only arithmetic and known functions."""
         if self.trusted:
             return
-        known = _PATSY_NAMES | {*self.training.columns, *self.namespace}
+        known = _PATSY_NAMES | {*self._variables(self.training[:0]), *self.namespace}
         for node in nodes:
             if isinstance(node, ast.Name):
                 plain = node.id in known
             elif isinstance(node, ast.Attribute):
-                plain = node.attr in _PLAIN_ATTRIBUTES or isinstance(
-                    vars(np).get(node.attr), np.ufunc
+                on_frame = getattr(node.value, "id", None) in self.frames
+                column = (
+                    on_frame
+                    and node.attr in self.training
+                    and not hasattr(pd.DataFrame, node.attr)
                 )
+                ufunc = isinstance(vars(np).get(node.attr), np.ufunc)
+                plain = column or ufunc or node.attr in _PLAIN_ATTRIBUTES
             else:
                 plain = isinstance(node, _PLAIN_NODES)
             if not plain:
@@ -277,25 +364,16 @@ def _numpy_backed(data: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, index=data.index)
 
 
-def _pickled(value: Any) -> bytes:
-    """Pickle by name where that works; lambdas and local functions go by value."""
-    try:
-        return pickle.dumps(value)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        import cloudpickle
-
-        return cloudpickle.dumps(value)
-
-
 def _restore(
     text: str,
     training: pd.DataFrame,
     modules: dict[str, str],
     objects: dict[str, bytes],
     trusted: bool,
+    frames: Sequence[str],
 ) -> Formula:
     namespace: dict[str, Any] = {
         k: importlib.import_module(v) for k, v in modules.items()
     }
     namespace |= {name: pickle.loads(value) for name, value in objects.items()}
-    return Formula(text, training, namespace, trusted)
+    return Formula(text, training, namespace, trusted, frames)

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..timeline.labels import (
+    is_by_step,
     is_dated,
     is_default,
     show,
     show_some,
-    standard_index,
     time_order,
 )
+from ..timeline.patterns import Offset
 from ..utils.typing import Array
 from .dataset import Dataset, default_names
 from .values import read_endog, read_exog
@@ -66,13 +67,13 @@ def future_rows(
     data: Dataset, index: pd.Index | None, length: int, labels: pd.Index
 ) -> Array:
     """Return the rows of future regressors: by label, or else in order."""
-    by_label = index is not None and data.labelled and labels.name != "step"
+    by_label = index is not None and data.labelled and not is_by_step(labels)
     if (
         index is not None
         and by_label
         and not (is_default(index) and length == len(labels))
     ):
-        index = data.axis.conform(standard_index(index, "exog"))
+        index = data.axis.read(index, "exog")
         time_order(index, "exog")
         rows = index.get_indexer(labels)
         if (rows < 0).any():
@@ -102,7 +103,7 @@ def extended(data: Dataset, endog: Any, exog: Any) -> Dataset:
             )
         index = data.axis.future(len(y))
     else:
-        index = data.axis.conform(standard_index(index, "endog"))
+        index = data.axis.read(index, "endog")
         order = time_order(index, "endog")
         y, index = y[order], index[order]
         if exog is not None and not isinstance(exog, pd.Series | pd.DataFrame):
@@ -110,8 +111,8 @@ def extended(data: Dataset, endog: Any, exog: Any) -> Dataset:
         _check_follows(data, index)
     joined = data.index.append(index)
     if isinstance(joined, pd.DatetimeIndex) and data.index.freq is not None:
-        regular = data.index.append(data.axis.future(len(y)))
-        if regular.equals(joined):
+        regular = Offset(data.index.freq).after(data.index[-1], len(y))
+        if regular.freq is not None and regular.equals(index):
             joined = pd.DatetimeIndex(joined, freq=data.index.freq)
     return replace(
         data,

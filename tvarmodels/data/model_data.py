@@ -65,6 +65,8 @@ class FormulaData(ModelData):
         """Return the regressors at future labels, from raw columns."""
         if not self.dataset.exog_names:
             return np.empty((len(labels), 0))
+        if exog is None and not self.formula.inputs:  # only the index is needed
+            exog = pd.DataFrame(index=labels)
         if exog is None:
             raise ValueError(
                 f"Forecasts need the future values of {self.formula.inputs}. Pass them "
@@ -74,7 +76,7 @@ class FormulaData(ModelData):
         ahead = frame.iloc[
             future.future_rows(self.dataset, frame.index, len(frame), labels)
         ]
-        values = self.formula.future_regressors(self._history, ahead)
+        values = self.formula.future_regressors(self._history, ahead.set_axis(labels))
         return future.future_exog(self.dataset, values, labels)
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> ModelData:

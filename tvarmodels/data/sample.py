@@ -13,9 +13,8 @@ from ..basis import Basis, Piecewise
 from ..estimation.linear import check_count
 from ..estimation.problem import Problem
 from ..estimation.seasonality import has_two_cycles
-from ..timeline.calendars import natural_period
 from ..timeline.labels import is_dated, show
-from ..timeline.seasons import Seasons, season_steps
+from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.typing import Array
@@ -32,6 +31,7 @@ class Ahead(NamedTuple):
     labels: pd.Index
     regressors: Array  # the columns of the problem's exog
     removed: Array  # what the adjustment would take out of the series
+    rows: Array | slice  # the steps that were asked for
 
 
 class Sample:
@@ -43,6 +43,7 @@ class Sample:
 
     def __init__(self, data: ModelData, spec: Specification) -> None:
         self.data, dataset = data, data.dataset
+        self._places: dict[Seasons, Array] = {}
         if spec.automatic and spec.adjustment is None:
             spec = self._chosen(spec, spec.automatic)
         spec.transform.check(self.observed, dataset.name, dataset.axis.index)
@@ -69,7 +70,12 @@ class Sample:
 
     def _chosen(self, spec: Specification, automatic: Automatic) -> Specification:
         periods = self._periods(automatic.period)
-        steps = self.calendar_steps() if periods else np.arange(len(self.observed))
+        # Several periods are tried only without dates, where places are plain counts.
+        steps = (
+            self.places(Seasons(periods[0], True))
+            if periods
+            else np.arange(len(self.observed))
+        )
         choice = choose(self.observed, self._exog, steps, periods)
         return replace(
             spec,
@@ -82,28 +88,23 @@ class Sample:
 
     def _periods(self, given: int | None) -> tuple[int, ...]:
         axis = self.dataset.axis
-        if given is None and not is_dated(axis.index):
-            return COMMON_PERIODS
-        period = given or natural_period(axis.pattern, axis.index[0]) or 1
+        if (period := given or axis.natural_period) is None:
+            return () if is_dated(axis.index) else COMMON_PERIODS
         return (period,) if period > 1 else ()
 
-    @cached_property
-    def _own_steps(self) -> Array:
-        return season_steps(self.dataset.axis)
-
-    def calendar_steps(self, future: pd.Index | None = None) -> Array:
-        """Count the calendar's steps to each observation, or to future labels."""
-        return (
-            self._own_steps
-            if future is None
-            else season_steps(self.dataset.axis, future)
-        )
+    def places(self, seasons: Seasons, future: pd.Index | None = None) -> Array:
+        """Return the place in the calendar of each observation, or of future labels."""
+        if future is not None:
+            return seasons.places(self.dataset.axis, future)
+        if seasons not in self._places:
+            self._places[seasons] = seasons.places(self.dataset.axis)
+        return self._places[seasons]
 
     def _steps_of(self, spec: Specification, future: pd.Index | None = None) -> Array:
-        """Return each row's steps since the first season; zeros without seasons."""
+        """Return each row's place from the first season; zeros without seasons."""
         if spec.seasons is None:
             return np.zeros(len(self.observed if future is None else future), dtype=int)
-        return self.calendar_steps(future) + spec.seasons.phase
+        return self.places(spec.seasons, future)
 
     @property
     def dataset(self) -> Dataset:
@@ -153,12 +154,14 @@ class Sample:
         """The text of the formula, if there is one."""
         return self.data.formula.text if isinstance(self.data, FormulaData) else None
 
-    def _ahead(self, labels: pd.Index, exog: Array) -> Ahead:
+    def _ahead(self, labels: pd.Index, exog: Array, rows: Array | slice) -> Ahead:
         spec, steps = self.spec, self._steps_of(self.spec, labels)
         removed = (spec.adjustment or Adjustment()).values(
             len(self.observed), exog, steps
         )
-        return Ahead(labels, spec.columns(len(self.problem), exog, steps), removed)
+        return Ahead(
+            labels, spec.columns(len(self.problem), exog, steps), removed, rows
+        )
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
         """Return the steps ahead."""
@@ -169,11 +172,13 @@ class Sample:
                 if hasattr(given, "__len__") and not isinstance(given, dict)
                 else 1
             )
-        labels = self.future_labels(steps, dates, calendar)
-        return self._ahead(labels, self.data.future_exog(exog, labels))
+        labels, rows = self.future_labels(steps, dates, calendar)
+        return self._ahead(labels, self.data.future_exog(exog, labels), rows)
 
-    def future_labels(self, steps: Any, dates: Any, calendar: Any) -> pd.Index:
-        """Return the labels of so many steps, or of those up to a date."""
+    def future_labels(
+        self, steps: Any, dates: Any, calendar: Any
+    ) -> tuple[pd.Index, Array | slice]:
+        """Return the labels of every step ahead, and the rows of those asked for."""
         axis = self.axis
         if isinstance(steps, str | pd.Period) or hasattr(steps, "year"):
             last, steps = (
@@ -185,7 +190,10 @@ class Sample:
                     f"{show(last)} is not after the sample, which ends at "
                     f"{show(axis.index[-1])}. Use predict() within the sample."
                 )
-        return axis.future(check_int("steps", steps, 1, MAX_STEPS), dates, calendar)
+        steps = check_int("steps", steps, 1, MAX_STEPS)
+        if dates is None:
+            return axis.future(steps, calendar), slice(None)
+        return axis.through(dates, steps, calendar)
 
     def respecified(self, **changes: Any) -> Sample:
         """Return the same data with some of the specification changed."""

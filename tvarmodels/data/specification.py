@@ -136,7 +136,8 @@ class Specification:
 
     def for_refit(self) -> Specification:
         """Return this without what was estimated on the data."""
-        return replace(self, span=None, adjustment=None)
+        seasons = self.seasons and replace(self.seasons, elapsed=False)
+        return replace(self, span=None, adjustment=None, seasons=seasons)
 
     def columns(self, start: int, exog: Array, steps: Array) -> Array:
         """Return the trend, the dummies and the regressors, from row ``start``."""

@@ -73,6 +73,17 @@ def read_endog(endog: Any, what: str = "endog") -> tuple[Array, pd.Index | None,
     return values, index, "y" if name is None or name == "" else str(name)
 
 
+def _regressor(values: Any, what: str) -> Array:
+    try:
+        return to_floats(values, what)
+    except TypeError as error:
+        raise TypeError(
+            f"{str(error).rpartition(' Convert text')[0]} Turn categories into dummies "
+            "with pd.get_dummies(x, drop_first=True), or with C(x) in a formula; "
+            "convert numbers held as text with pd.to_numeric."
+        ) from None
+
+
 def read_exog(exog: Any) -> tuple[Array, pd.Index | None, tuple[str, ...] | None]:
     """Return a column per regressor, and the index and names if there are any."""
     if isinstance(exog, dict):
@@ -86,9 +97,9 @@ def read_exog(exog: Any) -> tuple[Array, pd.Index | None, tuple[str, ...] | None
     if isinstance(exog, pd.DataFrame):
         values = np.empty(exog.shape)
         for k, name in enumerate(exog.columns):
-            values[:, k] = to_floats(exog.iloc[:, k], f"The regressor {name!r}")
+            values[:, k] = _regressor(exog.iloc[:, k], f"The regressor {name!r}")
         return values, exog.index, names
-    values = to_floats(exog, "exog")
+    values = _regressor(exog, "exog")
     if values.ndim > 2:
         raise ValueError(f"exog has shape {values.shape}. Give a column per regressor.")
     return values if values.ndim == 2 else values.reshape(-1, 1), index, names

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..timeline.seasons import Seasons
 from ..utils.typing import Array
 from .model_data import ModelData
 from .sample import Ahead, Sample, basis_on_window
@@ -40,12 +41,12 @@ class Window(Sample):
     def _periods(self, given: int | None) -> tuple[int, ...]:
         return self._whole._periods(given)
 
-    def calendar_steps(self, future: pd.Index | None = None) -> Array:
-        """Count the steps as the whole sample does."""
-        steps, length = self._whole._own_steps[self._start :], len(self.observed)
-        return steps[:length] if future is None else steps[length:][: len(future)]
+    def places(self, seasons: Seasons, future: pd.Index | None = None) -> Array:
+        """Return the places that the whole sample gives these rows."""
+        places, length = self._whole.places(seasons)[self._start :], len(self.observed)
+        return places[:length] if future is None else places[length:][: len(future)]
 
     def future(self, steps: Any, *unused: Any) -> Ahead:
         """Return the steps that follow in the whole sample; all of them by default."""
         labels, exog = self._later
-        return self._ahead(labels[:steps], exog[:steps])
+        return self._ahead(labels[:steps], exog[:steps], slice(None))

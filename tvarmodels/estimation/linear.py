@@ -90,12 +90,29 @@ def full_rank_factor(design: Design) -> Array:
             )
     if dependent[:-1].any():
         term = design.terms[design.layout[0][dependent.argmax()]]
+        name, problem = design.problem.label(term), design.problem
+        if term.kind == "season":
+            raise ValueError(
+                f"The design is rank-deficient: some seasons, such as {name!r}, never "
+                "occur in its rows. Use a period that the dates fill, or more data."
+            )
+        if term.kind == "exog" and not np.ptp(problem.exog[design.rows, term.number]):
+            raise ValueError(
+                f"The design is rank-deficient: the regressor {name!r} never changes, "
+                "so it repeats the intercept. Drop it."
+            )
+        moves = design.layout[1][dependent.argmax()] > 0
         raise ValueError(
-            "The design is rank-deficient: the columns of "
-            f"{design.problem.label(term)!r} are collinear with the others. The "
-            "series may be deterministic or constant over a long stretch, or a "
-            "regressor may repeat another or be zero for most of the sample. Drop "
-            "that term, hold it constant with constant=[...], or use a smaller basis."
+            f"The design is rank-deficient: the columns of {name!r} are collinear with "
+            "the others. The series may be deterministic or constant over a long "
+            "stretch, or a regressor may repeat another or be zero for most of the "
+            "sample. Drop that term"
+            + (
+                f", hold it constant with constant=[{name!r}]," * (term.kind != "const")
+                + " or use a smaller basis."
+                if moves
+                else "."
+            )
         )
     if dependent[-1]:
         raise ValueError(

@@ -74,6 +74,7 @@ def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
 
 def fit_pattern(y: Array, steps: Array, period: int) -> Pattern:
     """Estimate the pattern; ``steps`` places each value in time, gaps counted."""
+    steps = np.maximum.accumulate(steps)  # a doubled hour goes back
     cycles = -(-(steps[-1] - steps[0] + 1) // period)
     cells = steps - steps[-1] - 1 + cycles * period  # the last cycle is a whole one
     known, effects = ~np.isnan(y), np.zeros(len(y))

@@ -2,13 +2,10 @@
 
 import codecs
 import csv
-import io
-import os
 import re
 from typing import NamedTuple
 
-from ..timeline.dates import date_unit
-from ..utils.limits import MAX_FILE_BYTES
+from ..timeline.forms import date_unit
 from .numbers import is_number
 
 _BYTE_ORDER_MARKS = (
@@ -18,7 +15,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAMPLE_LINES = 1000
+_SAMPLE_LINES = 150
+# A file in one of these shows it by the sign for the year in its dates.
+_EASTERN = {"gb18030": "\u5e74", "cp932": "\u5e74", "big5": "\u5e74", "cp949": "\ub144"}
+_DECLARED = re.compile(r'"?sep=([^"\n])"?\s*', re.IGNORECASE)
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
@@ -27,30 +27,11 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+    text: str = ""  # the line itself, in a file that spaces delimit
 
     def at(self, column: int) -> str:
         """Return a cell; one past the end is empty."""
         return self.cells[column] if column < len(self.cells) else ""
-
-
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return the content of a file, refusing a huge one before it is read."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be the name of a file, not {type(path).__name__}.")
-    with open(os.path.expanduser(path), "rb") as file:
-        check_size(os.fstat(file.fileno()).st_size, "The file")
-        content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check
-    check_size(len(content), "The file")
-    return content
-
-
-def check_size(size: int, what: str) -> None:
-    """Refuse more bytes than the limit."""
-    if size > MAX_FILE_BYTES:
-        raise ValueError(
-            f"{what} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Load it "
-            "with pandas, and pass the series to TVARModel."
-        )
 
 
 def make_row(line: int, cells: list[str]) -> Row:
@@ -60,8 +41,13 @@ def make_row(line: int, cells: list[str]) -> Row:
     return Row(line, cells)
 
 
+def word_spans(text: str) -> list[tuple[int, int]]:
+    """Return where each cell of a spaced line begins and ends."""
+    return [found.span() for found in re.finditer(r'"[^"]*"(?!\S)|\S+', text)]
+
+
 def decode(content: bytes, encoding: str | None) -> str:
-    """Decode by the byte-order mark, else as UTF-16, UTF-8 or Windows-1252."""
+    """Decode by the byte-order mark, or by the look of the bytes; end lines in LF."""
     marked = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)]
     head = content[:2000]
     if encoding is not None or marked:
@@ -71,7 +57,12 @@ def decode(content: bytes, encoding: str | None) -> str:
             "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         ]
     else:
-        candidates = ["utf-8", "cp1252", "latin-1"]
+        eastern = [
+            name
+            for name, year in _EASTERN.items()
+            if re.search(rb"\d{4}" + re.escape(year.encode(name)), content[:20_000])
+        ]
+        candidates = ["utf-8", *eastern, "cp1252", "latin-1"]
     for candidate in candidates:
         try:
             text = content.decode(candidate).rstrip("\0")
@@ -81,31 +72,37 @@ def decode(content: bytes, encoding: str | None) -> str:
             raise ValueError(
                 f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'."
             ) from None
-        if not re.search(r"[\0-\x08]", text):
-            return text.translate(INVISIBLE)
+        if not any(chr(code) in text for code in range(9)):
+            for mark in filter(text.__contains__, map(chr, INVISIBLE)):
+                text = text.replace(mark, "")
+            return (
+                text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+            )
     raise ValueError(
         f"This is not text in {' or '.join(candidates)}, nor an Excel workbook. Unpack "
         "it or save it as CSV, or name its character set with encoding=."
     )
 
 
-def text_rows(
-    text: str, delimiter: str | None, decimal: str | None
-) -> tuple[list[Row], str]:
-    """Return the rows of delimited text, and the delimiter."""
-    lines = io.StringIO(text, newline=None).readlines()
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
-        delimiter, lines[0] = delimiter or declared[1], "\n"
+def find_delimiter(lines: list[str], delimiter: str | None, decimal: str | None) -> str:
+    """Return the delimiter that was given, is declared, or shows in the lines."""
     if delimiter is None:
-        delimiter = _find_delimiter(lines, decimal)
-    elif not isinstance(delimiter, str) or len(delimiter) != 1:
+        declared = _DECLARED.fullmatch(lines[0]) if lines else None
+        return declared[1] if declared else _likeliest_delimiter(lines, decimal)
+    if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
         raise ValueError(f"delimiter must be one character, not {delimiter!r}.")
-    return _split(lines, delimiter), delimiter
+    return delimiter
 
 
-def _split(lines: list[str], delimiter: str) -> list[Row]:
+def split_lines(lines: list[str], delimiter: str) -> list[Row]:
+    """Return the rows of delimited lines."""
+    if lines and _DECLARED.fullmatch(lines[0]):
+        lines = ["\n", *lines[1:]]
     if delimiter == " ":
-        lines = [" ".join(line.split()) + "\n" for line in lines]
+        return [
+            Row(k, [text[a:b].strip('"') for a, b in word_spans(text)], text)
+            for k, text in enumerate(map(str.expandtabs, lines), 1)
+        ]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     try:
@@ -137,7 +134,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or date_unit(cell) is not None
 
 
-def _find_delimiter(lines: list[str], decimal: str | None) -> str:
+def _likeliest_delimiter(lines: list[str], decimal: str | None) -> str:
     """Return the delimiter that uncovers values on the most lines."""
     filled = [line.strip("\n") for line in lines if line.strip()]
     sample = [line[:5000] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]

@@ -1,58 +1,43 @@
-"""Find the table among the titles, notes and other tables of a file."""
+"""A table of a file: its rows, the kinds of its columns, and their names."""
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
-import numpy as np
-
-from ..timeline.dates import date_unit
+from .alignment import by_position, may_be_split, uncommented
 from .grid import Row
+from .names import names_time
 from .numbers import is_missing, is_number
 
-_SAMPLE_ROWS = 400
-_TIME_WORDS = {
-    *(
-        "date",
-        "dates",
-        "datetime",
-        "time",
-        "timestamp",
-        "period",
-        "day",
-        "week",
-        "month",
-    ),
-    *("quarter", "year", "yr", "yyyymm", "yyyymmdd", "datum", "jahr", "fecha", "data"),
-}
-DateUnit = Callable[[str], str | None]
-
-
-def fold(name: str) -> str:
-    """Reduce a column name to what matters: no case, spacing or punctuation."""
-    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
-
-
-def names_time(name: str) -> bool:
-    """Tell whether a column name announces dates."""
-    words = fold(name).split()
-    if len(words) == 1:
-        return words[0] in _TIME_WORDS
-    return "date" in words or words == ["time", "period"]
+_SAMPLE_ROWS = 60
+_NEAREST_ABOVE = 200
 
 
 @dataclass(frozen=True)
 class Table:
-    """The first table of a file."""
+    """Rows of data, and the rows before them."""
 
-    above: list[Row]  # the non-blank rows before it
+    above: list[Row]  # those that are not blank
     rows: list[Row]
     key: int | None  # the column of dates
+    header: list[str] | None = None
+
+    @classmethod
+    def of(cls, above: list[Row], rows: list[Row], key: int | None) -> Table:
+        """Return a table with its cells under their columns, and its header found."""
+        table = cls(list(map(uncommented, above[-_NEAREST_ABOVE:])), rows, key)
+        table = (
+            replace(table, rows=list(map(table._placed, rows)))
+            if rows[0].text
+            else table
+        )
+        return replace(table, header=table._find_header())
+
+    def keyed(self, key: int | None) -> Table:
+        """Return the same table with another column as its dates."""
+        return replace(self, key=key)
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -63,6 +48,11 @@ class Table:
     def width(self) -> int:
         """The number of columns."""
         return max(len(row.cells) for row in self.rows)
+
+    @cached_property
+    def usual_width(self) -> int:
+        """The number of cells in most rows."""
+        return Counter(len(row.cells) for row in self.rows).most_common(1)[0][0]
 
     def column(self, k: int) -> list[str]:
         """Return the cells of a column."""
@@ -80,10 +70,55 @@ class Table:
         return found
 
     @cached_property
-    def header(self) -> list[str] | None:
-        """The column names: of the rows above, the one most like a header."""
-        usual = Counter(len(row.cells) for row in self.sample).most_common(1)[0][0]
-        needed = [k for k in self.numeric if 0 < k < usual] or self.numeric
+    def _full_rows(self) -> list[Row]:
+        full = [row for row in self.rows if len(row.cells) == self.width and row.text]
+        return full[:: len(full) // _SAMPLE_ROWS + 1]
+
+    def _placed(self, row: Row) -> Row:
+        """Between spaces an empty cell leaves no mark, but for where the rest stand."""
+        if len(row.cells) == self.width:
+            return row
+        placed = by_position(row, self._full_rows)
+        if placed and len([*filter(None, placed.cells)]) == len(row.cells):
+            return placed
+        last = row is self.rows[-1]  # the year in progress, in a table of months
+        after = row.cells[(self.key or 0) + 1 :]
+        if (
+            not any(map(is_number, after))
+            or last
+            or self.width > self.usual_width
+            or self.width - 1 not in self.numeric
+        ):
+            return row
+        raise ValueError(
+            f"Line {row.line} has {len(row.cells)} cells where the table has "
+            f"{self.width}, and it is unclear which are empty. Write NA in those."
+        )
+
+    def _as_header(self, row: Row) -> Row:
+        """Put the names of a row above the table over their columns, or drop them."""
+        count, key = len(row.cells), self.key
+        widths = self.usual_width, self.width
+        if count in widths:
+            return row
+        if row.text and (placed := by_position(row, self._full_rows)):
+            return placed
+        # R and others leave the name of the first column out.
+        labelled = key == 0 and not names_time(row.at(0))
+        labelled |= (
+            key != 0
+            and self.rows[0].at(0) == "1"
+            and not (key and names_time(row.at(key)))
+        )
+        short = count == self.usual_width - 1 and row is self.above[-1]
+        if short and labelled and (row.text or not may_be_split(self.sample)):
+            return Row(row.line, ["", *row.cells])
+        return Row(row.line, []) if row.text else row
+
+    def _find_header(self) -> list[str] | None:
+        """Return the column names: of the rows above, the one most like a header."""
+        needed = [k for k in self.numeric if 0 < k < self.usual_width] or self.numeric
+        above = list(map(self._as_header, self.above))
 
         def keyed(row: Row) -> bool:
             return self.key is not None and (
@@ -97,9 +132,9 @@ class Table:
             texts = [row.at(k) for k in needed]
             return all(texts) and (keyed(row) or not all(map(is_number, texts)))
 
-        candidates = [row for row in self.above if covers(row)]
+        candidates = [row for row in above if row.cells and covers(row)]
         if not candidates:
-            last = self.above[-1] if self.above else None
+            last = above[-1] if above else None
             return last.cells if last and len(last.cells) > 1 and keyed(last) else None
         best = max(
             candidates,
@@ -127,182 +162,18 @@ class Table:
         ]
 
     def check_widths(self) -> None:
-        """Refuse rows in which an unquoted comma has split a number."""
+        """Refuse rows with more numbers than there are columns."""
         if self.header is None:
-            allowed = Counter(len(row.cells) for row in self.rows).most_common(1)[0][0]
+            allowed = self.usual_width
             allowed = self.width if allowed <= (self.key is not None) else allowed
         else:
             allowed = len(self.header)
         for row in self.rows:
             if any(map(is_number, row.cells[allowed:])):
+                named = self.header and self.usual_width > allowed
                 raise ValueError(
                     f"Line {row.line} has {len(row.cells)} cells where the table has "
-                    f"{allowed}. Quote numbers that hold a comma, or give delimiter=."
+                    f"{allowed}. Quote numbers that hold a comma, "
+                    + ("add the name that the header lacks, " if named else "")
+                    + "or give delimiter=."
                 )
-
-
-def find_table(rows: Sequence[Row], unit_of: DateUnit = date_unit) -> Table | None:
-    """Return the first run of data rows, with its column of dates if it has one."""
-    filled = [row for row in rows if row.cells]
-    after_blank = {b.line for a, b in pairwise(rows) if not a.cells}
-    filled = [
-        row
-        for row in filled
-        if not row.cells[0].startswith("#") or not _in_comment(row)
-    ]
-    for start in range(len(filled) - 1):
-        run = filled[start : start + 3]
-        key = _date_column(filled, start, unit_of)
-        if key is not None:
-            _check_first_row(filled[:start], key, after_blank, run[0])
-            found = _dated_rows(
-                filled[start:], key, unit_of, after_blank, filled[:start]
-            )
-            return Table(filled[:start], found, key)
-        if _starts_numbers(run) and not _dates_follow(filled, start, unit_of):
-            return Table(
-                filled[:start], _numeric_rows(filled[start:], after_blank), None
-            )
-    return None
-
-
-def _in_comment(row: Row) -> bool:
-    """Tell a comment from a commented header, and from #N/A."""
-    return len(row.cells) == 1 and not is_missing(row.cells[0])
-
-
-def _has_values(row: Row) -> bool:
-    return any(map(is_number, row.cells)) or all(map(is_missing, row.cells))
-
-
-def _starts_numbers(run: Sequence[Row]) -> bool:
-    # A header can have numbers among its names; its text then stands over numbers.
-    first, second = run[:2]
-    heads = any(
-        is_number(below) and not (is_number(cell) or is_missing(cell))
-        for cell, below in zip(first.cells, second.cells, strict=False)
-    )
-    typo = len(run) > 2 and _has_values(first) and _has_values(run[2])
-    return _has_values(first) and (_has_values(second) or typo) and not heads
-
-
-def _dates_follow(rows: Sequence[Row], start: int, unit_of: DateUnit) -> bool:
-    """Tell metadata such as "Observations,250" from a table without dates."""
-    ahead = range(start + 1, min(start + 40, len(rows) - 1))
-    return any(_date_column(rows, k, unit_of, surely=True) is not None for k in ahead)
-
-
-def _date_column(
-    rows: Sequence[Row], start: int, unit_of: DateUnit, surely: bool = False
-) -> int | None:
-    """Return the column of dates, if a dated table starts at this row."""
-    run, found = rows[start : start + 12], []
-    for k, cell in enumerate(run[0].cells[:60]):
-        unit = unit_of(cell)
-        same = [row for row in run if unit and unit_of(row.at(k)) == unit]
-        if len(same) < 2 or not any(row is same[1] for row in run[1:3]):
-            continue
-        others = [[c for j, c in enumerate(row.cells) if j != k] for row in same]
-        has_numbers = any(is_number(c) for cells in others for c in cells)
-        above = rows[max(start - 6, 0) : start]
-        named = any(names_time(row.at(k)) and len(row.cells) > 1 for row in above)
-        if is_number(cell) and not (has_numbers or named):
-            continue
-        if same[1] is not run[1] and not any(map(is_number, others[0])):
-            continue  # a date in a title, above the header
-        only_text = not any(is_number(c) or is_missing(c) for c in others[0])
-        unbroken = run[:4] == same[:4]
-        if others[0] and only_text and not (unbroken and has_numbers):
-            continue  # "Start date,2023-01-03"
-        texts = [row.at(k) for row in same]
-        doubtful = is_number(cell) and unit_of is date_unit and not named
-        if doubtful and (surely or not _counts_time(k, unit, texts)):
-            continue
-        found.append((len(set(texts)) > 1, named, -k))
-    return -max(found)[2] if found else None
-
-
-def _counts_time(column: int, unit: str | None, texts: Sequence[str]) -> bool:
-    """Tell unnamed dates such as 1961 or 196101 from values of that size."""
-    if column > 1 or not all(re.fullmatch(r"\d+(\.0)?", text) for text in texts):
-        return False
-    steps = np.diff([float(text) for text in texts])
-    if unit == "year":
-        return bool(
-            np.median(np.abs(steps)) == 1 and abs(np.sign(steps).sum()) == len(steps)
-        )
-    return bool(abs(np.sign(steps).sum()) == len(steps)) or len(texts) > 5
-
-
-def _is_broken(row: Row, key: int) -> bool:
-    """Tell a data row with a faulty date from a note or a total."""
-    values = any(is_number(cell) for k, cell in enumerate(row.cells) if k != key)
-    cell = row.at(key)
-    return values and (not cell or sum(map(str.isdigit, cell)) >= len(cell) / 2)
-
-
-def _bad_date(row: Row, key: int) -> ValueError:
-    return ValueError(
-        f"Line {row.line}: {row.at(key)!r} is not a date like the others. Correct it, "
-        "or give date_format=."
-    )
-
-
-def _check_first_row(
-    above: Sequence[Row], key: int, after_blank: set[int], first: Row
-) -> None:
-    last = above[-1] if above and first.line not in after_blank else None
-    if last and last.at(key) and _is_broken(last, key):
-        raise _bad_date(last, key)
-
-
-def _dated_rows(
-    rows: Sequence[Row],
-    key: int,
-    unit_of: DateUnit,
-    after_blank: set[int],
-    above: Sequence[Row],
-) -> list[Row]:
-    """Collect rows up to the notes or the next table, past any repeated header."""
-    unit, kept, seen = unit_of(rows[0].at(key)), [], set()
-    headers = [row.cells for row in above]
-    between: list[Row] = []
-    for row in rows:
-        if unit_of(row.at(key)) != unit:
-            apart = between or row.line in after_blank
-            if not apart and _is_broken(row, key):
-                raise _bad_date(row, key)
-            between.append(row)
-            continue
-        if between:
-            if between[0].line not in after_blank or len(between) == 1:
-                for other in between[:1]:
-                    if other.cells not in headers and any(map(is_number, other.cells)):
-                        raise _bad_date(other, key)
-            new_header = any(
-                len(r.cells) > 1 and r.cells not in headers for r in between
-            )
-            titled = len(between) > 1 and between[0].line in after_blank
-            if new_header or titled or row.at(key) in seen:
-                break
-            between = []
-        kept.append(row)
-        seen.add(row.at(key))
-    return kept
-
-
-def _numeric_rows(rows: Sequence[Row], after_blank: set[int]) -> list[Row]:
-    """Collect rows up to the notes. Text amid the numbers stays, to be reported."""
-    kept: list[Row] = []
-    between: list[Row] = []
-    for row in rows:
-        if _has_values(row):
-            kept += [*between, row]
-            between = []
-        elif row.line in after_blank:
-            break
-        elif re.match(r"[-+.]?\d", row.cells[0]):
-            kept.append(row)
-        else:
-            between.append(row)
-    return kept

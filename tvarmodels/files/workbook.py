@@ -2,24 +2,38 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .grid import INVISIBLE, Row, check_size, make_row
-from .numbers import Stored
+from .containers import ZIP, check_size
+from .grid import INVISIBLE, Row, make_row
+from .numbers import UNCALCULATED, Stored
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OLE = b"\xd0\xcf\x11\xe0"
+# A cell or a row that has a format but no content. Its address keeps the rest in place.
+_EMPTY = re.compile(
+    rb'<((?:\w+:)?(?:c|row)) (?:[^<>]* )?r="\w+"[^<>]*?(?:/>|>\s*</\1>)'
+)
+# A formula's cell up to its value, which may be absent or empty.
+_FORMULA = re.compile(
+    rb"<((?:\w+:)?)c\b([^<>]*)>\s*<\1f\b[^<>]*?(?:/>|>[^<]*</\1f>)\s*"
+    rb"(?:<\1v\s*/>|<\1v>(0?)</\1v>)?\s*</\1c>"
+)
+_MOST_CELLS = 30_000_000
 
 
 def is_workbook(content: bytes) -> bool:
     """Tell an Excel file by its first bytes, whatever its name."""
-    return content.startswith((_ZIP, _OLE))
+    return content.startswith((ZIP, _OLE))
 
 
 def workbook_rows(content: bytes) -> dict[str, list[Row]]:
     """Return the rows of each sheet."""
-    unpacked, sheets = 0, {}
+    unpacked = 0
+    sheets: dict[str, list[Row]] = {}
     try:
         if content.startswith(_OLE):
             sheets = _old_sheets(content)
@@ -30,24 +44,57 @@ def workbook_rows(content: bytes) -> dict[str, list[Row]]:
         raise _unreadable(error) from None
     check_size(unpacked, "Unpacked, the workbook")
     try:
-        sheets = sheets or _new_sheets(content)
+        sheets = sheets or _new_sheets(_tidied(content))
     except Exception as error:
         raise _unreadable(error) from None
-    return {
-        name: [make_row(k, list(map(_text, cells))) for k, cells in enumerate(rows, 1)]
-        for name, rows in sheets.items()
-    }
+    return sheets
+
+
+def _rows(values: Iterable[Sequence[Any]]) -> list[Row]:
+    rows, count = [], 0
+    for line, cells in enumerate(values, 1):
+        if (count := count + len(cells) + 1) > _MOST_CELLS:
+            raise ValueError(f"it spans more than the limit of {_MOST_CELLS:,} cells")
+        rows.append(make_row(line, list(map(_text, cells))))
+    return rows
+
+
+def _tidied(content: bytes) -> bytes:
+    """Drop empty cells, which openpyxl pads rows out to, and mark unset formulas."""
+    tidy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(tidy, "w") as new:
+        names = old.namelist()
+        # Such a workbook was written by a program, which may store 0 for every formula.
+        unset = "xl/workbook.xml" in names and b'fullCalcOnLoad="1"' in old.read(
+            "xl/workbook.xml"
+        )
+
+        def marked(cell: re.Match[bytes]) -> bytes:
+            prefix, attributes, zero = cell.groups()
+            if b't="str"' in attributes or (zero and not unset):  # true values
+                return cell[0]
+            attributes = re.sub(rb' t="\w*"', b"", attributes) + b' t="e"'
+            value = b"<%bv>%b</%bv>" % (prefix, UNCALCULATED.encode(), prefix)
+            return b"<%bc%b>%b</%bc>" % (prefix, attributes, value, prefix)
+
+        for name in dict.fromkeys(names):
+            data = old.read(name)
+            if "worksheets/" in name:
+                data = _EMPTY.sub(b"", _EMPTY.sub(b"", data))  # cells, and then rows
+                data = _FORMULA.sub(marked, data)
+            new.writestr(name, data)
+    return tidy.getvalue()
 
 
 def _unreadable(error: Exception) -> ValueError:
     """Each reader has its own family of exceptions, with no common base."""
     return ValueError(
-        f"This is not a readable Excel workbook ({error}). If it is an archive, "
-        "unpack it; otherwise save it again as .xlsx or CSV."
+        f"This is not a readable Excel workbook ({error}). Save the sheet again, "
+        "as .xlsx or CSV."
     )
 
 
-def _new_sheets(content: bytes) -> dict[str, list[Any]]:
+def _new_sheets(content: bytes) -> dict[str, list[Row]]:
     import openpyxl
 
     with warnings.catch_warnings():
@@ -57,13 +104,15 @@ def _new_sheets(content: bytes) -> dict[str, list[Any]]:
         )
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some writers state them wrongly
-        return {sheet.title: list(sheet.values) for sheet in book.worksheets}
+        return {sheet.title: _rows(sheet.values) for sheet in book.worksheets}
 
 
-def _old_sheets(content: bytes) -> dict[str, list[Any]]:
+def _old_sheets(content: bytes) -> dict[str, list[Row]]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), ragged_rows=True
+    )
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -74,7 +123,8 @@ def _old_sheets(content: bytes) -> dict[str, list[Any]]:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     return {
-        s.name: [list(map(value, row)) for row in s.get_rows()] for s in book.sheets()
+        s.name: _rows(list(map(value, row)) for row in s.get_rows())
+        for s in book.sheets()
     }
 
 

@@ -14,7 +14,7 @@ from ..utils.limits import check_cells
 from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .point import check_finite, end_inflation, iterated
+from .point import check_finite, iterated
 from .shocks import shock_quantiles, spread_chances
 
 
@@ -40,10 +40,11 @@ def simulate_paths(
     shocks = shock_quantiles(fit.innovations, chances) if resample else ndtri(chances)
     z = fit.innovations
     shocks = fit.volatility.scaled(shocks, rng, resample * (z @ np.abs(z)) / (z @ z))
-    shocks *= np.sqrt(variance * (end_inflation(fit) if parameter_uncertainty else 1))
+    shocks *= np.sqrt(variance)
     with np.errstate(over="ignore", invalid="ignore"):
         errors = recurse(projection.phi[-1], shocks)
         if parameter_uncertainty:
+            errors *= np.sqrt(projection.inflation)[:, None]
             # The forecast depends on far fewer combinations than there are estimates.
             axes, sizes, weights = np.linalg.svd(check_finite(projection.slopes), False)
             kept = sizes > 1e-12 * sizes[0]

@@ -21,9 +21,11 @@ from ..utils.typing import Array
 
 # One outlier near the end makes the variance there both large and doubtful; without
 # a cap it would widen the intervals twice.
-_MOST_DOUBT, DOUBT_SHARE = 0.35, 0.4
+_MOST_DOUBT, _DOUBT_SHARE = 0.35, 0.4
 # The short-run factor is gone after so many steps.
 _LONGEST_CLUSTER = 3000
+# The drift is that of this share of the sample, and raises a variance at most so much.
+_DRIFT_SPAN, _MOST_DRIFT, _LONGEST_DRIFT = 0.1, 1.4, 50
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
@@ -43,8 +45,16 @@ def shock_inflation(fit: Fit) -> float:
 
 def end_inflation(fit: Fit) -> float:
     """Add to that the effect on intervals of the variance being itself estimated."""
-    doubt = min(fit.variance.end_uncertainty, _MOST_DOUBT)
-    return shock_inflation(fit) * np.exp(DOUBT_SHARE * doubt)
+    spare = len(fit.design) - fit.df_model
+    return shock_inflation(fit) * variance_doubt(fit.variance.end_uncertainty, spare)
+
+
+def variance_doubt(uncertainty: float, spare: float) -> float:
+    """Allow for the variance of a log variance, and for few degrees of freedom."""
+    # At 95%, Student's quantile over the normal's is about exp(1.2 / df).
+    return float(
+        np.exp(_DOUBT_SHARE * min(uncertainty, _MOST_DOUBT) + 2.4 / max(spare, 3))
+    )
 
 
 class Projection:
@@ -118,6 +128,34 @@ class Projection:
         rows = self.regressors(self.path)[:, term_of] * self._functions[function_of].T
         return recurse(self.phi, rows * self._open[:, None])[self._skip :]
 
+    @property
+    def inflation(self) -> Array:
+        """What multiplies the shocks' variance at each step, for what is unknown.
+
+        Shrinkage lags behind a drift at the end of the sample. So if lags that went on
+        drifting would pass shocks on for longer, that counts too.
+        """
+        fit, steps = self.fit, len(self._t) - self._skip
+        ratios, beyond = np.ones(steps), self._positions[self._skip] == len(fit.problem)
+        breaks = fit.variance.breaks
+        if (
+            beyond
+            and fit.method != "ols"
+            and fit.lags
+            and max(breaks, default=0) < 1 - _DRIFT_SPAN
+        ):
+            now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _DRIFT_SPAN])))
+            impulse = np.eye(1, min(steps, _LONGEST_DRIFT))[0]
+            held, drifting = (
+                np.cumsum(recurse(phi, impulse) ** 2)
+                for phi in integrated(
+                    np.array([now, 2 * now - before]), fit.problem.diff
+                )
+            )
+            own = np.clip(np.nan_to_num(drifting / held, nan=1), 1, _MOST_DRIFT)
+            ratios = np.append(own, np.full(steps - len(own), own[-1]))
+        return end_inflation(fit) * ratios
+
     @single_threaded
     def standard_errors(self, parameter_uncertainty: bool) -> Array:
         """Return the root mean squared errors, in the units of the levels."""
@@ -125,7 +163,7 @@ class Projection:
             variance = self._shock_variance(self._expected_variances())[self._skip :]
             if parameter_uncertainty:
                 slopes = self.slopes
-                variance *= end_inflation(self.fit)
+                variance *= self.inflation
                 variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
         return self.fit.scale * np.sqrt(check_finite(variance))
 

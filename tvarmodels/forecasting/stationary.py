@@ -12,7 +12,7 @@ from ..estimation.problem import Problem
 from ..estimation.selection import select
 from ..utils.recursion import recurse
 from ..utils.typing import Array
-from .point import DOUBT_SHARE, iterated
+from .point import iterated, variance_doubt
 
 _MOST_LAGS = 12
 
@@ -72,7 +72,9 @@ def _plain_forecast(
         future[:, lag] = path[order - lag : order - lag + steps]
     slopes = recurse(beta[1:], future) @ inverse
     count, total = len(squares), squares.sum()
-    inflation = np.exp(DOUBT_SHARE * (squares @ squares / total**2 - 1 / count))
+    inflation = variance_doubt(
+        squares @ squares / total**2 - 1 / count, count - order - 1
+    )
     shocks = inflation * np.cumsum(response[order:] ** 2)
     variance = total / (count - order - 1) * (shocks + (slopes**2).sum(axis=1))
     return centre + scale * path[order:], scale * np.sqrt(variance)

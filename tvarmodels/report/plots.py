@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from ..timeline.labels import is_by_step
 from ..utils.figures import BLUE, GREEN, GREY, ORANGE, legend, panels, plain, single
 from ..utils.typing import Array
 from .date_axis import finish_time_axis, time_values
@@ -82,13 +83,13 @@ def fan(
     """The end of the series, and forecasts with nested intervals."""
     fig, ax = single(ax)
     past, ahead = time_values(history.index), time_values(mean.index)
-    if mean.index.name == "step":
+    if is_by_step(mean.index):
         past = np.arange(1 - len(history), 1)
         ax.set_xlabel("Steps from the last observation")
     ax.plot(past, history.to_numpy(), color="black", lw=1, label="Observed")
     # A fan that lies wholly in the future opens from the last observation.
     joined = int(
-        mean.index.name == "step"
+        is_by_step(mean.index)
         or (mean.index[0] not in history.index and ahead[0] > past[-1])
     )
     x, start = np.append(past[-1:][:joined], ahead), history.to_numpy()[-1:][:joined]

@@ -47,9 +47,11 @@ class PredictionResults:
         labelled: bool,
         history: pd.Series,
         transform: Transform,
+        rows: Array | slice,
         paths: Array | None = None,
         simulate: Callable[[], Array] | None = None,
     ) -> None:
+        self._rows = rows  # of the paths, which have every step
         self._simulate = simulate  # draws paths with the residuals' tails
         self._transform = transform  # the scale of the other arguments, but history
         self._mean, self._errors, self._paths = mean, errors, paths
@@ -99,7 +101,7 @@ class PredictionResults:
     def _bounds(self, alpha: float) -> Array:
         tails = np.array([check_alpha(alpha) / 2, 1 - alpha / 2])
         if self._paths is not None:
-            bounds = np.quantile(self._paths, tails, axis=1).T
+            bounds = np.quantile(self._paths[self._rows], tails, axis=1).T
         else:
             bounds = self._mean[:, None] + self._errors[:, None] * ndtri(tails)
         return self._transform.inverse(bounds)
@@ -156,7 +158,9 @@ class PredictionResults:
             )
         if check_flag("cumulative", cumulative):
             outcomes = np.cumsum(outcomes, axis=0)
-        values = measure(np.sort(outcomes, axis=1), np.array(listed, dtype=float))
+        values = measure(
+            np.sort(outcomes[self._rows], axis=1), np.array(listed, dtype=float)
+        )
         if not pd.api.types.is_list_like(levels):
             return self._wrap(values[:, 0], levels)
         return (

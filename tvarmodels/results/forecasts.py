@@ -19,6 +19,7 @@ from ..forecasting import point
 from ..forecasting.paths import simulate_paths
 from ..report.prediction import PredictionResults
 from ..report.text import listing
+from ..timeline.labels import is_by_step, step_labels
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DIRECT_STEPS, MAX_DRAWS
 from ..utils.recursion import UNIT_ROOT
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 _METHODS = ("iterated", "direct")
 _MILD_ROOT = 1.02
+_EVERY_ROW = slice(None)
 
 
 def _paths(
@@ -103,6 +105,7 @@ class ForecastsMixin(ResultsBase):
         mean: Array,
         errors: Array,
         labels: pd.Index,
+        rows: Array | slice = _EVERY_ROW,
         paths: Array | None = None,
         simulate: Callable[[], Array] | None = None,
     ) -> PredictionResults:
@@ -115,12 +118,13 @@ class ForecastsMixin(ResultsBase):
             copy=False,
         )
         return PredictionResults(
-            mean,
-            errors,
-            labels,
+            mean[rows],
+            errors[rows],
+            labels[rows],
             self._labelled,
             history,
             sample.spec.transform,
+            rows,
             paths,
             simulate,
         )
@@ -147,9 +151,11 @@ class ForecastsMixin(ResultsBase):
         method : {"iterated", "direct"}, default "iterated"
             ``"direct"`` is the paper's: one regression for each horizon.
         dates : sequence, optional
-            The labels of the steps, if the index's own pattern will not do.
-        calendar : frequency, holiday calendar or list of holidays, optional
-            Generates those labels instead.
+            The dates to forecast. Any steps of the index's pattern that they skip are
+            forecast too, and left out. Without a pattern they are consecutive steps.
+        calendar : list of holidays, holiday calendar, str or frequency, optional
+            Holidays are taken out of the index's pattern; a frequency replaces it. A
+            code such as ``"XNYS"`` needs the package ``exchange_calendars``.
 
         Returns
         -------
@@ -171,13 +177,13 @@ class ForecastsMixin(ResultsBase):
         ['2009Q4', '2010Q1']
         """
         direct = self._is_direct(method, steps)
-        labels, regressors, removed = self._future(steps, exog, dates, calendar)
+        labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
             mean = point.direct(self._fit, regressors, False)[0]
         else:
             mean = point.iterated(self._fit, regressors).mean
         return self._like_input(
-            self._original(mean + removed), labels, self._fit.problem.name
+            self._original((mean + removed)[rows]), labels[rows], self._fit.problem.name
         )
 
     def get_forecast(
@@ -224,10 +230,10 @@ class ForecastsMixin(ResultsBase):
                 "Bootstrap intervals simulate the one-step model, which direct "
                 "forecasts do not use. Use method='iterated' or intervals='normal'."
             )
-        labels, regressors, removed = self._future(steps, exog, dates, calendar)
+        labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
             mean, errors = point.direct(fit, regressors, uncertain)
-            return self._prediction(mean + removed, errors, labels)
+            return self._prediction(mean + removed, errors, labels, rows)
         count = check_int("paths", paths, 100, MAX_DRAWS)
         # A seed of its own, so that the caller's generator is not touched later on.
         seed = int(make_rng(rng).integers(2**63))
@@ -237,6 +243,7 @@ class ForecastsMixin(ResultsBase):
             projection.mean + removed,
             projection.standard_errors(uncertain),
             labels,
+            rows,
             simulate() if resample else None,
             simulate,
         )
@@ -278,14 +285,14 @@ class ForecastsMixin(ResultsBase):
         )
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
         count = check_int("paths", paths, 1, MAX_DRAWS)
-        labels, regressors, removed = self._future(steps, exog, dates, calendar)
+        labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
         values = simulate_paths(
             self._fit, regressors, count, resample, uncertain, make_rng(rng)
         )
-        values = self._original(values + removed[:, None])
+        values = self._original(values + removed[:, None])[rows]
         if not self._labelled:
             return values
-        return pd.DataFrame(values, labels, pd.RangeIndex(count, name="path"))
+        return pd.DataFrame(values, labels[rows], pd.RangeIndex(count, name="path"))
 
     def predict(
         self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None
@@ -355,12 +362,11 @@ class ForecastsMixin(ResultsBase):
         labels, regressors = axis.index[:stop], fit.problem.exog[:0]
         removed = sum(sample.removed_parts().values(), np.zeros(n))
         if stop > n:
-            ahead, regressors, later = self._future(stop - n, exog, None, None)
+            ahead, regressors, later, _ = self._future(stop - n, exog, None, None)
             removed = np.append(removed, later)
-            by_step = ahead.name == "step"
             labels = (
-                pd.RangeIndex(1 - n, stop - n + 1, name="step")
-                if by_step
+                step_labels(1 - n, stop - n)
+                if is_by_step(ahead)
                 else labels.append(ahead)
             )
         mean, errors = np.full((2, max(stop, n)), np.nan)

@@ -76,6 +76,8 @@ class VolatilityMixin(ResultsBase):
         fit = self._fit
         if steps is None:
             steps = len(dates) if hasattr(dates, "__len__") else 1
-        labels = self._sample.future_labels(steps, dates, calendar)
-        variance = fit.variance(np.ones(1)) * fit.volatility.forecast(len(labels))
-        return self._like_input(fit.scale * np.sqrt(variance), labels, "volatility")
+        labels, rows = self._sample.future_labels(steps, dates, calendar)
+        variance = fit.variance(np.ones(1)) * fit.volatility.forecast(len(labels))[rows]
+        return self._like_input(
+            fit.scale * np.sqrt(variance), labels[rows], "volatility"
+        )

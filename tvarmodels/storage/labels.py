@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..timeline.calendars import day_names
 from ..timeline.dates import period_index
+from ..timeline.local import day_names
 
 Record = dict[str, Any]
 

@@ -79,6 +79,7 @@ def _encode_formula(data: FormulaData) -> Record:
     names = formula.namespace.items()
     return {
         "text": formula.text,
+        "frames": formula.frames,
         "training": encode_frame(formula.training),
         "raw": None if data.raw is formula.training else encode_frame(data.raw),
         "numpy_names": [name for name, value in names if value is np],
@@ -134,6 +135,10 @@ def _migrate(content: Record) -> None:
             "automatic": None,
             "adjustment": None,
         }
+        if content["formula"]:
+            content["formula"]["frames"] = []
+        if seasons := content["specification"]["seasons"]:
+            seasons["elapsed"] = True
         garch = content["fit"]["method"] != "ols"
         content["fit"] |= {"blend_weight": None, "garch": garch}
 
@@ -161,7 +166,9 @@ def _decode_data(
     ufuncs = {name: vars(np)[own] for name, own in record["ufuncs"].items()}
     names |= {name: f for name, f in ufuncs.items() if isinstance(f, np.ufunc)}
     training = decode_frame(record["training"])
-    formula = Formula(record["text"], training, names | dict(namespace), trusted)
+    formula = Formula(
+        record["text"], training, names | dict(namespace), trusted, record["frames"]
+    )
     return FormulaData(
         data.checked(),
         formula,

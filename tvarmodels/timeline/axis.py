@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -14,8 +15,13 @@ from ..exceptions import DateWarning
 from ..utils.limits import MAX_STEPS
 from ..utils.typing import Array
 from ..utils.warn import warn
-from .calendars import Pattern, infer_pattern, with_calendar
-from .labels import is_dated, show, standard_index
+from .cycle import Cycle
+from .dates import period_index
+from .holidays import likely_holidays, with_calendar
+from .labels import is_by_step, is_dated, show, standard_index, step_labels
+from .local import localized, wall_clock
+from .patterns import Pattern, Residues, Step, YearCodes, reach
+from .recognition import find_pattern
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,35 +29,63 @@ class TimeAxis:
     """The labels of a series."""
 
     index: pd.Index
-    # The labels before missing rows were dropped, which show the pattern better.
-    all_labels: pd.Index
+    all_labels: pd.Index  # before missing rows were dropped
 
     @cached_property
     def pattern(self) -> Pattern | None:
-        """How the labels go on, if that can be told."""
-        return infer_pattern(self.all_labels)
+        """How the labels go on; dropped rows count only if the rest have no pattern."""
+        if len(self.all_labels) == len(self.index):
+            return find_pattern(self.all_labels)
+        return find_pattern(self.index) or find_pattern(self.all_labels)
+
+    @cached_property
+    def cycle(self) -> Cycle | None:
+        """The spacing of dates, which gives them their places in the calendar."""
+        if not is_dated(self.index):
+            return None
+        return Cycle.of(self.index) or Cycle.of(self.all_labels)
+
+    @property
+    def natural_period(self) -> int | None:
+        """The length of the seasonal cycle that the labels suggest."""
+        if self.cycle:
+            return self.cycle.natural_period
+        pattern = None if is_dated(self.index) else self.pattern
+        return len(pattern.kept) if isinstance(pattern, YearCodes) else None
+
+    def places(self, period: int, future: pd.Index | None = None) -> Array:
+        """Return the place in the calendar of each label, or of future ones.
+
+        The first label is at 0. Irregular labels are counted, dropped rows included.
+        """
+        labels, origin = self.index if future is None else future, self.all_labels[:1]
+        if self.cycle and is_dated(labels):
+            return self.cycle.places(labels, origin, period)
+        numeric = labels.dtype.kind == self.index.dtype.kind and not is_by_step(labels)
+        if (
+            numeric
+            and not is_dated(labels)
+            and isinstance(self.pattern, Step | Residues)
+        ):
+            return self.pattern.ordinals(labels, origin[0])
+        if future is None:
+            return self.all_labels.get_indexer(labels)
+        return self.places(period)[-1] + 1 + np.arange(len(future))
 
     @property
     def extent(self) -> str:
         """The first and last labels."""
         return f"{show(self.index[0])} to {show(self.index[-1])}"
 
-    def future(self, steps: int, dates: Any = None, calendar: Any = None) -> pd.Index:
+    def future(self, steps: int, calendar: Any = None) -> pd.Index:
         """Return the labels of the next steps."""
-        if dates is not None and calendar is not None:
-            raise ValueError("Give the future dates or a calendar, not both.")
-        if dates is not None:
-            return self._given_future(dates, steps)
-        pattern = self.pattern
-        if calendar is not None:
-            pattern = with_calendar(pattern, self.index, calendar)
-        if pattern is None:
+        if (pattern := self._pattern_under(calendar)) is None:
             warn(
                 "The index has no regular pattern, so forecasts are labelled by step. "
                 "Pass dates= or calendar= to label them by date.",
                 DateWarning,
             )
-            return pd.RangeIndex(1, steps + 1, name="step")
+            return step_labels(1, steps)
         try:
             return pattern.after(self.index[-1], steps).rename(self.index.name)
         except (OverflowError, NotImplementedError, pd.errors.OutOfBoundsDatetime):
@@ -60,49 +94,101 @@ class TimeAxis:
                 "fewer, or fit the values without their dates."
             ) from None
 
-    def conform(self, labels: pd.Index) -> pd.Index:
-        """Write other dates the way this axis does, where that is unambiguous."""
-        index = self.index
-        if isinstance(index, pd.PeriodIndex) and isinstance(labels, pd.DatetimeIndex):
-            return labels.tz_localize(None).to_period(index.freq)
-        if isinstance(index, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex):
-            if index.tz is None or labels.tz is None:
-                return labels.tz_localize(index.tz)
-            return labels.tz_convert(index.tz)
-        return labels
+    def _pattern_under(self, calendar: Any) -> Pattern | None:
+        if calendar is None:
+            return self.pattern
+        return with_calendar(self.pattern, self.index, calendar)
 
-    def _given_future(self, dates: Any, steps: int) -> pd.Index:
+    def through(self, dates: Any, steps: int, calendar: Any) -> tuple[pd.Index, Array]:
+        """Return the labels of all steps up to the last date, and the dates' rows."""
         if not pd.api.types.is_list_like(dates) or len(dates) != steps:
             raise ValueError(
                 f"dates must list one label for each of the {steps} steps."
             )
-        labels = self.conform(standard_index(pd.Index(dates), "dates"))
-        ordered = labels.is_monotonic_increasing and labels.is_unique
-        if is_dated(self.index) and not (
-            labels.dtype.kind == self.index.dtype.kind
-            and is_dated(labels)
-            and ordered
-            and labels[0] > self.index[-1]
-        ):
+        given, last = self.read(pd.Index(dates), "dates"), self.index[-1]
+        kinds = [
+            i.dtype if i.dtype.kind == "O" else i.dtype.kind
+            for i in (given, self.index)
+        ]
+        alike = str(kinds[0]) == str(kinds[1])
+        later = alike and (given.dtype.kind in "ifm" or is_dated(given))
+        later = (
+            later
+            and given.is_monotonic_increasing
+            and given.is_unique
+            and given[0] > last
+        )
+        if is_dated(self.index) and not later:
             raise ValueError(
                 "dates must be increasing dates, of the same kind as the series', "
-                f"after the last observation ({show(self.index[-1])})."
+                f"after the last observation ({show(last)})."
             )
-        return labels
+        pattern = self._pattern_under(calendar)
+        if pattern is None or not later or not self.index.is_monotonic_increasing:
+            return given, np.arange(steps)
+        ahead = reach(pattern, last, given[-1], MAX_STEPS).rename(given.name)
+        if ahead[-1] < given[-1]:
+            raise ValueError(
+                f"{show(given[-1])} is more than the limit of {MAX_STEPS:,} steps "
+                "ahead. Ask for an earlier date."
+            )
+        return self._placed(given, ahead, calendar is None)
 
-    def grid_positions(self, labels: pd.Index) -> Array | None:
-        """Count the pattern's steps from the first label, gaps included."""
-        if self.pattern is None or not self.all_labels.is_monotonic_increasing:
-            return None
-        first, count = self.all_labels[0], len(self.all_labels) + len(labels)
-        grid = self.pattern.after(first, count)
-        while grid[-1] < labels[-1]:
-            count *= 2
-            grid = self.pattern.after(first, count)
-        grid = grid.insert(0, first)
-        if isinstance(grid, pd.DatetimeIndex):
-            grid = grid.as_unit(labels.unit)
-        return grid.get_indexer(labels, method="nearest")
+    def _placed(
+        self, given: pd.Index, ahead: pd.Index, guess: bool
+    ) -> tuple[pd.Index, Array]:
+        """Put each date in the step that it stands for: the nearest, or its own."""
+        if isinstance(ahead, pd.DatetimeIndex):
+            ahead = ahead.as_unit(given.unit)
+        rows = ahead.get_indexer(given, "nearest")
+        if self.cycle and self.cycle.days > 25:  # any day stands for its month
+            months = [
+                12 * d.year + d.month for d in (wall_clock(ahead), wall_clock(given))
+            ]
+            same = months[0].get_indexer(months[1])
+            rows = np.where(same < 0, rows, same)
+        if (np.diff(rows) < 1).any():
+            warn(
+                "Some of the dates are closer together than the series' own, so they "
+                "are taken as consecutive steps. Give their pattern as calendar=.",
+                DateWarning,
+            )
+            return given, np.arange(len(given))
+        others = np.setdiff1d(np.arange(rows[-1]), rows)
+        if guess and others.size and self.cycle and self.cycle.days <= 1:
+            others = others[
+                ~likely_holidays(self.index, ahead[: rows[-1] + 1], given)[others]
+            ]
+        order = np.argsort(np.append(rows, others))
+        return given.append(ahead[others])[order], np.flatnonzero(order < len(given))
+
+    def read(self, labels: pd.Index, what: str) -> pd.Index:
+        """Return a user's labels in a standard form, meaning what they do here."""
+        standard, own = standard_index(labels, what), getattr(self.index, "freq", None)
+        # Text names the index's own fiscal quarters and years.
+        named = isinstance(standard, pd.PeriodIndex) and not is_dated(labels)
+        if (
+            named
+            and isinstance(self.index, pd.PeriodIndex)
+            and type(standard.freq) is type(own)
+        ):
+            return period_index(standard.asi8, own).rename(labels.name)
+        return self.conform(standard)
+
+    def conform(self, labels: pd.Index) -> pd.Index:
+        """Write other dates the way this axis does, where that is unambiguous."""
+        index = self.index
+        if isinstance(index, pd.PeriodIndex) and isinstance(labels, pd.DatetimeIndex):
+            return wall_clock(labels).to_period(index.freq)
+        if isinstance(index, pd.PeriodIndex) and isinstance(labels, pd.PeriodIndex):
+            same_length = type(labels.freq) is type(index.freq)
+            moved = labels.asfreq(index.freq) if same_length else labels
+            return moved if wall_clock(moved).equals(wall_clock(labels)) else labels
+        if isinstance(index, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex):
+            if index.tz is None or labels.tz is None:
+                return localized(wall_clock(labels), index.tz)
+            return labels.tz_convert(index.tz)
+        return labels
 
     def locate(
         self, label: Any, side: str, beyond: bool = False, calendar: Any = None
@@ -113,11 +199,11 @@ class TimeAxis:
         for "last". With ``beyond``, labels of future steps count too.
         """
         index, count = self.index, 16
-        continues = self.pattern is not None or calendar is not None
-        beyond = beyond and continues and not _is_before(index, label)
+        continues = beyond and self._pattern_under(calendar) is not None
+        beyond = continues and not _is_before(index, label)
         position = _search(index, label, side, not beyond)
         while beyond and position is None and count <= 4 * MAX_STEPS:
-            extended = index.append(self.future(min(count, MAX_STEPS), None, calendar))
+            extended = index.append(self.future(min(count, MAX_STEPS), calendar))
             position, count = _search(extended, label, side, False), 4 * count
         if position is None:
             raise ValueError(
@@ -162,13 +248,27 @@ class TimeAxis:
         return np.minimum((positions + 1) / (span or n), 1.0), self.index[positions]
 
 
+def _period(text: str, index: pd.Index) -> pd.Period:
+    """Read "2010Q1" as the index's own fiscal quarter; likewise a year or a week."""
+    freq, periods = index.freq, isinstance(index, pd.PeriodIndex)
+    if periods and (week := re.fullmatch(r"(\d{4}-\d\d-\d\d)/[\d-]{10}", text)):
+        return pd.Period(week[1], freq)
+    period = pd.Period(text)
+    fiscal = (
+        pd.offsets.QuarterEnd | pd.offsets.YearEnd if periods else pd.offsets.QuarterEnd
+    )
+    if isinstance(freq, fiscal) and type(freq) is type(period.freq):
+        return period_index(np.array([period.ordinal]), freq.base)[0]
+    return period
+
+
 def _stretch(index: pd.Index, label: Any) -> tuple[Any, Any]:
     """Return the first and last moments that a label such as "1984" covers."""
     try:
         if isinstance(label, Real):
             raise TypeError
         if isinstance(label, str) and ":" not in label:
-            label = pd.Period(label)
+            label = _period(label, index)
         if isinstance(label, pd.Period):
             ends = label.start_time, label.end_time.floor("s")
         else:
@@ -183,8 +283,10 @@ def _stretch(index: pd.Index, label: Any) -> tuple[Any, Any]:
         first, last = (
             end.tz_convert(index.tz)
             if end.tz and index.tz
-            else end.tz_localize(index.tz)
-            for end in ends
+            else localized(pd.DatetimeIndex([end.tz_localize(None)]), index.tz, early)[
+                0
+            ]
+            for end, early in zip(ends, (True, ends[0] == ends[1]), strict=True)
         )
     return first, last
 

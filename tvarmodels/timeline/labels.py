@@ -7,14 +7,32 @@ import numpy as np
 import pandas as pd
 
 from ..utils.typing import Array
-from .dates import date_unit, parse_dates
+from .codes import code_base
+from .dates import parse_dates
+from .forms import date_unit
 
 _YEARS = (1000, 2200)
 
 
+class _StepName(str):
+    """The name of labels that count steps ahead, unlike a user's own "step"."""
+
+    __slots__ = ()
+
+
+def step_labels(first: int, last: int) -> pd.RangeIndex:
+    """Return labels that count the steps from the last observation."""
+    return pd.RangeIndex(first, last + 1, name=_StepName("step"))
+
+
+def is_by_step(index: pd.Index) -> bool:
+    """Tell whether labels came from ``step_labels``."""
+    return isinstance(index.name, _StepName)
+
+
 def show(label: Any) -> str:
     """Write a label, leaving out a time of midnight."""
-    if isinstance(label, pd.Timestamp) and label == label.normalize():
+    if isinstance(label, pd.Timestamp) and label.time() == datetime.time():
         return str(label.date())
     return str(label)
 
@@ -42,6 +60,8 @@ def standard_index(index: pd.Index, what: str) -> pd.Index:
             f"{what} has a MultiIndex. Select one series, and index it by date alone "
             "with droplevel() or set_axis()."
         )
+    if is_by_step(index):
+        index = index.rename(str(index.name))
     if index.hasnans:
         raise ValueError(
             f"The index of {what} has no label in row {pd.isna(index).argmax()}. "
@@ -67,9 +87,16 @@ def _converted(index: pd.Index, what: str) -> pd.Index:
     if index.dtype.kind == "f" and (index.to_numpy() % 1 == 0).all():
         index = index.astype(np.int64)
     if index.dtype.kind in "iu":
-        # 202301, 202302, ..., 202312, 202401 are months; a plain count is not.
-        counts = np.ptp(index.to_numpy()) == len(index) - 1
-        if counts or not all(date_unit(str(k)) in ("month", "day") for k in index):
+        # 202301, 202302, ..., 202312, 202401 are months. A plain count is not, and
+        # week codes stay as they are.
+        values = index.to_numpy(np.int64)
+        counts = np.ptp(values) == len(index) - 1
+        weeks = code_base(values) == 100 and (values % 100).max() > 12
+        if (
+            counts
+            or weeks
+            or not all(date_unit(str(k)) in ("month", "day") for k in index)
+        ):
             return index.astype(np.int64)
     elif index.dtype.kind == "f" or not any(date_unit(str(k)) for k in index[:3]):
         return index
@@ -83,8 +110,8 @@ def _converted(index: pd.Index, what: str) -> pd.Index:
 def time_order(index: pd.Index, what: str) -> Array | slice:
     """Return the rows from oldest to newest, or name the labels that repeat.
 
-    Dates and years are sorted. Other labels are not: row numbers left over from
-    sorting a table say nothing about time.
+    Dates, years and their codes are sorted. Other labels are not: row numbers left
+    over from sorting a table say nothing about time.
     """
     if not index.is_unique:
         raise ValueError(
@@ -99,7 +126,8 @@ def time_order(index: pd.Index, what: str) -> Array | slice:
         index.dtype.kind in "if"
         and _YEARS[0] <= index.min() <= index.max() <= _YEARS[1]
     )
-    if years or is_dated(index) or isinstance(index, pd.TimedeltaIndex):
+    codes = index.dtype.kind == "i" and code_base(index.to_numpy())
+    if years or codes or is_dated(index) or isinstance(index, pd.TimedeltaIndex):
         return (
             slice(None, None, -1) if index.is_monotonic_decreasing else index.argsort()
         )

@@ -12,8 +12,9 @@ from ..utils.checks import check_int
 from ..utils.limits import MAX_PARAMETERS, check_cells
 from ..utils.typing import Array
 from .axis import TimeAxis
-from .calendars import natural_period
 from .labels import is_dated
+from .patterns import YearCodes, reach
+from .recognition import find_pattern
 
 
 @dataclass(frozen=True)
@@ -24,17 +25,17 @@ class Seasons:
     drop_first: bool
     # The season of the first observation, when estimates move to another series.
     phase: int = 0
+    # Estimates in files of version 1 were made on seasons counted by elapsed steps.
+    elapsed: bool = False
 
     @classmethod
     def of(cls, axis: TimeAxis, period: Any, drop_first: bool) -> Seasons:
         """Use the given period, or the one that the dates suggest."""
-        if period is None:
-            period = natural_period(axis.pattern, axis.index[0])
-            if period is None:
-                raise ValueError(
-                    "seasonal=True needs the length of the cycle, and the index does "
-                    "not show it. Give period, such as period=12 for months."
-                )
+        if period is None and (period := axis.natural_period) is None:
+            raise ValueError(
+                "seasonal=True needs the length of the cycle, and the index does "
+                "not show it. Give period, such as period=12 for months."
+            )
         return cls(check_int("period", period, 2, MAX_PARAMETERS), drop_first)
 
     @property
@@ -44,34 +45,42 @@ class Seasons:
             f"s({k + 1},{self.period})" for k in range(self.drop_first, self.period)
         )
 
-    def dummies(self, steps: Array) -> Array:
-        """Return the dummies, from steps counted since the first season."""
+    def places(self, axis: TimeAxis, future: pd.Index | None = None) -> Array:
+        """Return the places of the sample or of future labels, with the phase."""
+        if self.elapsed:
+            return _elapsed_steps(axis, future) + self.phase
+        return axis.places(self.period, future) + self.phase
+
+    def dummies(self, places: Array) -> Array:
+        """Return the dummies at those places."""
         check_cells(
-            len(steps) * self.period, "The seasonal dummies", "Use a shorter period."
+            len(places) * self.period, "The seasonal dummies", "Use a shorter period."
         )
         seasons = np.arange(self.drop_first, self.period)
-        return (steps[:, None] % self.period == seasons).astype(float)
+        return (places[:, None] % self.period == seasons).astype(float)
 
     def moved(self, old: TimeAxis, new: TimeAxis) -> Seasons:
         """Keep January in the same season on a series that starts at another date."""
-        if not is_dated(old.index) or old.index.dtype.kind != new.index.dtype.kind:
+        start = old.conform(new.all_labels[:1])
+        coded = all(isinstance(axis.pattern, YearCodes) for axis in (old, new))
+        if not (coded or (old.cycle and is_dated(start))):
             return replace(self, phase=0)
-        start = old.conform(new.index[:1])
-        if start[0] >= old.index[0]:
-            steps, sign = old.grid_positions(start), 1
-        else:
-            steps, sign = new.grid_positions(new.conform(old.index[:1])), -1
-        moved = 0 if steps is None else sign * int(steps[0])
-        return replace(self, phase=(self.phase + moved) % self.period)
+        place = int(old.places(self.period, start)[0])
+        return replace(self, phase=(self.phase + place) % self.period)
 
 
-def season_steps(axis: TimeAxis, future: pd.Index | None = None) -> Array:
-    """Count the calendar's steps from the first label to each, or to future ones."""
-    labels = axis.index if future is None else future
-    on_calendar = is_dated(labels) == is_dated(axis.index) and labels.name != "step"
-    steps = axis.grid_positions(labels) if on_calendar else None
-    if steps is not None:
-        return steps
-    if future is None:
-        return axis.all_labels.get_indexer(labels)
-    return len(axis.all_labels) + np.arange(len(future))
+def _elapsed_steps(axis: TimeAxis, future: pd.Index | None) -> Array:
+    labels, first = axis.index if future is None else future, axis.all_labels[0]
+    if labels.dtype.kind == axis.index.dtype.kind == "i":
+        gaps = np.diff(axis.all_labels)
+        step = gaps.min()
+        if step > 0 and np.mean(gaps == step) >= 0.75 and not (gaps % step).any():
+            last = (axis.index[-1] - first) // step
+            own = (axis.index.to_numpy() - first) // step
+            return own if future is None else last + 1 + np.arange(len(future))
+    pattern = find_pattern(axis.all_labels) if is_dated(labels) else None
+    if pattern is None:
+        return axis.places(1, future)
+    grid = reach(pattern, first, labels[-1], 10**8).insert(0, first)
+    grid = grid.as_unit(labels.unit) if isinstance(grid, pd.DatetimeIndex) else grid
+    return grid.get_indexer(labels, method="nearest")

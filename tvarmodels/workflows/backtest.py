@@ -21,8 +21,8 @@ from ..forecasting.rivals import (
 from ..model import TVARModel, model_of, sample_of
 from ..report.backtest import LEVELS, RIVALS, USUAL_RIVALS, BacktestResults
 from ..timeline.axis import TimeAxis
-from ..timeline.calendars import natural_period
 from ..timeline.labels import show
+from ..timeline.seasons import Seasons
 from ..utils.checks import check_alpha, check_choice, check_int
 from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
@@ -213,7 +213,7 @@ def _period(sample: Sample) -> int:
     spec, axis = sample.spec, sample.dataset.axis
     period = spec.automatic.period if spec.automatic else None
     period = spec.seasons.period if spec.seasons else period
-    period = period or natural_period(axis.pattern, axis.index[0])
+    period = period or axis.natural_period
     if period is None:
         raise ValueError(
             "The seasonal naive rival needs the length of the cycle, and the index "
@@ -239,7 +239,7 @@ def _run_origins(sample: Sample, ends: Array, settings: _Settings) -> list[Array
 
 def _forecasts_at_origin(known: Window, settings: _Settings) -> Array:
     """Return, by model and step, the forecast, its two limits and its quantiles."""
-    labels, regressors, removed = known.future(None)
+    labels, regressors, removed, _ = known.future(None)
     y, steps, alpha = known.observed, len(labels), settings.alpha
     with collected_warnings():  # the scores show what an explosive origin costs
         results = model_of(known).fit(settings.method, volatility=settings.volatility)
@@ -249,11 +249,12 @@ def _forecasts_at_origin(known: Window, settings: _Settings) -> Array:
     def normal(mean: Array, errors: Array) -> Array:
         return mean[:, None] + errors[:, None] * multiples
 
+    cycle = Seasons(settings.period, True)
     simple = {
         "last_value": lambda: last_value(y, steps),
         "mean": lambda: historical_mean(y, steps),
         "seasonal_naive": lambda: seasonal_naive(
-            y, known.calendar_steps(), known.calendar_steps(labels), settings.period
+            y, known.places(cycle), known.places(cycle, labels), cycle.period
         ),
     }
     autoregressions = autoregressive_rivals(known.problem, regressors, settings.recent)

@@ -1,0 +1,333 @@
+"""Find the table among the titles, notes and other tables of a file."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ..timeline.forms import UNITS, date_unit, read_fields
+from .grid import Row, make_row
+from .names import names_summary, names_time
+from .numbers import is_missing, is_number
+from .table import Table
+
+DateUnit = Callable[[str], str | None]
+
+
+def find_table(rows: Sequence[Row], unit_of: DateUnit = date_unit) -> Table | None:
+    """Return the first run of data rows, with its column of dates if it has one."""
+    filled = [row for row in rows if row.cells]
+    after_blank = {b.line for a, b in pairwise(rows) if not a.cells}
+    filled = [
+        row
+        for row in filled
+        if not row.cells[0].startswith("#") or not _in_comment(row)
+    ]
+    for start in range(len(filled) - 1):
+        run = filled[start : start + 3]
+        if _is_prose(run[0], filled[start + 1 : start + 12]):
+            continue
+        key = _date_column(filled, start, unit_of)
+        if key is not None:
+            _check_first_row(filled[:start], key, after_blank, run[0])
+            width = _width_before_side_table(
+                filled[:start], filled[start:], key, unit_of
+            )
+            if width:
+                cut = [make_row(row.line, row.cells[:width]) for row in rows]
+                return find_table(cut, unit_of)
+            found = _dated_rows(
+                filled[start:], key, unit_of, after_blank, filled[:start]
+            )
+            return Table.of(filled[:start], found, key)
+        if _starts_numbers(run) and not _dates_follow(filled, start, unit_of):
+            return Table.of(
+                filled[:start], _numeric_rows(filled[start:], after_blank), None
+            )
+    return None
+
+
+def find_dates_across(
+    rows: Sequence[Row], table: Table | None
+) -> tuple[Row, list[int], list[Row]] | None:
+    """Return a header of dates above any table, its dated columns, and its rows."""
+    filled = [row for row in rows if row.cells]
+    for k, header in enumerate(filled[:-1]):
+        if table and header.line > table.rows[0].line + 40 * (table.key is None):
+            break
+        if dated := _dated_columns(header):
+            below = filled[k + 1 :]
+            alike = sum(
+                date_unit(below[0].at(j)) is not None and not is_number(below[0].at(j))
+                for j in dated
+            )
+            if alike > len(dated) / 2 or _dated_columns(below[0]) == dated:
+                return None
+            series = [
+                row
+                for row in below
+                if any(is_number(row.at(j)) for j in dated)
+                or (len(row.cells) >= max(dated[0], 2))
+            ]
+            return (header, dated, series) if series else None
+    return None
+
+
+def _dated_columns(header: Row) -> list[int]:
+    """Return the columns of a header of dates; those of the commonest unit."""
+    if len(header.cells) < 3:
+        return []
+    units = list(map(date_unit, header.cells))
+    first = next((k for k, unit in enumerate(units) if unit), len(units))
+    unit, count = Counter(units[first:] or [None]).most_common(1)[0]
+    dated = [k for k, own in enumerate(units) if own == unit]
+    if unit is None or count < 3 or any(map(is_number, header.cells[:first])):
+        return []
+    if not is_number(header.at(dated[0])):
+        return dated
+    # Numbers such as 1990 might be values, unless they count like dates.
+    fields = read_fields([header.at(k) for k in dated])
+    steps = np.diff([float(header.at(k)) for k in dated])
+    counts = abs(np.sign(steps).sum()) == len(steps) and np.median(np.abs(steps)) in (
+        1,
+        5,
+        7,
+        10,
+    )
+    return (
+        dated if counts and fields["unit"].min() >= 0 and (first or count > 4) else []
+    )
+
+
+def _is_prose(row: Row, following: Sequence[Row]) -> bool:
+    """Tell a sentence that mentions numbers, in a spaced file, from a row of data."""
+    if not row.text or len(row.cells) < 4:
+        return False
+    words = sum(
+        not is_number(cell) and not is_missing(cell) and not date_unit(cell)
+        for cell in row.cells
+    )
+    alike = sum(len(other.cells) == len(row.cells) for other in following)
+    return words > len(row.cells) / 2 and alike <= len(following) / 2
+
+
+def _width_before_side_table(
+    above: Sequence[Row], rows: Sequence[Row], key: int, unit_of: DateUnit
+) -> int | None:
+    """Return the place of an empty column that parts the table from another."""
+    own = [row for row in rows[:500] if unit_of(row.at(key))]
+    both = [*above[-1:], *own]
+    for gap in range(key + 2, max(len(row.cells) for row in both) - 1):
+        if not any(row.at(gap) for row in both):
+            beyond = [row.cells[gap:] for row in own if len(row.cells) > gap]
+            dated = any(
+                date_unit(cell) and not is_number(cell)
+                for cells in beyond[:3]
+                for cell in cells
+            )
+            unnamed = bool(above) and len(above[-1].cells) <= gap
+            if dated or unnamed or len(beyond) < len(own) / 2:
+                return (
+                    gap
+                    if any(
+                        is_number(cell)
+                        for row in own
+                        for cell in row.cells[key + 1 : gap]
+                    )
+                    else None
+                )
+    return None
+
+
+def _in_comment(row: Row) -> bool:
+    """Tell a comment from a commented header, and from #N/A."""
+    return len(row.cells) == 1 and not is_missing(row.cells[0])
+
+
+def _has_values(row: Row) -> bool:
+    return any(map(is_number, row.cells)) or all(map(is_missing, row.cells))
+
+
+def _starts_numbers(run: Sequence[Row]) -> bool:
+    # A header can have numbers among its names; its text then stands over numbers.
+    first, second = run[:2]
+    heads = any(
+        is_number(below) and not (is_number(cell) or is_missing(cell))
+        for cell, below in zip(first.cells, second.cells, strict=False)
+    )
+    typo = len(run) > 2 and _has_values(first) and _has_values(run[2])
+    return _has_values(first) and (_has_values(second) or typo) and not heads
+
+
+def _dates_follow(rows: Sequence[Row], start: int, unit_of: DateUnit) -> bool:
+    """Tell metadata such as "Observations,250" from a table without dates."""
+    ahead = range(start + 1, min(start + 40, len(rows) - 1))
+    return any(_date_column(rows, k, unit_of, surely=True) is not None for k in ahead)
+
+
+def _date_column(
+    rows: Sequence[Row], start: int, unit_of: DateUnit, surely: bool = False
+) -> int | None:
+    """Return the column of dates, if a dated table starts at this row."""
+    run, found = rows[start : start + 12], []
+    for k, cell in enumerate(run[0].cells[:60]):
+        unit = unit_of(cell)
+        same = [row for row in run if unit and unit_of(row.at(k)) == unit]
+        if unit in ("year", "quarter") and len(run[0].cells) == len(run[1].cells):
+            same = [
+                row
+                for row in run
+                if unit_of(row.at(k)) and (row in same or not is_number(row.at(k)))
+            ]
+        if len(same) < 2 or not any(row is same[1] for row in run[1:3]):
+            continue
+        others = [[c for j, c in enumerate(row.cells) if j != k] for row in same]
+        has_numbers = any(is_number(c) for cells in others for c in cells)
+        above = rows[max(start - 6, 0) : start]
+        named = any(names_time(row.at(k)) and len(row.cells) > 1 for row in above)
+        if is_number(cell) and not (has_numbers or named):
+            continue
+        if same[1] is not run[1] and not any(map(is_number, others[0])):
+            continue  # a date in a title, above the header
+        only_text = not any(is_number(c) or is_missing(c) for c in others[0])
+        unbroken = run[:4] == same[:4]
+        if others[0] and only_text and not (unbroken and has_numbers):
+            continue  # "Start date,2023-01-03"
+        texts = [row.at(k) for row in same]
+        doubtful = is_number(cell) and unit_of is date_unit and not named
+        if doubtful and (surely or not _counts_time(k, unit, texts)):
+            continue
+        found.append((len(set(texts)) > 1, named, -k))
+    return -max(found)[2] if found else None
+
+
+def _counts_time(column: int, unit: str | None, texts: Sequence[str]) -> bool:
+    """Tell unnamed dates such as 1961 or 196101 from values of that size."""
+    if not all(map(is_number, texts)):  # years among their quarters or months
+        return True
+    if column > 1 or not all(re.fullmatch(r"[0-9]+(\.0)?", text) for text in texts):
+        return False
+    steps = np.diff([float(text) for text in texts])
+    if unit == "year":
+        return bool(
+            np.median(np.abs(steps)) == 1 and abs(np.sign(steps).sum()) == len(steps)
+        )
+    return bool(abs(np.sign(steps).sum()) == len(steps)) or (
+        len(texts) > 5
+        and (np.abs(np.diff(np.unique(np.array(texts, float)))) < 100).mean() > 0.5
+    )
+
+
+def _is_broken(row: Row, key: int) -> bool:
+    """Tell a data row with a faulty date from a note or a total."""
+    values = any(is_number(cell) for k, cell in enumerate(row.cells) if k != key)
+    cell = row.at(key)
+    return values and (not cell or sum(map(str.isdigit, cell)) >= len(cell) / 2)
+
+
+def _bad_date(row: Row, key: int) -> ValueError:
+    return ValueError(
+        f"Line {row.line}: {row.at(key)!r} is not a date like the others. Correct it, "
+        "or give date_format=."
+    )
+
+
+def _check_first_row(
+    above: Sequence[Row], key: int, after_blank: set[int], first: Row
+) -> None:
+    last = above[-1] if above and first.line not in after_blank else None
+    if last and last.at(key) and _is_broken(last, key):
+        raise _bad_date(last, key)
+
+
+def _dated_rows(
+    rows: Sequence[Row],
+    key: int,
+    unit_of: DateUnit,
+    after_blank: set[int],
+    above: Sequence[Row],
+) -> list[Row]:
+    """Collect rows up to the notes or the next table, past any repeated header."""
+    kept: list[Row] = []
+    seen: set[str] = set()
+    headers = [row.cells for row in above]
+    between: list[Row] = []
+    unit = unit_of(rows[0].at(key))
+    # Among codes of weeks, 201913 is one of them.
+    weekly = any(
+        re.fullmatch(r"\d{4}(1[4-9]|[2-5]\d)", row.at(key)) for row in rows[:5000]
+    )
+    for row in rows:
+        cell, apart = row.at(key), between or row.line in after_blank
+        own = unit_of(cell)
+        if (
+            own in (None, "month")
+            and not between
+            and names_summary(cell)
+            and not (cell.isdigit() and weekly)
+        ):
+            continue
+        # Right after the rows before it, a date of another length is of the same table.
+        if own is None or (own != unit and apart):
+            if (
+                not apart
+                and own is None
+                and unit_of is not date_unit
+                and date_unit(cell) not in (None, date_unit(rows[0].at(key)))
+            ):
+                continue
+            if not apart and _is_broken(row, key):
+                raise _bad_date(row, key)
+            between.append(row)
+            continue
+        if between:
+            if between[0].line not in after_blank or len(between) == 1:
+                for other in between[:1]:
+                    if other.cells not in headers and any(map(is_number, other.cells)):
+                        raise _bad_date(other, key)
+            new_header = any(
+                len(r.cells) > 1 and r.cells not in headers for r in between
+            )
+            titled = len(between) > 1 and between[0].line in after_blank
+            if new_header or titled or cell in seen:
+                break
+            between = []
+        kept.append(row)
+        seen.add(cell)
+        unit = own
+    return _of_one_frequency(kept or list(rows[:1]), key, unit_of)
+
+
+def _of_one_frequency(rows: list[Row], key: int, unit_of: DateUnit) -> list[Row]:
+    """Keep the finest dates, where longer periods sum them up."""
+    units = [unit_of(row.at(key)) for row in rows]
+    counts = Counter(units)
+    main = max(
+        counts,
+        key=lambda unit: (counts[unit], -UNITS.index(unit) if unit in UNITS else 0),
+    )
+    for row, unit in zip(rows, units, strict=True) if len(counts) > 1 else ():
+        finer = UNITS.index(str(unit)) < UNITS.index(str(main))
+        stray = main == "day" and counts[unit] == 1
+        if unit != main and (finer or stray or unit == "unclear"):
+            raise _bad_date(row, key)
+    return [row for row, unit in zip(rows, units, strict=True) if unit == main]
+
+
+def _numeric_rows(rows: Sequence[Row], after_blank: set[int]) -> list[Row]:
+    """Collect rows up to the notes. Text amid the numbers stays, to be reported."""
+    kept: list[Row] = []
+    between: list[Row] = []
+    for row in rows:
+        if _has_values(row):
+            kept += [*between, row]
+            between = []
+        elif row.line in after_blank:
+            break
+        elif re.match(r"[-+.]?\d", row.cells[0]):
+            kept.append(row)
+        else:
+            between.append(row)
+    return kept

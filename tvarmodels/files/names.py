@@ -1,0 +1,70 @@
+"""What the words of a table announce."""
+
+import re
+from functools import lru_cache
+
+_TIME_WORDS = {
+    *("date", "dates", "datetime", "time", "timestamp", "period", "day", "week"),
+    *("month", "quarter", "year", "yr", "datum", "jahr", "fecha", "data", "epoch"),
+    *(
+        "\u65e5\u671f",
+        "\u65e5\u4ed8",
+        "\u5e74\u6708",
+        "\u5e74\u6708\u65e5",
+        "\u65f6\u95f4",
+    ),
+}
+_SUMMARY = re.compile(
+    r"(\d{4} )?(annual|ann|yearly|year|average|avg|mean|total|jahr)"
+    r"( (average|avg|mean|total))?( \d{4})?"
+    r"|\d{4} ?(m ?13|13|q ?0?5)"
+)
+_CLOSES = (
+    *("close", "close last", "closing price", "close price", "adj close"),
+    *("adjusted close", "px last", "schluss", "schlusskurs"),
+    *("\u6536\u76d8", "\u6536\u76d8\u4ef7", "\u7d42\u5024", "obs value"),
+)
+# These mean the close only beside an open, a high or a low.
+_LOOSE_CLOSES = ("last", "last price", "price", "settle")
+COUNTERS = ("index", "id", "obs", "observation", "t", "n", "no", "row", "unnamed 0")
+
+
+@lru_cache(4096)
+def fold(name: str) -> str:
+    """Reduce a name to what matters: no case, spacing or punctuation."""
+    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def names_time(name: str) -> bool:
+    """Tell whether a column name announces dates."""
+    words = fold(name).split()
+    if len(words) == 1:
+        return words[0] in _TIME_WORDS or words[0].startswith("yyyy")
+    stamps = words[-1:] == ["time"] and words[0] in (
+        "open",
+        "close",
+        "start",
+        "end",
+        "unix",
+    )
+    dated = {"date", "timestamp"} & {*words} and "to" not in words
+    return bool(dated) or stamps or words in (["time", "period"], ["decimal", "year"])
+
+
+def names_summary(text: str) -> bool:
+    """Tell a row that sums up a year, such as "2019 average" or "2019M13"."""
+    return _SUMMARY.fullmatch(fold(text)) is not None
+
+
+def main_column(names: list[str], long: bool) -> int | None:
+    """Return the close of a price table, or the value of a long one."""
+    folded = list(map(fold, names))
+    is_price_table = {"open", "high", "low"} & set(folded)
+    for name in (
+        *_CLOSES,
+        *(_LOOSE_CLOSES if is_price_table else ()),
+        *["value"] * long,
+    ):
+        if folded.count(name) == 1:
+            return folded.index(name)
+    return None

@@ -1,0 +1,57 @@
+"""The local clock, whose hours may be missing or doubled."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..utils.typing import Array
+
+# A weekday or a time of day is usual from this share of the commonest one's count.
+_USUAL_DAY, _USUAL_TIME = 0.25, 0.5
+
+
+def wall_clock(dates: pd.Index) -> pd.DatetimeIndex:
+    """Return what the clock showed at each date, or at the start of each period."""
+    if isinstance(dates, pd.PeriodIndex):
+        return dates.to_timestamp()
+    return dates if dates.tz is None else dates.tz_localize(None)
+
+
+def localized(
+    times: pd.DatetimeIndex, zone: Any, first: bool = True
+) -> pd.DatetimeIndex:
+    """Place clock times in a zone. A missing time moves on, past the change."""
+    if zone is None:
+        return times
+    if times.freq is not None and len(times):
+        plain = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        if not plain.hasnans:  # then it can keep its frequency
+            return pd.date_range(plain[0], periods=len(times), freq=times.freq)
+    earlier = np.full(len(times), first)
+    return times.tz_localize(zone, ambiguous=earlier, nonexistent="shift_forward")
+
+
+def days_of(dates: pd.Index) -> Array:
+    """Return the local days."""
+    return wall_clock(dates).to_numpy().astype("M8[D]")
+
+
+def working_days(days: Array) -> Array:
+    """Mark the weekdays, from Monday, on which there are usually observations."""
+    counts = np.bincount((days.astype(np.int64) + 3) % 7, minlength=7)
+    return counts >= _USUAL_DAY * counts.max()
+
+
+def usual_times(dates: pd.Index) -> pd.TimedeltaIndex:
+    """Return the times of day at which there are usually observations."""
+    local = wall_clock(dates)
+    counts = (local - local.normalize()).value_counts()
+    return counts.index[counts > _USUAL_TIME * counts.max()].sort_values().rename(None)
+
+
+def day_names(working: Array) -> str:
+    """Write seven flags as the weekmask that pandas compares and hashes."""
+    return " ".join(
+        np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])[working]
+    )
