@@ -413,3 +413,9 @@ def test_a_fault_deep_in_a_long_file_is_named(read, fault, message):
     lines[3000] = fault
     with pytest.raises(ValueError, match=message):
         read("\n".join(lines))
+
+
+def test_dates_above_a_dated_table_are_notes(read):
+    text = "Date,a,b,c\nUpdated,2024-01-02,2024-01-03,2024-01-04\n"
+    text += "2020-01,1.5,2.5,3.5\n2020-02,4.5,5.5,6.5\n2020-03,7.5,8.5,9.5\n"
+    assert read(text, "b").tolist() == [2.5, 5.5, 8.5]

@@ -15,9 +15,9 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.special import expit
 
 from ..utils.typing import Array
+from .clustering import clustering_chance
 
 _LEAST_PER_BIN = 5
 _SMOOTHNESS_STEPS = 14
@@ -31,11 +31,8 @@ _LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 2.5, 0.85, 8.0
 _LARGEST_OUTLOOK, _CAP = 0.8, 6.0
 # The autocorrelations of the bins' noise that clusters may give.
 _CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
-# Sizes up to so many rows apart are compared, and the log odds of clusters start here.
-_CLUSTER_LAGS, _CLUSTER_ODDS = 12, -3.5
-_RECENT = 20_000
-_STIFF_KNOTS, _PER_KNOT = 12, 50
-_RARE_ROWS = 15
+# Rarity is judged on so many recent rows, and each unit of it widens a bin by so many.
+_RECENT, _RARE_ROWS = 20_000, 15
 
 
 @dataclass(frozen=True)
@@ -101,11 +98,8 @@ def fit_variance(
     cuts = [0, *(int(t.searchsorted(point, "right")) for point in breaks), len(t)]
     parts = [slice(a, b) if b > a else slice(None) for a, b in pairwise(cuts)]
 
-    clustering = None
-    if not for_weights:
-        pieces = [_about_a_stiff_level(squares[part], constant) for part in parts]
-        knots = sum(_knots(len(piece), constant) for piece in pieces)
-        clustering = _clustering(np.concatenate(pieces)[-_RECENT:], knots)
+    segments = [squares[part] for part in parts]
+    clustering = None if for_weights else clustering_chance(segments, constant)
     curves = [
         _flat_curve(t[part], squares[part], floor)
         if constant or len(t[part]) < 4 * _LEAST_PER_BIN
@@ -113,35 +107,6 @@ def fit_variance(
         for part in parts
     ]
     return VarianceFunction(tuple(curves), tuple(breaks), clustering or 0.0)
-
-
-def _knots(n: int, constant: bool) -> int:
-    return 1 if constant else min(max(n // _PER_KNOT, 1), _STIFF_KNOTS)
-
-
-def _about_a_stiff_level(squares: Array, constant: bool) -> Array:
-    """Return sizes over a level with so few knots that it cannot follow clusters."""
-    sizes = np.sqrt(squares[-_RECENT:]) + 1e-100
-    n, knots = len(sizes), _knots(len(sizes), constant)
-    edges = np.arange(knots + 1) * n // knots
-    means = np.add.reduceat(sizes, edges[:-1]) / np.diff(edges)
-    return sizes / np.interp(np.arange(n), (edges[:-1] + edges[1:]) / 2, means)
-
-
-def _clustering(sizes: Array, knots: int) -> float:
-    """Return the chance of clusters, from the autocorrelations of relative sizes."""
-    sizes = np.minimum(sizes, 5)
-    sizes -= sizes.mean()
-    lags = np.arange(1, min(_CLUSTER_LAGS, len(sizes) // 4) + 1)
-    if not lags.size or not sizes.any():
-        return 0.0
-    products = np.array([sizes[k:] @ sizes[:-k] for k in lags]) / (sizes @ sizes)
-    products += knots / len(sizes)  # what fitting the level takes from each
-    scores = [
-        max(products @ shape * np.sqrt(len(sizes) / (shape @ shape)), 0)
-        for shape in (0.4**lags, 0.85**lags)
-    ]
-    return float(expit(_CLUSTER_ODDS + max(scores) ** 2 / 2))
 
 
 def _most_bins(n: int) -> int:

@@ -59,6 +59,9 @@ def find_dates_across(
             break
         if dated := _dated_columns(header):
             below = filled[k + 1 :]
+            # Dates down an earlier column make these notes, such as release dates.
+            if table and table.key is not None and table.key < dated[0]:
+                return None
             alike = sum(
                 date_unit(below[0].at(j)) is not None and not is_number(below[0].at(j))
                 for j in dated

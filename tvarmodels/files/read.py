@@ -14,11 +14,12 @@ from ..timeline.labels import show
 from ..utils.checks import check_choice, check_flag
 from ..utils.typing import Array
 from . import body
-from .columns import Wanted, across_columns, select, year_by_season
+from .columns import across_columns, select, year_by_season
 from .containers import is_typed_table, read_content, typed_table_text
 from .date_column import DateColumn, unit_by_format
 from .finding import find_dates_across, find_table
 from .grid import Row, decode, find_delimiter, split_lines
+from .labels import Wanted
 from .numbers import (
     UNCALCULATED,
     decimal_evidence,
@@ -164,7 +165,8 @@ def _from_rows(rows: list[Row], delimiter: str, request: _Request) -> pd.Series:
     """Read a file whose every row is at hand."""
     table, date_format = _table(rows, request.date_format), request.date_format
     name, coded, others = None, False, list[str]()
-    if across := find_dates_across(rows, table):
+    across = find_dates_across(rows, table)
+    if across and str(request.column) not in map(across[0].at, across[1]):
         name, cells = across_columns(*across, request.column)
         others = [cell for row in across[2][:200] for cell in row.cells]
     else:

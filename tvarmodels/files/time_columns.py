@@ -123,7 +123,8 @@ def _numbers(table: Table, k: int) -> Array:
     values = [to_number(cell, ".") for cell in table.column(k)]
     if None in values:
         values = [to_number(cell, ",") for cell in table.column(k)]
-    return np.array(values, dtype=float)
+    numbers = np.array(values, dtype=float)
+    return np.where(np.isinf(numbers), np.nan, numbers)
 
 
 def find_time_columns(table: Table, formatted: bool) -> TimeColumns:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.table import SimpleTable
 
 _KINDS = ("mean", "dynamics", "variance")
+_LEAST_MOVE = 0.02
 # Dates are held as objects, so that a year stays a whole number beside a missing one.
 _COLUMNS = {
     "pvalue": float,
@@ -195,6 +196,13 @@ def _sentence(change: Change, split: Split, problem: Problem, index: pd.Index) -
         ]
         named = f", clearest in {listing(clear)}" if clear else ""
         subject = f"The dynamics changed{named}: persistence"
+        if abs(split.after - split.before) < _LEAST_MOVE:  # lags moved both ways
+            return (
+                f"The dynamics changed{named}, though persistence stayed near "
+                f"{split.after:.2f}. The best single split is "
+                f"{in_words(index, split.position)} "
+                f"({date_range(index[split.lower], index[split.upper])})."
+            )
     before, after = rounded(split.before, split.after)
     verb = "rose" if split.after > split.before else "fell"
     if split.shape == "gradual":

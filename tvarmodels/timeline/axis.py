@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -20,6 +19,7 @@ from .dates import period_index
 from .holidays import likely_holidays, with_calendar
 from .labels import is_by_step, is_dated, show, standard_index, step_labels
 from .local import localized, wall_clock
+from .lookup import is_before, search
 from .patterns import Pattern, Residues, Step, YearCodes, reach
 from .recognition import find_pattern
 
@@ -200,11 +200,11 @@ class TimeAxis:
         """
         index, count = self.index, 16
         continues = beyond and self._pattern_under(calendar) is not None
-        beyond = continues and not _is_before(index, label)
-        position = _search(index, label, side, not beyond)
+        beyond = continues and not is_before(index, label)
+        position = search(index, label, side, not beyond)
         while beyond and position is None and count <= 4 * MAX_STEPS:
             extended = index.append(self.future(min(count, MAX_STEPS), calendar))
-            position, count = _search(extended, label, side, False), 4 * count
+            position, count = search(extended, label, side, False), 4 * count
         if position is None:
             raise ValueError(
                 f"{label!r} is not in the sample, which runs from {self.extent}. Use "
@@ -246,62 +246,3 @@ class TimeAxis:
         for k in np.flatnonzero(positions < 0):
             positions[k] = self.locate(keys[k], "last")
         return np.minimum((positions + 1) / (span or n), 1.0), self.index[positions]
-
-
-def _period(text: str, index: pd.Index) -> pd.Period:
-    """Read "2010Q1" as the index's own fiscal quarter; likewise a year or a week."""
-    freq, periods = index.freq, isinstance(index, pd.PeriodIndex)
-    if periods and (week := re.fullmatch(r"(\d{4}-\d\d-\d\d)/[\d-]{10}", text)):
-        return pd.Period(week[1], freq)
-    period = pd.Period(text)
-    fiscal = (
-        pd.offsets.QuarterEnd | pd.offsets.YearEnd if periods else pd.offsets.QuarterEnd
-    )
-    if isinstance(freq, fiscal) and type(freq) is type(period.freq):
-        return period_index(np.array([period.ordinal]), freq.base)[0]
-    return period
-
-
-def _stretch(index: pd.Index, label: Any) -> tuple[Any, Any]:
-    """Return the first and last moments that a label such as "1984" covers."""
-    try:
-        if isinstance(label, Real):
-            raise TypeError
-        if isinstance(label, str) and ":" not in label:
-            label = _period(label, index)
-        if isinstance(label, pd.Period):
-            ends = label.start_time, label.end_time.floor("s")
-        else:
-            ends = pd.Timestamp(label), pd.Timestamp(label)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"{label!r} is not a date. Write it like {show(index[-1])!r}."
-        ) from None
-    if isinstance(index, pd.PeriodIndex):
-        first, last = (end.tz_localize(None).to_period(index.freq) for end in ends)
-    else:
-        first, last = (
-            end.tz_convert(index.tz)
-            if end.tz and index.tz
-            else localized(pd.DatetimeIndex([end.tz_localize(None)]), index.tz, early)[
-                0
-            ]
-            for end, early in zip(ends, (True, ends[0] == ends[1]), strict=True)
-        )
-    return first, last
-
-
-def _is_before(index: pd.Index, label: Any) -> bool:
-    return is_dated(index) and _stretch(index, label)[1] < index[0]
-
-
-def _search(index: pd.Index, label: Any, side: str, clip: bool) -> int | None:
-    if not is_dated(index):
-        return int(index.get_loc(label)) if label in index else None
-    first, last = _stretch(index, label)
-    # Unless it may be clipped, a year that runs past the index needs a longer index.
-    if last < index[0] or (first if clip or side == "first" else last) > index[-1]:
-        return None
-    if side == "first":
-        return int(np.count_nonzero(index < first))
-    return int(np.count_nonzero(index <= last)) - 1
