@@ -3,6 +3,7 @@ import io
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.iolib.summary import Summary
@@ -126,3 +127,13 @@ def test_changes_keep_names_as_text(y, x):
     assert list(changes.table.index[3:]) == [HOSTILE, "mean (regressor)"]
     page = ElementTree.fromstring(f"<body>{changes._repr_html_()}</body>")
     assert HOSTILE in [cell.text for cell in page.iter("td")]
+
+
+def test_names_stay_text_in_each_table(y):
+    summary = TVARModel(pd.Series(y, name="=<b>x_1</b>")).fit().summary(params=True)
+    assert any("&lt;b&gt;" in table.as_html() for table in summary.tables)
+    for table in summary.tables:
+        assert "<b>" not in table.as_html() + table._repr_html_()
+        assert "x_1" not in table.as_latex_tabular()
+        cells = [c for row in csv.reader(table.as_csv().splitlines()) for c in row]
+        assert not any(cell.strip().startswith("=") for cell in cells)

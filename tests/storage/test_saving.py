@@ -3,6 +3,7 @@ import datetime
 import json
 import os
 import pickle
+import stat
 import zipfile
 
 import numpy as np
@@ -125,7 +126,7 @@ def test_formulas_need_only_the_users_functions(with_formula, macro, path):
     with_formula.save(path)
     bare = TVARResults.load(path)
     assert str(bare.summary()) == str(with_formula.summary())
-    with pytest.raises(ValueError, match="'half'.*namespace="):
+    with pytest.raises(ValueError, match="uses 'half.*namespace="):
         bare.forecast(3, macro)
     assert_same(
         with_formula, TVARResults.load(path, namespace={"half": lambda v: v / 2}), macro
@@ -241,3 +242,113 @@ def test_seasons_of_version_1_keep_their_forecasts():
     expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())
     results = TVARResults.load(FIXTURES / "saved" / "v1_hours.tvar")
     assert_allclose(results.forecast(3), expected["v1_hours"]["forecast"], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "I(unemp * ('%(open)s' % Q('__builtins__') == 'open'))",
+        "Q('np')",
+        "I(unemp + 9**9**9)",
+        "I(unemp + (1 << 10**9))",
+        "I(unemp * ('a' * 10**10 == 'b'))",
+        "I(unemp.__class__(unemp))",
+        "np.load('file')",
+        "np.add(unemp, 1, unemp)",
+        "bs(unemp, df=1000000000)",
+        "I([unemp for _ in unemp][0])",
+        "(" + " + ".join(f"I(unemp + {k})" for k in range(30)) + ")**30",
+    ],
+)
+def test_formulas_outside_the_grammar_are_refused(macro, path, term):
+    TVARModel.from_formula("infl ~ unemp", macro[:-3], 1, Legendre(1)).fit().save(path)
+    rewrite(path, lambda d: d["formula"].update(text=f"infl ~ {term}"))
+    with pytest.raises(ValueError, match="cannot supply.*formula="):
+        TVARResults.load(path).forecast(3, macro)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "I(unemp**2 / 100 - 1e-3)",
+        "np.log(Q('pop')) + np.maximum(unemp, 6)",
+        "unemp * C(quarter, Treatment(2.0))",
+        "standardize(unemp) + cr(tbilrate, df=3, constraints='center')",
+        "I((unemp > 6) & (index.quarter == 1))",
+        "np.where(unemp > 6, unemp, 0) + unemp.clip(5, 8)",
+    ],
+)
+def test_ordinary_formulas_need_no_vouching(macro, path, term):
+    results = TVARModel.from_formula(f"infl ~ {term}", macro[:-3], 1, Legendre(1)).fit()
+    results.save(path)
+    assert_allclose(
+        TVARResults.load(path).forecast(3, macro), results.forecast(3, macro)
+    )
+
+
+INDEXES = [
+    pd.RangeIndex(5, 185, 2),
+    pd.Index(np.arange(90) ** 2),
+    pd.Index(1990 + np.arange(90) / 4),
+    pd.Index([f"row {k}" for k in range(90)]),
+    pd.timedelta_range(0, periods=90, freq="15min"),
+    pd.period_range("2020-01", periods=90, freq="2M"),
+    pd.date_range("1990-01-31", periods=270, freq=pd.DateOffset(months=1))[::3],
+    pd.date_range("2021-03-01", periods=90, freq="D", tz="America/New_York", unit="s"),
+    pd.date_range("2021-03-01", periods=90, freq="SME"),
+]
+COLUMNS = [
+    lambda x: x.astype("float32"),
+    lambda x: x.astype("Float64"),
+    lambda x: (3 * x).round().astype("int8"),
+    lambda x: x > 0,
+    lambda x: pd.cut(x, 2),
+    lambda x: pd.qcut(x, 3),
+    lambda x: (x > 0).map({True: "ü", False: "=1"}),
+    lambda x: (x > 0).map({True: "a", False: "b"}).astype("string"),
+    lambda x: (x > 0).map({True: np.inf, False: 1.0}).astype("category"),
+    lambda x: (x > 0).map({True: pd.Timestamp(0), False: pd.Timestamp("2000")}),
+]
+OPTIONS = [
+    {},
+    {"lags": [1, 3], "basis": Legendre(2), "trend": "n"},
+    {"transform": "log", "diff": 1},
+    {"transform": 0.25, "trend": "ct"},
+    {"diff": "auto"},
+    {"seasonal": True, "period": 3},
+]
+
+
+@given(st.sampled_from(INDEXES), st.sampled_from(COLUMNS), st.sampled_from(OPTIONS))
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+def test_whatever_is_saved_opens(tmp_path_factory, index, column, options):
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 2)), index)
+    frame = pd.DataFrame({"y": 9 + noise[0], "x": column(noise[1])})
+    formula = "y ~ C(x)" if frame["x"].dtype.kind == "M" else "y ~ x"
+    results = TVARModel.from_formula(formula, frame, **options).fit()
+    path = tmp_path_factory.mktemp("saved") / "file"
+    results.save(path)
+    with zipfile.ZipFile(path) as archive:  # NaN and Infinity are not JSON
+        json.loads(archive.read("document.json"), parse_constant=pytest.fail)
+    loaded = TVARResults.load(path)
+    pd.testing.assert_frame_equal(
+        loaded.coefficients(), results.coefficients(), check_freq=False
+    )  # one frequency above is false
+    future = frame[["x"]].iloc[:2].reset_index(drop=True)
+    future = future.set_axis(results.forecast(2, future.to_dict("series")).index)
+    pd.testing.assert_series_equal(
+        loaded.forecast(2, future), results.forecast(2, future), check_freq=False
+    )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Modes and pipes are POSIX's.")
+def test_the_target_keeps_its_privacy_and_must_be_a_file(y, path, monkeypatch):
+    results, modes = TVARModel(y).fit(), []
+    path.touch(0o600)
+    monkeypatch.setattr(os, "fsync", lambda file: modes.append(os.fstat(file).st_mode))
+    results.save(path)
+    assert stat.S_IMODE(modes[0]) == stat.S_IMODE(path.stat().st_mode) == 0o600
+    os.mkfifo(pipe := path.with_name("pipe"))
+    with pytest.raises(ValueError, match="regular file"):
+        results.save(pipe)
+    assert pipe.is_fifo()

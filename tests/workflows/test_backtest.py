@@ -130,3 +130,24 @@ def test_a_known_break_is_used_once_enough_follows_it(y, after, used):
     basis = Piecewise(Legendre(1), [200]) if used else Legendre(1)
     expected = TVARModel(y[: 200 + after], 1, basis).fit().forecast()
     assert_allclose(found.forecasts["tvar"], expected)
+
+
+def test_a_rival_that_cannot_be_fitted_has_a_stand_in():
+    noise = np.random.default_rng(0).normal(size=240)
+    result = backtest(np.where(np.arange(240) > 130, 0.25, 3 + noise), start=230)
+    same = result.forecasts["rolling_ar"] == result.forecasts["ar"]
+    assert same.tolist() == [False] * 4 + [True] * 6
+    assert "6 of 10 origins, the rolling AR" in " ".join(str(result.summary()).split())
+
+
+def test_coefficients_are_those_known_at_each_origin():
+    rng = np.random.default_rng(1)
+    x = pd.DataFrame({"market": rng.normal(size=120), "law": np.arange(120) >= 112})
+    y = 2 * x["market"] + 3 * x["law"] + rng.normal(size=120)
+    result = backtest(y, exog=x, start=107)
+    known = result.coefficients
+    assert known["law"].isna().tolist() == (known.index < 112).tolist()
+    for end, names in ((110, ["market"]), (118, ["market", "law"])):
+        alone = TVARModel(y.loc[:end], exog=x.loc[:end, names]).fit()
+        assert_allclose(known.loc[end, names], alone.coefficients([1.0])[names].iloc[0])
+    assert "law had not moved" in " ".join(str(result.summary()).split())

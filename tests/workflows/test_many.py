@@ -109,3 +109,100 @@ def test_warnings_become_notes():
     row = fit_many(frame, 1, method="ols").iloc[0]
     assert row["note"].endswith("The dynamics at the end of the sample are explosive.")
     assert pd.isna(row["forecast_date"])
+
+
+@pytest.fixture
+def market():
+    dates = pd.date_range("2001-01-31", periods=203, freq="ME", name="date")
+    return pd.Series(np.random.default_rng(5).normal(size=203), dates, name="market")
+
+
+@pytest.fixture
+def stocks(market):
+    """The beta of "turns" falls from 2 to 0.5 in May 2009."""
+    past, noise = market[:200], np.random.default_rng(6).normal(size=(2, 200))
+    beta = np.where(np.arange(200) < 100, 2, 0.5)
+    return pd.DataFrame({"steady": past + noise[0], "turns": beta * past + noise[1]})
+
+
+def melt(wide):
+    long = wide.reset_index().melt("date", var_name="ticker", value_name="ret")
+    return long.sample(frac=1, random_state=0)
+
+
+KEYS = {"id": "ticker", "time": "date", "value": "ret"}
+
+
+@pytest.mark.parametrize(
+    ("layout", "keys"),
+    [
+        (lambda long: long, KEYS),
+        (lambda long: long.set_index(["ticker", "date"]), KEYS),
+        (lambda long: long.set_index("date"), {"id": "ticker", "value": "ret"}),
+        (lambda long: long.assign(date=long["date"].dt.strftime("%d/%m/%Y")), KEYS),
+        (lambda long: long.set_axis(["ds", "unique_id", "y"], axis=1), {}),
+    ],
+)
+def test_long_tables_equal_wide_ones(stocks, layout, keys):
+    long = fit_many(layout(melt(stocks)), **keys).sort_index()
+    pd.testing.assert_frame_equal(long, fit_many(stocks), check_names=False)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda long: long,
+        lambda long: long.set_index("date"),
+        lambda long: long.assign(ticker=pd.factorize(long["ticker"])[0]),
+        lambda long: long.assign(date=long["date"].astype(str)),
+    ],
+)
+def test_a_long_table_is_not_taken_for_wide(stocks, layout):
+    with pytest.raises(ValueError, match="long table.*id='ticker'"):
+        fit_many(layout(melt(stocks)))
+
+
+def test_counts_are_not_taken_for_names():
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(50, (40, 6)))
+    assert fit_many(counts)["error"].isna().all()
+
+
+def test_regressors_shared_or_of_each_series(stocks, market):
+    alone = TVARModel(stocks["turns"], exog=market).fit()
+    beta = alone.coefficients()["market"].iloc[-1]
+    long = melt(stocks).join(market, on="date")
+    shared = fit_many(stocks, exog=market)
+    own = fit_many(stocks, exog={"steady": -market, "turns": market})
+    columns = fit_many(long, **KEYS, exog="market")
+    for table in (shared, own, columns):
+        assert table.loc["turns", "market_coef"] == pytest.approx(beta)
+    assert own.loc["steady", "market_coef"] == pytest.approx(-1, abs=0.3)
+    assert shared.loc["turns", "forecast"] == alone.forecast(1, market).item()
+    assert "future regressors" in columns.loc["turns", "note"]
+    with pytest.raises(ValueError, match="some series but not all"):
+        fit_many(stocks, exog={"steady": market})
+
+
+def test_changes_and_every_step(stocks, market):
+    table, ahead = fit_many(stocks, exog=market, steps=3, changes=True, forecasts=True)
+    row = table.loc["turns"]
+    assert abs(row["market_date"] - stocks.index[100]).days < 200
+    assert row["market_size"] == pytest.approx(-1.5, abs=0.4)
+    assert table.loc["steady", "market_shape"] == "none"
+    alone = TVARModel(stocks["turns"], exog=market).fit().get_forecast(3, market)
+    assert ahead.loc["turns", "date"].tolist() == market.index[200:].tolist()
+    assert_allclose(ahead.loc["turns", ["lower", "upper"]], alone.conf_int())
+
+
+def test_one_changing_series_among_many_stands_out():
+    """With 1,000 draws the adjusted p-value could not be below 120 / 1001."""
+    frame = pd.DataFrame(simulate(300, [0.3], paths=120, rng=2).T)
+    frame[7] = simulate(300, [lambda t: 1.5 * t - 0.7], rng=3)
+    table = fit_many(frame, progress=False)
+    assert table.index[table["pvalue_adjusted"] < 0.05].tolist() == [7]
+
+
+def test_the_multiprocessing_backend(stocks):
+    with joblib.parallel_config(backend="multiprocessing"):
+        table = fit_many(stocks, n_jobs=2)
+    pd.testing.assert_frame_equal(table, fit_many(stocks))

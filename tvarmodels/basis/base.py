@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+# Beyond this size, fewer points for each function keep the integrals quick.
+LARGE = 128
+
+
 class Basis(Value, ABC):
     """Functions on [0, 1] whose combinations form a coefficient function.
 
@@ -204,7 +208,9 @@ class Basis(Value, ABC):
 
     def _quadrature(self) -> tuple[Array, Array]:
         """Composite Gauss-Legendre rule, with panel edges at multiples of 1/size."""
-        panels = self._count * max(4, -(-240 // self._count))
+        panels = self._count * max(
+            4 if self._count <= LARGE else 1, -(-240 // self._count)
+        )
         edges = np.union1d(np.linspace(0, 1, panels + 1), self.breakpoints())
         nodes, weights = np.polynomial.legendre.leggauss(16)
         half = np.diff(edges)[:, None] / 2

@@ -1,9 +1,10 @@
 """Legendre and Chebyshev polynomials."""
 
 import numpy as np
+from scipy.special import roots_legendre
 
 from ..utils.typing import Array
-from .base import Basis
+from .base import LARGE, Basis
 
 
 def chebyshev_rows(x: Array, size: int, scale: float = 1.0) -> Array:
@@ -16,6 +17,14 @@ def chebyshev_rows(x: Array, size: int, scale: float = 1.0) -> Array:
         np.multiply(twice, rows[k - 1], out=rows[k])
         rows[k] -= rows[k - 2]
     return rows
+
+
+def _polynomial_rule(basis: Basis) -> tuple[Array, Array]:
+    """High degrees crowd their zeros at the ends, as one Gauss rule does its points."""
+    if basis._count <= LARGE:
+        return Basis._quadrature(basis)
+    nodes, weights = roots_legendre(4 * basis._count)
+    return (nodes + 1) / 2, weights / 2
 
 
 class Legendre(Basis):
@@ -35,6 +44,7 @@ class Legendre(Basis):
     """
 
     _nested = True
+    _quadrature = _polynomial_rule
 
     def evaluate(self, t: Array) -> Array:
         """Compute the functions; see :meth:`Basis.evaluate`."""
@@ -56,6 +66,7 @@ class Chebyshev(Basis):
     """
 
     _nested = True
+    _quadrature = _polynomial_rule
 
     def evaluate(self, t: Array) -> Array:
         """Compute the functions; see :meth:`Basis.evaluate`."""

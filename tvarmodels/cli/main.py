@@ -5,16 +5,15 @@ import contextlib
 import io
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 
-from ..exceptions import TVARWarning
 from ..model import sample_of
 from ..report.text import number
 from ..timeline.labels import is_by_step, show
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.text import one_line
+from ..utils.warn import collected_warnings
 from . import export, prepare
 from .arguments import REPLACEMENTS, build_parser, in_option_terms
 
@@ -26,8 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     ):  # names may not fit the console's code page
         sys.stdout.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", TVARWarning)
+        with collected_warnings() as caught:
             report = _run(build_parser().parse_args(argv))
     except (OSError, ValueError) as error:
         message = str(error)
@@ -39,9 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    for message in dict.fromkeys(
-        str(w.message) for w in caught if issubclass(w.category, TVARWarning)
-    ):
+    for message in dict.fromkeys(map(str, caught)):
         _complain("warning", message)
     try:
         print(report, flush=True)

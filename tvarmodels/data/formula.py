@@ -14,38 +14,8 @@ import numpy as np
 import pandas as pd
 
 from ..timeline.labels import is_by_step, show_some, standard_index, time_order
-
-_PATSY_NAMES = {
-    *("I", "Q", "C", "Treatment", "Poly", "Sum", "Helmert", "Diff"),
-    *("center", "standardize", "scale", "bs", "cr", "cc", "te", "abs"),
-}
-_PLAIN_ATTRIBUTES = {
-    *("shift", "diff", "pct_change", "rolling", "mean", "std", "sum", "where", "clip"),
-    *(
-        "dt",
-        "index",
-        "year",
-        "quarter",
-        "month",
-        "day",
-        "dayofweek",
-        "day_of_week",
-        "hour",
-        "pi",
-    ),
-}
-_PLAIN_NODES = (
-    *(
-        ast.Expression,
-        ast.Call,
-        ast.keyword,
-        ast.Constant,
-        ast.List,
-        ast.Tuple,
-        ast.Load,
-    ),
-    *(ast.BinOp, ast.UnaryOp, ast.Compare, ast.operator, ast.unaryop, ast.cmpop),
-)
+from ..utils.limits import MAX_PARAMETERS, check_cells, check_parameters
+from .formula_grammar import Grammar, Refused, check_terms
 
 
 def _parse(text: str) -> tuple[Any, list[ast.AST]]:
@@ -192,13 +162,13 @@ class Formula:
     @property
     def has_intercept(self) -> bool:
         """Whether the formula keeps its intercept."""
-        return any(not term.factors for term in _parse(self.text)[0].rhs_termlist)
+        return any(not term.factors for term in self._parsed[0].rhs_termlist)
 
     @cached_property
     def inputs(self) -> list[str]:
         """The columns that the right side uses."""
         return _columns_used(
-            _nodes(_parse(self.text)[0].rhs_termlist), self.training, self.frames
+            _nodes(self._parsed[0].rhs_termlist), self.training, self.frames
         )
 
     def retrained(self, data: pd.DataFrame) -> Formula:
@@ -253,10 +223,10 @@ class Formula:
     def _designs(self) -> tuple[Any, Any]:
         import patsy
 
-        description, nodes = _parse(self.text)
-        self._check_code(nodes)
+        description, nodes = self._parsed
+        self._check_size(description, nodes)
         sides = [description.lhs_termlist, description.rhs_termlist]
-        environment = patsy.EvalEnvironment([self.namespace])
+        environment = patsy.EvalEnvironment([self.namespace, {"C": _categorical}])
         # One NaN would spread through the mean that center() keeps, for example.
         complete = self._variables(self.training.dropna())
         try:
@@ -266,6 +236,12 @@ class Formula:
                 )
         except (patsy.PatsyError, NameError) as error:
             raise self._failure(error) from None
+        check_parameters(len(right.column_names))
+        check_cells(
+            len(self.training) * len(right.column_names),
+            "The formula",
+            "Use fewer terms.",
+        )
         return left, right
 
     def _build(self, design: Any, data: pd.DataFrame) -> pd.DataFrame:
@@ -317,32 +293,62 @@ class Formula:
             "functions: give them again, as in load(path, namespace={'f': f})."
         )
 
-    def _check_code(self, nodes: list[ast.AST]) -> None:
-        """A formula is code: from a file, run only arithmetic and known functions."""
+    @cached_property
+    def _parsed(self) -> tuple[Any, list[ast.AST]]:
+        """The description and its code; from a file, only within the grammar."""
         if self.trusted:
-            return
-        known = _PATSY_NAMES | {*self._variables(self.training[:0]), *self.namespace}
+            return _parse(self.text)
+        try:
+            check_terms(self.text)
+            description, nodes = _parse(self.text)
+            grammar = Grammar(self.training, self.namespace, self.frames)
+            for node in nodes:
+                if isinstance(node, ast.Expression):
+                    grammar.kind(node.body)
+        except (Refused, RecursionError) as error:
+            raise ValueError(
+                f"The saved formula {self.text[:200]!r} uses {str(error)!r}, which a "
+                "file cannot supply. Give your own functions as "
+                "load(path, namespace={'f': f}), or vouch for other code by "
+                "repeating the formula as load(path, formula=...)."
+            ) from None
+        return description, nodes
+
+    def _check_size(self, description: Any, nodes: list[ast.AST]) -> None:
+        """Refuse too many levels or spline functions before patsy builds them."""
+        codes = {f.code for term in description.rhs_termlist for f in term.factors}
+        for name, column in self.training.items():
+            if column.dtype.kind == "O" and codes & {
+                name,
+                f"Q({name!r})",
+                f'Q("{name}")',
+            }:
+                _check_levels(column)
         for node in nodes:
-            if isinstance(node, ast.Name):
-                plain = node.id in known
-            elif isinstance(node, ast.Attribute):
-                on_frame = getattr(node.value, "id", None) in self.frames
-                column = (
-                    on_frame
-                    and node.attr in self.training
-                    and not hasattr(pd.DataFrame, node.attr)
+            if isinstance(node, ast.keyword) and node.arg == "df":
+                size = getattr(
+                    node.value,
+                    "value",
+                    self.namespace.get(getattr(node.value, "id", "")),
                 )
-                ufunc = isinstance(vars(np).get(node.attr), np.ufunc)
-                plain = column or ufunc or node.attr in _PLAIN_ATTRIBUTES
-            else:
-                plain = isinstance(node, _PLAIN_NODES)
-            if not plain:
-                raise ValueError(
-                    f"The saved formula {self.text!r} uses {ast.unparse(node)!r}, "
-                    "which a file cannot supply. Give your own functions as "
-                    "load(path, namespace={'f': f}), or vouch for other code by "
-                    "repeating the formula as load(path, formula=...)."
-                )
+                check_parameters(size if isinstance(size, int) else 0)
+
+
+def _check_levels(values: Any) -> None:
+    if np.ndim(values) == 1 and (count := pd.Series(values).nunique()) > MAX_PARAMETERS:
+        raise ValueError(
+            f"A factor of the formula has {count:,} levels, and the limit is "
+            f"{MAX_PARAMETERS:,}. If it holds numbers as text, convert it with "
+            "pd.to_numeric; otherwise merge some levels."
+        )
+
+
+def _categorical(data: Any, *arguments: Any, **options: Any) -> Any:
+    """Stand in for patsy's C, to count the levels first."""
+    from patsy.builtins import C
+
+    _check_levels(data)
+    return C(data, *arguments, **options)
 
 
 def _numpy_backed(data: pd.DataFrame) -> pd.DataFrame:

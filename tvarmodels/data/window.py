@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..timeline.seasons import Seasons
@@ -18,12 +19,22 @@ class Window(Sample):
         problem, index = whole.problem, whole.dataset.axis.index
         exog = whole.data.regressors_as_of(start, stop, steps)
         length = stop - start
+        # A regressor that has not moved yet cannot be told from the intercept.
+        known = np.ma.masked_invalid(exog[:length])
+        idle = known.ptp(axis=0) if problem.trend != "n" else abs(known).max(axis=0)
+        names, used = (
+            np.array(whole.dataset.exog_names, dtype=object),
+            np.ma.filled(idle, 0) > 0,
+        )
+        self.left_out: list[str] = names[~used].tolist()
+        exog = exog[:, used]
         self._whole, self._start = whole, start
         self._later = index[stop : stop + steps], exog[length:]
         dataset = replace(
             whole.dataset,
             y=whole.observed[start:stop],
             exog=exog[:length],
+            exog_names=tuple(names[used]),
             index=index[start:stop],
             labelled=False,
             missing="skip",
@@ -34,9 +45,16 @@ class Window(Sample):
         basis = basis_on_window(
             problem, start, stop - problem.diff, 2 * terms * (inner.size or 1) + 10
         )
-        super().__init__(
-            ModelData(dataset), replace(whole.spec.for_refit(), basis=basis)
-        )
+        spec = replace(whole.spec.for_refit(), basis=basis)
+        if self.left_out:
+            held = [
+                t.number if t.kind == "lag" else problem.label(t)
+                for t in sorted(problem.constant)
+            ]
+            spec = replace(
+                spec, constant=tuple(key for key in held if key not in self.left_out)
+            )
+        super().__init__(ModelData(dataset), spec)
 
     def _periods(self, given: int | None) -> tuple[int, ...]:
         return self._whole._periods(given)

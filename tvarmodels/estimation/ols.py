@@ -11,11 +11,12 @@ import numpy as np
 
 from ..basis import Basis
 from ..basis.sieve import sieve_of
+from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .design import DesignScores, build_design
 from .fit import CovarianceRule, Fit
-from .linear import full_rank_factor, invert_upper, leverage
+from .linear import check_count, full_rank_factor, invert_upper, leverage
 from .problem import Problem
 
 # How many times the mean leverage, beyond once, counts as fully high.
@@ -76,6 +77,10 @@ def fit_ols(
     shift: int = 0,
 ) -> OLSFit:
     """Regress the series on each term times the basis."""
+    # A large basis is slow to prepare, so the rows are counted first.
+    width = sum(basis._count if problem.varies(t) else 1 for t in problem.terms(lags))
+    check_parameters(width)
+    check_count(len(problem.rows([lag + shift for lag in lags])), width + 2)
     sieve = sieve_of(basis)
     design = build_design(problem, lags, sieve, shift=shift)
     r = full_rank_factor(design)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..basis import Basis, Cosine
 from ..basis.sieve import Sieve, sieve_of
+from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .averaging import Average
@@ -158,6 +159,13 @@ def fit_shrinkage(
     """Fit the penalised sieve, choosing the order unless the problem gives lags."""
     open_order = problem.lags is None
     basis, lag_size = _sized(problem.basis, len(problem))
+    if lag_size is None:  # a large basis is slow to prepare
+        first = (
+            problem.lags
+            if problem.lags is not None
+            else range(1, min(_VARYING_LAGS, longest_order(problem)) + 1)
+        )
+        check_parameters(basis._count * sum(map(problem.varies, problem.terms(first))))
     sieve = sieve_of(basis)
     moving: dict[int, bool] = {}
 

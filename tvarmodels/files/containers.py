@@ -6,7 +6,6 @@ import io
 import lzma
 import os
 import re
-import warnings
 import zipfile
 import zlib
 from typing import IO, Any
@@ -100,9 +99,8 @@ def typed_table_text(content: bytes) -> str:
             )
         else:
             size = len(content)
-        with warnings.catch_warnings(action="ignore"):  # about encodings and labels
-            read: Any = pd.read_parquet if parquet else pd.read_stata
-            frame = read(io.BytesIO(content)) if size <= MAX_FILE_BYTES else None
+        read: Any = pd.read_parquet if parquet else pd.read_stata
+        frame = read(io.BytesIO(content)) if size <= MAX_FILE_BYTES else None
     except ImportError:
         raise ValueError("Parquet files need pyarrow: pip install pyarrow.") from None
     except Exception as error:  # each reader has its own exceptions

@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -21,6 +20,14 @@ _EMPTY = re.compile(
 _FORMULA = re.compile(
     rb"<((?:\w+:)?)c\b([^<>]*)>\s*<\1f\b[^<>]*?(?:/>|>[^<]*</\1f>)\s*"
     rb"(?:<\1v\s*/>|<\1v>(0?)</\1v>)?\s*</\1c>"
+)
+# openpyxl warns of these parts, and of a missing style, though they hold no data.
+_DECORATION = re.compile(
+    rb"(?s)<(extLst|headerFooter|conditionalFormatting)\b[^<>]*(?<!/)>.*?</\1>"
+)
+_DEFAULT_STYLE = (
+    b"<cellStyleXfs><xf/></cellStyleXfs>"
+    b'<cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
 )
 _MOST_CELLS = 30_000_000
 
@@ -81,7 +88,9 @@ def _tidied(content: bytes) -> bytes:
             data = old.read(name)
             if "worksheets/" in name:
                 data = _EMPTY.sub(b"", _EMPTY.sub(b"", data))  # cells, and then rows
-                data = _FORMULA.sub(marked, data)
+                data = _FORMULA.sub(marked, _DECORATION.sub(b"", data))
+            elif name.endswith("styles.xml") and b"cellStyle " not in data:
+                data = data.replace(b"</styleSheet>", _DEFAULT_STYLE + b"</styleSheet>")
             new.writestr(name, data)
     return tidy.getvalue()
 
@@ -97,14 +106,10 @@ def _unreadable(error: Exception) -> ValueError:
 def _new_sheets(content: bytes) -> dict[str, list[Row]]:
     import openpyxl
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not data
-        book = openpyxl.load_workbook(
-            io.BytesIO(content), read_only=True, data_only=True
-        )
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some writers state them wrongly
-        return {sheet.title: _rows(sheet.values) for sheet in book.worksheets}
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some writers state them wrongly
+    return {sheet.title: _rows(sheet.values) for sheet in book.worksheets}
 
 
 def _old_sheets(content: bytes) -> dict[str, list[Row]]:

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..estimation.estimate import refit
 from ..estimation.fit import CovarianceRule, Fit
-from ..utils.limits import check_cells
+from ..utils.checks import check_int
+from ..utils.limits import MAX_DIRECT_STEPS, check_cells
 from ..utils.recursion import integrated, inverse_roots, recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
@@ -244,6 +245,7 @@ def direct(
     fit: Fit, future_exog: Array, parameter_uncertainty: bool
 ) -> tuple[Array, Array]:
     """Return means and standard errors from one regression per horizon."""
+    check_int("For direct forecasts, steps", len(future_exog), 1, MAX_DIRECT_STEPS)
     problem = fit.problem
     means, errors = np.empty((2, len(future_exog)))
     recent = problem.y

@@ -1,5 +1,7 @@
 """The simple forecasts that a backtest compares a model with."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..estimation.problem import Problem
@@ -7,15 +9,24 @@ from ..utils.typing import Array
 from .stationary import stationary_forecast
 
 
-def autoregressive_rivals(
-    problem: Problem, future_exog: Array, recent: int
-) -> list[tuple[Array, Array]]:
-    """Return means and errors: of a stationary AR, and of one on ``recent`` rows."""
+def autoregression(
+    problem: Problem, future_exog: Array, rows: int
+) -> tuple[Array, Array] | None:
+    """Return the means and errors of a stationary AR on the last rows, if one fits."""
     n = len(problem)
-    return [
-        stationary_forecast(problem, future_exog),
-        stationary_forecast(problem.window(max(n - recent, 0), n), future_exog),
-    ]
+    problem = problem.window(n - rows, n) if rows < n else problem
+    used = np.arange(problem.exog.shape[1]) < problem.deterministic
+    known = problem.exog[~np.isnan(problem.exog).any(axis=1)]
+    if not used.all() and len(known):  # in a window, a regressor may be constant
+        used |= np.ptp(known, axis=0) > 0 if problem.trend != "n" else known.any(axis=0)
+        names = tuple(np.array(problem.exog_names, dtype=object)[used])
+        problem = replace(
+            problem, exog=problem.exog[:, used], exog_names=names, constant=frozenset()
+        )
+    try:
+        return stationary_forecast(problem, future_exog[:, used])
+    except ValueError:
+        return None
 
 
 def last_value(y: Array, steps: int) -> tuple[Array, Array]:
@@ -36,8 +47,8 @@ def historical_mean(y: Array, steps: int) -> tuple[Array, Array]:
 
 def seasonal_naive(
     y: Array, past: Array, ahead: Array, period: int
-) -> tuple[Array, Array]:
-    """Return the last value in each season, with errors that grow by the cycle.
+) -> tuple[Array, Array] | None:
+    """Return the last value in each season, given more than a cycle, and its errors.
 
     ``past`` and ``ahead`` count the calendar's steps.
     """
@@ -46,9 +57,6 @@ def seasonal_naive(
     np.maximum.at(latest, past % period, np.arange(len(y)))
     _, later, earlier = np.intersect1d(past, past + period, return_indices=True)
     if (rows := latest[ahead % period]).min() < 0 or not len(later):
-        raise ValueError(
-            f"The seasonal naive forecast needs more than a whole cycle of {period}. "
-            "Start later, or leave it out of rivals."
-        )
+        return None
     variance = np.mean((y[later] - y[earlier]) ** 2)
     return y[rows], np.sqrt(variance * np.maximum((ahead - past[rows]) // period, 1))

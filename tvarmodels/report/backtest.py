@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,14 @@ _TITLES = {"tvar": "time-varying AR"} | RIVALS
 LEVELS = (0.005, 0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99, 0.995)
 
 
+class Origin(NamedTuple):
+    """What was known at one origin."""
+
+    values: Array  # by model and step: the forecast, its two limits and its quantiles
+    coefficients: dict[str, float]
+    notes: list[str]
+
+
 class BacktestResults(Summarised):
     """Out-of-sample forecasts of a model and of its rivals, and their scores.
 
@@ -49,13 +58,18 @@ class BacktestResults(Summarised):
         model's forecast.
     lower, upper : DataFrame
         Each model's prediction interval, on the same rows.
+    coefficients : DataFrame
+        The model's coefficients as known at each origin, such as a real-time beta. A
+        lag that was not chosen is 0, and a regressor that had not moved yet is NaN.
+    notes : list of str
+        Where a regressor was left out, or a simpler rival stood in for another.
     alpha : float
         One less the intervals' nominal coverage.
     """
 
     def __init__(
         self,
-        values: Array,
+        found: Sequence[Origin],
         actual: Array,
         origins: Array,
         index: pd.Index,
@@ -64,6 +78,18 @@ class BacktestResults(Summarised):
         rivals: Sequence[str],
     ) -> None:
         self._rivals, self._models = list(rivals), ["tvar", *rivals]
+        values = np.array([origin.values for origin in found])
+        terms = dict.fromkeys(key for origin in found for key in origin.coefficients)
+        self.coefficients = pd.DataFrame(
+            [[origin.coefficients.get(key, 0.0) for key in terms] for origin in found],
+            index[origins - 1].rename("origin"),
+            list(terms),
+        )
+        counts = Counter(note for origin in found for note in origin.notes)
+        self.notes = [
+            f"At {count} of {len(found)} origins, {note}."
+            for note, count in counts.items()
+        ]
         at, step = np.nonzero(~np.isnan(actual))
         rows = pd.MultiIndex.from_arrays(
             [index[origins[at] - 1], step + 1], names=["origin", "step"]
@@ -284,7 +310,7 @@ class BacktestResults(Summarised):
             "intervals. DM is the Diebold-Mariano test against the time-varying AR. "
             "Kupiec and Christoffersen are p-values."
         ]
-        return Report([table(rows, header, "Backtest"), *risk], notes)
+        return Report([table(rows, header, "Backtest"), *risk], notes + self.notes)
 
     def plot(self, step: int = 1, fig: Figure | None = None) -> Figure:
         """Draw the forecasts, and the squared error that they save over each rival.

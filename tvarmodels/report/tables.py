@@ -30,6 +30,26 @@ _LATEX = {
 }
 
 
+class _Table(SimpleTable):
+    """A table that escapes its text when it is shown by itself, too."""
+
+    def as_html(self, **unused: Any) -> str:
+        return Report([self]).as_html()
+
+    def as_csv(self, **unused: Any) -> str:
+        return Report([self]).as_csv()
+
+    def as_latex_tabular(self, center: bool = True, **unused: Any) -> str:
+        text = Report([self]).as_latex()
+        return text if center else "\n".join(text.splitlines()[1:-1])
+
+    def _repr_html_(self, **unused: Any) -> str:
+        return self.as_html()
+
+    def _repr_latex_(self, center: bool = True, **unused: Any) -> str:
+        return self.as_latex_tabular(center)
+
+
 def table(
     rows: Sequence[Sequence[Any]],
     header: Sequence[str] | None = None,
@@ -53,7 +73,7 @@ def table(
     }
     if heads:
         heads = [heads[0].ljust(widths[0]), *heads[1:]]
-    return SimpleTable(cells, heads, title=title and one_line(title), txt_fmt=style)
+    return _Table(cells, heads, title=title and one_line(title), txt_fmt=style)
 
 
 def facts(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..inference import diagnostics
 from ..utils.checks import check_int
-from ..utils.limits import MAX_LAG
+from ..utils.limits import MAX_LAG, check_cells
 from .base import ResultsBase
 
 if TYPE_CHECKING:
@@ -75,6 +75,9 @@ class DiagnosticsMixin(ResultsBase):
             ``ARCH-LM``, ``P-value`` and ``DF`` for each lag.
         """
         index = self._diagnostic_lags(lags)
+        check_cells(
+            4 * len(self._fit.design) * len(index), "The test", "Use fewer lags."
+        )
         values = np.array(
             [diagnostics.arch_lm(self._fit.innovations, lag) for lag in index]
         )

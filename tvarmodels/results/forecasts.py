@@ -21,7 +21,7 @@ from ..report.prediction import PredictionResults
 from ..report.text import listing
 from ..timeline.labels import is_by_step, step_labels
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
-from ..utils.limits import MAX_DIRECT_STEPS, MAX_DRAWS
+from ..utils.limits import MAX_DRAWS
 from ..utils.recursion import UNIT_ROOT
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
@@ -79,15 +79,13 @@ class ForecastsMixin(ResultsBase):
         remedies += ["a smaller basis"] * (self._fit.sieve.size > 1)
         return f"Use {listing(remedies or ['fewer lags'], 'or')}."
 
-    def _is_direct(self, method: str, steps: Any) -> bool:
+    def _is_direct(self, method: str) -> bool:
         direct = check_choice("method", method, _METHODS) == "direct"
         if direct and self._sample.spec.diff:
             raise ValueError(
                 "Direct forecasts of differences have no joint errors to add up. Use "
                 "method='iterated', or diff=0."
             )
-        if direct and isinstance(steps, int | np.integer):
-            check_int("For direct forecasts, steps", steps, 1, MAX_DIRECT_STEPS)
         return direct
 
     def _original(self, values: Array) -> Array:
@@ -176,7 +174,7 @@ class ForecastsMixin(ResultsBase):
         >>> TVARModel(us_inflation()).fit().forecast(2).index.astype(str).tolist()
         ['2009Q4', '2010Q1']
         """
-        direct = self._is_direct(method, steps)
+        direct = self._is_direct(method)
         labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
             mean = point.direct(self._fit, regressors, False)[0]
@@ -220,7 +218,7 @@ class ForecastsMixin(ResultsBase):
         -------
         PredictionResults
         """
-        direct, fit = self._is_direct(method, steps), self._fit
+        direct, fit = self._is_direct(method), self._fit
         resample = (
             check_choice("intervals", intervals, ("normal", "bootstrap")) == "bootstrap"
         )

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..utils.checks import check_int, make_rng
-from ..utils.limits import MAX_LAG, check_cells
+from ..utils.limits import MAX_DRAWS, MAX_LAG, check_cells
 from ..utils.recursion import recurse
 from ..utils.typing import Array, Seed
 
@@ -17,7 +17,7 @@ Errors: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], Array]
 def time_grid(nobs: int, paths: int | None, burn: int) -> tuple[Array, tuple[int, int]]:
     """Return the rescaled times, burn-in first, and the shape of the shocks."""
     nobs, burn = check_int("nobs", nobs, 1), check_int("burn", burn, 0)
-    count = 1 if paths is None else check_int("paths", paths, 1)
+    count = 1 if paths is None else check_int("paths", paths, 1, MAX_DRAWS)
     check_cells((nobs + burn) * count, "The simulation", "Ask for fewer paths at once.")
     return np.maximum(np.arange(1 - burn, nobs + 1), 1) / nobs, (count, nobs + burn)
 

@@ -4,8 +4,10 @@ import io
 import json
 import os
 import secrets
+import stat
 import zipfile
 import zlib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,24 +32,37 @@ def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
     """Write beside the target, then rename, so that no reader sees half a file."""
     arrays: list[np.ndarray] = []
 
-    def refer(value: Any) -> Any:
-        if isinstance(value, np.generic):
-            return value.item()
-        if not isinstance(value, np.ndarray):
-            raise TypeError(f"{value!r} cannot be saved. Use numbers, text or dates.")
-        arrays.append(value)
-        return {"$array": f"{len(arrays) - 1}.npy"}
+    def encoded(value: Any) -> Any:
+        if isinstance(value, np.ndarray) and value.dtype != object:
+            arrays.append(value)
+            return {"$array": f"{len(arrays) - 1}.npy"}
+        if isinstance(value, dict):
+            return {key: encoded(item) for key, item in value.items()}
+        if isinstance(value, list | tuple | np.ndarray):
+            return list(map(encoded, value))
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, float) and not np.isfinite(
+            value
+        ):  # JSON has no such number
+            return {"$float": str(value)}
+        if value is None or isinstance(value, str | int | float):
+            return value
+        raise TypeError(f"{value!r} cannot be saved. Use numbers, text or dates.")
 
     header = {"format": FORMAT, "version": VERSION, "written_by": __version__}
-    document = json.dumps(header | content, default=refer, indent=1)
+    document = json.dumps(encoded(header | content), indent=1, allow_nan=False)
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(
             f"The folder {str(target.parent)!r} does not exist. Create it."
         )
+    if target.exists() and not target.is_file():
+        raise ValueError(f"{os.fspath(path)!r} is not a regular file. Save to one.")
+    mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else None
+    opener = partial(os.open, mode=0o666 if mode is None else mode)
     temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        with open(temporary, "xb") as file:
+        with open(temporary, "xb", opener=opener) as file:
             with zipfile.ZipFile(file, "w") as archive:
                 archive.writestr(_DOCUMENT, document)
                 for k, array in enumerate(arrays):
@@ -55,8 +70,8 @@ def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
                         np.save(member, array, allow_pickle=False)
             file.flush()
             os.fsync(file.fileno())
-        if target.is_file():
-            temporary.chmod(target.stat().st_mode)
+        if mode is not None:  # the umask may have taken some of it
+            temporary.chmod(mode)
         os.replace(temporary, target)
     finally:
         temporary.unlink(missing_ok=True)
@@ -90,6 +105,8 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def _resolve(item: dict[str, Any], archive: zipfile.ZipFile) -> Any:
+    if set(item) == {"$float"}:
+        return float(item["$float"])
     if set(item) != {"$array"}:
         return item
     return np.load(io.BytesIO(archive.read(item["$array"])), allow_pickle=False)

@@ -1,7 +1,10 @@
 """Indexes and columns as plain data, independent of the version of pandas."""
 
+import contextlib
 import datetime
 import re
+from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,13 @@ from ..timeline.dates import period_index
 from ..timeline.local import day_names
 
 Record = dict[str, Any]
+
+
+_WRITTEN: dict[str, tuple[type, Callable[[str], Any]]] = {
+    "date": (datetime.date, datetime.date.fromisoformat),
+    "time": (datetime.time, datetime.time.fromisoformat),
+    "decimal": (Decimal, Decimal),
+}
 
 
 def encode_index(index: pd.Index) -> Record:
@@ -31,6 +41,9 @@ def encode_index(index: pd.Index) -> Record:
             "zone": _encode_zone(index.tz),
             "freq": index.freq and _encode_offset(index.freq),
         }
+    elif isinstance(index, pd.TimedeltaIndex):
+        freq = index.freq and _encode_offset(index.freq)
+        record = {"kind": "array", "values": index.to_numpy(), "freq": freq}
     elif isinstance(index, pd.CategoricalIndex):
         record = {
             "kind": "categorical",
@@ -38,12 +51,15 @@ def encode_index(index: pd.Index) -> Record:
             "categories": encode_index(index.categories),
             "ordered": bool(index.ordered),
         }
+    elif isinstance(index, pd.IntervalIndex):
+        sides = [encode_index(index.left), encode_index(index.right)]
+        record = {"kind": "interval", "values": sides, "closed": index.closed}
     elif isinstance(index.dtype, np.dtype) and index.dtype != object:
         record = {"kind": "array", "values": index.to_numpy()}
     else:
         record = {
             "kind": "list",
-            "values": [None if pd.isna(v) else v for v in index.tolist()],
+            "values": list(map(_encode_label, index.tolist())),
         }
     plain_name = index.name is None or isinstance(index.name, str | int)
     return record | {"name": index.name if plain_name else str(index.name)}
@@ -60,16 +76,48 @@ def decode_index(record: Record) -> pd.Index:
         index = pd.DatetimeIndex(values)
         if record["zone"] is not None:
             index = index.tz_localize("UTC").tz_convert(_decode_zone(record["zone"]))
-        if record["freq"] is not None:
-            index = pd.DatetimeIndex(index, freq=_decode_offset(record["freq"]))
     elif kind == "categorical":
         categories = decode_index(record["categories"])
         index = pd.Index(
             pd.Categorical.from_codes(values, categories, record["ordered"])
         )
+    elif kind == "interval":
+        left, right = map(decode_index, values)
+        index = pd.IntervalIndex.from_arrays(left, right, record["closed"])
+    elif kind == "list":
+        index = pd.Index(list(map(_decode_label, values)), tupleize_cols=False)
     else:
         index = pd.Index(values)
+    if index.dtype.kind in "mM" and record.get("freq") is not None:
+        freq = _decode_offset(record["freq"])
+        with contextlib.suppress(ValueError):  # slicing can leave a false frequency
+            index = type(index)(index, freq=freq)
     return index.rename(record["name"])
+
+
+def _encode_label(value: Any) -> Any:
+    """Labels that JSON has no type for become an index of one, or tagged text."""
+    if isinstance(value, tuple):
+        return {"tuple": list(map(_encode_label, value))}
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    if isinstance(
+        value, datetime.datetime | datetime.timedelta | pd.Period | pd.Interval
+    ):
+        return {"index": encode_index(pd.Index([value]))}
+    for tag, (kind, _) in _WRITTEN.items():
+        if isinstance(value, kind):
+            return {tag: str(value)}
+    return value
+
+
+def _decode_label(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    [(tag, content)] = value.items()
+    if tag == "tuple":
+        return tuple(map(_decode_label, content))
+    return decode_index(content)[0] if tag == "index" else _WRITTEN[tag][1](content)
 
 
 def encode_frame(frame: pd.DataFrame) -> Record:

@@ -115,7 +115,14 @@ def load(
         fit = _decode_fit(content["fit"], sample.problem, basis)
     except BasisNeeded as error:
         raise ValueError(str(error)) from None
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+    except (
+        ArithmeticError,
+        AttributeError,
+        IndexError,
+        KeyError,
+        TypeError,
+        ValueError,
+    ) as error:
         raise archive.damaged(path, f"{type(error).__name__}: {error}") from None
     saved = sample.formula
     if formula is not None and formula != saved:

@@ -205,6 +205,11 @@ class TimeAxis:
         while beyond and position is None and count <= 4 * MAX_STEPS:
             extended = index.append(self.future(min(count, MAX_STEPS), calendar))
             position, count = search(extended, label, side, False), 4 * count
+        if position is None and beyond and is_dated(index):
+            raise ValueError(
+                f"{label!r} is more than the limit of {MAX_STEPS:,} steps ahead. Ask "
+                "for an earlier date."
+            )
         if position is None:
             raise ValueError(
                 f"{label!r} is not in the sample, which runs from {self.extent}. Use "

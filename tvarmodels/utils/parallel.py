@@ -32,11 +32,15 @@ def run_batches(
         raise ValueError(
             f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}."
         )
+    try:
+        parallel = Parallel(n_jobs=n_jobs, return_as="generator")
+    except ValueError:  # the multiprocessing backend returns everything at the end
+        parallel = Parallel(n_jobs=n_jobs)
     calls = (delayed(_run)(work, batch) for batch in batches)
     delay = _QUIET_SECONDS if progress is None else 0
     results: list[Result] = []
     with tqdm(total=total, unit=unit, disable=progress is False, delay=delay) as bar:
-        for part in Parallel(n_jobs=n_jobs, return_as="generator")(calls):
+        for part in parallel(calls):
             results += part
             bar.update(len(part))
     return results

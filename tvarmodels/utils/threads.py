@@ -5,7 +5,7 @@ thread also fixes the order of sums, so results do not depend on the worker coun
 """
 
 import threading
-from contextlib import ContextDecorator
+from contextlib import ContextDecorator, ExitStack
 from typing import Any
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the search below)
@@ -13,27 +13,35 @@ from threadpoolctl import ThreadpoolController
 
 
 class _SingleThreaded(ContextDecorator):
-    """Re-entrant: the limit is process-wide, so the last to leave restores it."""
+    """Re-entrant. The limit is process-wide, so one thread at a time sets it.
+
+    threadpoolctl asks that a limit be entered and left by the same thread. Others
+    compute under that thread's limit for as long as it lasts.
+    """
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._depth = 0
+        self._owner = threading.Lock()
+        self._local = threading.local()
         self._controller: Any = None
-        self._limiter: Any = None
 
     def __enter__(self) -> None:
-        with self._lock:
-            if self._depth == 0:
-                if self._controller is None:
-                    self._controller = ThreadpoolController().select(user_api="blas")
-                self._limiter = self._controller.limit(limits=1)
-            self._depth += 1
+        local = self._local
+        if not getattr(local, "depth", 0):
+            with ExitStack() as stack:
+                if self._owner.acquire(blocking=False):
+                    stack.callback(self._owner.release)
+                    if self._controller is None:
+                        self._controller = ThreadpoolController().select(
+                            user_api="blas"
+                        )
+                    stack.enter_context(self._controller.limit(limits=1))
+                local.stack, local.depth = stack.pop_all(), 0
+        local.depth += 1
 
     def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._depth -= 1
-            if self._depth == 0:
-                self._limiter.restore_original_limits()
+        self._local.depth -= 1
+        if not self._local.depth:
+            self._local.stack.close()
 
 
 single_threaded = _SingleThreaded()

@@ -13,13 +13,13 @@ from ..data.specification import as_keys
 from ..data.window import Window
 from ..estimation.estimate import METHODS, VOLATILITIES
 from ..forecasting.rivals import (
-    autoregressive_rivals,
+    autoregression,
     historical_mean,
     last_value,
     seasonal_naive,
 )
 from ..model import TVARModel, model_of, sample_of
-from ..report.backtest import LEVELS, RIVALS, USUAL_RIVALS, BacktestResults
+from ..report.backtest import LEVELS, RIVALS, USUAL_RIVALS, BacktestResults, Origin
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
@@ -28,7 +28,7 @@ from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
-from .options import build_model, check_options
+from .options import build_model, check_options, last_coefficients
 
 _BATCH = 20
 _USUAL_ORIGINS = 200
@@ -170,7 +170,7 @@ def backtest(
     extent = "an expanding sample" if window is None else f"a window of {window}"
     design = f"on {extent}; the rolling AR uses {rolling_window} observations"
     return BacktestResults(
-        np.array(values), actual, ends, model.index, alpha, design, settings.rivals
+        values, actual, ends, model.index, alpha, design, settings.rivals
     )
 
 
@@ -222,51 +222,62 @@ def _period(sample: Sample) -> int:
     return period
 
 
-def _run_origins(sample: Sample, ends: Array, settings: _Settings) -> list[Array]:
+def _run_origins(sample: Sample, ends: Array, settings: _Settings) -> list[Origin]:
     results = []
     for end in ends.tolist():
         try:
             known = Window(sample, max(end - settings.window, 0), end, settings.steps)
-            values = _forecasts_at_origin(known, settings)
+            results.append(_at_origin(known, settings))
         except ValueError as error:
             raise ValueError(
                 f"At the origin {show(sample.dataset.axis.index[end - 1])}: {error}"
             ) from None
-        results.append(np.full((len(values), settings.steps, values.shape[2]), np.nan))
-        results[-1][:, : values.shape[1]] = values
     return results
 
 
-def _forecasts_at_origin(known: Window, settings: _Settings) -> Array:
-    """Return, by model and step, the forecast, its two limits and its quantiles."""
-    labels, regressors, removed, _ = known.future(None)
-    y, steps, alpha = known.observed, len(labels), settings.alpha
+def _at_origin(known: Window, settings: _Settings) -> Origin:
+    steps, alpha = len(known.future(None)[0]), settings.alpha
     with collected_warnings():  # the scores show what an explosive origin costs
         results = model_of(known).fit(settings.method, volatility=settings.volatility)
         own = results.get_forecast(steps, paths=_PATHS)
+    coefficients = last_coefficients(results) | dict.fromkeys(known.left_out, np.nan)
+    notes = [f"{name} had not moved yet, and was left out" for name in known.left_out]
     multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS])
-
-    def normal(mean: Array, errors: Array) -> Array:
-        return mean[:, None] + errors[:, None] * multiples
-
-    cycle = Seasons(settings.period, True)
-    simple = {
-        "last_value": lambda: last_value(y, steps),
-        "mean": lambda: historical_mean(y, steps),
-        "seasonal_naive": lambda: seasonal_naive(
-            y, known.places(cycle), known.places(cycle, labels), cycle.period
-        ),
-    }
-    autoregressions = autoregressive_rivals(known.problem, regressors, settings.recent)
-    return np.array(
-        [
-            np.column_stack(
-                [own.predicted_mean, own.conf_int(alpha), own.quantiles(LEVELS)]
-            ),
-            *(
-                known.spec.transform.inverse(normal(mean + removed, errors))
-                for mean, errors in autoregressions
-            ),
-            *(normal(*simple[name]()) for name in settings.rivals if name in simple),
-        ]
+    table = np.full((1 + len(settings.rivals), settings.steps, len(multiples)), np.nan)
+    table[0, :steps] = np.column_stack(
+        [own.predicted_mean, own.conf_int(alpha), own.quantiles(LEVELS)]
     )
+    for row, rival in enumerate(settings.rivals, 1):
+        name = rival
+        while (found := _rival(name, known, multiples, settings)) is None:
+            name = "ar" if name == "rolling_ar" else "last_value"
+        if name != rival:
+            notes.append(
+                f"the {RIVALS[rival]} could not be fitted, and the {RIVALS[name]} "
+                "stood in"
+            )
+        table[row, :steps] = found
+    return Origin(table, coefficients, notes)
+
+
+def _rival(
+    name: str, known: Window, multiples: Array, settings: _Settings
+) -> Array | None:
+    """Return a rival's normal quantiles at each step, if it can be fitted."""
+    labels, regressors, removed, _ = known.future(None)
+    y, modelled = known.observed, name in ("ar", "rolling_ar")
+    if modelled:
+        rows = len(y) if name == "ar" else settings.recent
+        moments = autoregression(known.problem, regressors, rows)
+    elif name == "seasonal_naive":
+        cycle = Seasons(settings.period, True)
+        past, future = known.places(cycle), known.places(cycle, labels)
+        moments = seasonal_naive(y, past, future, cycle.period)
+    else:
+        moments = (historical_mean if name == "mean" else last_value)(y, len(labels))
+    if moments is None:
+        return None
+    values: Array = moments[0][:, None] + moments[1][:, None] * multiples
+    if modelled:
+        return known.spec.transform.inverse(values + removed[:, None])
+    return values

@@ -1,8 +1,7 @@
 """Fit, test and forecast many series."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,18 +12,24 @@ from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.dataset import MISSING
 from ..data.specification import TRENDS, read_diff, read_lags
 from ..data.transform import Transform
-from ..estimation.estimate import METHODS
-from ..exceptions import DateWarning, ExplosiveWarning
-from ..model import TVARModel, sample_of
-from ..timeline.labels import standard_index, time_order
-from ..utils.checks import check_choice, check_int, make_rng
-from ..utils.limits import MAX_STEPS
+from ..estimation.estimate import METHODS, VOLATILITIES
+from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
+from ..inference.adaptive import default_bootstrap
+from ..model import sample_of
+from ..results import TVARResults
+from ..timeline.labels import is_by_step
+from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng
+from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array, Seed
-from ..utils.warn import collected_warnings
-from .options import build_model, check_options
+from ..utils.warn import collected_warnings, warn
+from .options import build_model, check_options, last_coefficients
+from .panel import Member, read_panel
 
 _BATCH = 20
+# With so many draws for each series, the least p-value adjusts to at most 0.025.
+_FEW_SERIES, _DRAWS_PER_SERIES, _MOST_DRAWS, _FEW_DRAWS = 50, 40, 400_000, 5
+_AHEAD = ["forecast", "forecast_se", "lower", "upper"]
 # In place of a warning's own text. A missing forecast date speaks for itself.
 _NOTES: dict[type, str] = {
     ExplosiveWarning: "The dynamics at the end of the sample are explosive.",
@@ -36,28 +41,63 @@ _COLUMNS = [
 ]
 
 
+class _Settings(NamedTuple):
+    auto: bool
+    options: dict[str, Any]
+    fit: dict[str, Any]
+    steps: int
+    changes: bool
+    forecasts: bool
+    alpha: float
+    bootstrap: Bootstrap | None
+    seed: int | None
+    most_draws: int
+
+
 def fit_many(
     data: pd.DataFrame,
     lags: int | Sequence[int] | None = None,
     basis: Basis | str | None = None,
     *,
+    id: Any = None,
+    time: Any = None,
+    value: Any = None,
+    exog: Any = None,
     steps: int = 1,
+    changes: bool = False,
+    forecasts: bool = False,
+    alpha: float = 0.05,
     trend: str = "varying",
     missing: str = "raise",
     auto: bool = False,
     method: str = "auto",
+    volatility: str = "auto",
     bootstrap: Bootstrap | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
     **options: Any,
-) -> pd.DataFrame:
-    """Fit each column, test its stability and forecast it.
+) -> Any:
+    """Fit each series, test its stability and forecast it.
 
     Parameters
     ----------
     data : DataFrame
-        A column per series. Series may start and end on different dates.
+        Wide, with a column per series; or long, with a row per series and date. Series
+        may start and end on different dates.
+    id, time, value : str, optional
+        The columns of a long table; by convention ``unique_id``, ``ds`` and ``y``.
+    exog : Series, DataFrame, dict or column names, optional
+        Regressors for every series; a dict with each series' own; or columns of a long
+        table. Forecasts use their rows after a series' end, and without those are
+        missing.
+    changes : bool, default False
+        Whether to add the table of :meth:`TVARResults.changes`, in columns such as
+        ``mean_date``, with ``mean_size`` for after less before.
+    forecasts : bool, default False
+        Whether to return every step of the forecasts too.
+    alpha : float, default 0.05
+        The level of those changes, and one less the coverage of those forecasts.
     lags, basis, trend, missing
         As in :class:`TVARModel`.
     steps : int, default 1
@@ -66,12 +106,13 @@ def fit_many(
         Whether :meth:`TVARModel.auto` chooses each series' model.
     method : {"auto", "ols", "shrinkage"}, default "auto"
         As in :meth:`TVARModel.fit`.
+    volatility : {"auto", "smooth", "garch"}, default "auto"
+        Likewise.
     bootstrap : Bootstrap, optional
-        As in :meth:`TVARResults.test_stability`. Among thousands of series, raise its
-        ``reps``, since no p-value is below ``1 / (reps + 1)``.
+        As in :meth:`TVARResults.test_stability`. By default, among more than 50
+        series, the smallest p-values get more draws, until they can stand out.
     rng : int or numpy.random.Generator, optional
-        The seed of every column's test. Without it each p-value is the one that
-        ``test_stability()`` gives for that column alone.
+        The seed of every test. Without it the result is the same on every run.
     n_jobs : int, optional
         The number of joblib workers; -1 for all cores. It does not affect results.
     progress : bool, optional
@@ -81,12 +122,16 @@ def fit_many(
 
     Returns
     -------
-    DataFrame
+    table : DataFrame
         A row per series: ``start``, ``end``, ``nobs``, ``order``, the stability
         ``pvalue``, ``pvalue_adjusted`` (Benjamini-Hochberg, over the series tested),
         ``forecast_date``, ``forecast``, ``forecast_se``, a ``note`` in place of any
         warning, and ``error``. A column that fails has its message in ``error``, and
         missing values for what could not be computed; otherwise ``error`` is missing.
+        Each regressor's last coefficient is in a column such as ``market_coef``.
+    forecasts : DataFrame
+        Only if asked for: a row per series and ``step``, with its ``date``,
+        ``forecast``, ``forecast_se``, ``lower`` and ``upper``.
 
     Examples
     --------
@@ -98,11 +143,7 @@ def fit_many(
     """
     from statsmodels.stats.multitest import fdrcorrection
 
-    if not isinstance(data, pd.DataFrame | dict) and np.ndim(data) != 2:
-        raise TypeError("data must be a DataFrame with a column per series.")
-    frame = pd.DataFrame(data)
-    index = standard_index(frame.index, "data")
-    frame = frame.set_axis(index).iloc[time_order(index, "data")]
+    names, members = read_panel(data, (id, time, value), exog)
     # A mistake in the options is the caller's, and not that of every series.
     options["missing"] = check_choice("missing", missing, MISSING)
     if lags is not None:
@@ -114,72 +155,155 @@ def fit_many(
     check_options(auto, options)
     Transform.read(options.get("transform"))
     read_diff(options.get("diff", 0))
-    settings = (
-        partial(build_model, auto=auto, options=options),
-        check_choice("method", method, METHODS),
+    if rng is not None and not isinstance(rng, int):
+        rng = int(make_rng(rng).integers(2**63))
+    settings = _Settings(
+        auto,
+        options,
+        {
+            "method": check_choice("method", method, METHODS),
+            "volatility": check_choice("volatility", volatility, VOLATILITIES),
+        },
         check_int("steps", steps, 1, MAX_STEPS),
+        check_flag("changes", changes),
+        check_flag("forecasts", forecasts),
+        check_alpha(alpha),
         check_bootstrap(bootstrap),
-        rng
-        if rng is None or isinstance(rng, int)
-        else int(make_rng(rng).integers(2**63)),
+        rng,
+        min(_DRAWS_PER_SERIES * len(names), _MOST_DRAWS) * (len(names) > _FEW_SERIES),
     )
-    make_rng(settings[-1])
-    count = frame.shape[1]
+    make_rng(settings.seed)
+    check_cells(6 * steps * len(names) * forecasts, "The forecasts", "Use fewer steps.")
     batches = [
-        (frame.iloc[:, k : k + _BATCH], *settings) for k in range(0, count, _BATCH)
+        (members[k : k + _BATCH], settings) for k in range(0, len(names), _BATCH)
     ]
     rows = run_batches(
         _fit_batch,
         batches,
-        total=count,
+        total=len(names),
         unit="series",
         n_jobs=n_jobs,
         progress=progress,
     )
-    table = pd.DataFrame(rows, index=frame.columns, columns=_COLUMNS)
-    if table.index.nlevels == 1 and table.index.name is None:
-        table = table.rename_axis("series")
+    ahead = [row.pop("ahead", None) for row in rows]
+    more = dict.fromkeys(key for row in rows for key in row if key not in _COLUMNS)
+    table = pd.DataFrame(
+        rows, index=names, columns=[*_COLUMNS[:-2], *more, *_COLUMNS[-2:]]
+    )
     pvalues: Array = table["pvalue"].to_numpy(float)
     adjusted, tested = pvalues.copy(), ~np.isnan(pvalues)
     if tested.any():
         adjusted[tested] = fdrcorrection(pvalues[tested])[1]
     table["pvalue_adjusted"] = adjusted
     floats = dict.fromkeys(("pvalue", "forecast", "forecast_se"), float)
-    return table.astype(
+    table = table.astype(
         {"nobs": "Int64", "order": "Int64", "note": object, "error": object} | floats
+    )
+    return (table, _stacked(names, ahead)) if forecasts else table
+
+
+def _stacked(names: pd.Index, parts: list[pd.DataFrame | None]) -> pd.DataFrame:
+    known = [k for k, part in enumerate(parts) if part is not None]
+    if not known:
+        index = pd.MultiIndex.from_arrays(
+            [[]] * (names.nlevels + 1), names=[*names.names, "step"]
+        )
+        return pd.DataFrame(index=index, columns=["date", *_AHEAD])
+    return pd.concat(
+        [parts[k] for k in known], keys=names[known], names=[*names.names, "step"]
     )
 
 
-def _fit_batch(frame: pd.DataFrame, *settings: Any) -> list[dict[str, Any]]:
+def _fit_batch(members: list[Member], settings: _Settings) -> list[dict[str, Any]]:
     rows = []
-    for _, column in frame.items():
+    for member in members:
         row: dict[str, Any] = {}
         with collected_warnings() as cautions:
             try:
-                _fill_row(row, column, *settings)
-            except Exception as error:  # whatever one column does, the others are kept
+                _fill_row(row, member, settings)
+            except Exception as error:  # whatever one series does, the others are kept
                 row["error"] = str(error) or type(error).__name__
-        notes = [_NOTES.get(type(caution), str(caution)) for caution in cautions]
+        notes = dict.fromkeys(
+            _NOTES.get(type(caution), str(caution)) for caution in cautions
+        )
         rows.append(row | {"note": " ".join(filter(None, notes)) or np.nan})
     return rows
 
 
-def _fill_row(
-    row: dict[str, Any],
-    column: pd.Series,
-    build: Callable[[pd.Series], TVARModel],
-    method: str,
-    steps: int,
-    bootstrap: Bootstrap | None,
-    seed: int | None,
-) -> None:
-    model = build(column)
+def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
+    model = build_model(
+        member.endog, settings.auto, settings.options | {"exog": member.exog}
+    )
     row |= {"start": model.index[0], "end": model.index[-1]}
-    results = model.fit(method)
+    results = model.fit(**settings.fit)
     row |= {"nobs": results.nobs, "order": max(results.lags, default=0)}
-    forecast = results.get_forecast(steps)
-    row["forecast"] = forecast.predicted_mean.iloc[-1]
-    row["forecast_se"] = forecast.se_mean.iloc[-1]
-    if sample_of(model).axis.pattern is not None:
-        row["forecast_date"] = forecast.row_labels[-1]
-    row["pvalue"] = results.test_stability(bootstrap=bootstrap, rng=seed).pvalue
+    if model.exog_names:
+        last = last_coefficients(results)
+        row |= {f"{name}_coef": last[name] for name in model.exog_names}
+    row |= _forecast(results, member.exog, settings)
+    row["pvalue"] = _stability_pvalue(results, settings)
+    if settings.changes:
+        found = results.changes(
+            settings.alpha, bootstrap=settings.bootstrap, rng=settings.seed
+        ).table
+        found["size"] = found["after"] - found["before"]
+        row |= {
+            f"{name}_{key}": cell
+            for name, own in found.iterrows()
+            for key, cell in own.items()
+        }
+
+
+def _forecast(results: TVARResults, exog: Any, settings: _Settings) -> dict[str, Any]:
+    try:
+        forecast = results.get_forecast(settings.steps, exog)
+    except ValueError:
+        if exog is None or _has_future(results, exog, settings.steps):
+            raise
+        warn("There is no forecast, for want of future regressors.", TVARWarning)
+        return {}
+    dated = not is_by_step(forecast.row_labels)
+    row = {"forecast_date": forecast.row_labels[-1]} if dated else {}
+    row |= {
+        "forecast": forecast.predicted_mean.iloc[-1],
+        "forecast_se": forecast.se_mean.iloc[-1],
+    }
+    if settings.forecasts:
+        steps = pd.RangeIndex(1, settings.steps + 1)
+        ahead = (
+            forecast.summary_frame(settings.alpha)
+            .set_axis(_AHEAD, axis=1)
+            .set_axis(steps)
+        )
+        ahead.insert(0, "date", forecast.row_labels if dated else None)
+        row["ahead"] = ahead
+    return row
+
+
+def _has_future(results: TVARResults, exog: Any, steps: int) -> bool:
+    try:
+        sample_of(results.model).future(steps, exog, None, None)
+    except ValueError:
+        return False
+    return True
+
+
+def _stability_pvalue(results: TVARResults, settings: _Settings) -> float:
+    """Draw ten times more, for as long as only a few draws reach the statistic."""
+    pvalue = results.test_stability(
+        bootstrap=settings.bootstrap, rng=settings.seed
+    ).pvalue
+    bootstrap = default_bootstrap(len(results.model.endog))
+    while (
+        settings.bootstrap is None
+        and bootstrap.reps < settings.most_draws
+        and pvalue * bootstrap.reps < _FEW_DRAWS
+    ):
+        bootstrap.reps = min(10 * bootstrap.reps, settings.most_draws)
+        try:
+            pvalue = results.test_stability(
+                bootstrap=bootstrap, rng=settings.seed
+            ).pvalue
+        except ValueError:  # past the limit on memory
+            break
+    return pvalue

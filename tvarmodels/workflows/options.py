@@ -1,9 +1,10 @@
-"""From the keyword arguments of a workflow to a model."""
+"""What the workflows share: from keyword arguments to a model, and its last values."""
 
 from inspect import signature
 from typing import Any
 
-from ..model import TVARModel
+from ..model import TVARModel, sample_of
+from ..results import TVARResults
 from ..utils.checks import check_flag
 
 
@@ -20,3 +21,13 @@ def check_options(auto: bool, options: dict[str, Any]) -> None:
 def build_model(endog: Any, auto: bool, options: dict[str, Any]) -> TVARModel:
     """Return the model that a user would build with these arguments."""
     return (TVARModel.auto if auto else TVARModel)(endog, **options)
+
+
+def last_coefficients(results: TVARResults) -> dict[str, float]:
+    """Return each coefficient at the end, those of regressors taken out included."""
+    values, sample = results.coefficients(1).iloc[0].to_dict(), sample_of(results.model)
+    if (adjustment := sample.spec.adjustment) and adjustment.effects:
+        values |= dict(
+            zip(sample.dataset.exog_names, adjustment.effects.values, strict=True)
+        )
+    return values
