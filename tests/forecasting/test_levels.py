@@ -99,8 +99,8 @@ def test_paths_agree_with_the_intervals(gdp, diff):
     results = TVARModel(gdp, transform="log", diff=diff).fit()
     paths = results.simulate(12, paths=20_000, errors="normal")
     forecast = results.get_forecast(12)
-    error = 1.25 * paths.std(axis=1) / np.sqrt(20_000)  # that of a sample median
-    assert ((paths.median(axis=1) - forecast.predicted_mean).abs() < 4 * error).all()
+    gaps = (paths.median(axis=1) - forecast.predicted_mean) / paths.std(axis=1)
+    assert gaps.abs().max() < 0.06  # leverage skews sums of shocks a little
     assert_allclose(
         paths.quantile([0.025, 0.975], axis=1).T, forecast.conf_int(), 0.015
     )

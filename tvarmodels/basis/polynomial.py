@@ -10,12 +10,12 @@ from .base import LARGE, Basis
 def chebyshev_rows(x: Array, size: int, scale: float = 1.0) -> Array:
     """Return ``scale * T_k(x)``, a row per k. In place, as fits spend time here."""
     rows = np.empty((size, x.size))
-    rows[0] = scale
-    rows[1:2] = scale * x
-    twice = 2 * x
-    for k in range(2, size):
-        np.multiply(twice, rows[k - 1], out=rows[k])
-        rows[k] -= rows[k - 2]
+    rows[0], rows[1:2], k = scale, scale * x, 1
+    while (count := min(k, size - 1 - k)) > 0:  # T(k + j) = 2 T(k) T(j) - T(k - j)
+        new = rows[k + 1 : k + 1 + count]
+        np.multiply(rows[k] * (2 / scale), rows[1 : count + 1], out=new)
+        new -= rows[k - count : k][::-1]
+        k += count
     return rows
 
 

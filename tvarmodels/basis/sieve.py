@@ -16,7 +16,8 @@ from scipy import linalg
 from ..utils.typing import Array
 from .base import Basis
 from .piecewise import Piecewise
-from .trigonometric import Cosine, cosine_rows
+from .polynomial import Chebyshev, Legendre
+from .trigonometric import Cosine, Fourier, cosine_rows
 from .wavelet import Wavelet
 
 # A known break has the prior variance of this many whole samples of drift.
@@ -42,6 +43,11 @@ class Sieve:
     def size(self) -> int:
         """The number of rows."""
         return self.first + self.transform.shape[1]
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the functions are known to be analytic; a subclass's may not be."""
+        return type(self.basis) in (Cosine, Fourier, Legendre, Chebyshev)
 
     @cached_property
     def line(self) -> Array:

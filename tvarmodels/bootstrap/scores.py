@@ -74,6 +74,11 @@ class Scores:
     def _rows(self, start: int, stop: int) -> Array:
         return self._values[start:stop]
 
+    def _block_sums(self, block: int) -> Iterator[Array]:
+        """Yield the sums of consecutive blocks of rows, a few at a time."""
+        for chunk in self.chunks(block * max(CHUNK_ROWS // block, 1)):
+            yield np.add.reduceat(chunk.T, np.arange(0, len(chunk), block), axis=1).T
+
     def _windows(
         self, start: int, stop: int, lengths: Sequence[int]
     ) -> Iterator[Array]:

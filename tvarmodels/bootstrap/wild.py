@@ -12,7 +12,7 @@ import numpy as np
 from ..utils.checks import check_choice, check_int
 from ..utils.typing import Array
 from .base import Bootstrap, gaussian_draws
-from .scores import CHUNK_ROWS, Scores
+from .scores import Scores
 
 _MOST_BLOCKS = 2000
 _MULTIPLIERS_AT_ONCE = 2**17
@@ -86,13 +86,13 @@ class WildBootstrap(Bootstrap):
 def _block_sums(scores: Scores, block: int) -> Iterator[Array]:
     """Yield the sums of consecutive blocks, in batches worth a matrix product."""
     batch: list[Array] = []
-    for chunk in scores.chunks(block * max(CHUNK_ROWS // block, 1)):
-        batch.append(np.add.reduceat(chunk.T, np.arange(0, len(chunk), block), axis=1))
-        if len(batch) * batch[0].shape[1] >= 256:
-            yield np.hstack(batch).T
+    for sums in scores._block_sums(block):
+        batch.append(sums)
+        if len(batch) * len(batch[0]) >= 256:
+            yield np.vstack(batch)
             batch = []
     if batch:
-        yield np.hstack(batch).T
+        yield np.vstack(batch)
 
 
 class DependentWildBootstrap(Bootstrap):

@@ -35,18 +35,18 @@ class Penalty(NamedTuple):
             self.variances[:, order], self.lines[:, order], self.term_of[order]
         )
 
-    def add_to(self, gram: Array, k: int) -> Array:
-        """Add prior k's precision in place; return its log determinant by column."""
-        variances, line, width = self.variances[k], self.lines[k], len(self.term_of)
-        gram.ravel()[: -1 : width + 2] += 1 / variances
-        shares = -np.log(variances)
-        if line.any():  # by the Sherman-Morrison formula, term by term
-            pull = line / variances
-            stretch = 1 + np.bincount(self.term_of, pull * line)[self.term_of]
-            same = self.term_of[:, None] == self.term_of
-            gram[:-1, :-1] -= same * pull[:, None] * (pull / stretch)
-            shares -= np.log(stretch) / same.sum(axis=0)
-        return shares
+    def added_to(self, gram: Array) -> tuple[Array, Array]:
+        """Add each prior's precision; return its log determinant by column too."""
+        count, width = self.variances.shape
+        grams = np.repeat(gram[None], count, axis=0)
+        grams.reshape(count, -1)[:, : -1 : width + 2] += 1 / self.variances
+        shares, same = -np.log(self.variances), self.term_of[:, None] == self.term_of
+        for k in np.flatnonzero(self.lines.any(axis=1)):
+            pull = self.lines[k] / self.variances[k]  # Sherman-Morrison, term by term
+            stretch = 1 + np.bincount(self.term_of, pull * self.lines[k])[self.term_of]
+            grams[k, :-1, :-1] -= same * np.outer(pull, pull / stretch)
+            shares[k] -= np.log(stretch) / np.bincount(self.term_of)[self.term_of]
+        return grams, shares
 
 
 @dataclass(eq=False)
@@ -62,11 +62,10 @@ class Average:
         """Weigh each prior, at each order, by its evidence."""
         count, width = penalty.variances.shape
         factors, totals = [], np.zeros((count, width + 1))
-        shares, pivots, rotated = np.empty((3, count, width))
-        for k in range(count):
-            penalised = gram.copy()
-            shares[k] = penalty.add_to(penalised, k)
-            penalised[-1, -1] += gram[-1, -1] + 1  # never read; lets exact fits factor
+        pivots, rotated = np.empty((2, count, width))
+        grams, shares = penalty.added_to(gram)
+        grams[:, -1, -1] += gram[-1, -1] + 1  # never read; lets exact fits factor
+        for k, penalised in enumerate(grams):
             r, failed = lapack.dpotrf(penalised.T, overwrite_a=True)
             if failed:
                 raise ValueError(

@@ -13,10 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..basis.polynomial import chebyshev_rows
 from ..basis.sieve import Sieve
 from ..bootstrap.scores import CHUNK_ROWS, Scores, moving_sums
 from ..utils.limits import check_parameters
 from ..utils.typing import Array
+from .local import Piece, local_coefficients
 from .problem import INTERCEPT, Problem, Rows, Scaling, Term
 
 # A design up to this many numbers is built once and kept.
@@ -47,6 +49,7 @@ class Design:
     shift: int = 0  # added to every lag, for direct forecasts
     weights: Array | None = None  # multiplies each row
     offset: Array | None = None  # subtracted from the standardised response
+    smooth: bool = False  # whether the functions are analytic, the first being 1
 
     def __post_init__(self) -> None:
         check_parameters(self.width)
@@ -100,9 +103,9 @@ class Design:
         """Return the same columns on other rows."""
         return replace(self, rows=rows, weights=weights, offset=None)
 
-    def parts(self) -> Iterator[slice]:
+    def parts(self, step: int | None = None) -> Iterator[slice]:
         """Split the rows into pieces."""
-        step = max(len(self), 1) if self._is_kept else CHUNK_ROWS
+        step = step or (max(len(self), 1) if self._is_kept else CHUNK_ROWS)
         for start in range(0, len(self), step):
             yield slice(start, min(start + step, len(self)))
 
@@ -112,22 +115,23 @@ class Design:
             self._ingredients[0][:, part] if self._is_kept else self._regressors(part)
         )
 
-    def _regressors(self, part: slice) -> Array:
+    def _regressors(self, part: slice, room: int = 0) -> Array:
+        """Return the terms and the response, then ``room`` rows to fill."""
         y, exog = self.standardised
-        rows = self.rows[part]
-        values = np.empty((len(self.terms) + 1, len(rows)))
+        rows, count = self.rows[part], len(self.terms)
+        weights = 1.0 if self.weights is None else self.weights[part]
+        values = np.empty((count + 1 + room, len(rows)))
         for row, (kind, number) in zip(values, self.terms, strict=False):
             if kind == "const":
-                row[:] = 1
+                row[:] = weights
             elif kind == "lag":
-                row[:] = take(y, rows, number + self.shift)
+                np.multiply(take(y, rows, number + self.shift), weights, row)
             else:
-                row[:] = take(exog[number], rows)
-        values[-1] = take(y, rows)
+                np.multiply(take(exog[number], rows), weights, row)
+        response = take(y, rows)
         if self.offset is not None:
-            values[-1] -= self.offset[part]
-        if self.weights is not None:
-            values *= self.weights[part]
+            response = response - self.offset[part]
+        np.multiply(response, weights, values[count])
         return values
 
     def functions_at(self, part: slice) -> Array:
@@ -154,26 +158,76 @@ class Design:
             return self._whole[:, part]
         return self.expand(self.regressors(part), self.functions_at(part))
 
+    def pieces(self, step: int | None = None) -> Iterator[Piece]:
+        """Yield the design and the response in pieces, each in its cheapest form."""
+        parts = list(self.parts(step or 2 * CHUNK_ROWS))
+        coefficients = self._local_coefficients(parts)
+        if coefficients is None:
+            yield from (Piece(part, self.piece(part)) for part in parts)
+            return
+        owners, functions = self.layout
+        count, higher = len(self.terms), coefficients.shape[2] - 1
+        moving = np.unique(owners[functions > 0])
+        columns = np.flatnonzero(np.isin(owners, moving))[:, None]
+        # The values are the terms, the response, then moving terms times polynomials.
+        places = count + 1 + higher * moving.searchsorted(owners[columns])
+        places = places + np.arange(higher)
+        even = isinstance(self.rows, range) and self.problem.span is None
+        polynomials = np.empty((0, 0))
+        for part, local in zip(parts, coefficients, strict=True):
+            length = part.stop - part.start
+            if not even or polynomials.shape[1] != length:
+                t = self.problem.times(self.rows[part])
+                x = 2 * (t - t[0]) / (t[-1] - t[0] or 1) - 1
+                polynomials = chebyshev_rows(x, higher + 1)[1:]
+            values = self._regressors(part, len(moving) * higher)
+            products = values[count + 1 :].reshape(len(moving), higher, length)
+            np.multiply(values[moving, None], polynomials, products)
+            mix = np.zeros((self.width + 1, len(values)))
+            mix[np.arange(self.width), owners], mix[-1, count] = local[functions, 0], 1
+            mix[columns, places] = local[functions[columns[:, 0]], 1:]
+            yield Piece(part, values, mix)
+
+    def _local_coefficients(self, parts: list[slice]) -> Array | None:
+        """Return the functions as polynomials on each part, where that saves work."""
+        if self._is_kept or not self.smooth or not self.width:
+            return None
+        ends = [(self.rows[part.start], self.rows[part.stop - 1]) for part in parts]
+        owners, functions = self.layout
+        found = local_coefficients(
+            lambda t: self.functions(t)[: functions.max() + 1],
+            *self.problem.times(np.array(ends).T),
+        )
+        moving = len(np.unique(owners[functions > 0]))
+        if found is None or moving * (found.shape[2] - 1) > self.width:
+            return None
+        return found
+
     def gram(self) -> Array:
         """Return the cross-products of the columns and the response."""
+        if self._is_kept:
+            return self._whole @ self._whole.T
         total = np.zeros((self.width + 1, self.width + 1))
-        for part in self.parts():
-            piece = self.piece(part)
-            total += piece @ piece.T
+        for piece in self.pieces():
+            total += piece.lift(piece.lift(piece.values @ piece.values.T).T)
         return total
 
     def residuals(self, beta: Array) -> Array:
         """Return the response less the fit."""
         if self._is_kept:
             return self._whole[-1] - beta @ self._whole[:-1]
-        residuals = np.empty(len(self))
-        table = self.tabulate(beta)
-        for part in self.parts():
-            regressors = self.regressors(part)
-            paths = table @ self.functions_at(part)[: table.shape[1]]
-            fitted = np.einsum("ij,ij->j", paths, regressors[:-1])
-            residuals[part] = regressors[-1] - fitted
+        residuals, weights = np.empty(len(self)), np.append(-beta, 1)
+        for piece in self.pieces():
+            residuals[piece.part] = piece.combine(weights)
         return residuals
+
+    def block_sums(self, length: int, factors: Array | None) -> Iterator[Array]:
+        """Sum the columns and the response, times factors, over blocks of rows."""
+        for piece in self.pieces(length * max(2 * CHUNK_ROWS // length, 1)):
+            values = piece.values
+            values = values if factors is None else values * factors[piece.part]
+            starts = np.arange(0, values.shape[1], length)
+            yield piece.lift(np.add.reduceat(values, starts, axis=1))
 
     def tabulate(self, beta: Array) -> Array:
         """Arrange coefficients with a row per term and a column per function."""
@@ -214,6 +268,9 @@ class DesignScores(Scores):
             return self._finish(design.piece(part) * self._residuals[part])
         weighted = design.regressors(part) * self._residuals[part]
         return self._finish(design.expand(weighted, design.functions_at(part)))
+
+    def _block_sums(self, block: int) -> Iterator[Array]:
+        return map(self._finish, self._design.block_sums(block, self._residuals))
 
     def _windows(
         self, start: int, stop: int, lengths: Sequence[int]
@@ -265,4 +322,6 @@ def build_design(
     )
     scaling = problem.scaling if centre else uncentred(problem.scaling)
     rows = problem.rows([lag + shift for lag in lags])
-    return Design(problem, tuple(blocks), sieve, rows, scaling, shift)
+    return Design(
+        problem, tuple(blocks), sieve, rows, scaling, shift, smooth=sieve.is_smooth
+    )

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from ..utils.typing import Array
 from .design import Design
@@ -11,6 +11,9 @@ from .problem import positions
 # Normal equations lose the square of this; beyond it QR is worth its cost.
 _CHOLESKY_CONDITION = 2e3
 _RANK_TOLERANCE = 1e-11
+# The second factor is trusted only if the first left this little to mend.
+_MOST_DISTORTION = 1e-3
+_MOST_STACKED, _TRIAL_ROWS = 8, 4096
 
 
 def invert_upper(r: Array) -> Array:
@@ -48,17 +51,46 @@ def factor(
     ``gram`` is ``design.gram()``, if the caller has it already.
     """
     columns = np.arange(design.width + 1) if order is None else order
-    gram = design.gram() if gram is None else gram
-    quick = cholesky_if_accurate(submatrix(gram, columns))
-    if quick is not None:
-        return quick
-    r = np.zeros((len(columns), len(columns)))
-    for part in design.parts():
-        stacked = np.hstack([r.T, design.piece(part)[columns]]).T
-        r = np.triu(
-            lapack.dgeqrt(min(16, len(r)), stacked, overwrite_a=True)[0][: len(r)]
-        )
-    return r
+    if gram is None and _may_be_well_conditioned(design, columns):
+        gram = design.gram()
+    if gram is not None:
+        quick = cholesky_if_accurate(submatrix(gram, columns))
+        if quick is not None:
+            return quick
+    stack = [np.zeros((len(columns), len(columns)))]
+    for piece in design.pieces():
+        stack.append(piece.lift(_triangle(piece.values).T)[columns])
+        if len(stack) > _MOST_STACKED:
+            stack = [_householder(np.hstack(stack)).T]
+    return _householder(np.hstack(stack))
+
+
+def _may_be_well_conditioned(design: Design, columns: Array) -> bool:
+    """Judge a long design by a few of its rows, and so spare a pass in vain."""
+    step = len(design) // _TRIAL_ROWS
+    if step < 20:
+        return True
+    trial = design.on(positions(design.rows)[::step]).gram()
+    return cholesky_if_accurate(submatrix(trial, columns)) is not None
+
+
+def _triangle(values: Array) -> Array:
+    """Return R with ``R'R = values values'``, as accurately as QR does.
+
+    This is CholeskyQR2 (Fukaya and others, 2014): a second factor mends the first.
+    """
+    first, failed = lapack.dpotrf(values @ values.T)
+    if not failed:
+        nearly_orthonormal = blas.dtrmm(1, invert_upper(first), values.T, side=1)
+        gram = nearly_orthonormal.T @ nearly_orthonormal
+        if np.linalg.norm(gram - np.eye(len(gram))) < _MOST_DISTORTION:
+            return lapack.dpotrf(gram)[0] @ first
+    return _householder(values)
+
+
+def _householder(values: Array) -> Array:
+    size = min(values.shape)
+    return np.triu(lapack.dgeqrt(min(16, size), values.T)[0][:size])
 
 
 def cholesky_if_accurate(gram: Array) -> Array | None:
@@ -131,9 +163,10 @@ def nested_ssr(r: Array) -> Array:
 def leverage(design: Design, inverse: Array) -> Array:
     """Return the diagonal of the hat matrix, given the inverse of R."""
     values = np.empty(len(design))
-    for part in design.parts():
-        whitened = inverse.T @ design.piece(part)[:-1]
-        values[part] = np.einsum("ij,ij->j", whitened, whitened)
+    weights = np.column_stack([inverse.T, np.zeros(len(inverse))])
+    for piece in design.pieces():
+        whitened = piece.combine(weights)
+        values[piece.part] = np.einsum("ij,ij->j", whitened, whitened)
     return np.minimum(values, 1 - 1e-8)
 
 

@@ -38,5 +38,9 @@ def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> dict[int, bool
     variances = np.maximum(squares - sums[:, 0] ** 2 / n, 1e-100)
     statistics = np.cumsum(sums[:, 1:] ** 2, axis=1) / variances[:, None]
     clear = (statistics > _LIMITS).any(axis=1)
-    possible = (statistics > _LENIENT_LIMITS).any(axis=1) & np.isin(lags, lenient)
-    return {lags[k]: bool(clear[k]) for k in np.flatnonzero(clear | possible).tolist()}
+    possible = (statistics > _LENIENT_LIMITS).any(axis=1)
+    return {
+        lag: is_clear
+        for lag, is_clear, may in zip(lags, clear.tolist(), possible, strict=True)
+        if is_clear or (may and lag in lenient)
+    }

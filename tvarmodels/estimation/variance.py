@@ -23,7 +23,7 @@ _LEAST_PER_BIN = 5
 _SMOOTHNESS_STEPS = 14
 # The best smoothing overall lags behind a trend at the ends. So without clusters the
 # curve is an integrated random walk, with a multiple of the likeliest variance.
-_WALK, _INTEGRATED_WALK, _EITHER = slice(0, 1), slice(1, 2), slice(0, 2)
+_WALK, _INTEGRATED_WALK, _EITHER = (0,), (1,), (0, 1)
 _LOOSENESS = 4.0
 # The end still lags. The outlook goes on by so many bins, and part way to the end of a
 # random walk of this looseness, which turns sooner.
@@ -214,32 +214,41 @@ def smoothness_priors(bins: int) -> tuple[Array, Array]:
     return np.array(axes), np.array(ratios)
 
 
+@lru_cache
+def _smoothers(
+    bins: int, families: tuple[int, ...], looseness: float, correlations: int
+) -> tuple[Array, ...]:
+    """Tabulate what does not depend on the data."""
+    axes, ratios = (values[list(families)] for values in smoothness_priors(bins))
+    # The axes are close to cosines, on which an AR(1) is close to diagonal.
+    rho, frequencies = _CORRELATIONS[:correlations, None], np.arange(bins) / bins
+    spectra = (1 - rho**2) / (1 + rho**2 - 2 * rho * np.cos(np.pi * frequencies))
+    noises = spectra[:, None, None, 1:]  # by correlation, family, smoothness and axis
+    damping = noises / np.where(rho > 0, 1, looseness)[..., None, None]
+    volumes = np.log(noises + ratios).sum(axis=3)
+    return axes, spectra, 1 / (noises + ratios), volumes, ratios / (damping + ratios)
+
+
 def _average_smoother(
-    logs: Array, families: slice, looseness: float, clustering: float
+    logs: Array, families: tuple[int, ...], looseness: float, clustering: float
 ) -> tuple[Array, float, Array]:
     """Average linear smoothers by their marginal likelihood on the log scale."""
     bins = len(logs)
-    axes, ratios = (values[families] for values in smoothness_priors(bins))
     odds = (
         np.log([1 - clustering + 1e-12, *[clustering / 3] * 3])
         if clustering
         else np.zeros(1)
     )
-    # The axes are close to cosines, on which an AR(1) is close to diagonal.
-    rho = _CORRELATIONS[: len(odds), None]
-    spectra = (1 - rho**2) / (
-        1 + rho**2 - 2 * rho * np.cos(np.arange(bins) * np.pi / bins)
+    axes, spectra, precisions, volumes, shares = _smoothers(
+        bins, families, looseness, len(odds)
     )
-    noises = spectra[:, None, None, 1:]  # by correlation, family, smoothness and axis
-    energy = (logs @ axes)[:, None, :] ** 2
-    noise = np.maximum((energy / (noises + ratios)).mean(axis=3), 1e-12)
-    volumes = np.log(noises + ratios).sum(axis=3)
+    energy = (logs @ axes)[:, :, None] ** 2
+    noise = np.maximum((precisions @ energy)[..., 0] / (bins - 1), 1e-12)
     evidence = odds[:, None, None] - 0.5 * ((bins - 1) * np.log(noise) + volumes)
     evidence[..., 0] += np.log(_SMOOTHNESS_STEPS / 2)  # a third of the prior: no change
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
-    damping = noises / np.where(rho > 0, 1, looseness)[..., None, None]
-    gains = np.einsum("cfs,cfsk->fk", weights, ratios / (damping + ratios))
+    gains = np.einsum("cfs,cfsk->fk", weights, shares)
     smoother = ((axes * gains[:, None, :]) @ axes.transpose(0, 2, 1)).sum(axis=0)
     spectrum = weights.sum(axis=(1, 2)) @ spectra
     return smoother + 1 / bins, float((weights * noise).sum()), spectrum

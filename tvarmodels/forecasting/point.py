@@ -16,7 +16,7 @@ from ..estimation.estimate import refit
 from ..estimation.fit import CovarianceRule, Fit
 from ..utils.checks import check_int
 from ..utils.limits import MAX_DIRECT_STEPS, check_cells
-from ..utils.recursion import integrated, inverse_roots, recurse
+from ..utils.recursion import UNIT_ROOT, integrated, inverse_roots, recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
@@ -31,10 +31,13 @@ _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
 
-def end_root(fit: Fit) -> float:
-    """Return the largest inverse root, in modulus, at the end of the sample."""
+def explosive_root(fit: Fit) -> float:
+    """Return the modulus of the largest inverse root at the end, if above 1; else 0."""
     phi = fit.lag_matrix(fit.paths(np.ones(1)))
-    return float(np.abs(inverse_roots(phi)).max(initial=0))
+    if np.abs(phi).sum() <= 1:
+        return 0.0
+    root = float(np.abs(inverse_roots(phi)).max())
+    return root if root > UNIT_ROOT else 0.0
 
 
 def shock_inflation(fit: Fit) -> float:

@@ -43,7 +43,7 @@ class Directions:
         is_cosine = type(basis) is Cosine
         count = max(cosines, sizes[-1]) if is_cosine else cosines
         self._parts: list[Callable[[Array], Array]] = [partial(cosine_rows, size=count)]
-        self._count = count
+        self._count, self.is_smooth = count, True
         # For each size, its rows other than the constant.
         self.moving = {
             size: range(1, size)
@@ -57,6 +57,7 @@ class Directions:
         start = len(self)
         self._parts.append(partial(_step_rows, times))
         self._count += len(times)
+        self.is_smooth = False
         self.moving = {k: range(start + k, start + k + 1) for k in range(len(times))}
         return list(self.moving)
 
@@ -68,6 +69,7 @@ class Directions:
         start = len(self)
         self._parts.append(sieve)
         self._count += sieve.size
+        self.is_smooth &= sieve.is_smooth
         return range(start + sieve.first, start + sieve.size)
 
     def __call__(self, t: Array) -> Array:
@@ -77,6 +79,9 @@ class Directions:
 
 
 def z_scores(statistics: Array) -> Array:
-    """Standardise a sum of squares, given first for the data and then for the draws."""
+    """Standardise sums of squares: in each row the data's, then those of the draws."""
     root = np.cbrt(statistics)  # close to normal, after Wilson and Hilferty
-    return (root - root[1:].mean()) / max(root[1:].std(), 1e-100)
+    root -= root[..., 1:].mean(axis=-1, keepdims=True)
+    draws = root[..., 1:]
+    spread = np.sqrt(np.einsum("...j,...j", draws, draws) / draws.shape[-1])
+    return root / np.maximum(spread, 1e-100)[..., None]

@@ -35,7 +35,7 @@ def cosine_design(
     blocks = tuple(Block(term, 0, size) for term, size in sizes.items() if size)
     functions = partial(cosine_rows, size=max([1, *sizes.values()]))
     scaling = problem.scaling if centred else uncentred(problem.scaling)
-    return Design(problem, blocks, functions, problem.rows(lags), scaling)
+    return Design(problem, blocks, functions, problem.rows(lags), scaling, smooth=True)
 
 
 def find_steps(design: Design, gram: Array) -> list[range]:
@@ -60,7 +60,8 @@ def _best_steps(design: Design, gram: Array) -> list[range]:
     order = np.r_[0, cosines : design.width, 1:cosines]  # the optional columns last
     first = design.width - cosines
     cuts = np.arange(0, m, length)
-    tails = np.cumsum(_bin_sums(design, length)[:, ::-1], axis=1)[:, ::-1]
+    sums = np.hstack(list(design.block_sums(length, design.weights)))
+    tails = np.cumsum(sums[:, ::-1], axis=1)[:, ::-1]
     # Cholesky's factor, continued by a row for each candidate and for the response.
     lower = np.linalg.cholesky(submatrix(gram, order) + 1e-9 * m * np.eye(len(order)))
     rotated = np.linalg.solve(lower, np.column_stack([tails[order], gram[order, -1]]))
@@ -109,18 +110,6 @@ def _best_steps(design: Design, gram: Array) -> list[range]:
     found = sorted(cuts[best[size]] for best in taken[:count])
     rows, doubt = positions(design.rows), length - 1
     return [range(rows[k - doubt], rows[min(k + doubt, m - 1)] + 1) for k in found]
-
-
-def _bin_sums(design: Design, length: int) -> Array:
-    """Sum each column and the response, times the first column, over bins of rows."""
-    step = length * max(2048 // length, 1)
-    pieces = (design.piece(slice(k, k + step)) for k in range(0, len(design), step))
-    return np.hstack(
-        [
-            np.add.reduceat(p * p[0], np.arange(0, p.shape[1], length), axis=1)
-            for p in pieces
-        ]
-    )
 
 
 def with_steps(problem: Problem, steps: Sequence[range]) -> Problem:

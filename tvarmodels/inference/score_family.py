@@ -119,7 +119,9 @@ class _Layout:
         scaling = problem.scaling if null.centred else uncentred(problem.scaling)
         rows = problem.rows(null.lags)
         whole = Design(problem, (*blocks, *extra), self.directions, rows, scaling)
-        whole = replace(whole, offset=_known_part(whole, null))
+        whole = replace(
+            whole, offset=_known_part(whole, null), smooth=self.directions.is_smooth
+        )
         restricted = replace(whole, blocks=blocks)
         if all(block.stop <= self.cosines for block in blocks):
             few = partial(cosine_rows, size=self.cosines)
@@ -188,7 +190,7 @@ class ScoreFamily:
         self._gram = gram[k:-1, k:-1] - overlap.T @ overlap + ridge
         observed = gram[k:-1, -1] - overlap.T @ rotated
         drawn = draws[:, k:] - draws[:, :k] @ (inverse @ overlap)
-        self._scores = np.column_stack([observed, drawn.T])
+        self._scores = np.ascontiguousarray(np.vstack([observed, drawn]).T)
         terms, functions = (part[k:].tolist() for part in whole.layout)
         keys = zip((whole.terms[term] for term in terms), functions, strict=True)
         self._column = {key: column for column, key in enumerate(keys)}
@@ -198,20 +200,24 @@ class ScoreFamily:
         """Return the largest z-score of any candidate: for the data, then each draw."""
         layout = self._layout
         candidates = [c for group in layout.groups() for c in layout.candidates(group)]
-        return np.max(
-            [self._z(c, layout.given) - layout.handicap(c) for c in candidates], axis=0
-        )
+        handicaps = np.array([layout.handicap(c) for c in candidates])
+        return np.max(self._z(candidates, layout.given) - handicaps[:, None], axis=0)
 
     def by_term(self) -> dict[Term, Array]:
         """Return the same for each term alone, with the other terms free to move."""
         layout, largest = self._layout, {}
         for term in layout.tested:
             others = layout.given + [other for other in layout.tested if other != term]
-            z = [self._z(candidate, others) for candidate in layout.candidates((term,))]
-            largest[term] = np.max(z, axis=0)
+            largest[term] = self._z(layout.candidates((term,)), others).max(axis=0)
         return largest
 
-    def _z(self, candidate: Candidate, given: Sequence[Term]) -> Array:
+    def _z(self, candidates: Sequence[Candidate], given: Sequence[Term]) -> Array:
+        statistics = np.array([self._statistics(c, given) for c in candidates])
+        # Columns that the null holds already, as a dummy's step, leave only rounding.
+        statistics[statistics.mean(axis=1) <= self._negligible] = 0
+        return z_scores(statistics)
+
+    def _statistics(self, candidate: Candidate, given: Sequence[Term]) -> Array:
         nuisance, tested = (
             [
                 self._column[t, k]
@@ -228,6 +234,4 @@ class ScoreFamily:
                 "the series' mean, or use fewer lags or a smaller basis."
             )
         whitened = invert_upper(r)[:, len(nuisance) :].T @ self._scores[columns]
-        statistics = np.einsum("ij,ij->j", whitened, whitened)
-        # Columns that the null holds already, as a dummy's step, leave only rounding.
-        return z_scores(statistics * (statistics.mean() > self._negligible))
+        return np.einsum("ij,ij->j", whitened, whitened)

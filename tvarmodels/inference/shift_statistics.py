@@ -189,7 +189,7 @@ class ShiftRegression:
         """Combine the alternatives; the data's column comes before the draws'."""
         handicaps = [0, 1, *(1 + (size > MODERATE_SIZE) for size in self.sizes)]
         handicaps += [_DRIFT_HANDICAPS] * bool(self.sizes)
-        z = np.array(list(map(z_scores, values)))
+        z = z_scores(np.asarray(values))
         return (z - _HANDICAP * np.array(handicaps)[:, None]).max(axis=0)
 
 

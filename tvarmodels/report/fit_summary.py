@@ -11,10 +11,9 @@ from statsmodels.iolib.table import SimpleTable
 from ..basis import Basis, Piecewise, Wavelet
 from ..data.sample import Sample
 from ..estimation.fit import Fit, FrozenFit
-from ..forecasting.point import end_root
+from ..forecasting.point import explosive_root
 from ..inference import diagnostics
 from ..timeline.labels import show
-from ..utils.recursion import UNIT_ROOT
 from .changes import Changes
 from .hypothesis import HypothesisTest
 from .idle import idle_notes
@@ -215,7 +214,7 @@ def _notes(fit: Fit, index: pd.Index) -> list[str]:
             "This basis forces each coefficient to end where it starts, so forecasts "
             "borrow from the start of the sample. Cosine does not."
         )
-    if end_root(fit) > UNIT_ROOT:
+    if explosive_root(fit):
         notes.append("The dynamics at the end of the sample are explosive.")
     if isinstance(fit, FrozenFit) and fit.borrowed:
         notes.append("The coefficients were estimated on other data, and not refitted.")

@@ -22,7 +22,6 @@ from ..report.text import listing
 from ..timeline.labels import is_by_step, step_labels
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DRAWS
-from ..utils.recursion import UNIT_ROOT
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
 from .base import ResultsBase
@@ -61,10 +60,10 @@ class ForecastsMixin(ResultsBase):
                     "the effect that it had.",
                     TVARWarning,
                 )
-        root = point.end_root(self._fit)
+        root = point.explosive_root(self._fit)
         # A root just past 1 is the fit's imitation of a trend, of which it has warned.
         mild = self._fit.method == "shrinkage" and root < _MILD_ROOT
-        if root > UNIT_ROOT and not (mild and advice(self._sample)):
+        if root and not (mild and advice(self._sample)):
             warn(
                 "The dynamics at the end of the sample are explosive (an inverse root "
                 f"has modulus {root:.3f}), so forecasts grow without bound. "

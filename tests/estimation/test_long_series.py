@@ -1,0 +1,52 @@
+"""Long series take other routes, which must lead to the same numbers."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tvarmodels import TVARModel
+from tvarmodels.basis import Basis, Cosine, Fourier, Legendre
+from tvarmodels.simulation import simulate
+
+N = 90_000
+
+
+def by_lstsq(y, basis):
+    """Return the residuals of two lags on the whole design."""
+    functions = basis(np.arange(3, len(y) + 1) / len(y))
+    design = np.hstack([functions * x[:, None] for x in (y[2:] ** 0, y[1:-1], y[:-2])])
+    rows = ~np.isnan(design.sum(axis=1) + y[2:])
+    design, response = design[rows] / np.abs(design[rows]).max(axis=0), y[2:][rows]
+    return response - design @ np.linalg.lstsq(design, response, rcond=None)[0]
+
+
+class Spike(Basis):
+    """Its second function falls between any nodes of an interpolation."""
+
+    def evaluate(self, t):
+        return np.column_stack([np.ones_like(t), t + 5 * (np.abs(t - 0.41) < 5e-5)])
+
+
+@pytest.mark.parametrize("basis", [Legendre(8), Cosine(12), Fourier(5), Spike(2)])
+@pytest.mark.parametrize("lags", [[0.5, lambda t: 0.3 * t], [1.6, -0.6 - 1e-7]])
+@pytest.mark.parametrize("gap", [slice(0), slice(40_000, 41_000)])
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+def test_least_squares(basis, lags, gap):
+    y = simulate(N, lags, rng=1)
+    y[gap] = np.nan
+    residuals = np.asarray(TVARModel(y, 2, basis, missing="skip").fit().resid)
+    assert_allclose(residuals[~np.isnan(residuals)], by_lstsq(y, basis), atol=1e-6)
+
+
+def test_the_automatic_fit_and_test(monkeypatch):
+    y = simulate(N, [lambda t: 0.3 + 0.02 * t], rng=2) + (np.arange(N) > N / 3)
+
+    def figures():
+        results = TVARModel(y).fit()
+        return [*results.forecast(3), results.test_stability().statistic]
+
+    quick = figures()
+    monkeypatch.setattr(
+        "tvarmodels.estimation.design.local_coefficients", lambda *_: None
+    )
+    assert_allclose(quick, figures(), rtol=1e-6)
