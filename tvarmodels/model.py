@@ -6,7 +6,7 @@ import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -34,6 +34,9 @@ from .utils.checks import check_choice, check_flag, check_int
 from .utils.limits import MAX_PARAMETERS
 from .utils.typing import Array
 from .utils.warn import warn
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["TVARModel"]
 
@@ -88,6 +91,12 @@ class TVARModel:
     See Also
     --------
     TVARModel.auto : Choose the transform, the differencing and the seasons.
+
+    Notes
+    -----
+    Any series with a short memory and a slowly changing law is close to such an
+    autoregression, if the order may grow. For a series that trends or wanders, use
+    ``diff``, ``trend="ct"`` or :meth:`auto`.
 
     References
     ----------
@@ -179,6 +188,11 @@ class TVARModel:
         that returns to a line gets ``trend="ct"``. Others get ``diff="auto"``, or
         ``diff=1`` if they are long, after the transform that suits them.
 
+        References
+        ----------
+        Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. Journal of
+        the Royal Statistical Society B, 26.
+
         Examples
         --------
         >>> from statsmodels.datasets import co2
@@ -228,6 +242,14 @@ class TVARModel:
         Returns
         -------
         TVARModel
+
+        Examples
+        --------
+        >>> from statsmodels.datasets import macrodata
+        >>> from tvarmodels import TVARModel
+        >>> data = macrodata.load_pandas().data
+        >>> TVARModel.from_formula("infl ~ unemp + center(m1)", data, 2).exog_names
+        ['unemp', 'center(m1)']
         """
         import patsy
 
@@ -278,6 +300,25 @@ class TVARModel:
         Returns
         -------
         TVARResults
+
+        Notes
+        -----
+        Least squares regresses the series on each term times each basis function.
+        Shrinkage puts a random-walk prior on each coefficient function, and averages
+        over the size of its steps and over the order by marginal likelihood. Residuals,
+        covariances and the variance are computed when they are first needed.
+
+        References
+        ----------
+        Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
+        series, with inference and applications.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel, us_inflation
+        >>> model = TVARModel(us_inflation())
+        >>> model.fit().method, model.fit("ols").method
+        ('shrinkage', 'ols')
         """
         method = check_choice("method", method, METHODS)
         rule = CovarianceRule(check_choice("cov_type", cov_type, COV_TYPES))
@@ -358,6 +399,31 @@ class TVARModel:
     def formula(self) -> str | None:
         """The formula, if the model came from one."""
         return self._sample.formula
+
+    def plot(self, fig: Figure | None = None) -> Figure:
+        """Draw the series, and below it the transformed series if that differs.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .report import plots
+
+        sample = self._sample
+        parts = [pd.Series(self.endog, self.index, name=self.endog_names)]
+        if (name := sample.modelled_name) != self.endog_names:
+            parts.append(pd.Series(sample.problem.y, sample.axis.index, name=name))
+        return plots.series(parts, fig)
+
+    def _repr_html_(self) -> str:
+        from .report.preparation import specification_table
+
+        return specification_table(self._sample).as_html()
 
     def __repr__(self) -> str:
         options = {

@@ -135,3 +135,10 @@ def test_prices_are_forecast_as_prices(tmp_path, capsys, flags, build):
     assert document["model"]["diff"] == model.diff
     assert main([FRED, "--auto", "--lags", "2"]) == 2
     assert "Leave out --lags" in capsys.readouterr().err
+
+
+def test_a_transformed_series_is_labelled_as_such(tmp_path, capsys):
+    target, name = tmp_path / "out.json", read_series(FRED).name
+    assert main([FRED, "--transform", "log-return", "--output", str(target)]) == 0
+    assert f"Forecast of log-return({name})" in capsys.readouterr().out
+    assert f"{name}.L1" in json.loads(target.read_text())["coefficients"]["terms"]

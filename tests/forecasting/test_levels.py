@@ -96,11 +96,12 @@ def test_the_fit_describes_the_transformed_series(fit, gdp, transform, function)
 
 @pytest.mark.parametrize("diff", [1, 2, "auto"])
 def test_paths_agree_with_the_intervals(gdp, diff):
-    results = TVARModel(gdp, transform="log", diff=diff).fit()
+    # Leverage would skew the sums of shocks, which the normal intervals ignore.
+    results = TVARModel(gdp, transform="log", diff=diff).fit(volatility="smooth")
     paths = results.simulate(12, paths=20_000, errors="normal")
     forecast = results.get_forecast(12)
     gaps = (paths.median(axis=1) - forecast.predicted_mean) / paths.std(axis=1)
-    assert gaps.abs().max() < 0.06  # leverage skews sums of shocks a little
+    assert gaps.abs().max() < 0.035  # four standard errors
     assert_allclose(
         paths.quantile([0.025, 0.975], axis=1).T, forecast.conf_int(), 0.015
     )

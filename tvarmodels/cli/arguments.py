@@ -110,7 +110,7 @@ def build_parser() -> argparse.ArgumentParser:
     add(
         "--plot",
         metavar="FILE",
-        help="draw the forecast and coefficients: .png, .pdf or .svg",
+        help="draw the changes, forecast and coefficients: .png, .pdf or .svg",
     )
     add("--output", metavar="FILE", help="write the results: .csv or .json")
 

@@ -71,13 +71,19 @@ def write_results(
             shared = {
                 "column": csv_text(facts["column"]),
                 "stability_pvalue": test and test.pvalue,
+                "transform": facts["transform"],
             }
             writer = csv.DictWriter(file, [*steps[0], *shared], lineterminator="\n")
             writer.writeheader()
             writer.writerows(step | shared for step in steps)
             return
         verdict = ("method", "statistic", "pvalue", "null_hypothesis", "conclusion")
-        coefficients = results.coefficients()
+        # Programs know the lags by the column's name, whatever was done to it.
+        coefficients = results.coefficients().rename(
+            columns=lambda term: term.replace(
+                f"{results.model.endog_names}.L", f"{facts['column']}.L"
+            )
+        )
         document = facts | {
             "method": results.method,
             "lags": results.lags,
@@ -95,17 +101,20 @@ def write_results(
 
 
 def write_plot(name: str, results: TVARResults, forecast: PredictionResults) -> None:
-    """Draw the forecast above the coefficient functions, with no need of a screen."""
+    """Draw what changed beside the forecast and the coefficients, with no screen."""
     from matplotlib.figure import Figure
 
-    varying = sum(name.endswith("[0]") for name in results.param_names)
-    panels = min(varying or 4, 8)
-    rows = panels if panels <= 4 else -(-panels // 2)
-    figure = Figure(figsize=(7, 3 + 1.7 * rows), layout="constrained")
-    parts: Any = figure.subfigures(2, height_ratios=[3, 1.7 * rows])
-    top, bottom = parts
+    figure = Figure(figsize=(14, 8), layout="constrained")
+    halves: Any = figure.subfigures(1, 2)
+    try:
+        results.plot(fig=halves[0])
+    except ValueError:  # the summary says why no changes were looked for
+        results.model.plot(halves[0])
+    top, bottom = halves[1].subfigures(2, height_ratios=[1, 2])
     ax = top.add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     forecast.plot(ax=ax)
-    results.plot_coefficients(results.coefficients(1).columns[:panels], fig=bottom)
-    figure.savefig(name, dpi=150)
+    varying = sum(name.endswith("[0]") for name in results.param_names)
+    terms = results.coefficients(1).columns[: min(varying or 4, 8)]
+    results.plot_coefficients(terms, fig=bottom)
+    figure.savefig(name, dpi=120)

@@ -20,9 +20,8 @@ from .arguments import REPLACEMENTS, build_parser, in_option_terms
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 2 after a user's mistake."""
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # names may not fit the console's code page
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Names may not fit the console's code page.
         sys.stdout.reconfigure(errors="replace")
     try:
         with collected_warnings() as caught:
@@ -84,7 +83,8 @@ def _run(options: argparse.Namespace) -> str:
         "Forecast",
         "Std err",
     ]
-    ahead = Report([table(rows, [*header, "Lower 95%", "Upper 95%"], "Forecast")])
+    title = f"Forecast of {model.endog_names}"
+    ahead = Report([table(rows, [*header, "Lower 95%", "Upper 95%"], title)])
     report = "\n\n".join(
         ["\n".join(map(one_line, lines)), str(results.summary()), str(ahead)]
     )

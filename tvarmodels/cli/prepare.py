@@ -62,7 +62,8 @@ def transform(series: pd.Series, kind: str, missing: str) -> pd.Series:
         if missing == "drop"
         else series.diff()
     )
-    return changes.abs() if kind == "abs-log-return" else changes
+    changes = changes.abs() if kind == "abs-log-return" else changes
+    return changes.rename(f"{kind}({series.name})")
 
 
 def model(series: pd.Series, options: argparse.Namespace, missing: str) -> TVARModel:

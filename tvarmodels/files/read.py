@@ -93,6 +93,11 @@ def read_series(
     ------
     ValueError
         If the file is ambiguous, too large or damaged. A bad cell is named by line.
+
+    Examples
+    --------
+    >>> from tvarmodels import read_series
+    >>> prices = read_series("prices.csv", "Close")  # doctest: +SKIP
     """
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))

@@ -11,6 +11,7 @@ from ..timeline.labels import show
 from .text import Summarised, probability
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
 
@@ -34,8 +35,8 @@ class StablePeriod(Summarised):
         (for the repeated testing) and ``stable``.
     """
 
-    def __init__(self, windows: Windows, index: pd.Index, alpha: float) -> None:
-        self.alpha = alpha
+    def __init__(self, windows: Windows, series: pd.Series, alpha: float) -> None:
+        self.alpha, self._series, index = alpha, series, series.index
         self.table = pd.DataFrame(
             {
                 "nobs": windows.lengths,
@@ -76,3 +77,22 @@ class StablePeriod(Summarised):
             else f"{level}, even the shortest window shows a change."
         )
         return Report([table(rows, header, "Longest stable recent period")], [note])
+
+    def plot(self, fig: Figure | None = None) -> Figure:
+        """Draw the series with the period shaded, and the p-value of each window.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from . import plots
+
+        lengths, pvalues = (
+            self.table[k].to_numpy() for k in ("nobs", "pvalue_adjusted")
+        )
+        return plots.stable_period(self._series, lengths, pvalues, self.alpha, fig)

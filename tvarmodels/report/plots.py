@@ -1,6 +1,6 @@
 """The pictures. Each takes plain tables, and returns its figure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -78,9 +78,13 @@ def volatility(
 
 
 def fan(
-    history: pd.Series, mean: pd.Series, bands: Mapping[int, Array], ax: Axes | None
+    history: pd.Series,
+    mean: pd.Series,
+    within: int,
+    bands: Mapping[str, Array],
+    ax: Axes | None,
 ) -> Figure:
-    """The end of the series, and forecasts with nested intervals."""
+    """The series, and predictions with nested intervals; some are ``within`` it."""
     fig, ax = single(ax)
     past, ahead = time_values(history.index), time_values(mean.index)
     if is_by_step(mean.index):
@@ -88,16 +92,13 @@ def fan(
         ax.set_xlabel("Steps from the last observation")
     ax.plot(past, history.to_numpy(), color="black", lw=1, label="Observed")
     # A fan that lies wholly in the future opens from the last observation.
-    joined = int(
-        is_by_step(mean.index)
-        or (mean.index[0] not in history.index and ahead[0] > past[-1])
-    )
+    joined = int(not within)
     x, start = np.append(past[-1:][:joined], ahead), history.to_numpy()[-1:][:joined]
     ax.plot(x, np.append(start, mean.to_numpy()), color=BLUE, label=mean.name)
     for k, (level, bounds) in enumerate(bands.items()):
         lower, upper = (np.append(start, side) for side in bounds.T)
         shade = ("#d5e2f0", "#aec7e2", "#82a9d2")[k]
-        ax.fill_between(x, lower, upper, color=shade, lw=0, label=f"{level}%", zorder=1)
+        ax.fill_between(x, lower, upper, color=shade, lw=0, label=level, zorder=1)
     ax.set_ylabel(plain(history.name))
     finish_time_axis(ax, x)
     legend(ax)
@@ -140,7 +141,7 @@ def diagnostics(
     return fig
 
 
-def spectrum(densities: pd.DataFrame, ax: Axes | None) -> Figure:
+def spectrum(densities: pd.DataFrame, label: str, ax: Axes | None) -> Figure:
     """The spectral density by date and frequency; grey where it does not exist."""
     from matplotlib.colors import LogNorm
 
@@ -161,8 +162,40 @@ def spectrum(densities: pd.DataFrame, ax: Axes | None) -> Figure:
         x, cycles, values, norm=scale, shading="nearest", rasterized=True
     )
     ax.set(facecolor="0.85", ylabel="Cycles per observation", ylim=(0, 0.5))
-    ax.figure.colorbar(mesh, ax=ax, label="Spectral density")
+    ax.figure.colorbar(mesh, ax=ax, label=label)
     finish_time_axis(ax, x)
+    return fig
+
+
+def series(parts: Sequence[pd.Series], fig: Figure | None) -> Figure:
+    """A panel for each series."""
+    fig, axes = panels(len(parts), fig, height=2.3)
+    for ax, part in zip(axes, parts, strict=True):
+        x = time_values(part.index)
+        ax.plot(x, part.to_numpy(), color=BLUE, lw=0.8)
+        ax.set_ylabel(plain(part.name))
+        finish_time_axis(ax, x)
+    return fig
+
+
+def stable_period(
+    values: pd.Series, lengths: Array, pvalues: Array, alpha: float, fig: Figure | None
+) -> Figure:
+    """The series with its stable period, over the p-value of each window."""
+    fig, (top, bottom) = panels(2, fig, height=2.3)
+    x = time_values(values.index)
+    top.plot(x, values.to_numpy(), color=GREY, lw=0.7, label="Series")
+    if length := lengths[pvalues > alpha].max(initial=0):
+        top.axvspan(x[-length], x[-1], color=BLUE, alpha=0.15, label="Stable period")
+    top.set_ylabel(plain(values.name))
+    bottom.plot(x[-lengths], pvalues, "o-", color=BLUE, label="Window from this date")
+    bottom.axhline(alpha, color=ORANGE, ls="--", lw=1, label=f"{100 * alpha:g}% level")
+    bottom.set(ylabel="Adjusted p-value", yscale="log")
+    bottom.yaxis.set_major_formatter("{x:g}")
+    for ax in (top, bottom):
+        finish_time_axis(ax, x)
+        ax.set_xlim(x[0], x[-1])
+        legend(ax)
     return fig
 
 

@@ -50,7 +50,9 @@ class PredictionResults:
         rows: Array | slice,
         paths: Array | None = None,
         simulate: Callable[[], Array] | None = None,
+        within: int = 0,
     ) -> None:
+        self._within = within  # how many predict the last values of the history
         self._rows = rows  # of the paths, which have every step
         self._simulate = simulate  # draws paths with the residuals' tails
         self._transform = transform  # the scale of the other arguments, but history
@@ -230,15 +232,25 @@ class PredictionResults:
         columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         return pd.DataFrame(values, self.row_labels, columns)
 
-    def plot(self, history: int | None = None, ax: Axes | None = None) -> Figure:
-        """Draw a fan of 50%, 80% and 95% intervals after the end of the series.
+    def plot(
+        self,
+        history: int | None = None,
+        ax: Axes | None = None,
+        *,
+        alpha: float | None = None,
+    ) -> Figure:
+        """Draw the predictions and their intervals, with the series up to them.
 
         Parameters
         ----------
         history : int, optional
-            How many observations to show; by default four for each step, at least 40.
+            How many observations to show. By default those that are predicted; before
+            a forecast, four for each step and at least 40.
         ax : matplotlib.axes.Axes, optional
             Where to draw; a new figure by default.
+        alpha : float, optional
+            One less the coverage of a single interval. By default there is a fan of
+            50%, 80% and 95%.
 
         Returns
         -------
@@ -246,10 +258,12 @@ class PredictionResults:
         """
         from . import plots
 
-        count = max(40, 4 * len(self._mean)) if history is None else history
-        shown = self._history.iloc[-check_int("history", count, 1) :]
-        bands = {level: self._bounds(1 - level / 100) for level in (95, 80, 50)}
-        name = "Forecast" if self._transform.kind is None else "Median forecast"
-        return plots.fan(
-            shown, pd.Series(self._point, self.row_labels, name=name), bands, ax
-        )
+        ahead = len(self._mean) - self._within
+        usual = self._within + (self._within == 0) * max(40, 4 * ahead)
+        count = check_int("history", usual if history is None else history, 1)
+        alphas = (0.05, 0.2, 0.5) if alpha is None else (check_alpha(alpha),)
+        bands = {f"{100 * (1 - a):g}%": self._bounds(a) for a in alphas}
+        name = "Prediction" if self._within else "Forecast"
+        name = name if self._transform.kind is None else f"Median {name.lower()}"
+        point = pd.Series(self._point, self.row_labels, name=name)
+        return plots.fan(self._history.iloc[-count:], point, self._within, bands, ax)

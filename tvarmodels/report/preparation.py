@@ -6,10 +6,29 @@ from ..data.advice import advice
 from ..data.sample import Sample
 from ..estimation.fit import Fit
 from .tables import table
-from .text import listing, number
+from .text import integers, listing, number
 
 _TRANSFORMS = {None: "no transform", "log": "the logarithm", "sqrt": "the square root"}
 _DIFFERENCES = {0: "no differencing", 1: "first differences", 2: "second differences"}
+
+
+def specification_table(sample: Sample) -> SimpleTable:
+    """Return what a model is, before it is fitted."""
+    spec, dataset = sample.spec, sample.dataset
+    rows = {
+        "Series": dataset.name,
+        "Sample": dataset.axis.extent,
+        "Modelled as": sample.modelled_name != dataset.name and sample.modelled_name,
+        "Differences": spec.diff,
+        "Lags": "to be chosen" if spec.lags is None else integers(spec.lags),
+        "Basis": repr(spec.basis),
+        "Trend": "ct" if spec.linear else spec.trend,
+        "Seasons": spec.seasons and spec.seasons.period,
+        "Formula": sample.formula,
+        "Regressors": listing(dataset.exog_names),
+    }
+    shown = [[name, value] for name, value in rows.items() if value]
+    return table(shown, title="Time-varying autoregression, not yet fitted")
 
 
 def preparation_notes(sample: Sample, fit: Fit) -> list[str]:

@@ -10,10 +10,12 @@ import pandas as pd
 
 from ..basis import Basis
 from ..estimation.selection import Selection
+from .text import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
 
 
 class OrderSelection:
@@ -44,6 +46,23 @@ class OrderSelection:
     def __repr__(self) -> str:
         chosen = f"lags={self.lags}, basis={self.basis!r}"
         return f"OrderSelection({chosen}, criterion={self.criterion!r})"
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+    def summary(self) -> Summary:
+        """Return the table of the criterion, and the choice.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        from .tables import Report, table
+
+        rows = [[lags, *map(number, row)] for lags, *row in self.table.itertuples()]
+        header = ["Lags", *(f"Size {size}" for size in self.table.columns)]
+        note = f"The smallest is at lags={self.lags}, basis={self.basis!r}."
+        return Report([table(rows, header, self.criterion.upper())], [note])
 
     @cached_property
     def table(self) -> pd.DataFrame:

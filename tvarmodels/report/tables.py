@@ -119,8 +119,9 @@ class Report(Summary):
     def as_text(self) -> str:
         """Return the tables and notes as plain text."""
         parts = [source.as_text() for source in self.tables]
-        # The rule above the next table closes this one too.
-        parts[:-1] = [part.rpartition("\n")[0] for part in parts[:-1]]
+        for k, following in enumerate(self.tables[1:]):
+            if not following.title:  # its upper rule closes this table too
+                parts[k] = parts[k].rpartition("\n")[0]
         parts += [
             textwrap.fill(note, WIDTH, break_on_hyphens=False) for note in self._notes
         ]

@@ -63,6 +63,17 @@ class ChangesMixin(ResultsBase):
         test_mean, test_stability, test_variance : The tests by themselves.
         find_breaks : Several breaks, and a model that has them.
 
+        Notes
+        -----
+        A date is the best single split, and its interval holds the dates whose
+        likelihood is close to the best. The shape compares the evidence for steps with
+        that for smooth paths. Isolated extreme values are left out, and named.
+
+        References
+        ----------
+        Bai, J. and Perron, P. (2003). Computation and analysis of multiple structural
+        change models. Journal of Applied Econometrics, 18.
+
         Examples
         --------
         >>> from statsmodels.datasets import nile

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..inference import diagnostics
+from ..report.text import number, probability
 from ..utils.checks import check_int
 from ..utils.limits import MAX_LAG, check_cells
 from .base import ResultsBase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+    from statsmodels.iolib.table import SimpleTable
 
 
 class DiagnosticsMixin(ResultsBase):
@@ -83,6 +86,34 @@ class DiagnosticsMixin(ResultsBase):
         )
         return pd.DataFrame(values, index, ["ARCH-LM", "P-value", "DF"]).astype(
             {"DF": int}
+        )
+
+    def diagnostic_summary(self) -> Summary:
+        """Return the three tests of the standardised residuals, as tables.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        from ..report.tables import Report, table
+
+        def by_lag(tests: pd.DataFrame, title: str) -> SimpleTable:
+            rows = [
+                [lag, number(statistic), probability(p), df]
+                for lag, statistic, p, df in tests.itertuples()
+            ]
+            return table(rows, ["Lag", *tests.columns], title)
+
+        normality = self.test_normality()
+        statistic, p, *moments = normality
+        row = [number(statistic), probability(p), *map(number, moments)]
+        return Report(
+            [
+                by_lag(self.test_serial_correlation(), "Autocorrelation"),
+                table([row], list(normality.index), "Normality"),
+                by_lag(self.test_heteroskedasticity(), "ARCH"),
+            ],
+            ["Each test is of the residuals divided by their volatility."],
         )
 
     def plot_diagnostics(

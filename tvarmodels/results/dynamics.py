@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from ..forecasting.point import check_finite
 from ..inference import implied
-from ..utils.checks import check_int
+from ..utils.checks import check_flag, check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.recursion import inverse_roots
+from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from .base import ResultsBase
 
@@ -149,7 +150,11 @@ class DynamicsMixin(ResultsBase):
         return pd.DataFrame(values, labels, pd.RangeIndex(nlags + 1, name="lag"))
 
     def spectral_density(
-        self, frequencies: ArrayLike | None = None, at: Any = None
+        self,
+        frequencies: ArrayLike | None = None,
+        at: Any = None,
+        *,
+        normalize: bool = False,
     ) -> pd.DataFrame:
         """Return the spectral density ``variance / (2 pi |phi(exp(-i w))|**2)``.
 
@@ -159,6 +164,9 @@ class DynamicsMixin(ResultsBase):
             In radians per observation, from 0 to pi; 129 even steps by default.
         at : float, label or a list of either, optional
             As in :meth:`coefficients`.
+        normalize : bool, default False
+            Whether to divide by the series' variance at each date. Each row then
+            integrates to 1 from -pi to pi, and shows the dynamics alone.
 
         Returns
         -------
@@ -172,14 +180,21 @@ class DynamicsMixin(ResultsBase):
                 "frequencies must be a list of radians from 0 to pi. A cycle of length "
                 "k has frequency 2 pi / k."
             )
-        t, labels, phi = self._local(at, len(omega))
-        variance = self._fit.scale**2 * self._fit.variance(t)
-        values = self._where_stationary(
-            "spectrum",
-            labels,
-            phi,
-            lambda rows: implied.spectral_densities(phi[rows], variance[rows], omega),
+        t, labels, phi = self._local(
+            at,
+            max(len(omega), bool(normalize) * max(self._fit.lags, default=0) ** 2 // 2),
         )
+        normalize = check_flag("normalize", normalize)
+
+        def densities(rows: Array) -> Array:
+            if normalize:  # the shocks' share of the variance, by Yule and Walker
+                rho = implied.autocorrelations(phi[rows], phi.shape[1])[:, 1:]
+                variance = 1 - np.sum(phi[rows] * rho, axis=1)
+            else:
+                variance = self._fit.scale**2 * self._fit.variance(t[rows])
+            return implied.spectral_densities(phi[rows], variance, omega)
+
+        values = self._where_stationary("spectrum", labels, phi, densities)
         return pd.DataFrame(values, labels, pd.Index(omega, name="frequency"))
 
     def precision_matrix(self) -> Any:
@@ -202,13 +217,17 @@ class DynamicsMixin(ResultsBase):
         t, _, phi = self._local(None, 4 * max(self._fit.lags, default=1))
         return implied.precision_matrix(phi, self._fit.scale**2 * self._fit.variance(t))
 
-    def plot_spectrum(self, ax: Axes | None = None) -> Figure:
+    def plot_spectrum(
+        self, ax: Axes | None = None, *, normalize: bool = False
+    ) -> Figure:
         """Draw the spectral density by date and frequency; grey where not stationary.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; a new figure by default.
+        normalize : bool, default False
+            As in :meth:`spectral_density`, so that the variance hides nothing.
 
         Returns
         -------
@@ -218,4 +237,6 @@ class DynamicsMixin(ResultsBase):
 
         t, labels = self._plot_grid()
         with collected_warnings():  # the picture marks the explosive dates
-            return plots.spectrum(self.spectral_density(at=t).set_axis(labels), ax)
+            densities = self.spectral_density(at=t, normalize=normalize)
+        label = "Normalised spectral density" if normalize else "Spectral density"
+        return plots.spectrum(densities.set_axis(labels), label, ax)

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from ..basis import Basis
+from ..estimation.design import take
 from ..utils.checks import check_alpha
 from ..utils.typing import Array
 from .base import ResultsBase
@@ -172,6 +173,13 @@ class EstimatesMixin(ResultsBase):
         return self.ssr / self.nobs
 
     @property
+    def rsquared(self) -> float:
+        """The share of the modelled series' variance that the fit explains."""
+        y = take(self._fit.problem.y, self._fit.design.rows)
+        centre = 0 if self._fit.problem.trend == "n" else y.mean()
+        return float(1 - self.ssr / np.sum((y - centre) ** 2))
+
+    @property
     def llf(self) -> float:
         """The Gaussian log likelihood with a constant variance, as in AutoReg."""
         return float(-self.nobs / 2 * (np.log(2 * np.pi * self.sigma2) + 1))
@@ -183,6 +191,17 @@ class EstimatesMixin(ResultsBase):
     def aic(self) -> float:
         """Akaike's information criterion."""
         return self._criterion(2)
+
+    @property
+    def aicc(self) -> float:
+        """Akaike's criterion, corrected for small samples."""
+        spare = self.df_resid - 2
+        return self._criterion(2 * self.nobs / spare) if spare > 0 else np.inf
+
+    @property
+    def fpe(self) -> float:
+        """Akaike's final prediction error."""
+        return self.sigma2 * (self.nobs + self.df_model) / self.df_resid
 
     @property
     def bic(self) -> float:

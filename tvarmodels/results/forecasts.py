@@ -105,8 +105,12 @@ class ForecastsMixin(ResultsBase):
         rows: Array | slice = _EVERY_ROW,
         paths: Array | None = None,
         simulate: Callable[[], Array] | None = None,
+        first: int | None = None,
     ) -> PredictionResults:
-        sample = self._sample
+        """Label predictions, which begin at position ``first`` or after the sample."""
+        sample, n = self._sample, len(self._sample.observed)
+        first = n if first is None else min(first, n)
+        stop = min(first + len(mean), n)
         self._original(mean)
         history = pd.Series(
             sample.observed,
@@ -119,11 +123,12 @@ class ForecastsMixin(ResultsBase):
             errors[rows],
             labels[rows],
             self._labelled,
-            history,
+            history.iloc[:stop],
             sample.spec.transform,
             rows,
             paths,
             simulate,
+            stop - first,
         )
 
     def forecast(
@@ -216,6 +221,25 @@ class ForecastsMixin(ResultsBase):
         Returns
         -------
         PredictionResults
+
+        Notes
+        -----
+        The coefficients stay at their last values, and volatility returns to its slow
+        level. The uncertainty of the estimates enters by the delta method.
+
+        References
+        ----------
+        Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
+        series, with inference and applications.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel, us_inflation
+        >>> results = TVARModel(us_inflation()[:"2004Q4"]).fit()
+        >>> results.get_forecast(2).conf_int(alpha=0.1).round(1)
+                lower  upper
+        2005Q1    1.0    5.1
+        2005Q2    0.8    5.2
         """
         direct, fit = self._is_direct(method), self._fit
         resample = (
@@ -313,7 +337,7 @@ class ForecastsMixin(ResultsBase):
         Series or ndarray
             NaN where the lags are not known, as in AutoReg.
         """
-        mean, _, labels = self._predict(start, end, dynamic, exog, None)
+        mean, _, labels, _ = self._predict(start, end, dynamic, exog, None)
         return self._like_input(self._original(mean), labels, self._fit.problem.name)
 
     def get_prediction(
@@ -339,12 +363,15 @@ class ForecastsMixin(ResultsBase):
         PredictionResults
         """
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
-        return self._prediction(*self._predict(start, end, dynamic, exog, uncertain))
+        mean, errors, labels, first = self._predict(
+            start, end, dynamic, exog, uncertain
+        )
+        return self._prediction(mean, errors, labels, first=first)
 
     def _predict(
         self, start: Any, end: Any, dynamic: Any, exog: Any, uncertain: bool | None
-    ) -> tuple[Array, Array, pd.Index]:
-        """Return means and errors on the transformed scale, and labels.
+    ) -> tuple[Array, Array, pd.Index, int]:
+        """Return means and errors on the transformed scale, labels, and the start.
 
         ``uncertain=None`` skips the errors. Positions are those of the observations.
         """
@@ -384,7 +411,34 @@ class ForecastsMixin(ResultsBase):
             mean[switch:stop] = projection.mean + removed[switch:stop]
             if uncertain is not None:
                 errors[switch:stop] = projection.standard_errors(uncertain)
-        return mean[first:stop], errors[first:stop], labels[first:stop]
+        return mean[first:stop], errors[first:stop], labels[first:stop], first
+
+    def plot_predict(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        *,
+        alpha: float = 0.05,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Draw predictions and their intervals, over what was observed.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog
+            As in :meth:`predict`.
+        alpha : float, default 0.05
+            One less the coverage.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return self.get_prediction(start, end, dynamic, exog).plot(ax=ax, alpha=alpha)
 
     def plot_forecast(
         self,

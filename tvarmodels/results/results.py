@@ -76,6 +76,9 @@ class TVARResults(
             f"{len(self.lags)} lags, {self.nobs} observations; see summary()>"
         )
 
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
     def summary(self, *, params: bool = False) -> Summary:
         """Return the sample, the coefficient functions, the tests and what changed.
 

@@ -78,6 +78,21 @@ class TestingMixin(ResultsBase):
             From ``"l2"`` and ``"plugin"``, if the size was chosen on the same data or
             the parameters are many for the sample.
 
+        Notes
+        -----
+        The adaptive statistic is the largest of many score statistics, over groups of
+        lags and sizes of the basis. Each bootstrap draw has its own largest, so the
+        p-value allows for the search. The mean and the variance may change under the
+        null.
+
+        References
+        ----------
+        Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
+        series, with inference and applications.
+
+        Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing.
+        Wiley.
+
         Examples
         --------
         >>> from tvarmodels import TVARModel
@@ -147,6 +162,11 @@ class TestingMixin(ResultsBase):
         in the intercept, with the lags estimated under each. So power grows with the
         size of a shift, which would otherwise pass for persistence.
 
+        References
+        ----------
+        Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance
+        parameter is present only under the alternative. Econometrica, 62.
+
         Examples
         --------
         >>> from statsmodels.datasets import nile
@@ -191,6 +211,19 @@ class TestingMixin(ResultsBase):
         The statistics are those of :meth:`test_mean`, on the absolute residuals, and
         the null is a GARCH(1,1). In a few hundred observations, a persistent GARCH and
         a change of variance can hardly be told apart.
+
+        References
+        ----------
+        Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance
+        parameter is present only under the alternative. Econometrica, 62.
+
+        Examples
+        --------
+        >>> from tvarmodels import TVARModel
+        >>> from tvarmodels.simulation import simulate
+        >>> y = simulate(400, [0.5], scale=lambda t: 1 + (t > 0.5), rng=1)
+        >>> TVARModel(y).fit().test_variance().pvalue < 0.05
+        True
         """
         problem = self._fit.problem
         outcomes = hypotheses.constant_variance(
@@ -359,4 +392,4 @@ class TestingMixin(ResultsBase):
             check_bootstrap(bootstrap),
             make_rng(rng),
         )
-        return StablePeriod(windows, self._index, alpha)
+        return StablePeriod(windows, self._series, alpha)

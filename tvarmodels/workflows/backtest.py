@@ -110,6 +110,17 @@ def backtest(
     -------
     BacktestResults
 
+    Notes
+    -----
+    Every choice is made again at each origin. A rival that cannot be fitted there is
+    replaced by a simpler one, and a regressor that has not moved yet is left out; the
+    result's ``notes`` say where.
+
+    References
+    ----------
+    Diebold, F. X. and Mariano, R. S. (1995). Comparing predictive accuracy. Journal of
+    Business and Economic Statistics, 13.
+
     Examples
     --------
     >>> from tvarmodels import backtest, us_inflation

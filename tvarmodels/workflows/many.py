@@ -133,6 +133,16 @@ def fit_many(
         Only if asked for: a row per series and ``step``, with its ``date``,
         ``forecast``, ``forecast_se``, ``lower`` and ``upper``.
 
+    Notes
+    -----
+    Each row equals the series' own fit, for any number of workers. Only the stability
+    test's p-values are adjusted.
+
+    References
+    ----------
+    Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate. Journal
+    of the Royal Statistical Society B, 57.
+
     Examples
     --------
     >>> import pandas as pd

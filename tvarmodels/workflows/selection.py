@@ -54,6 +54,16 @@ def select_order(
     -------
     OrderSelection
 
+    Notes
+    -----
+    The paper's test rejects too often at a size that was chosen on the same data, and
+    warns of it. The default test searches again, and allows for that.
+
+    References
+    ----------
+    Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time series,
+    with inference and applications.
+
     Examples
     --------
     >>> from tvarmodels import select_order, us_inflation
