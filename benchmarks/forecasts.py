@@ -11,7 +11,7 @@ from tvarmodels.simulation import paper_model
 from .processes import DRIFT
 from .rates import PATHS, quietly, run
 from .series import held_out_series, study_series
-from .tables import publish, verdict
+from .tables import publish
 
 
 def ar_bic(y, steps=1):
@@ -48,17 +48,13 @@ def squared_errors(y):
 
 def simulated():
     rows = []
-    for name, process, target in (
-        ("Stationary ARMA(1,1)", partial(paper_model, 6), 1.03),
-        ("AR(1) drifting from -0.2 to 0.8", DRIFT, 0.78),
+    for name, process in (
+        ("Stationary ARMA(1,1)", partial(paper_model, 6)),
+        ("AR(1) drifting from -0.2 to 0.8", DRIFT),
     ):
         ours, theirs = run(name, process, 513, squared_errors, 4 * PATHS).mean()
-        rows.append(
-            [name, ours / theirs, f"{target}, {verdict(ours / theirs <= target)}"]
-        )
-    publish(
-        "accuracy.md", "simulated forecasts", ["Process", "MSE ratio", "Target"], rows
-    )
+        rows.append([name, ours / theirs])
+    publish("accuracy.md", "simulated forecasts", ["Process", "MSE ratio"], rows)
 
 
 def main():

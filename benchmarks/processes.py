@@ -45,7 +45,7 @@ DRIFT = ar(lambda t: t - 0.2)
 FAST_WAVE = ar(wave(0.15, cycles=8))
 
 # (model, delta): the power, at n = 256 and 512, of a simpler min-p version of the test
-TARGET_POWER = {
+MIN_P_POWER = {
     ("1", 0.2): (0.51, 0.88),
     ("1", 0.35): (0.91, 1.00),
     ("2", 0.2): (0.26, 0.56),

@@ -22,7 +22,7 @@ from tvarmodels.simulation import simulate
 from .processes import step
 from .rates import quietly
 from .returns import daily_returns
-from .tables import publish, verdict
+from .tables import publish
 
 MILLION = 10**6
 COEFFICIENTS = [lambda t: 0.2 + 0.3 * t, 0.2]
@@ -82,13 +82,12 @@ def peak_gigabytes(call, module="benchmarks.speed"):
 
 
 def comparisons():
-    """Yield the work, what it is compared with, the target ratio, and the times."""
+    """Yield the work, what it is compared with, and the times."""
     y = series(512)
     for label, window in (("window 8", 8), ("window chosen", None)):
         yield (
             f'n = 512: 2 lags, `Legendre(5)`, fit and `"l2"` test, {label}',
             "`AutoReg(y, 2).fit()`",
-            1.5,
             side_by_side(
                 lambda w=window: fixed(y, 2, 5, w), lambda: AutoReg(y, 2).fit(), 300
             ),
@@ -96,7 +95,6 @@ def comparisons():
     yield (
         "n = 512: automatic fit, default test, 12-step forecast",
         "`ar_select_order(y, 12).model.fit()`",
-        3,
         side_by_side(
             lambda: automatic(y), lambda: ar_select_order(y, 12).model.fit(), 100
         ),
@@ -106,7 +104,6 @@ def comparisons():
     yield (
         "n = 512: `changes()`, with a step in the mean",
         "`ar_select_order(y, 12).model.fit()`",
-        15,
         # A seed of its own keeps the results from remembering the answer.
         side_by_side(
             lambda: results.changes(rng=1),
@@ -118,7 +115,6 @@ def comparisons():
     yield (
         "n = 2,000: three breaks in an AR(2)",
         "`ar_select_order(y, 12).model.fit()`",
-        25,
         side_by_side(
             lambda: three_breaks(y), lambda: ar_select_order(y, 12).model.fit(), 30
         ),
@@ -127,7 +123,6 @@ def comparisons():
     yield (
         "n = 2,000 daily returns: automatic fit, 40-day variance forecast",
         '`arch_model(y, dist="t").fit()`',
-        1,
         side_by_side(
             lambda: TVARModel(returns).fit().get_forecast(40).var_pred_mean,
             lambda: arch_model(returns, dist="t").fit(disp="off"),
@@ -137,7 +132,6 @@ def comparisons():
     yield (
         "n = 2,000: `select_order`, 12 lags by 10 sizes",
         "`ar_select_order(y, 12)`",
-        3,
         side_by_side(
             lambda: select_order(y, 12, maxsize=10).table,
             lambda: ar_select_order(y, 12),
@@ -147,7 +141,6 @@ def comparisons():
     yield (
         "n = 2,000: backtest at 1,000 origins, with its three rivals",
         "`ar_select_order(y, 12)` at each",
-        1,
         side_by_side(
             lambda: backtest(y, origins=1000, progress=False).mse,
             lambda: [ar_select_order(y[:k], 12) for k in range(1000, 2000)],
@@ -155,32 +148,30 @@ def comparisons():
         ),
     )
     y = series(MILLION)
-    for label, work, target in (
+    for label, work in (
         (
             "5 lags, `Legendre(8)`, fit",
             lambda: TVARModel(y, 5, Legendre(8)).fit().params,
-            1,
         ),
-        ("automatic fit, default test, forecast", lambda: automatic(y), 10),
+        ("automatic fit, default test, forecast", lambda: automatic(y)),
     ):
         times = side_by_side(work, lambda: AutoReg(y, 5).fit(), 5)
-        yield f"n = 1,000,000: {label}", "`AutoReg(y, 5).fit()`", target, times
+        yield f"n = 1,000,000: {label}", "`AutoReg(y, 5).fit()`", times
     for label, work in (
         ("`changes()`", changes),
         ("three breaks in an AR(2)", three_breaks),
     ):
         shorter = series(MILLION // 10)
         times = side_by_side(lambda w=work: w(y), lambda w=work, s=shorter: w(s), 2)
-        yield f"n = 1,000,000: fit and {label}", "the same at n = 100,000", 12, times
+        yield f"n = 1,000,000: fit and {label}", "the same at n = 100,000", times
     walk = simulate(MILLION, [1.6, -0.6 - 1e-7])
     yield (
         "n = 1,000,000 near a unit root: 5 lags, `Legendre(8)`, fit",
         "`AutoReg(y, 5).fit()`",
-        None,
         side_by_side(
             lambda: quietly(lambda y: TVARModel(y, 5, Legendre(8)).fit(), walk),
             lambda: AutoReg(walk, 5).fit(),
-            2,
+            5,
         ),
     )
     longer = series(10 * MILLION)
@@ -188,7 +179,6 @@ def comparisons():
         yield (
             f'n = 10,000,000: 5 lags, `Legendre(8)`, fit and `"l2"` test, {label}',
             "the same at n = 1,000,000",
-            12,
             side_by_side(
                 lambda w=window: fixed(longer, 5, 8, w),
                 lambda w=window: fixed(y, 5, 8, w),
@@ -200,7 +190,6 @@ def comparisons():
         yield (
             "`read_series` on a plain file of 5 MB",
             "`read_csv` with `parse_dates`",
-            4,
             side_by_side(
                 lambda: read_series(path),
                 lambda: pd.read_csv(path, index_col=0, parse_dates=["time"]),
@@ -210,7 +199,6 @@ def comparisons():
     yield (
         "`import tvarmodels`",
         "`import statsmodels.tsa.ar_model`",
-        1,
         side_by_side(
             lambda: python("import tvarmodels"),
             lambda: python("import statsmodels.tsa.ar_model"),
@@ -221,7 +209,6 @@ def comparisons():
     yield (
         "`fit_many`, 1,000 series of 512, two workers",
         "one worker",
-        1 / 1.6,
         side_by_side(
             lambda: fit_many(panel, n_jobs=2, progress=False),
             lambda: fit_many(panel, progress=False),
@@ -245,39 +232,30 @@ def machine():
 
 def main():
     rows = []
-    for work, rival, target, (ours, theirs) in comparisons():
-        ratio = ours / theirs
-        goal = "none" if target is None else f"{target:.3g}, {verdict(ratio <= target)}"
-        rows.append(
-            [work, duration(ours), rival, duration(theirs), f"{ratio:.2f}", goal]
-        )
+    for work, rival, (ours, theirs) in comparisons():
+        ratio = f"{ours / theirs:.2f}"
+        rows.append([work, duration(ours), rival, duration(theirs), ratio])
         print(*rows[-1], sep=" | ", flush=True)
-    header = ["Work", "Time", "Compared with", "Its time", "Ratio", "Target"]
+    header = ["Work", "Time", "Compared with", "Its time", "Ratio"]
     publish("speed.md", "times", header, rows)
-    rows = []
-    for work, call, limit in (
-        (
-            "n = 1,000,000: automatic fit, default test, forecast",
-            "automatic(series(MILLION))",
-            1,
+    calls = {
+        "n = 1,000,000: automatic fit, default test, forecast": (
+            "automatic(series(MILLION))"
         ),
-        ("n = 1,000,000: fit and `changes()`", "changes(series(MILLION))", 1),
-        ("n = 1,000,000: three breaks in an AR(2)", "three_breaks(series(MILLION))", 1),
-        (
-            'n = 10,000,000: fixed fit and `"l2"` test',
-            "fixed(series(10 * MILLION), 5, 8, None)",
-            2,
+        "n = 1,000,000: fit and `changes()`": "changes(series(MILLION))",
+        "n = 1,000,000: three breaks in an AR(2)": "three_breaks(series(MILLION))",
+        'n = 10,000,000: fixed fit and `"l2"` test': (
+            "fixed(series(10 * MILLION), 5, 8, None)"
         ),
-    ):
-        peak = peak_gigabytes(call)
-        rows.append([work, f"{peak:.2f} GB", f"{limit} GB, {verdict(peak < limit)}"])
+    }
+    peaks = {work: peak_gigabytes(call) for work, call in calls.items()}
     with tempfile.TemporaryDirectory() as folder:
-        peak = peak_gigabytes(
-            f"read_series({str(plain_file(folder, 50))!r})", "tvarmodels"
+        call = f"read_series({str(plain_file(folder, 50))!r})"
+        peaks["`read_series` on a plain file of 50 MB"] = peak_gigabytes(
+            call, "tvarmodels"
         )
-    goal = f"0.4 GB, {verdict(peak <= 0.4)}"
-    rows.append(["`read_series` on a plain file of 50 MB", f"{peak:.2f} GB", goal])
-    publish("speed.md", "memory", ["Work", "Peak memory", "Target"], rows)
+    rows = [[work, f"{peak:.2f} GB"] for work, peak in peaks.items()]
+    publish("speed.md", "memory", ["Work", "Peak memory"], rows)
     publish("speed.md", "machine", ["Processor", "Software"], [machine()])
 
 

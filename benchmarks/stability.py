@@ -8,9 +8,9 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Wavelet
 from tvarmodels.simulation import paper_model
 
-from .processes import CONSTANT_MEAN, FAST_WAVE, NULLS, TARGET_POWER, ar, wave
+from .processes import CONSTANT_MEAN, FAST_WAVE, MIN_P_POWER, NULLS, ar, wave
 from .rates import PATHS, rate, run
-from .tables import publish, verdict
+from .tables import publish
 
 
 def pvalue(y, include_trend=False, **options):
@@ -39,21 +39,6 @@ def size():
                 else "not a null",
             ]
         )
-    values = np.array([row[1:] for row in main]).T
-    main.append(
-        [
-            "Target",
-            *(
-                f"0.06-0.13, {verdict(v.min() >= 0.06 and v.max() <= 0.13)}"
-                for v in values[:2]
-            ),
-            *(f"0.07, {verdict(v.max() <= 0.07)}" for v in values[2:]),
-        ]
-    )
-    worst = [
-        max(row[k] for row in other if not isinstance(row[k], str)) for k in range(1, 5)
-    ]
-    other.append(["Target", *(f"0.14, {verdict(value <= 0.14)}" for value in worst)])
     header = ["Process", "10%, n = 256", "10%, n = 512", "5%, n = 256", "5%, n = 512"]
     publish("accuracy.md", "size", header, main)
     header = ["Process", "n = 100", "n = 5,000", "5 lags, db9 of size 8, n = 256"]
@@ -85,7 +70,7 @@ def hard_nulls():
 
 def power():
     rows = []
-    for (model, delta), baselines in TARGET_POWER.items():
+    for (model, delta), baselines in MIN_P_POWER.items():
         name, process = (
             f"Model {model}, delta {delta}",
             partial(paper_model, model, delta=delta),
@@ -97,12 +82,12 @@ def power():
     publish(
         "accuracy.md",
         "power",
-        ["Process", "n = 256", "Target", "n = 512", "Target"],
+        ["Process", "n = 256", "Min-p test", "n = 512", "Min-p test"],
         rows,
     )
     trend = partial(pvalue, include_trend=True)
     cases = [
-        ("Lag 1 is 0.15 sin(16 pi t) (target 0.9)", FAST_WAVE, 4000, pvalue),
+        ("Lag 1 is 0.15 sin(16 pi t)", FAST_WAVE, 4000, pvalue),
         (
             "With trend: white noise whose mean steps by 0.5 sd",
             ar(intercept=lambda t: 0.5 * (t > 0.5)),

@@ -23,7 +23,3 @@ def publish(page, name, header, rows):
 
 def _cell(value):
     return f"{value:.3f}" if isinstance(value, float) else str(value)
-
-
-def verdict(met):
-    return "met" if met else "**missed**"

@@ -204,3 +204,10 @@ def test_what_differences_cannot_do(gdp):
         TVARModel(0.1 * np.arange(50), diff=1)
     with pytest.raises(ValueError, match="fewer steps"):
         TVARModel(gdp**9, transform="log", diff=1).fit().forecast(50_000)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_long_prices_that_compound_get_the_logarithm(seed):
+    prices = np.exp(np.cumsum(0.02 + simulate(400, scale=0.08, rng=seed)))
+    model = TVARModel.auto(prices)
+    assert (model.transform, model.diff) == ("log", 1)

@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from statsmodels.datasets import fertility
 
 from benchmarks.processes import (
     DRIFT,
@@ -121,3 +122,22 @@ def test_seasons_in_place_of_an_intercept(y):
 def test_a_level_that_jumps_at_once_is_dated_at_the_jump():
     for y in simulate(200, [0.8], paths=10, rng=3) + 8 * (np.arange(200) >= 80):
         assert TVARModel(y).fit().changes(0.1).table.loc["mean", "date"] == 80
+
+
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.UnitRootWarning")
+def test_a_slow_fall_is_dated_where_the_series_falls():
+    """Iran's fertility was above 6 until 1985, and below 2.5 from 1999."""
+    table = fertility.load_pandas().data.set_index("Country Name")
+    births = table.loc["Iran, Islamic Rep.", "1960":].astype(float).rename(int)
+    changes = TVARModel(births).fit().changes()
+    assert changes.table.loc["mean", "shape"] == "gradual"
+    assert 1988 <= changes.table.loc["mean", "date"] <= 1995
+    assert "wanders" in str(changes)
+
+
+def test_changes_say_what_they_are_of():
+    y = np.exp(0.02 * np.arange(200) + simulate(200, [0.3], scale=0.1, rng=1))
+    results = TVARModel(y, transform="log", trend="ct").fit()
+    assert "the mean (net of the trend)" in results.changes().sentences[-1]
+    assert "changes in log(y)" in str(results.changes())
+    assert "net of the trend" in results.plot().axes[0].get_title("left")

@@ -30,7 +30,8 @@ _SEASONS_LEVEL, _STRICT_LEVEL, _GUESS_LEVEL = 0.2, 0.01, 1e-6
 # What the log likelihood of each transform must make up. Exponential growth is seldom
 # kept up, so the logarithm needs overwhelming evidence.
 _HANDICAPS: dict[str | float | None, float] = {None: 2.0, "sqrt": 0.0, "log": 30.0}
-_LOG_CHARGE = 0.3  # and so much more for each observation
+# And so much more for each observation, but in long series without seasons, as prices.
+_LOG_CHARGE = 0.3
 # A series keeps near its line from this Dickey-Fuller ratio, or this autocorrelation.
 _ABOUT_A_LINE, _NOISE = -4.0, 0.3
 _SHORT, _LONG = 20, 250
@@ -87,7 +88,8 @@ def choose(y: Array, exog: Array, steps: Array, periods: Sequence[int]) -> Choic
     for transform in map(Transform, _HANDICAPS):
         if transform not in options and not transform.outside(y).any():
             options[transform] = adjusted(transform)
-    transform = max(options, key=lambda key: _likelihood(key, y, options[key][0]))
+    charge = _LOG_CHARGE * (n < _LONG or pvalue <= _STRICT_LEVEL)
+    transform = max(options, key=lambda k: _likelihood(k, y, options[k][0], charge))
     series, adjustment = options[transform]
     choice = Choice(transform, "auto", False, period, adjustment)
     if ample and _follows_line(series):
@@ -112,7 +114,7 @@ def _seasons_pvalue(y: Array, exog: Array, seasons: Array) -> float:
     return seasonal_evidence(y, seasons)[0]
 
 
-def _likelihood(transform: Transform, y: Array, series: Array) -> float:
+def _likelihood(transform: Transform, y: Array, series: Array, charge: float) -> float:
     """Return the Laplace log likelihood of the errors, in the original units."""
     errors = np.abs(fit_drift(series, drift_order(len(series))).residuals)
     y = y[-RECENT:][1:][~np.isnan(np.diff(series[-RECENT:]))]
@@ -122,5 +124,5 @@ def _likelihood(transform: Transform, y: Array, series: Array) -> float:
         root = 0.5 if transform.kind == "sqrt" else 1
         slopes = np.log(root * np.maximum(y, floor) ** (transform.power - 1)).sum()
     fit = -len(errors) * np.log(max(errors.mean(), 1e-7 * np.nanstd(series), 1e-200))
-    charge = _LOG_CHARGE * len(errors) * (transform.kind == "log")
+    charge *= len(errors) * (transform.kind == "log")
     return float(fit + slopes - _HANDICAPS[transform.kind] - charge)

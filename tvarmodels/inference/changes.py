@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..bootstrap import Bootstrap
-from ..estimation.problem import INTERCEPT, Problem, Term
+from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from . import change_designs as designs
@@ -23,6 +23,9 @@ from .splits import SplitRegression
 
 # A regressor with fewer values that are not zero has no path to test.
 _FEWEST_ACTIVE = 20
+# A plain split overrules the intercept's from this share of the sample away, if it
+# leaves this share of the sum of squares.
+_FAR_SHARE, _MUCH_BETTER = 0.1, 0.5
 
 
 class Split(NamedTuple):
@@ -129,14 +132,23 @@ def _mean_split(problem: Problem) -> Split:
     lags = problem.lags or designs.short_lags(problem, 0)
     design = designs.plain_design(problem, lags, True)
     split, rank, weighted = best_split([SplitRegression(design, [INTERCEPT])])
-    # Lags would follow a trend, and leave no date.
-    if lags and split.shape == "gradual":
+    if lags:
         static = SplitRegression(designs.plain_design(problem, (), True), [INTERCEPT])
-        split = best_split([static])[0]._replace(shape="gradual", several=False)
-    elif lags:
-        position = weighted.level_shift(rank, split.lower, split.upper)
-        split = split._replace(position=position)
+        if split.shape == "gradual" or _level_lags_behind(static, split.position):
+            # Lags would follow a trend, and leave no date.
+            split = best_split([static])[0]._replace(shape="gradual", several=False)
+        else:
+            position = weighted.level_shift(rank, split.lower, split.upper)
+            split = split._replace(position=position)
     return _sized(split, designs.means(problem, [split.position]))
+
+
+def _level_lags_behind(static: SplitRegression, position: int) -> bool:
+    """Tell whether the series itself moves much later than its intercept steps."""
+    ranks, ssr = static.profile((), 0, 2)
+    dates = positions(static.design.rows)[ranks]
+    far = abs(dates[ssr.argmin()] - position) > _FAR_SHARE * static.rows
+    return bool(far and ssr.min() < _MUCH_BETTER * np.interp(position, dates, ssr))
 
 
 def _variance_split(problem: Problem, residuals: Array) -> Split:

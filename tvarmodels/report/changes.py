@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..data.advice import advice
+from ..data.sample import Sample
 from ..estimation.problem import Problem, Term
+from ..exceptions import UnitRootWarning
 from ..inference.changes import Change, Split
 from ..timeline.labels import is_dated, show
 from .text import (
@@ -40,6 +43,10 @@ GARCH_CAUTION = (
     f"In fewer than {_ENOUGH_FOR_GARCH:,} observations, long clusters of volatility "
     "(a persistent GARCH) can hardly be told from a lasting change of variance."
 )
+WANDERING_CAUTION = (
+    "Tests of a level that wanders are rough. To ask what changed in its growth, use "
+    "diff=1."
+)
 
 
 def garch_caution(pvalue: float, nobs: int, alpha: float = 0.1) -> str | None:
@@ -52,6 +59,17 @@ def net_of(problem: Problem) -> str:
     regressors = problem.exog.shape[1] > problem.deterministic
     others = listing(["the trend"] * problem.linear + ["the regressors"] * regressors)
     return f", net of {others}," if others else ""
+
+
+def context_of(sample: Sample) -> list[str]:
+    """Say what series the changes are in, and warn where it wanders."""
+    notes = []
+    if (name := sample.modelled_name) != sample.dataset.name:
+        notes.append(f"These are changes in {name}.")
+    caution = advice(sample)
+    if sample.spec.diff == "auto" or (caution and caution.category is UnitRootWarning):
+        notes.append(WANDERING_CAUTION)
+    return notes
 
 
 def in_words(index: pd.Index, position: int) -> str:
@@ -96,7 +114,9 @@ class Changes(Summarised):
         index: pd.Index,
         alpha: float,
         draw: Callable[[Sequence[Change], Any], Figure],
+        context: Sequence[str] = (),
     ) -> None:
+        self._context = context  # what the summary of the fit says by itself
         self._changes, self._draw, self.alpha = changes, draw, alpha
         label = problem.label
         names = [_name(change, label) for change in changes]
@@ -119,7 +139,9 @@ class Changes(Summarised):
             n for n, change in zip(names, changes, strict=True) if not change.split
         ]
         effects = [name for name in stable if name not in _KINDS]
-        stable = [f"the {name}" for name in stable if name in _KINDS]
+        aside = net_of(problem).strip(", ")
+        words = {"mean": f"mean ({aside})"} if aside else {}
+        stable = [f"the {words.get(name, name)}" for name in stable if name in _KINDS]
         stable += [f"the coefficient of {listing(effects, 'or')}"] * bool(effects)
         if stable:
             listed = listing(stable, "or")
@@ -151,7 +173,9 @@ class Changes(Summarised):
 
         variance = self._changes[_KINDS.index("variance")].outcome
         caution = garch_caution(variance.pvalue, variance.nobs, self.alpha)
-        return Report([self._table()], [*self.sentences, *filter(None, [caution])])
+        return Report(
+            [self._table()], [*self.sentences, *filter(None, [caution]), *self._context]
+        )
 
     def plot(self, fig: Figure | None = None) -> Figure:
         """Draw the series and these changes, as :meth:`TVARResults.plot` does.

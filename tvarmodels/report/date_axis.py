@@ -4,6 +4,7 @@ import matplotlib.dates as mdates
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from ..utils.typing import Array
 
@@ -27,6 +28,8 @@ def time_values(index: pd.Index) -> Array:
 def finish_time_axis(ax: Axes, x: Array) -> None:
     """Label dates without crowding."""
     ax.margins(x=0)
+    if x.dtype.kind == "i":
+        ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     if x.dtype.kind == "M":
         locator = mdates.AutoDateLocator(minticks=3, maxticks=8)
         ax.xaxis.set_major_locator(locator)

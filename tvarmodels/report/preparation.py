@@ -5,6 +5,7 @@ from statsmodels.iolib.table import SimpleTable
 from ..data.advice import advice
 from ..data.sample import Sample
 from ..estimation.fit import Fit
+from .changes import WANDERING_CAUTION
 from .tables import table
 from .text import integers, listing, number
 
@@ -47,10 +48,7 @@ def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
             f"{less}. Forecasts are {point} of {name} in its own units."
         )
     if fit.blend_weight:
-        notes.append(
-            "Tests of a level that wanders are rough. To ask what changed in its "
-            "growth, use diff=1."
-        )
+        notes.append(WANDERING_CAUTION)
     return notes + ([caution.message] if (caution := advice(sample)) else [])
 
 

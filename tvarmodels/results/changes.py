@@ -14,7 +14,7 @@ from ..estimation.problem import Term
 from ..inference.bands import implied_bands
 from ..inference.changes import Change, find_changes
 from ..inference.variance_bands import variance_bands
-from ..report.changes import Changes, in_words
+from ..report.changes import Changes, context_of, in_words, net_of
 from ..report.text import p_equals
 from ..timeline.labels import show
 from ..utils.checks import check_alpha, make_rng
@@ -97,6 +97,7 @@ class ChangesMixin(ResultsBase):
             self._index,
             alpha,
             partial(self._overview, alpha),
+            context_of(self._sample),
         )
 
     @cached_property
@@ -194,8 +195,9 @@ class ChangesMixin(ResultsBase):
         from ..report.change_plots import Mark, Panel, overview
 
         t, labels = self._plot_grid()
+        mean = f"Mean{net_of(self._fit.problem).rstrip(',')}"
         rows = [
-            ("local_mean", self._sample.modelled_name, "Mean"),
+            ("local_mean", self._sample.modelled_name, mean),
             ("persistence", "Persistence", "Dynamics"),
             ("volatility", "S.d. of shocks", "Variance"),
         ]
