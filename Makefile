@@ -9,7 +9,7 @@ NEWEST_PYTHON ?= python3.13
 .PHONY: demo test lint docs notebooks refresh-notebooks package compat peers studies speed clean
 
 demo: $(VENV)/.base
-	$(BIN)/python -m tvarmodels
+	$(BIN)/python tools/demo.py build/demo.png
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q
@@ -21,7 +21,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 docs: $(VENV)/.dev
-	$(BIN)/sphinx-build -q -W --keep-going -b html docs docs/_build/html
+	$(BIN)/sphinx-build -q -j auto -W --keep-going -b html docs docs/_build/html
 
 notebooks: $(VENV)/.dev
 	$(BIN)/python tools/run_notebooks.py

@@ -3,6 +3,8 @@
 import doctest
 import inspect
 import re
+import runpy
+import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -17,6 +19,7 @@ PAGES = [
     if ">>>" in page.read_text("utf-8")
 ]
 MODULES = [tvarmodels, tvarmodels.basis, tvarmodels.bootstrap, tvarmodels.simulation]
+CLASSES = [tvarmodels.TVARModel, tvarmodels.TVARResults]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -32,14 +35,18 @@ def test_examples(page, tmp_path, monkeypatch):
     assert not failed
 
 
-@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)
-def test_every_public_name_is_in_the_reference(module):
+@pytest.mark.parametrize("owner", [*MODULES, *CLASSES], ids=lambda o: o.__name__)
+def test_every_public_name_is_in_the_reference(owner):
     reference = (ROOT / "docs" / "api.md").read_text("utf-8").split()
-    names = [
-        name
-        for name in module.__all__
-        if inspect.isfunction(o := getattr(module, name)) or inspect.isclass(o)
-    ]
-    assert [
-        name for name in names if f"{module.__name__}.{name}" not in reference
-    ] == []
+    prefix = f"{owner.__name__}." * inspect.isclass(owner)
+    public = getattr(owner, "__all__", [n for n in dir(owner) if n[0] != "_"])
+    names = [prefix + name for name in public if callable(getattr(owner, name))]
+    assert names
+    assert [name for name in names if name not in reference] == []
+
+
+def test_the_demo_finds_the_change_and_draws_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["demo", str(tmp_path / "demo.png")])
+    runpy.run_path(str(ROOT / "tools" / "demo.py"))
+    assert "The mean fell from 1,098 to 850 in 1899" in capsys.readouterr().out
+    assert plt.imread(tmp_path / "demo.png").std() > 0

@@ -2,7 +2,8 @@
 
 The log variance g minimises ``sum(e**2 exp(-g) + g)``, a gamma likelihood, plus a
 penalty on its differences (Whittaker's smoother). Residuals are pooled into bins
-first, so the cost barely depends on the length of the series.
+first, so the cost barely depends on the length of the series. One step is added as far
+as the evidence favours it, since no smooth curve follows a sudden change.
 
 Clusters of volatility are not part of the function. Where neighbouring residuals have
 like sizes, the bins' noise may be autocorrelated, and the curve is then stiffer.
@@ -29,6 +30,8 @@ _LOOSENESS = 4.0
 # random walk of this looseness, which turns sooner.
 _LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 2.5, 0.85, 8.0
 _LARGEST_OUTLOOK, _CAP = 0.8, 6.0
+# One step: its prior odds and variance, and the part of each end that is kept clear.
+_STEP_ODDS, STEP_VARIANCE, _STEP_TRIM = 1.0, 2.0, 8
 # The autocorrelations of the bins' noise that clusters may give.
 _CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
 # Rarity is judged on so many recent rows, and each unit of it widens a bin by so many.
@@ -142,18 +145,20 @@ def _smooth_curve(
     counts = edges[1:] - edges[:-1]
     means = np.maximum(np.add.reduceat(squares, edges[:-1]) / counts, floor)
     centres = np.add.reduceat(t, edges[:-1]) / counts
-    settings = (
-        (_EITHER, 1, 0)
-        if clustering is None
-        else (_INTEGRATED_WALK, _LOOSENESS, clustering)
-    )
-    smoother, noise, spectrum = _average_smoother(np.log(means), *settings)
-    values, outlook = _solve_gamma(smoother, means), 0.0
+    settings: tuple[tuple[int, ...], float, float]
+    if clustering is None:
+        step, settings = np.zeros(bins), (_EITHER, 1.0, 0.0)
+    else:
+        step = _likely_step(np.log(means), clustering)
+        settings = _INTEGRATED_WALK, _LOOSENESS, clustering
+    smoother, noise, spectrum = _average_smoother(np.log(means) - step, *settings)
+    values, outlook = _solve_gamma(smoother, means * np.exp(-step)) + step, 0.0
     if clustering is not None:
         # One outlier near the end is no sign of a trend.
         capped = np.minimum(squares, _CAP * np.exp(values).repeat(counts))
         outlook = _outlook(
-            np.maximum(np.add.reduceat(capped, edges[:-1]) / counts, floor),
+            np.maximum(np.add.reduceat(capped, edges[:-1]) / counts, floor)
+            * np.exp(-step),
             smoother,
             clustering,
             bins / _most_bins(n),
@@ -229,16 +234,45 @@ def _smoothers(
     return axes, spectra, 1 / (noises + ratios), volumes, ratios / (damping + ratios)
 
 
+def _noise_odds(clustering: float) -> Array:
+    """Return the log prior of each autocorrelation of the bins' noise."""
+    if not clustering:
+        return np.zeros(1)
+    return np.log([1 - clustering + 1e-12, *[clustering / 3] * 3])
+
+
+def _likely_step(logs: Array, clustering: float) -> Array:
+    """Return the posterior mean of one step, beside a curve; the prior favours none."""
+    bins, odds = len(logs), _noise_odds(clustering)
+    axes, _, precisions, volumes, _ = _smoothers(
+        bins, _INTEGRATED_WALK, _LOOSENESS, len(odds)
+    )
+    precisions, clear = precisions[:, 0], max(bins // _STEP_TRIM, 2)
+    steps = np.triu(np.ones((bins, bins)))[clear : bins + 1 - clear]
+    data, shapes = logs @ axes[0], steps @ axes[0]
+    # By correlation, smoothness and date, in units of the noise.
+    misfit = np.maximum(precisions @ data**2, 1e-12)[..., None]
+    spread = STEP_VARIANCE * (bins - 1) / misfit
+    information = precisions @ shapes.T**2 + 1 / spread
+    sizes = (precisions * data) @ shapes.T / information
+    prior = odds[:, None] - volumes[:, 0] / 2
+    prior[:, 0] += np.log(_SMOOTHNESS_STEPS / 2)
+    without = prior[..., None] - (bins - 1) / 2 * np.log(misfit)
+    left = np.maximum(1 - sizes**2 * information / misfit, 1e-12)
+    gain = -((bins - 1) * np.log(left) + np.log(spread * information)) / 2
+    evidence = without + gain + np.log(_STEP_ODDS / len(steps))
+    top = max(evidence.max(), without.max())
+    weights = np.exp(evidence - top)
+    weights /= weights.sum() + np.exp(without - top).sum()
+    return (weights * sizes).sum(axis=(0, 1)) @ steps
+
+
 def _average_smoother(
     logs: Array, families: tuple[int, ...], looseness: float, clustering: float
 ) -> tuple[Array, float, Array]:
     """Average linear smoothers by their marginal likelihood on the log scale."""
     bins = len(logs)
-    odds = (
-        np.log([1 - clustering + 1e-12, *[clustering / 3] * 3])
-        if clustering
-        else np.zeros(1)
-    )
+    odds = _noise_odds(clustering)
     axes, spectra, precisions, volumes, shares = _smoothers(
         bins, families, looseness, len(odds)
     )

@@ -10,15 +10,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..estimation.fit import Fit
-from ..estimation.variance import Curve, smoothness_priors
+from ..estimation.variance import STEP_VARIANCE, Curve, smoothness_priors
 from ..utils.checks import make_rng
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
 _DRAWS = 4000
 _TIMES = 257
-# The prior variance of a step in the log variance.
-_STEP_VARIANCE = 2.0
 # The mixture is wide, and bands on the whole noise covered 0.99 in simulations. Bands
 # must not presume constancy, so paths are never drawn under the prior that is flat.
 _NOISE_SHARE = 0.75
@@ -80,11 +78,11 @@ def _posterior_paths(curve: Curve, grid: Array, rng: np.random.Generator) -> Arr
         1 / (noise * (spectrum + ratios)),
     )
     # By family, smoothness and step: the step's posterior, and the evidence.
-    precision = kept @ shapes.transpose(0, 2, 1) ** 2 + 1 / _STEP_VARIANCE
+    precision = kept @ shapes.transpose(0, 2, 1) ** 2 + 1 / STEP_VARIANCE
     size = (kept * data[:, None]) @ shapes.transpose(0, 2, 1) / precision
     misfit = np.sum(kept * data[:, None] ** 2, axis=2) + volumes
     evidence = (
-        size**2 * precision - np.log(_STEP_VARIANCE * precision) - misfit[..., None]
+        size**2 * precision - np.log(STEP_VARIANCE * precision) - misfit[..., None]
     ) / 2
     evidence[..., 0] += np.log((bins - 1) / 2)  # a third of the prior: no step
     weights = np.exp(evidence - evidence.max())

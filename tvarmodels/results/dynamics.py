@@ -80,7 +80,7 @@ class DynamicsMixin(ResultsBase):
         return pd.Series(values, labels, name="local_mean")
 
     def roots(self, at: Any = None) -> pd.DataFrame:
-        """Return the roots of the lag polynomial ``1 - phi_1 z - ... - phi_p z**p``.
+        """Return the roots of the lag polynomial ``1 - sum_j phi_j z**j``.
 
         Parameters
         ----------

@@ -133,7 +133,7 @@ def _closed_at_exchange(code: str, days: Array) -> Array:
     except ImportError:
         raise ValueError(
             f"calendar={code!r} is no pandas frequency. For an exchange's holidays, "
-            "install the extra: pip install 'tvarmodels[calendars]'."
+            "run: pip install exchange_calendars."
         ) from None
     if code.upper() not in exchange_calendars.get_calendar_names():
         raise _unknown(code)
