@@ -107,3 +107,16 @@ def test_a_forecast_with_a_guessed_coefficient_warns(fit, y):
     results.forecast(1, [0.0])
     with pytest.warns(TVARWarning, match="is a guess"):
         results.forecast(1, [1.0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_variance_function_follows_a_jump(seed):
+    y = simulate(1000, [0.5], scale=lambda t: 1 + 2 * (t > 0.6), rng=seed)
+    sd = TVARModel(y).fit().variance([0.56, 0.64]) ** 0.5
+    assert_allclose(sd, [1, 3], rtol=0.2)
+
+
+def test_the_variance_function_shows_the_great_moderation(macro):
+    growth = np.log(macro["realgdp"]).diff()[:"2007Q4"]
+    before, after = TVARModel(growth).fit().variance(["1980Q1", "1990Q1"])
+    assert before > 2 * after

@@ -10,7 +10,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..estimation.fit import Fit
-from ..estimation.variance import STEP_VARIANCE, Curve, smoothness_priors
+from ..estimation.smoothers import STEP_VARIANCE, smoothness_priors
+from ..estimation.variance import Curve
 from ..utils.checks import make_rng
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
