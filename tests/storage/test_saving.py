@@ -295,7 +295,7 @@ INDEXES = [
     pd.period_range("2020-01", periods=90, freq="2M"),
     pd.date_range("1990-01-31", periods=270, freq=pd.DateOffset(months=1))[::3],
     pd.date_range("2021-03-01", periods=90, freq="D", tz="America/New_York", unit="s"),
-    pd.date_range("2021-03-01", periods=90, freq="SME"),
+    pd.date_range("2021-03-01", periods=90, freq=offsets.SemiMonthEnd()),
 ]
 COLUMNS = [
     lambda x: x.astype("float32"),

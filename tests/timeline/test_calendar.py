@@ -152,14 +152,16 @@ def test_codes_are_sorted_and_quarters_are_not_months():
     assert fitted(pd.Index(weeks), seasonal=True).model.period == 52
 
 
-@pytest.mark.parametrize("freq", ["Q-MAR", "Q-NOV", "Y-JUN", "W-WED", "2M"])
+@pytest.mark.parametrize(
+    "freq", ["Q-MAR", "Q-NOV", offsets.YearEnd(month=6), "W-WED", "2M"]
+)
 def test_a_label_means_what_it_does_in_the_index(freq):
     index = pd.period_range("1950", periods=64, freq=freq)
     results, names = fitted(index[:60]), index.astype(str).tolist()
     assert results.predict(names[20], names[22]).index.equals(index[20:23])
     assert results.forecast(names[62]).index.equals(index[60:63])
     assert results.coefficients([names[59]]).index.equals(index[59:60])
-    if freq[0] in "QY":
+    if "-" not in names[0]:  # quarters and years
         assert results.forecast(dates=names[61:]).equals(results.forecast(4)[1:])
 
 
@@ -202,7 +204,7 @@ US_DAYS = offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar())
         (
             pd.date_range("2000", "2022-03", freq="W-MON"),
             None,
-            lambda i: i.isocalendar().week == 3,
+            lambda i: i.isocalendar().week.astype(int) == 3,
         ),
         (
             pd.date_range("2011", "2021-03-20"),
@@ -328,3 +330,12 @@ def test_given_trading_days_skip_holidays_but_not_other_days():
 def test_an_index_may_be_named_step():
     results = fitted(pd.RangeIndex(100, name="step"))
     assert results.predict(98, 101).index.tolist() == [98, 99, 100, 101]
+
+
+@pytest.mark.parametrize("variation", ["last", "nearest"])
+@pytest.mark.parametrize("extra", [1, 4])
+@pytest.mark.parametrize("month", [1, 9])
+def test_fiscal_quarters_keep_their_extra_week(variation, extra, month):
+    freq = offsets.FY5253Quarter(1, False, 5, month, extra, variation)
+    index = pd.date_range("2005", periods=96, freq=freq).tolist()
+    assert labels_or_none(pd.DatetimeIndex(index[:72]), 24) == index[72:]

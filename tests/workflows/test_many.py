@@ -113,7 +113,9 @@ def test_warnings_become_notes():
 
 @pytest.fixture
 def market():
-    dates = pd.date_range("2001-01-31", periods=203, freq="ME", name="date")
+    dates = pd.date_range(
+        "2001-01-31", periods=203, freq=pd.offsets.MonthEnd(), name="date"
+    )
     return pd.Series(np.random.default_rng(5).normal(size=203), dates, name="market")
 
 

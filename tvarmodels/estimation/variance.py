@@ -33,7 +33,7 @@ _LEAST_PER_BIN = 5
 _LOOSENESS = 4.0
 # The end still lags. The outlook goes on by so many bins, and part way to the end of a
 # random walk of this looseness, which turns sooner.
-_LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 2.5, 0.85, 8.0
+_LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 4.5, 0.85, 8.0
 _LARGEST_OUTLOOK, _CAP = 0.8, 6.0
 # Rarity is judged on so many recent rows, and each unit of it widens a bin by so many.
 _RECENT, _RARE_ROWS = 20_000, 15

@@ -103,7 +103,9 @@ class Cycle:
                 _WORKING_YEAR[0] <= period <= _WORKING_YEAR[1]
                 and not self.working.all()
             ):
-                count = np.busday_count(years.astype("M8[D]"), days, self.working)
+                count = np.busday_count(
+                    years.astype("M8[D]"), days, self.working.tolist()
+                )
                 day = np.minimum(
                     count * period // (52 * self.working.sum()), period - 1
                 )
@@ -114,7 +116,8 @@ class Cycle:
         clock = _seconds(labels) - _DAY_SECONDS * days.astype(np.int64)
         slots = np.searchsorted((self.times[1:] + self.times[:-1]) / 2, clock)
         return (
-            np.busday_count(days_of(origin)[0], days, self.working) * len(self.times)
+            np.busday_count(days_of(origin)[0], days, self.working.tolist())
+            * len(self.times)
             + slots
         )
 

@@ -158,7 +158,7 @@ def likely_holidays(sample: pd.Index, ahead: pd.Index, given: pd.Index) -> Array
     past, days = np.unique(days_of(sample)), days_of(ahead)
     skipped = ~np.isin(days, days_of(given))
     every = np.arange(past[0], past[-1])
-    absent = np.setdiff1d(every[np.is_busday(every, working_days(past))], past)
+    absent = np.setdiff1d(every[np.is_busday(every, working_days(past).tolist())], past)
     if (
         not skipped.any()
         or not 0 < len(absent) < len(past) / 4

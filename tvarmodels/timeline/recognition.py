@@ -5,6 +5,7 @@ only if it reproduces the recent labels, but for a few that are absent.
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -203,16 +204,11 @@ def _daily(days: Array) -> Iterator[Pattern]:
     weekday = int(np.bincount(dates.day_of_week).argmax())
     if gap >= 25:
         yield from _monthly(dates[-_RECENT:], round(gap / 30.44), weekday)
+    if gap in (91, 364) and (longer := np.diff(numbers) == gap + 7).any():
+        yield from _fiscal(dates[1:][longer], gap == 91, weekday)
     if 9 <= gap <= 22:
-        day = int(
-            np.clip(
-                np.median(
-                    dates.day[(dates.day > 5) & (dates.day < 25)].tolist() or [15]
-                ),
-                2,
-                27,
-            )
-        )
+        middle = dates.day[(dates.day > 5) & (dates.day < 25)]
+        day = int(np.median(middle)) if len(middle) else 15
         yield Offset(offsets.SemiMonthEnd(day_of_month=day))
         yield Offset(offsets.SemiMonthBegin(day_of_month=day))
     if gap >= 5 and abs(gap - 7 * round(gap / 7)) <= 1:
@@ -244,3 +240,22 @@ def _monthly(dates: pd.DatetimeIndex, months: int, weekday: int) -> Iterator[Pat
         week = min((dates.day.min() - 1) // 7, 3)
         yield Offset(offsets.WeekOfMonth(months, week=week, weekday=weekday))
         yield Offset(offsets.LastWeekOfMonth(months, weekday=weekday))
+
+
+def _fiscal(ends: pd.DatetimeIndex, quarters: bool, weekday: int) -> Iterator[Pattern]:
+    """Offer years of 52 or 53 weeks, given the ends of periods with an extra week."""
+    # The extra week falls in the year's last quarter, or in its first.
+    for extra, variation in product((4, 1) if quarters else (4,), ("last", "nearest")):
+        year_end = ends[-1] - pd.Timedelta(weeks=14 * (extra == 1), days=7)
+        shape = {
+            "weekday": weekday,
+            "startingMonth": year_end.month,
+            "variation": variation,
+        }
+        offset = (
+            offsets.FY5253Quarter(qtr_with_extra_week=extra, **shape)
+            if quarters
+            else offsets.FY5253(**shape)
+        )
+        if all(map(offset.is_on_offset, ends)):
+            yield Offset(offset)
