@@ -333,9 +333,9 @@ def test_an_index_may_be_named_step():
 
 
 @pytest.mark.parametrize("variation", ["last", "nearest"])
-@pytest.mark.parametrize("extra", [1, 4])
-@pytest.mark.parametrize("month", [1, 9])
+@pytest.mark.parametrize(("month", "extra"), [(1, 1), (1, 4), (9, 4), (12, 4)])
 def test_fiscal_quarters_keep_their_extra_week(variation, extra, month):
     freq = offsets.FY5253Quarter(1, False, 5, month, extra, variation)
-    index = pd.date_range("2005", periods=96, freq=freq).tolist()
-    assert labels_or_none(pd.DatetimeIndex(index[:72]), 24) == index[72:]
+    index = pd.date_range("2005", periods=80, freq=freq).tolist()
+    assert max(np.diff(index[56:])).days == 98
+    assert labels_or_none(pd.DatetimeIndex(index[:56]), 24) == index[56:]
