@@ -250,6 +250,7 @@ def test_seasons_of_version_1_keep_their_forecasts():
         "I(unemp * ('%(open)s' % Q('__builtins__') == 'open'))",
         "Q('np')",
         "I(unemp + 9**9**9)",
+        "I(unemp + abs(9) ** I(99999999999))",
         "I(unemp + (1 << 10**9))",
         "I(unemp * ('a' * 10**10 == 'b'))",
         "I(unemp.__class__(unemp))",
@@ -271,6 +272,7 @@ def test_formulas_outside_the_grammar_are_refused(macro, path, term):
     "term",
     [
         "I(unemp**2 / 100 - 1e-3)",
+        "I(np.log(unemp) / np.log(10) + np.sin(2 * np.pi * tbilrate / 12))",
         "np.log(Q('pop')) + np.maximum(unemp, 6)",
         "unemp * C(quarter, Treatment(2.0))",
         "standardize(unemp) + cr(tbilrate, df=3, constraints='center')",

@@ -120,7 +120,9 @@ class Grammar:
         if elementwise or name in ("I", "abs"):
             # A further argument of a ufunc is an array to write into.
             plain = not node.keywords and len(given) <= getattr(function, "nin", 3)
-            return _COLUMN if plain and self._are_numeric(given) else None
+            # NumPy's own numbers are bounded, so np.log(10) is as safe as a column.
+            constant = elementwise and {*map(self.kind, given)} == {_NUMBER}
+            return _COLUMN if plain and (constant or self._are_numeric(given)) else None
         if callable(function):  # the user's own, since a file holds no functions
             known = all(self._is_setting(part) or self.kind(part) for part in given)
             return _COLUMN if known else None
