@@ -8,7 +8,6 @@ from ..estimation.seasonality import has_two_cycles, net_of_seasons, seasonal_ev
 from ..estimation.trend import steady_trend
 from ..estimation.unit_root import RECENT
 from ..exceptions import SpecificationWarning, UnitRootWarning
-from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .sample import Sample
 
@@ -23,7 +22,6 @@ class Advice(NamedTuple):
     category: type[Warning]
 
 
-@single_threaded
 def advice(sample: Sample) -> Advice | None:
     """Return the one warning that a model deserves, if any."""
     problem, spec = sample.problem, sample.spec

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -143,12 +144,8 @@ class Design:
     def expand(self, regressors: Array, functions: Array) -> Array:
         """Multiply regressors by functions; the last row passes through."""
         piece = np.empty((self.width + 1, regressors.shape[1]))
-        for (_, start, stop), first in zip(self.blocks, self.edges, strict=False):
-            np.multiply(
-                regressors[self.layout[0][first]],
-                functions[start:stop],
-                out=piece[first : first + stop - start],
-            )
+        for owner, own, columns in self._spans:
+            np.multiply(regressors[owner], functions[own], piece[columns])
         piece[-1] = regressors[-1]
         return piece
 
@@ -234,6 +231,16 @@ class Design:
         table = np.zeros((len(self.terms), self.layout[1].max(initial=0) + 1))
         table[self.layout] = beta
         return table
+
+    @cached_property
+    def _spans(self) -> list[tuple[int, slice, slice]]:
+        """For each block: its term's position, its functions and its columns."""
+        return [
+            (self.terms.index(term), slice(start, stop), slice(*edges))
+            for (term, start, stop), edges in zip(
+                self.blocks, pairwise(self.edges), strict=True
+            )
+        ]
 
     @cached_property
     def _is_kept(self) -> bool:

@@ -52,7 +52,9 @@ def fit_line(y: Array) -> Line:
 def steady_trend(y: Array) -> bool:
     """Tell whether a line matters, and each half of the series shows it too."""
     known = np.flatnonzero(~np.isnan(y))
-    if len(known) < 12 or not (line := fit_line(y)).is_clear:
+    if len(known) < 12 or (len(known) <= _MOST_POINTS and _is_flat(known, y[known])):
+        return False
+    if not (line := fit_line(y)).is_clear:
         return False
     halves = map(fit_line, np.split(y, [known[len(known) // 2]]))
     return line.share >= _LEAST_SHARE and all(
@@ -60,3 +62,9 @@ def steady_trend(y: Array) -> bool:
         >= max(_HALF_T_RATIO * half.error, _HALF_SHARE * abs(line.slope))
         for half in halves
     )
+
+
+def _is_flat(t: Array, y: Array) -> bool:
+    """Tell quickly that a line explains too little, as it does in most series."""
+    t, y = t - t.sum() / len(t), y - y.sum() / len(y)
+    return bool((t @ y) ** 2 < _LEAST_SHARE * (t @ t) * (y @ y))

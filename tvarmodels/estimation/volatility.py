@@ -43,7 +43,7 @@ _MOST_ROWS, _KEPT = 4000, 24
 # A square this many times the level, or more, counts for less than its size.
 _SOFTENING = 5.0
 # Below this chance of clustering there is no factor.
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE = 0.1
 # After stale prices, as a share of the mean square.
 _FLOOR = 0.01
 
