@@ -20,12 +20,9 @@ class Window(Sample):
         exog = whole.data.regressors_as_of(start, stop, steps)
         length = stop - start
         # A regressor that has not moved yet cannot be told from the intercept.
-        known = np.ma.masked_invalid(exog[:length])
-        idle = known.ptp(axis=0) if problem.trend != "n" else abs(known).max(axis=0)
-        names, used = (
-            np.array(whole.dataset.exog_names, dtype=object),
-            np.ma.filled(idle, 0) > 0,
-        )
+        high, low = np.fmax.reduce(exog[:length]), np.fmin.reduce(exog[:length])
+        used = high > low if problem.trend != "n" else (high > 0) | (low < 0)
+        names = np.array(whole.dataset.exog_names, dtype=object)
         self.left_out: list[str] = names[~used].tolist()
         exog = exog[:, used]
         self._whole, self._start = whole, start

@@ -108,12 +108,13 @@ def average_smoother(
 def solve_gamma(smoother: Array, means: Array) -> Array:
     """Solve the penalised gamma likelihood, which targets the mean of the squares."""
     values = smoother @ np.log(means)
-    values += np.log(np.mean(means * np.exp(-values)))
-    identity = np.eye(len(means))
+    values += np.log(means @ np.exp(-values) / len(means))
     for _ in range(50):
         ratio = means * np.exp(-values)
         gap = smoother @ (values + ratio - 1) - values
-        step = lapack.dgesv(identity + smoother * (ratio - 1), gap)[2]
+        jacobian = np.multiply(smoother, ratio - 1, order="F")
+        jacobian.T.flat[:: len(means) + 1] += 1
+        step = lapack.dgesv(jacobian, gap, overwrite_a=True)[2]
         largest = np.abs(step).max()
         values += step / max(largest, 1)
         if largest < 1e-2:  # Newton's next step would be about 1e-4

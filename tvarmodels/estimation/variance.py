@@ -35,6 +35,8 @@ _LOOSENESS = 4.0
 # random walk of this looseness, which turns sooner.
 _LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 4.5, 0.85, 8.0
 _LARGEST_OUTLOOK, _CAP = 0.8, 6.0
+# A fall is trusted less than a rise: too narrow an interval is the dearer mistake.
+_TRUST_IN_A_FALL = 0.85
 # Rarity is judged on so many recent rows, and each unit of it widens a bin by so many.
 _RECENT, _RARE_ROWS = 20_000, 15
 
@@ -166,11 +168,12 @@ def _smooth_curve(
         )
     ratios = means * np.exp(-values)
     level = ratios @ counts / n
-    dispersion = np.sum((ratios / level - 1) ** 2) / max(bins - smoother.trace(), 1)
+    dispersion = ((ratios / level - 1) ** 2).sum() / max(bins - smoother.trace(), 1)
     knots = np.concatenate([t[:1], centres, t[-1:]])
     doubt = float(max(noise, dispersion) * smoother[-1, -1])
     # Bins are few, so the squares within them have their say on the noise too.
-    within = np.var(squares * np.exp(-values).repeat(counts) / level) * bins / n
+    relative = squares * (np.exp(-values) / level).repeat(counts) - 1
+    within = relative @ relative * bins / n**2
     return Curve(
         knots,
         _extension(bins),
@@ -191,7 +194,8 @@ def _outlook(
     values = solve_gamma(smoother, means)
     gap = _extension(len(means))[-1] @ (solve_gamma(quick, means) - values)
     outlook = _WALK_SHARE * gap + _LAG_BINS * fineness * (values[-1] - values[-2])
-    return float(np.clip(outlook, -_LARGEST_OUTLOOK, _LARGEST_OUTLOOK))
+    outlook = float(np.clip(outlook, -_LARGEST_OUTLOOK, _LARGEST_OUTLOOK))
+    return max(outlook, _TRUST_IN_A_FALL * outlook)
 
 
 @lru_cache

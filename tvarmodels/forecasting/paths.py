@@ -9,36 +9,32 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..bootstrap.base import gaussian_draws
-from ..estimation.fit import Fit
 from ..utils.limits import check_cells
 from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .point import check_finite, iterated
+from .point import Projection, check_finite
 from .shocks import shock_quantiles, spread_chances
 
 
 @single_threaded
 def simulate_paths(
-    fit: Fit,
-    future_exog: Array,
+    projection: Projection,
     paths: int,
     resample: bool,
     parameter_uncertainty: bool,
     rng: np.random.Generator,
 ) -> Array:
     """Return shape (steps, paths), in the units of the levels."""
-    steps = len(future_exog)
+    fit, steps = projection.fit, len(projection.mean)
     check_cells(
         (steps + 3 * len(fit.design.terms)) * paths,
         "The simulation",
         "Use fewer paths or steps.",
     )
-    projection = iterated(fit, future_exog)
     variance = fit.variance(np.ones(1))[0]
-    chances = spread_chances(steps, paths, rng)
-    shocks = shock_quantiles(fit.innovations, chances) if resample else ndtri(chances)
-    z = fit.innovations
+    z, chances = fit.innovations, spread_chances(steps, paths, rng)
+    shocks = shock_quantiles(z, chances) if resample else ndtri(chances)
     shocks = fit.volatility.scaled(shocks, rng, resample * (z @ np.abs(z)) / (z @ z))
     shocks *= np.sqrt(variance)
     with np.errstate(over="ignore", invalid="ignore"):

@@ -125,14 +125,14 @@ class Projection:
         """The standardised values before ``start``, gaps filled."""
         return self.path[: self._skip]
 
-    @property
+    @cached_property
     def slopes(self) -> Array:
         """The derivatives of each standardised forecast by the estimates."""
         term_of, function_of = self.fit.design.layout
         rows = self.regressors(self.path)[:, term_of] * self._functions[function_of].T
         return recurse(self.phi, rows * self._open[:, None])[self._skip :]
 
-    @property
+    @cached_property
     def inflation(self) -> Array:
         """What multiplies the shocks' variance at each step, for what is unknown.
 
@@ -144,6 +144,7 @@ class Projection:
         breaks = fit.variance.breaks
         if (
             beyond
+            and steps > 1
             and fit.method != "ols"
             and fit.lags
             and max(breaks, default=0) < 1 - _DRIFT_SPAN

@@ -39,6 +39,9 @@ def is_extreme(values: Array, ends: str | None = "mirror") -> Array:
     typical = np.median(differences)
     if typical <= 1e-9 * differences.max():  # a dummy, or mostly stale values
         return marks
+    reach = np.ptp(x) if ends else np.abs(x).max()
+    if reach * _MEDIAN_DIFFERENCE / _DEVIATIONS <= typical:  # spares the filter
+        return marks
     distance = np.abs(x - median_filter(x, _WINDOW, mode=ends) if ends else x)
     distance *= _MEDIAN_DIFFERENCE / _DEVIATIONS
     if distance.max() <= typical:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..basis.trigonometric import cosine_rows
 from ..estimation.design import Block, Design, uncentred
-from ..estimation.linear import factor, submatrix
+from ..estimation.linear import factor, invert_upper, submatrix
 from ..estimation.problem import INTERCEPT, Problem, Term, positions
 from ..estimation.variance import fit_variance
 from ..utils.typing import Array
@@ -57,14 +57,15 @@ def find_steps(design: Design, gram: Array) -> list[range]:
 def _best_steps(design: Design, gram: Array) -> list[range]:
     m, cosines = len(design), design.edges[1]
     length = -(-m // _MOST_CANDIDATES)
-    order = np.r_[0, cosines : design.width, 1:cosines]  # the optional columns last
+    # The optional columns go last.
+    order = np.array([0, *range(cosines, design.width), *range(1, cosines)])
     first = design.width - cosines
     cuts = np.arange(0, m, length)
     sums = np.hstack(list(design.block_sums(length, design.weights)))
     tails = np.cumsum(sums[:, ::-1], axis=1)[:, ::-1]
     # Cholesky's factor, continued by a row for each candidate and for the response.
     lower = np.linalg.cholesky(submatrix(gram, order) + 1e-9 * m * np.eye(len(order)))
-    rotated = np.linalg.solve(lower, np.column_stack([tails[order], gram[order, -1]]))
+    rotated = invert_upper(lower.T).T @ np.column_stack([tails[order], gram[order, -1]])
     along, response = rotated[:, :-1], rotated[:, -1]
     # From here on, a row for each number of cosines.
     spare = tails[0] - np.cumsum(along**2, axis=0)[first:]

@@ -212,20 +212,29 @@ class ScoreFamily:
         return largest
 
     def _z(self, candidates: Sequence[Candidate], given: Sequence[Term]) -> Array:
-        statistics = np.array([self._statistics(c, given) for c in candidates])
+        # Nested candidates share a factor: a chain's columns, and where each one ends.
+        chains: list[tuple[list[int], list[int], list[int]]] = []
+        for terms, size in candidates:
+            nuisance, tested = self._columns(given, size), self._columns(terms, size)
+            if not (
+                chains and chains[-1][0] == nuisance and {*chains[-1][1]} <= {*tested}
+            ):
+                chains.append((nuisance, [], []))
+            _, columns, ends = chains[-1]
+            columns[:] = dict.fromkeys(columns + tested)
+            ends.append(len(columns))
+        statistics = np.vstack([self._statistics(*chain) for chain in chains])
         # Columns that the null holds already, as a dummy's step, leave only rounding.
         statistics[statistics.mean(axis=1) <= self._negligible] = 0
         return z_scores(statistics)
 
-    def _statistics(self, candidate: Candidate, given: Sequence[Term]) -> Array:
-        nuisance, tested = (
-            [
-                self._column[t, k]
-                for t in terms
-                for k in self._layout.added(t, candidate.size)
-            ]
-            for terms in (given, candidate.terms)
-        )
+    def _columns(self, terms: Sequence[Term], size: int) -> list[int]:
+        return [self._column[t, k] for t in terms for k in self._layout.added(t, size)]
+
+    def _statistics(
+        self, nuisance: list[int], tested: list[int], ends: list[int]
+    ) -> Array:
+        """Return a row of statistics for each number of leading tested columns."""
         columns = nuisance + tested
         r, failed = lapack.dpotrf(submatrix(self._gram, columns))
         if failed:
@@ -234,4 +243,5 @@ class ScoreFamily:
                 "the series' mean, or use fewer lags or a smaller basis."
             )
         whitened = invert_upper(r)[:, len(nuisance) :].T @ self._scores[columns]
-        return np.einsum("ij,ij->j", whitened, whitened)
+        members = np.arange(len(tested)) < np.array(ends)[:, None]
+        return members.astype(float) @ np.square(whitened, out=whitened)

@@ -45,7 +45,7 @@ class PredictionResults:
         errors: Array,
         labels: pd.Index,
         labelled: bool,
-        history: pd.Series,
+        history: Callable[[], pd.Series],
         transform: Transform,
         rows: Array | slice,
         paths: Array | None = None,
@@ -266,4 +266,4 @@ class PredictionResults:
         name = "Prediction" if self._within else "Forecast"
         name = name if self._transform.kind is None else f"Median {name.lower()}"
         point = pd.Series(self._point, self.row_labels, name=name)
-        return plots.fan(self._history.iloc[-count:], point, self._within, bands, ax)
+        return plots.fan(self._history().iloc[-count:], point, self._within, bands, ax)

@@ -12,7 +12,6 @@ import pandas as pd
 
 from ..data.advice import advice
 from ..data.sample import Ahead
-from ..estimation.fit import Fit
 from ..estimation.problem import positions
 from ..exceptions import ExplosiveWarning, TVARWarning
 from ..forecasting import point
@@ -36,12 +35,10 @@ _EVERY_ROW = slice(None)
 
 
 def _paths(
-    fit: Fit, regressors: Array, removed: Array, count: int, uncertain: bool, seed: int
+    projection: point.Projection, removed: Array, count: int, uncertain: bool, seed: int
 ) -> Array:
-    rng = make_rng(seed)
-    return removed[:, None] + simulate_paths(
-        fit, regressors, count, True, uncertain, rng
-    )
+    paths = simulate_paths(projection, count, True, uncertain, make_rng(seed))
+    return removed[:, None] + paths
 
 
 class ForecastsMixin(ResultsBase):
@@ -112,18 +109,13 @@ class ForecastsMixin(ResultsBase):
         first = n if first is None else min(first, n)
         stop = min(first + len(mean), n)
         self._original(mean)
-        history = pd.Series(
-            sample.observed,
-            sample.dataset.axis.index,
-            name=sample.dataset.name,
-            copy=False,
-        )
+        observed, index = sample.observed[:stop], sample.dataset.axis.index[:stop]
         return PredictionResults(
             mean[rows],
             errors[rows],
             labels[rows],
             self._labelled,
-            history.iloc[:stop],
+            partial(pd.Series, observed, index, name=sample.dataset.name),
             sample.spec.transform,
             rows,
             paths,
@@ -258,8 +250,8 @@ class ForecastsMixin(ResultsBase):
         count = check_int("paths", paths, 100, MAX_DRAWS)
         # A seed of its own, so that the caller's generator is not touched later on.
         seed = int(make_rng(rng).integers(2**63))
-        simulate = partial(_paths, fit, regressors, removed, count, uncertain, seed)
         projection = point.iterated(fit, regressors)
+        simulate = partial(_paths, projection, removed, count, uncertain, seed)
         return self._prediction(
             projection.mean + removed,
             projection.standard_errors(uncertain),
@@ -307,9 +299,8 @@ class ForecastsMixin(ResultsBase):
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
         count = check_int("paths", paths, 1, MAX_DRAWS)
         labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
-        values = simulate_paths(
-            self._fit, regressors, count, resample, uncertain, make_rng(rng)
-        )
+        projection = point.iterated(self._fit, regressors)
+        values = simulate_paths(projection, count, resample, uncertain, make_rng(rng))
         values = self._original(values + removed[:, None])[rows]
         if not self._labelled:
             return values

@@ -25,7 +25,8 @@ def build_model(endog: Any, auto: bool, options: dict[str, Any]) -> TVARModel:
 
 def last_coefficients(results: TVARResults) -> dict[str, float]:
     """Return each coefficient at the end, those of regressors taken out included."""
-    values, sample = results.coefficients(1).iloc[0].to_dict(), sample_of(results.model)
+    table, sample = results.coefficients(1), sample_of(results.model)
+    values = dict(zip(table.columns.tolist(), table.values[0].tolist(), strict=True))
     if (adjustment := sample.spec.adjustment) and adjustment.effects:
         values |= dict(
             zip(sample.dataset.exog_names, adjustment.effects.values, strict=True)
