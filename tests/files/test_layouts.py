@@ -27,17 +27,6 @@ EXPECTED = json.loads((LAYOUTS / "expected.json").read_text("utf-8"))
 SAMPLES = sorted([*LAYOUTS.iterdir(), *(FIXTURES / "downloads").iterdir()])
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("files") / "data"
-
-    def run(content, *arguments, **options):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_series(path, *arguments, **options)
-
-    return run
-
-
 @pytest.mark.parametrize(
     "name", sorted(EXPECTED.keys() - {"header_one_name_short.csv"})
 )
@@ -131,6 +120,28 @@ WRITERS = {
     ),
     "side table": table(
         "date,b,,,", lambda m, v, k: f"{m},{v},," + "Mean,3.5" * (k == 1)
+    ),
+    "month and two digits": table(
+        "Date,a,b", lambda m, v, k: f"{m.strftime('%b-%y')},1.5,{v}"
+    ),
+    "month/two digits": table(
+        "x,a,b", lambda m, v, k: f"{m.strftime('%m/%y')},1.5,{v}"
+    ),
+    "month.year": table("x;a;b", lambda m, v, k: f"{m.strftime('%m.%Y')};1.5;{v}"),
+    "flagged dates": table(
+        "Date,b",
+        lambda m, v, k: f"{m}{['', '*', ' (provisional)', ' [p]'][k // 5 % 4]},{v}",
+    ),
+    "years written once": table(
+        "Year,Month,b",
+        lambda m, v, k: (
+            f"{m.year if m.month == 1 or not k else ''},{m.strftime('%b')},{v}"
+        ),
+    ),
+    "spelled parts": table("p q r b", lambda m, v, k: f"{m.strftime('%b 1 %Y')} {v}"),
+    "dates for each series": table(
+        "Date,a,Date,b",
+        lambda m, v, k: f"{m - 7 if k < 9 else ''},{'1.5' * (k < 9)},{m},{v}",
     ),
     "across": across,
     "stacked": stacked,

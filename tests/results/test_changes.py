@@ -139,5 +139,8 @@ def test_changes_say_what_they_are_of():
     y = np.exp(0.02 * np.arange(200) + simulate(200, [0.3], scale=0.1, rng=1))
     results = TVARModel(y, transform="log", trend="ct").fit()
     assert "the mean (net of the trend)" in results.changes().sentences[-1]
-    assert "changes in log(y)" in str(results.changes())
+    assert results.changes().sentences[-1].endswith("the variance of log(y).")
+    stepped = np.exp(3 * (np.arange(200) > 80) + simulate(200, [0.3], rng=1))
+    changes = TVARModel(stepped, transform="log").fit().changes()
+    assert changes.sentences[0].startswith("The mean of log(y) rose")
     assert "net of the trend" in results.plot().axes[0].get_title("left")

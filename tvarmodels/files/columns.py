@@ -23,12 +23,11 @@ from .labels import (
     matching,
     quoted,
 )
-from .names import COUNTERS, fold, main_column
+from .names import COUNTERS, fold, main_column, names_identifier
 from .numbers import is_missing, is_number
 from .table import Table
-from .time_columns import Columns, TimeColumns, find_time_columns, season_ending
-
-_IDENTIFIER = re.compile(r"(^| )(id|code|key|permno|gvkey|station|store|item)( |$)")
+from .time_columns import Columns, TimeColumns, find_time_columns
+from .time_parts import season_ending
 
 
 class Cells(NamedTuple):
@@ -76,27 +75,49 @@ def year_by_season(table: Table) -> Cells | None:
     """Unroll a table with a row for each year, and months or quarters across."""
     if table.key is None or date_unit(table.rows[0].at(table.key)) != "year":
         return None
+    names = table.names
+    if table.header is None and table.numeric == [*range(1, 13)] and _is_yearly(table):
+        names = list(map(str, range(13)))
+    seasons = _seasons(names)
+    pairs = [(row, k) for row in table.rows for k in seasons]
+    cells = Cells(
+        [row.at(table.key)[:4] + seasons[k] for row, k in pairs],
+        [row.at(k) for row, k in pairs],
+        [row.line for row, _ in pairs],
+    )
+    return cells if seasons else None
+
+
+def _seasons(names: list[str]) -> dict[int, str]:
+    """Return the places of all twelve months or four quarters, with their endings."""
     for quarterly, count in ((False, 12), (True, 4)):
         seasons = {
             k: s
-            for k, name in enumerate(table.names)
+            for k, name in enumerate(names)
             if (s := season_ending(name, quarterly))
         }
-        spelled = not quarterly or not any(table.names[k].isdigit() for k in seasons)
+        spelled = not quarterly or not any(names[k].isdigit() for k in seasons)
         if len(seasons) == len(set(seasons.values())) == count and spelled:
-            pairs = [(row, k) for row in table.rows for k in seasons]
-            return Cells(
-                [row.at(table.key)[:4] + seasons[k] for row, k in pairs],
-                [row.at(k) for row, k in pairs],
-                [row.line for row, _ in pairs],
-            )
-    return None
+            return seasons
+    return {}
+
+
+def _is_yearly(table: Table) -> bool:
+    return len(set(table.column(0))) == len(table.rows)
 
 
 def across_columns(
     header: Row, dated: list[int], rows: list[Row], wanted: Wanted
 ) -> tuple[str | None, Cells]:
     """Return one row of a table whose header holds the dates."""
+    seasons = _seasons([row.at(0) for row in rows])
+    if wanted is None and seasons and date_unit(header.at(dated[0])) == "year":
+        pairs = [(k, j) for k in dated for j in seasons]
+        return None, Cells(
+            [header.at(k)[:4] + seasons[j] for k, j in pairs],
+            [rows[j].at(k) for k, j in pairs],
+            [rows[j].line for _, j in pairs],
+        )
     name, row = labelled_row(rows, dated[0], wanted)
     if any(map(is_number, row.cells[len(header.cells) :])):
         raise ValueError(
@@ -117,7 +138,7 @@ def select(table: Table, wanted: Wanted, date_format: str | None) -> Selection:
     texts = [k for k in range(table.width) if k not in others]
     labels: list[Label] = []
     if long := has_repeats(table, time):
-        codes = [k for k in numeric if _IDENTIFIER.search(fold(table.names[k]))]
+        codes = [k for k in numeric if names_identifier(table.names[k])]
         table, labels, wanted = labelled_rows(
             table, time, sorted(texts + codes), wanted
         )
@@ -126,6 +147,7 @@ def select(table: Table, wanted: Wanted, date_format: str | None) -> Selection:
     constants = {k: table.rows[0].at(k) for k in numeric if _is_code(table, k)}
     values = [k for k in numeric if k not in constants] or numeric
     value = _value_column(table, wanted, values, texts, long)
+    _check_dates_apply(table, value)
     name = table.names[value] if table.header else None
     if labels:
         own = [table.names[value]] * (wanted is not None)
@@ -134,6 +156,22 @@ def select(table: Table, wanted: Wanted, date_format: str | None) -> Selection:
     return Selection(
         name, time, value, tuple(labels), () if by_name else (*constants.items(),)
     )
+
+
+def _check_dates_apply(table: Table, value: int) -> None:
+    """Refuse a column that stands after other dates, under the same heading."""
+    if table.key is None:
+        return
+    names = [fold(name).rstrip(" 0123456789") for name in table.names]
+    for k in range(table.key + 2, value):
+        cell = table.rows[0].at(k)
+        dated = names[k] == names[table.key] and date_unit(cell) and not is_number(cell)
+        if dated and table.column(k) != table.column(table.key):
+            raise ValueError(
+                f"{table.names[value]!r} has dates of its own, in column {k + 1}. Head "
+                "each column of dates 'Date', and give column= a name that only this "
+                "series has."
+            )
 
 
 def _is_code(table: Table, k: int) -> bool:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..timeline.codes import coded_dates, excel_days, unix_times
-from ..timeline.dates import index_of, with_century
+from ..exceptions import DateWarning
+from ..timeline.codes import Decoder, excel_days, unix_times
+from ..timeline.dates import index_of, period_index, with_century
 from ..timeline.forms import Spans, joined_fields, read_fields
+from ..utils.warn import warn
 from .numbers import plain_numbers, to_number
 
 _NUMERIC = {"unix": unix_times, "excel": excel_days}
@@ -55,14 +57,36 @@ def unit_by_format(date_format: str, text: str) -> str | None:
     return "given"
 
 
+def in_calendar_years(index: pd.Index) -> pd.Index:
+    """Mend months that run, say, from October to September under each year."""
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr != "M":
+        return index
+    ordinals = (12 * (index.year - 1970) + index.month - 1).to_numpy()
+    steps = np.diff(ordinals)
+    if set(steps.tolist()) != {1, -11, 13}:
+        return index
+    january = int(np.argmax(steps == -11)) + 1
+    mended = ordinals[january] - january + np.arange(len(index))
+    if not np.isin(ordinals - mended, (0, 12)).all():
+        return index
+    months = period_index(mended, "M")
+    warn(
+        "The file's years do not begin in January. Each is taken to be named for the "
+        f"year in which it ends, so the series starts in {months[0]}. If it starts in "
+        f"{months[0] + 12}, add 12 to the index.",
+        DateWarning,
+    )
+    return months
+
+
 class DateColumn:
     """Collects dates as numbers, and then decides what they mean."""
 
     def __init__(
-        self, date_format: str | None, coded: bool, dayfirst: bool | None
+        self, date_format: str | None, coded: Decoder | None, dayfirst: bool | None
     ) -> None:
         self._format, self._dayfirst = date_format, dayfirst
-        self._numeric = coded_dates if coded else _NUMERIC.get(date_format or "")
+        self._numeric = coded or _NUMERIC.get(date_format or "")
         self._parts: list[Any] = []
 
     def add(self, texts: Sequence[str] | Spans) -> None:

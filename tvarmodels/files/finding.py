@@ -25,6 +25,7 @@ def find_table(rows: Sequence[Row], unit_of: DateUnit = date_unit) -> Table | No
         for row in filled
         if not row.cells[0].startswith("#") or not _in_comment(row)
     ]
+    filled = [a for a, b in pairwise(filled) if not _gives_years(a, b)] + filled[-1:]
     for start in range(len(filled) - 1):
         run = filled[start : start + 3]
         if _is_prose(run[0], filled[start + 1 : start + 12]):
@@ -101,6 +102,16 @@ def _dated_columns(header: Row) -> list[int]:
     )
     return (
         dated if counts and fields["unit"].min() >= 0 and (first or count > 4) else []
+    )
+
+
+def _gives_years(row: Row, below: Row) -> bool:
+    """Tell a line with the first and last year of the wide table below it."""
+    return (
+        len(row.cells) == 2
+        and len(below.cells) > 4
+        and row.cells[0] == below.cells[0]
+        and all(date_unit(cell) == "year" for cell in row.cells)
     )
 
 
@@ -258,9 +269,11 @@ def _dated_rows(
     headers = [row.cells for row in above]
     between: list[Row] = []
     unit = unit_of(rows[0].at(key))
-    # Among codes of weeks, 201913 is one of them.
-    weekly = any(
-        re.fullmatch(r"\d{4}(1[4-9]|[2-5]\d)", row.at(key)) for row in rows[:5000]
+    # Among codes of weeks or of years that span two, 2012-13 is one of them.
+    codes = [re.fullmatch(r"(\d{4})[-/:]?(\d\d)", row.at(key)) for row in rows[:5000]]
+    pairs = [(int(code[1]), int(code[2])) for code in codes if code]
+    past_months = any(number > 13 for _, number in pairs) or all(
+        number == (year + 1) % 100 for year, number in pairs
     )
     for row in rows:
         cell, apart = row.at(key), between or row.line in after_blank
@@ -269,7 +282,7 @@ def _dated_rows(
             own in (None, "month")
             and not between
             and names_summary(cell)
-            and not (cell.isdigit() and weekly)
+            and not (past_months and pairs and re.fullmatch(r"\d{4}[-/:]?13", cell))
         ):
             continue
         # Right after the rows before it, a date of another length is of the same table.

@@ -18,6 +18,9 @@ def matching(table: Table, wanted: str) -> list[int]:
     """Match exactly, then loosely, then against any aligned row above the table."""
     columns = [k for k in range(len(table.names)) if k != table.key and fold(wanted)]
     aligned = [row for row in table.above if not row.text]
+    # Between spaces, only a full line of names over a line of units is aligned.
+    if [len(row.cells) for row in table.above[-2:] if row.text] == [table.width] * 2:
+        aligned = table.above[-2:]
     for matches in (
         [k for k in columns if table.names[k] == wanted],
         [k for k in columns if table.names[k].casefold() == wanted.strip().casefold()],

@@ -26,6 +26,8 @@ _CLOSES = (
 )
 # These mean the close only beside an open, a high or a low.
 _LOOSE_CLOSES = ("last", "last price", "price", "settle")
+_IDENTIFIERS = {"id", "code", "key", "permno", "gvkey", "station", "store", "item"}
+_UNITS = {"firm", "company", "country", "region", "state", "group", "entity"}
 COUNTERS = ("index", "id", "obs", "observation", "t", "n", "no", "row", "unnamed 0")
 
 
@@ -49,6 +51,11 @@ def names_time(name: str) -> bool:
     )
     dated = {"date", "timestamp"} & {*words} and "to" not in words
     return bool(dated) or stamps or words in (["time", "period"], ["decimal", "year"])
+
+
+def names_identifier(name: str) -> bool:
+    """Tell a column whose numbers stand for the series of a long table."""
+    return fold(name) in _UNITS or not _IDENTIFIERS.isdisjoint(fold(name).split())
 
 
 def names_summary(text: str) -> bool:

@@ -16,7 +16,7 @@ from ..utils.typing import Array
 from . import body
 from .columns import across_columns, select, year_by_season
 from .containers import is_typed_table, read_content, typed_table_text
-from .date_column import DateColumn, unit_by_format
+from .date_column import DateColumn, in_calendar_years, unit_by_format
 from .finding import find_dates_across, find_table
 from .grid import Row, decode, find_delimiter, split_lines
 from .labels import Wanted
@@ -29,6 +29,7 @@ from .numbers import (
     without_sentinels,
 )
 from .table import Table
+from .tidying import tidied
 from .workbook import is_workbook, workbook_rows
 
 
@@ -168,8 +169,9 @@ def _sheet(
 
 def _from_rows(rows: list[Row], delimiter: str, request: _Request) -> pd.Series:
     """Read a file whose every row is at hand."""
+    rows = tidied(rows, request.column)
     table, date_format = _table(rows, request.date_format), request.date_format
-    name, coded, others = None, False, list[str]()
+    name, coded, others = None, None, list[str]()
     across = find_dates_across(rows, table)
     if across and str(request.column) not in map(across[0].at, across[1]):
         name, cells = across_columns(*across, request.column)
@@ -237,6 +239,8 @@ def _from_sample(text: str, delimiter: str | None, request: _Request) -> pd.Seri
     table = _table(rows, request.date_format)
     if table is None or find_dates_across(rows, table) or year_by_season(table):
         raise body.Irregular
+    if tidied(rows, request.column) != rows:
+        raise body.Irregular
     first, last = table.rows[0].line, table.rows[-1].line
     # The table must run unbroken from the head of the sample to its tail.
     inside = [number for number, _, _ in lines if first <= number <= last]
@@ -303,6 +307,5 @@ def _series(
     """Return the series in the file's order."""
     if np.isnan(without_sentinels(values, request.markers)).all():
         raise ValueError(f"Every value of {name!r} is missing. Choose another column=.")
-    return pd.Series(
-        values, None if index is None else index.rename("date"), name=name, copy=False
-    )
+    dates = None if index is None else in_calendar_years(index).rename("date")
+    return pd.Series(values, dates, name=name, copy=False)

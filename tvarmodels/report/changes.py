@@ -61,15 +61,11 @@ def net_of(problem: Problem) -> str:
     return f", net of {others}," if others else ""
 
 
-def context_of(sample: Sample) -> list[str]:
-    """Say what series the changes are in, and warn where it wanders."""
-    notes = []
-    if (name := sample.modelled_name) != sample.dataset.name:
-        notes.append(f"These are changes in {name}.")
+def wandering_caution(sample: Sample) -> str | None:
+    """Return the caution that goes with changes in a level that wanders."""
     caution = advice(sample)
-    if sample.spec.diff == "auto" or (caution and caution.category is UnitRootWarning):
-        notes.append(WANDERING_CAUTION)
-    return notes
+    near_unit_root = caution and caution.category is UnitRootWarning
+    return WANDERING_CAUTION if sample.spec.diff == "auto" or near_unit_root else None
 
 
 def in_words(index: pd.Index, position: int) -> str:
@@ -111,12 +107,14 @@ class Changes(Summarised):
         self,
         changes: Sequence[Change],
         problem: Problem,
-        index: pd.Index,
+        sample: Sample,
         alpha: float,
         draw: Callable[[Sequence[Change], Any], Figure],
-        context: Sequence[str] = (),
     ) -> None:
-        self._context = context  # what the summary of the fit says by itself
+        index, name = sample.axis.index, sample.modelled_name
+        # Figures in other units than the user's say so wherever they are quoted.
+        series = f" of {name}" * (name != sample.dataset.name)
+        self._caution = wandering_caution(sample)
         self._changes, self._draw, self.alpha = changes, draw, alpha
         label = problem.label
         names = [_name(change, label) for change in changes]
@@ -131,7 +129,7 @@ class Changes(Summarised):
             sorted({k for change in changes for k in change.outcome.extremes})
         ].tolist()
         self.sentences = [
-            _sentence(change, change.split, problem, index)
+            _sentence(change, change.split, problem, index, series)
             for change in changes
             if change.split
         ]
@@ -145,8 +143,9 @@ class Changes(Summarised):
         stable += [f"the coefficient of {listing(effects, 'or')}"] * bool(effects)
         if stable:
             listed = listing(stable, "or")
+            unnamed = series * (not self.sentences and not effects)
             self.sentences.append(
-                f"No change is found at {100 * alpha:g}% in {listed}."
+                f"No change is found at {100 * alpha:g}% in {listed}{unnamed}."
             )
         self.sentences += left_out(self.extremes)
 
@@ -174,7 +173,7 @@ class Changes(Summarised):
         variance = self._changes[_KINDS.index("variance")].outcome
         caution = garch_caution(variance.pvalue, variance.nobs, self.alpha)
         return Report(
-            [self._table()], [*self.sentences, *filter(None, [caution]), *self._context]
+            [self._table()], [*self.sentences, *filter(None, [caution, self._caution])]
         )
 
     def plot(self, fig: Figure | None = None) -> Figure:
@@ -206,23 +205,25 @@ def _row(change: Change, index: pd.Index) -> list[Any]:
     return [change.outcome.pvalue, split.shape, *dates, split.before, split.after]
 
 
-def _sentence(change: Change, split: Split, problem: Problem, index: pd.Index) -> str:
+def _sentence(
+    change: Change, split: Split, problem: Problem, index: pd.Index, series: str
+) -> str:
     label, of = problem.label, repr(change.kind)
-    subject = f"The mean{net_of(problem)}"
+    subject = f"The mean{series}{net_of(problem)}"
     if change.kind == "effect":
         name = label(change.outcome.tested[0])
         subject, of = f"The coefficient of {name}", repr(name)
     elif change.kind == "variance":
-        subject = "The variance changed: the standard deviation of the shocks"
+        subject = f"The variance{series} changed: the standard deviation of the shocks"
     elif change.kind == "dynamics":
         clear = [
             label(t) for t, (_, p) in change.outcome.by_term().items() if p <= 0.05
         ]
         named = f", clearest in {listing(clear)}" if clear else ""
-        subject = f"The dynamics changed{named}: persistence"
+        subject = f"The dynamics{series} changed{named}: persistence"
         if abs(split.after - split.before) < _LEAST_MOVE:  # lags moved both ways
             return (
-                f"The dynamics changed{named}, though persistence stayed near "
+                f"The dynamics{series} changed{named}, though persistence stayed near "
                 f"{split.after:.2f}. The best single split is "
                 f"{in_words(index, split.position)} "
                 f"({date_range(index[split.lower], index[split.upper])})."

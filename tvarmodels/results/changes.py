@@ -14,7 +14,7 @@ from ..estimation.problem import Term
 from ..inference.bands import implied_bands
 from ..inference.changes import Change, find_changes
 from ..inference.variance_bands import variance_bands
-from ..report.changes import Changes, context_of, in_words, net_of
+from ..report.changes import Changes, in_words, net_of
 from ..report.text import p_equals
 from ..timeline.labels import show
 from ..utils.checks import check_alpha, make_rng
@@ -94,10 +94,9 @@ class ChangesMixin(ResultsBase):
         return Changes(
             found,
             self._fit.problem,
-            self._index,
+            self._sample,
             alpha,
             partial(self._overview, alpha),
-            context_of(self._sample),
         )
 
     @cached_property

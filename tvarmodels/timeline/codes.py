@@ -1,5 +1,7 @@
 """Dates written as plain numbers. What they are is decided for the whole column."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ _YEARS = (1500, 2199)
 # Unix times are taken to lie between 1973 and 2128, in whichever unit puts them there.
 _UNIX_SECONDS = (1e8, 5e9)
 _FEWEST = 5
+Decoder = Callable[[Array], pd.Index | None]
 
 
 def _are_years(years: Array) -> bool:
@@ -27,20 +30,52 @@ def code_base(values: Array) -> int | None:
 
 
 def coded_dates(values: Array) -> pd.Index | None:
-    """Read 20194, 1871.01, decimal years or Unix times, if the numbers plainly are."""
-    steps = np.diff(values)
-    if len(values) < _FEWEST or not ((steps >= 0).all() or (steps <= 0).all()):
-        return None
+    """Read 20194, 1871.01, decimal years or coded times, if the numbers plainly are."""
     distinct = np.unique(values)
     if len(distinct) < _FEWEST or not np.isfinite(distinct).all():
         return None
+    steps = np.diff(values)
+    if not ((steps >= 0).all() or (steps <= 0).all()):
+        return _months_first(values)
     if (distinct % 1 == 0).all() and code_base(distinct) == 10:
         years, quarters = np.divmod(values.astype(np.int64), 10)
         return period_index(4 * (years - 1970) + quarters - 1, "Q")
     if _are_years(np.floor(distinct)):
         return _within_years(values, distinct) if (distinct % 1).any() else None
+    if (times := _compact_times(values)) is not None:
+        return times
     even = _mostly(np.diff(distinct), 1e-6)
     return unix_times(values) if even else None
+
+
+def _months_first(values: Array) -> pd.Index | None:
+    """Read 12.2019, 01.2020, ..., if they are evenly spaced."""
+    if values.min() < 1 or values.max() >= 13:
+        return None
+    months, years = np.divmod(np.rint(values * 10_000), 10_000)
+    ordinals = 12 * (years - 1970) + months - 1
+    steps = np.diff(np.unique(ordinals))
+    even = len(steps) and not np.ptp(steps) and steps[0] <= 3
+    return period_index(ordinals, "M") if even and _are_years(years) else None
+
+
+def plain_years(values: Array) -> pd.Index | None:
+    """Read a column that is named as years, however early they are."""
+    whole = not (values % 1).any() and np.abs(values).max() < 1e6
+    return pd.Index(values.astype(np.int64)) if whole else None
+
+
+def _compact_times(values: Array) -> pd.DatetimeIndex | None:
+    """Read 2019043023, with or without minutes and seconds, if all are valid."""
+    for scale in (1, 100, 10_000):  # to fourteen digits
+        if values.min() * scale >= 1900e10 and values.max() * scale < 2100e10:
+            days, clock = np.divmod((values * scale).astype(np.int64), 10**6)
+            hour, minute, second = clock // 10_000, clock // 100 % 100, clock % 100
+            dates = pd.to_datetime(days.astype(str), format="%Y%m%d", errors="coerce")
+            if not dates.hasnans and hour.max() <= 24 and np.max([minute, second]) < 60:
+                seconds = (3600 * hour + 60 * minute + second).astype("m8[s]")
+                return pd.DatetimeIndex(dates.to_numpy("M8[us]") + seconds)
+    return None
 
 
 def _mostly(steps: Array, tolerance: float) -> bool:

@@ -17,6 +17,16 @@ from .forms import UNITS, Fields, read_fields
 _PERIODS = {"month": ("M", 1), "quarter": ("Q", 3), "year": ("Y", 12)}
 # Two-digit years end in the latest century in which they are at most this far ahead.
 _YEARS_AHEAD = 10
+_DOUBTS = {
+    "unclear": (
+        "may hold a day or a two-digit year",
+        "Say which with date_format=, such as '%b %y' for a month and a year.",
+    ),
+    "day or week": (
+        "may be a day with a two-digit year, or a week",
+        "Say which with date_format='%y%m%d' or '%Y%V'.",
+    ),
+}
 # Makes the error about row k, from its fault and the advice.
 Refusal = Callable[[int, str, str], ValueError]
 
@@ -51,10 +61,9 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
             raise refuse(int(faulty.argmax()), problem, advice)
 
     check((units < 0) | (units != units[0]), "is not a date like the others")
-    if UNITS[units[0]] == "unclear":
-        advice = "Say which with date_format=, such as '%b %y' for a month and a year."
-        raise refuse(0, "may hold a day or a two-digit year", advice)
     unit, fields = _decoded(UNITS[units[0]], fields)
+    if unit in _DOUBTS:
+        raise refuse(0, *_DOUBTS[unit])
 
     def part(name: str, default: Array | int) -> Array:
         if name not in fields:
@@ -70,6 +79,10 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
     if "week" in fields:
         weeks = _iso_days(year, part("week", 1), part("weekday", 1))
         days = np.where(fields["week"] < 0, days, weeks)
+    if "ordinal" in fields:
+        later = days + (part("ordinal", 1) - 1)
+        later[later.astype("M8[Y]") != days.astype("M8[Y]")] = "NaT"
+        days = later
     if "a" in fields:
         swapped = _days(year, part("b", month), part("a", part("day", 1)))
         if dayfirst is None:
@@ -114,13 +127,21 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
 
 
 def _decoded(unit: str, fields: Fields) -> tuple[str, Fields]:
-    """Say what the last two digits of 201904 are."""
+    """Say what the last digits of Apr-19, 201904, 2019:4 and 2010-11 are."""
+    years = fields["year"].astype(np.int32)
+    if unit == "unclear" and np.ptp(years):
+        steps = np.diff(12 * with_century(years) + fields["month"])
+        if not np.ptp(steps) and abs(steps[0]) < 12:  # as days, they would leap about
+            return "month", fields
     if "code" not in fields:
         return unit, fields
-    codes = fields["code"]
+    codes, iso = fields["code"], "iso" in fields  # 2019-04 is never a quarter
+    if np.ptp(years) and np.array_equal(codes, (years + 1) % 100):
+        return "year", {"unit": fields["unit"], "year": years}  # each spans two
     if codes.min() > 0 and len(np.unique(codes[codes > 12])) > 1:
-        unit = "week"
-    elif codes.min() == 1 and codes.max() == 4 and np.ptp(fields["year"]):
+        as_days = codes.max() <= 31 and np.isin(years % 100, range(1, 13)).all()
+        unit = "day or week" if as_days and not iso else "week"
+    elif codes.min() == 1 and codes.max() == 4 and np.ptp(years) and not iso:
         unit = "quarter"
     return unit, fields | {unit: np.where(codes < 0, fields.get(unit, codes), codes)}
 

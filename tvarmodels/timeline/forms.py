@@ -31,7 +31,7 @@ _NAME = rf"(?P<name>{'|'.join(MONTHS)})\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _TIME = (
-    r"(?:(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)"
+    r"(?:(?:t|:|,? )(?P<hour>\d\d?):(?P<minute>\d\d)"
     r"(?::(?P<second>\d\d)(?:\.(?P<fraction>\d{1,9}))?)? ?(?P<half>am|pm)? ?"
     r"(?P<zone>z|utc|gmt|[+-](?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?)?)?"
 )
@@ -39,8 +39,13 @@ _TIME = (
 _EAST_YEAR = rf"{_YEAR} ?[\u5e74\ub144] ?"
 _EAST_MONTH = rf"{_EAST_YEAR}(?P<month>\d\d?) ?[\u6708\uc6d4]\u4efd? ?"
 _EAST_DAY = rf"{_EAST_MONTH}(?P<day>\d\d?) ?[\u65e5\uc77c](?: ?[(\uff08].[)\uff09])?"
+# The latest dates are often marked as provisional.
+_FLAG = (
+    r"(?: ?\*+| ?\([a-z. ]+\)| ?\[[a-z. ]+\d*\]"
+    r"| (?:[per]|provisional|preliminary|estimated?|revised))?"
+)
 _FORMS = [
-    (unit, re.compile(pattern, re.ASCII))
+    (unit, re.compile(pattern + _FLAG, re.ASCII))
     for unit, pattern in (
         ("day", rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}"),
         ("day", rf"(?P<a>\d\d?)(?P<mark>[-/.])(?P<b>\d\d?)(?P=mark){_ANY_YEAR}{_TIME}"),
@@ -50,29 +55,35 @@ _FORMS = [
         ("day", rf"{_YEAR}[- /]{_NAME}[- /]{_DAY}{_TIME}"),
         ("day", rf"{_EAST_DAY}{_TIME}"),
         ("day", rf"{_YEAR}-?w(?P<week>\d\d)-?(?P<weekday>[1-7])"),
+        ("day", rf"{_YEAR}-d(?P<ordinal>\d{{3}}){_TIME}"),
         ("week", rf"{_YEAR}[- /]?(?:w|wk ?|week )(?P<week>\d\d?)"),
         # The whole column shows whether such a code is a month, a quarter or a week.
         ("month", rf"{_BARE_YEAR}(?P<code>0[1-9]|[1-4]\d|5[0-3])"),
-        ("month", rf"{_YEAR}(?:[-/:]|[- ]?m)(?P<month>\d\d?)"),
+        ("month", rf"{_YEAR}(?P<iso>[-/_])(?P<code>\d\d)"),
+        ("month", rf"{_YEAR}[-/:](?P<code>\d\d?)"),
+        ("month", rf"{_YEAR}[- ]?m(?P<month>\d\d?)"),
         ("month", rf"(?P<month>\d\d?)[-/]{_YEAR}"),
         ("month", rf"{_NAME},?[- /]?{_YEAR}"),
         ("month", rf"{_YEAR}[- /]?{_NAME}"),
         ("month", _EAST_MONTH),
-        ("quarter", rf"{_YEAR}[- /:]?q0?(?P<quarter>[1-4])"),
+        ("quarter", rf"{_YEAR}[- /:]?[qt]0?(?P<quarter>[1-4])"),
         ("quarter", rf"q(?P<quarter>[1-4])[- /]?{_YEAR}"),
+        ("quarter", rf"(?P<quarter>[1-4])q[- /']?{_ANY_YEAR}"),
         (
             "quarter",
             rf"{_EAST_YEAR}\u7b2c?(?P<quarter>[1-4])(?:\u5b63\u5ea6|\u56db\u534a\u671f)",
         ),
-        ("year", _BARE_YEAR),
+        ("year", rf"(?:x|yr?|fy ?)?{_BARE_YEAR}"),
         ("year", rf"{_EAST_YEAR}\u5ea6?"),
-        ("unclear", rf"{_NAME}[- /']{{1,2}}\d\d?"),
-        ("unclear", rf"\d\d?[- /]{_NAME}"),
+        ("unclear", rf"{_NAME}[- /']{{1,2}}(?P<year>\d\d?)"),
+        ("unclear", r"(?P<month>0[1-9]|1[0-2])/(?P<year>\d\d)"),
+        ("unclear", rf"(?P<year>\d\d?)[- /]{_NAME}"),
     )
 ]
 UNITS = ("day", "week", "month", "quarter", "year", "unclear")  # the finest first
 _NUMBERS = {
-    *("year", "month", "day", "a", "b", "week", "weekday", "code", "quarter"),
+    *("year", "month", "day", "a", "b", "week", "weekday", "ordinal"),
+    *("code", "quarter"),
     *("hour", "minute", "second", "fraction", "zone_hour", "zone_minute"),
 }
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
