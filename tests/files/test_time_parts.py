@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tvarmodels.exceptions import DateWarning
+from tvarmodels.exceptions import DateWarning, TVARWarning
 
 DAYS = pd.date_range("2020-01-01", periods=40)
 HOURS = pd.date_range("2020-02-28 20:00", periods=40, freq="h")
@@ -105,3 +105,11 @@ def test_a_series_never_takes_its_neighbours_dates(read):
     assert read(text, "b").index.equals(DAYS)
     with pytest.raises(ValueError, match="dates of its own"):
         read(text, 1)
+
+
+def test_a_position_counts_codes_and_coded_times(read):
+    rows = [f"{1704067200 + 86400 * k},72503,{k}.25,{k}.75" for k in range(9)]
+    text = "\n".join(["stamp,site,a,b", *rows])
+    assert [read(text, k).name for k in (0, 2, 3)] == ["a", "a", "b"]
+    with pytest.warns(TVARWarning, match="For 'b', give its name"):
+        assert read(text.replace("site,", "").replace("72503,", ""), 1).name == "a"

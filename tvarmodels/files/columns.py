@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..exceptions import TVARWarning
 from ..timeline.forms import date_unit
+from ..utils.warn import warn
 from .grid import Row
 from .labels import (
     SEPARATOR,
@@ -27,7 +29,7 @@ from .names import COUNTERS, fold, main_column, names_identifier
 from .numbers import is_missing, is_number
 from .table import Table
 from .time_columns import Columns, TimeColumns, find_time_columns
-from .time_parts import season_ending
+from .time_parts import named_columns, season_ending
 
 
 class Cells(NamedTuple):
@@ -146,16 +148,52 @@ def select(table: Table, wanted: Wanted, date_format: str | None) -> Selection:
     numeric = [k for k in numeric if not _counts_rows(table, k)] or numeric
     constants = {k: table.rows[0].at(k) for k in numeric if _is_code(table, k)}
     values = [k for k in numeric if k not in constants] or numeric
-    value = _value_column(table, wanted, values, texts, long)
+    position = as_position(wanted, table.names)
+    value = (
+        _counted(table, time, position, values) if isinstance(position, int) else None
+    )
+    value = (
+        _value_column(table, wanted, values, texts, long) if value is None else value
+    )
     _check_dates_apply(table, value)
     name = table.names[value] if table.header else None
     if labels:
         own = [table.names[value]] * (wanted is not None)
         name = SEPARATOR.join([*(cell for _, cell in labels), *own])
-    by_name = isinstance(as_position(wanted, table.names), str)
+    by_name = isinstance(position, str)
     return Selection(
         name, time, value, tuple(labels), () if by_name else (*constants.items(),)
     )
+
+
+def _counted(
+    table: Table, time: TimeColumns, position: int, values: list[int]
+) -> int | None:
+    """Return the value column at a position that counts codes and coded times too.
+
+    Programs rely on that count, so it comes before the count of value columns alone.
+    """
+    parts, named = {k for _, k in time.parts}, {*named_columns(table).values()}
+    unnamed = time.needed if time.coded or parts - named else set()
+    plain = [
+        k
+        for k in sorted({*table.numeric, *unnamed} - (parts & named))
+        if not (_names_counter(table.names[k]) and _counts_rows(table, k))
+    ]
+    if not 0 <= position < len(plain) or (k := plain[position]) not in values:
+        return None
+    if position < len(values) and values[position] != k:
+        taken, other = table.names[k], table.names[values[position]]
+        warn(
+            f"column={position} is {taken!r}, as it counts codes and times written as "
+            f"numbers too. For {other!r}, give its name.",
+            TVARWarning,
+        )
+    return k
+
+
+def _names_counter(name: str) -> bool:
+    return name == "column 1" or fold(name) in COUNTERS
 
 
 def _check_dates_apply(table: Table, value: int) -> None:
@@ -189,7 +227,7 @@ def _counts_rows(table: Table, k: int) -> bool:
         return True  # an index, as data frames write it
     lines = np.diff([row.line for row in table.rows])  # a sample skips lines
     counts = numbers[0] <= 1 and ((steps == 1) | (steps == lines)).all()
-    return bool(counts and (unnamed or fold(name) in COUNTERS or len(cells) >= 10))
+    return bool(counts and (_names_counter(name) or len(cells) >= 10))
 
 
 def _value_column(

@@ -89,7 +89,7 @@ def _dated_columns(header: Row) -> list[int]:
     dated = [k for k, own in enumerate(units) if own == unit]
     if unit is None or count < 3 or any(map(is_number, header.cells[:first])):
         return []
-    if not is_number(header.at(dated[0])):
+    if not all(is_number(header.at(k)) for k in dated):
         return dated
     # Numbers such as 1990 might be values, unless they count like dates.
     fields = read_fields([header.at(k) for k in dated])

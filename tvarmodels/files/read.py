@@ -64,9 +64,10 @@ def read_series(
     path : str or path-like
         The file, which may be packed with gzip or zip. At most 100 MB, unpacked too.
     column : str, int or a list of str, optional
-        A name, in any case, or a position from 0 among the value columns. By default
-        the only value column, or the closing price of a price table. Where rows are
-        labelled by series, the label; several are a list, or joined by ``" / "``.
+        A name, in any case, or a position from 0 among the columns of numbers, where
+        codes and times written as numbers count. By default the only value column, or
+        the closing price of a price table. Where rows are labelled by series, the
+        label; several are a list, or joined by ``" / "``.
     dayfirst : bool, optional
         Whether ``01/02/2023`` is the first of February.
     date_format : str, optional
