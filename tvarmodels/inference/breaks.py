@@ -49,6 +49,7 @@ class Breaks(NamedTuple):
     values: dict[str, Array]  # what each regime is like
     gradual: bool  # whether a smooth path describes the change better
     extremes: Array
+    held: list[int]  # the starts that are as near an end as the trimming allows
 
 
 @single_threaded
@@ -133,6 +134,11 @@ def find_breaks(
         values,
         gradual and len(breaks) <= 3,
         extremes,
+        [
+            start
+            for start, row in zip(starts, breaks, strict=True)
+            if min(row, regression.rows - row) <= shortest
+        ],
     )
 
 

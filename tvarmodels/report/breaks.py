@@ -125,6 +125,12 @@ class BreakResults(Summarised):
             ]
         if self.pvalue is not None:
             notes.append(f"The test of any change gives {p_equals(self.pvalue)}.")
+        for date, start in zip(self.dates, self._breaks.starts, strict=True):
+            if start in self._breaks.held:
+                notes.append(
+                    f"{show(date)} is as near an end of the sample as trim allows, "
+                    "and the break may be nearer still. Try a smaller trim."
+                )
         if self._breaks.gradual:
             notes.append(
                 "A gradual change fits better, so these dates may mark no event."
