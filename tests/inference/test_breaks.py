@@ -166,3 +166,14 @@ def test_a_break_near_an_end(stretch):
 def test_errors_name_the_remedy(nile, call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call(constant_fit(nile))
+
+
+def test_a_date_that_the_trimming_holds_back_is_said_to_be():
+    y = 3 * (np.arange(200) >= 180) + np.random.default_rng(0).normal(size=200)
+    results = TVARModel(y).fit()
+    assert "Try a smaller trim" in " ".join(
+        str(results.find_breaks(1, of="mean")).split()
+    )
+    nearer = results.find_breaks(1, of="mean", trim=0.05)
+    assert nearer.dates == [180]
+    assert "trim" not in str(nearer)
