@@ -49,7 +49,7 @@ class Breaks(NamedTuple):
     values: dict[str, Array]  # what each regime is like
     gradual: bool  # whether a smooth path describes the change better
     extremes: Array
-    held: list[int]  # the starts that are as near an end as the trimming allows
+    held: list[int]  # the starts that the trimming may have kept from an end
 
 
 @single_threaded
@@ -122,9 +122,18 @@ def find_breaks(
         )
         == "gradual"
     )
+    intervals = [weighted.interval(breaks, k) for k in range(len(breaks))]
+    earliest, latest = map(weighted.position, (shortest, regression.rows - shortest))
+    near = shortest // 4
+    held = [
+        start
+        for start, (low, high) in zip(starts, intervals, strict=True)
+        if (low < earliest and start <= earliest + near)
+        or (high > latest and start >= latest - near)
+    ]
     return Breaks(
         starts,
-        [weighted.interval(breaks, k) for k in range(len(breaks))],
+        intervals,
         design.scaling.scales[0] ** 2
         * np.array([regression.fit(p).ssr for p in partitions]),
         bic,
@@ -134,11 +143,7 @@ def find_breaks(
         values,
         gradual and len(breaks) <= 3,
         extremes,
-        [
-            start
-            for start, row in zip(starts, breaks, strict=True)
-            if min(row, regression.rows - row) <= shortest
-        ],
+        held,
     )
 
 

@@ -128,8 +128,8 @@ class BreakResults(Summarised):
         for date, start in zip(self.dates, self._breaks.starts, strict=True):
             if start in self._breaks.held:
                 notes.append(
-                    f"{show(date)} is as near an end of the sample as trim allows, "
-                    "and the break may be nearer still. Try a smaller trim."
+                    f"The break at {show(date)} may be nearer an end of the sample "
+                    "than trim allows. Try a smaller trim."
                 )
         if self._breaks.gradual:
             notes.append(
