@@ -70,7 +70,9 @@ def volatility(
         conditional = conditional.iloc[:: len(conditional) // _MOST_MARKS + 1]
         line = time_values(conditional.index), conditional.to_numpy()
         ax.plot(*line, color=ORANGE, lw=0.7, zorder=1.5, label="Volatility")
-    ax.set_ylim(bottom=0)
+    # A band that flares at an end would flatten everything else.
+    top = 1.3 * max(sizes.max(), np.median(upper), estimate.max())
+    ax.set_ylim(0, min(top, ax.get_ylim()[1]))
     ax.set_ylabel("Residual s.d.")
     finish_time_axis(ax, x)
     legend(ax)
