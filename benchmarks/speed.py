@@ -100,7 +100,7 @@ def comparisons():
         ),
     )
     shifted = y + step(2)(np.linspace(0, 1, 512))
-    results = TVARModel(shifted).fit()
+    results = quietly(lambda y: TVARModel(y).fit(), shifted)
     yield (
         "n = 512: `changes()`, with a step in the mean",
         "`ar_select_order(y, 12).model.fit()`",
