@@ -102,7 +102,7 @@ def test_a_series_never_takes_its_neighbours_dates(read):
         f"{day:%Y-%m-%d},1.5,{day:%Y-%m-%d}".replace("2020", "2021", 1) for day in DAYS
     ]
     text = file_of("Date,a,Date,b", rows)
-    assert read(text, "b").index.equals(DAYS)
+    assert list(read(text, "b").index) == list(DAYS)
     with pytest.raises(ValueError, match="dates of its own"):
         read(text, 1)
 
