@@ -102,7 +102,9 @@ def _within_years(values: Array, distinct: Array) -> pd.Index | None:
             if len(np.unique(ordinals)) == len(distinct):
                 return period_index(ordinals, code)
     starts = (years - 1970).astype(np.int64).astype("M8[Y]")
-    lengths = ((starts + 1).astype("M8[D]") - starts.astype("M8[D]")).astype(float)
+    lengths = (
+        (starts + np.timedelta64(1, "Y")).astype("M8[D]") - starts.astype("M8[D]")
+    ).astype(float)
     unit = 86_400 if np.median(steps) > 0.9 / 366 else 1
     seconds = np.floor(parts * lengths * 86_400 / unit + 0.25) * unit
     return pd.DatetimeIndex(starts.astype("M8[s]") + seconds.astype("m8[s]"))

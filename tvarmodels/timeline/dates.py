@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..utils.typing import Array
 from .forms import UNITS, Fields, read_fields
+from .local import DAY
 
 _PERIODS = {"month": ("M", 1), "quarter": ("Q", 3), "year": ("Y", 12)}
 # Two-digit years end in the latest century in which they are at most this far ahead.
@@ -80,7 +81,7 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
         weeks = _iso_days(year, part("week", 1), part("weekday", 1))
         days = np.where(fields["week"] < 0, days, weeks)
     if "ordinal" in fields:
-        later = days + (part("ordinal", 1) - 1)
+        later = days + (part("ordinal", 1) - 1) * DAY
         later[later.astype("M8[Y]") != days.astype("M8[Y]")] = "NaT"
         days = later
     if "a" in fields:
@@ -209,7 +210,7 @@ def _days(year: Array, month: Array, day: Array) -> Array:
 def _iso_days(year: Array, week: Array, weekday: Array) -> Array:
     ones = np.ones_like(year)
     fourth = _days(year, ones, 4 * ones)  # it always lies in week 1
-    monday = fourth - (fourth.astype(np.int64) + 3) % 7 + 7 * (week - 1)
-    days = monday + (weekday - 1)
-    days[(monday + 3).astype("M8[Y]") != fourth.astype("M8[Y]")] = "NaT"
+    monday = fourth + (7 * (week - 1) - (fourth.astype(np.int64) + 3) % 7) * DAY
+    days = monday + (weekday - 1) * DAY
+    days[(monday + 3 * DAY).astype("M8[Y]") != fourth.astype("M8[Y]")] = "NaT"
     return days

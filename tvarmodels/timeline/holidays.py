@@ -13,7 +13,7 @@ from pandas.tseries.frequencies import to_offset
 from pandas.tseries.holiday import AbstractHolidayCalendar
 
 from ..utils.typing import Array
-from .local import days_of, localized, usual_times, wall_clock, working_days
+from .local import DAY, days_of, localized, usual_times, wall_clock, working_days
 from .patterns import Offset, Pattern, Periods, Sessions
 
 # Marks the days that are closed.
@@ -52,9 +52,8 @@ class MovedByHolidays:
         labels = self.pattern.after(last, count)
         days, moves = days_of(labels), np.zeros(count, dtype=int)
         for _ in range(_LONGEST_CLOSURE):
-            shut = self.closed(days + moves) | (
-                (moves != 0) & ~np.is_busday(days + moves)
-            )
+            moved = days + moves * DAY
+            shut = self.closed(moved) | ((moves != 0) & ~np.is_busday(moved))
             moves += self.direction * shut
         return localized(wall_clock(labels) + pd.to_timedelta(moves, "D"), last.tz)
 
@@ -138,7 +137,7 @@ def _closed_at_exchange(code: str, days: Array) -> Array:
     if code.upper() not in exchange_calendars.get_calendar_names():
         raise _unknown(code)
     start, end = (
-        pd.Timestamp(day) for day in (days.min() - _LONGEST_CLOSURE, days.max())
+        pd.Timestamp(day) for day in (days.min() - _LONGEST_CLOSURE * DAY, days.max())
     )
     try:
         sessions = exchange_calendars.get_calendar(code.upper(), start, end).sessions

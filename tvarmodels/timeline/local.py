@@ -9,6 +9,7 @@ from ..utils.typing import Array
 
 # A weekday or a time of day is usual from this share of the commonest one's count.
 _USUAL_DAY, _USUAL_TIME = 0.25, 0.5
+DAY = np.timedelta64(1, "D")
 
 
 def wall_clock(dates: pd.Index) -> pd.DatetimeIndex:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..utils.typing import Array
 from .dates import period_index
-from .local import localized, wall_clock
+from .local import DAY, localized, wall_clock
 
 
 class Pattern(Protocol):
@@ -138,11 +138,10 @@ class DayOfMonth:
         """Return the next ``count`` labels."""
         # A day that has moved may lie in the next month, or in the one before.
         middle = last + pd.Timedelta(days=15 - min(self.day, 30))
-        months = np.datetime64(f"{middle:%Y-%m}") + self.months * np.arange(
-            1, count + 1
-        )
-        ends = (months + 1).astype("M8[D]") - 1
-        days = np.minimum(months.astype("M8[D]") + (self.day - 1), ends)
+        steps = (self.months * np.arange(1, count + 1)).astype("m8[M]")
+        months = np.datetime64(f"{middle:%Y-%m}") + steps
+        ends = (months + np.timedelta64(1, "M")).astype("M8[D]") - DAY
+        days = np.minimum(months.astype("M8[D]") + (self.day - 1) * DAY, ends)
         if self.weekend:
             days = np.busday_offset(days, 0, self.weekend)
         return pd.DatetimeIndex(days.astype("M8[s]")).as_unit(last.unit)
