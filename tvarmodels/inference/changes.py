@@ -26,6 +26,8 @@ _FEWEST_ACTIVE = 20
 # A plain split overrules the intercept's from this share of the sample away, if it
 # leaves this share of the sum of squares.
 _FAR_SHARE, _MUCH_BETTER = 0.1, 0.5
+# Twice the log likelihood ratio by which a split near an end must beat the others.
+_PLAINLY = 12.0
 
 
 class Split(NamedTuple):
@@ -100,7 +102,7 @@ def best_split(candidates: Sequence[SplitRegression]) -> tuple[Split, int, Weigh
     The candidates share their rows, and differ in which terms move.
     """
     widest = candidates[-1]
-    shortest = min(max(widest.rows // 20, 2 * widest.count + 2), widest.rows // 3)
+    shortest = _shortest_regime(widest)
     ranks, ssr = widest.profile((), 0, shortest)
     joint = Weighted(widest, [int(ranks[ssr.argmin()])])
     weighted = [*(joint.moving(c.terms) for c in candidates[:-1]), joint]
@@ -122,6 +124,20 @@ def best_split(candidates: Sequence[SplitRegression]) -> tuple[Split, int, Weigh
     breaks = sorted({rank, *others})
     interval = chosen.interval(breaks, breaks.index(rank))
     return Split(chosen.position(rank), *interval, shape, bool(others)), rank, joint
+
+
+def _shortest_regime(regression: SplitRegression) -> int:
+    """Keep a split from the ends, where noise makes some, unless it is plain."""
+    rows, count = regression.rows, regression.count
+    usual = min(max(rows // 20, 2 * count + 2), rows // 3)
+    ranks, ssr = regression.profile((), 0, min(2 * count, usual))
+    rank = int(ranks[ssr.argmin()])
+    if (margin := min(rank, rows - rank)) >= usual:
+        return usual
+    weighted = Weighted(regression, [rank])
+    inner = weighted.regression.profile((), 0, usual)[1].min()
+    ratio = weighted.ratio(inner, weighted.regression.fit([rank]).ssr)
+    return margin if ratio > _PLAINLY else usual
 
 
 def _sized(split: Split, values: Array) -> Split:
