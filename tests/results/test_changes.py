@@ -148,6 +148,6 @@ def test_changes_say_what_they_are_of():
 
 def test_a_plain_step_near_the_end_gets_its_own_date_and_size():
     y = np.random.default_rng(0).normal(size=400) + 6 * (np.arange(400) >= 392)
-    row = TVARModel(y).fit().changes().table.loc["mean"]
+    row = TVARModel(y).fit().changes(alpha=0.1).table.loc["mean"]
     assert row["date"] == 392
     assert row["after"] == pytest.approx(y[392:].mean())
