@@ -50,3 +50,11 @@ def test_the_automatic_fit_and_test(monkeypatch):
         "tvarmodels.estimation.design.local_coefficients", lambda *_: None
     )
     assert_allclose(quick, figures(), rtol=1e-6)
+
+
+def test_a_pilot_on_part_of_a_long_series_gives_nearly_the_same_fit(monkeypatch):
+    y = simulate(80_000, [lambda t: 0.2 + 0.4 * t], scale=lambda t: 1 + t, rng=3)
+    whole = TVARModel(y).fit().coefficients([0.1, 0.9])["y.L1"]
+    monkeypatch.setattr("tvarmodels.estimation.shrinkage._PILOT_ROWS", 20_000)
+    part = TVARModel(y).fit().coefficients([0.1, 0.9])["y.L1"]
+    assert 0 < abs(part - whole).max() < 0.002

@@ -155,9 +155,9 @@ class Design:
             return self._whole[:, part]
         return self.expand(self.regressors(part), self.functions_at(part))
 
-    def pieces(self, step: int | None = None) -> Iterator[Piece]:
+    def pieces(self, step: int | None = None, every: int = 1) -> Iterator[Piece]:
         """Yield the design and the response in pieces, each in its cheapest form."""
-        parts = list(self.parts(step or 2 * CHUNK_ROWS))
+        parts = list(self.parts(step or 2 * CHUNK_ROWS))[::every]
         coefficients = self._local_coefficients(parts)
         if coefficients is None:
             yield from (Piece(part, self.piece(part)) for part in parts)
@@ -200,14 +200,18 @@ class Design:
             return None
         return found
 
-    def gram(self) -> Array:
-        """Return the cross-products of the columns and the response."""
+    def gram(self, every: int = 1) -> Array:
+        """Return the cross-products of the columns and the response.
+
+        With ``every``, estimate them from one in so many pieces.
+        """
         if self._is_kept:
             return self._whole @ self._whole.T
-        total = np.zeros((self.width + 1, self.width + 1))
-        for piece in self.pieces():
+        total, rows = np.zeros((self.width + 1, self.width + 1)), 0
+        for piece in self.pieces(every=every):
             total += piece.lift(piece.lift(piece.values @ piece.values.T).T)
-        return total
+            rows += piece.values.shape[1]
+        return total * (len(self) / rows)
 
     def residuals(self, beta: Array) -> Array:
         """Return the response less the fit."""

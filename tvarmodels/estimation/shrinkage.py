@@ -30,6 +30,7 @@ _FEWEST_ROWS = 15
 _MOST_LAGS = 36
 _VARYING_LAGS = 3
 _VARIANCE_POOLING = 0.05
+_PILOT_ROWS = 250_000
 # A row also weighs less after large residuals: these are the shares of the last two.
 _RECENT_SHARES = (0.35, 0.05)
 # Trailing lags are cut while that adds less than this over n to the relative MSE.
@@ -124,7 +125,10 @@ def _nesting(design: Design, open_order: bool) -> tuple[Array, Array]:
 
 def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]:
     """Return a weight for every position, the residuals' size, and lags that move."""
-    problem, gram = design.problem, design.gram()
+    # A rough fit needs only a share of a long series, unless a regressor may be rare.
+    problem = design.problem
+    share = 1 if problem.exog.size else len(design) // _PILOT_ROWS or 1
+    gram = design.gram(share)
     # The prior is stated relative to the noise, which constant coefficients bound.
     constant = np.flatnonzero(design.layout[1] <= sieve.first)
     block, moments = submatrix(gram, constant), gram[constant, -1]
