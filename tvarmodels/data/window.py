@@ -44,10 +44,7 @@ class Window(Sample):
         )
         spec = replace(whole.spec.for_refit(), basis=basis)
         if self.left_out:
-            held = [
-                t.number if t.kind == "lag" else problem.label(t)
-                for t in sorted(problem.constant)
-            ]
+            held = map(problem.key, sorted(problem.constant))
             spec = replace(
                 spec, constant=tuple(key for key in held if key not in self.left_out)
             )

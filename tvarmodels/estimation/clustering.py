@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..utils.typing import Array
+from .autocorrelation import sample_acf
 
 _CLUSTER_LAGS, _CLUSTER_ODDS = 12, -3.5
 _STIFF_KNOTS, _PER_KNOT = 12, 50
@@ -40,11 +41,10 @@ def _about_a_stiff_level(squares: Array, constant: bool) -> Array:
 def _clustering(sizes: Array, knots: int) -> float:
     """Return the chance of clusters, from the autocorrelations of relative sizes."""
     sizes = np.minimum(sizes, 5)
-    sizes -= sizes.mean()
     lags = np.arange(1, min(_CLUSTER_LAGS, len(sizes) // 4) + 1)
-    if not lags.size or not sizes.any():
+    if not lags.size or not (sizes - sizes.mean()).any():
         return 0.0
-    products = np.array([sizes[k:] @ sizes[:-k] for k in lags]) / (sizes @ sizes)
+    products = sample_acf(sizes, len(lags))
     products += knots / len(sizes)  # what fitting the level takes from each
     scores = [
         max(products @ shape * np.sqrt(len(sizes) / (shape @ shape)), 0)

@@ -95,6 +95,10 @@ class Problem:
             return f"{self.name}.L{term.number}"
         return "const" if term == INTERCEPT else self.exog_names[term.number]
 
+    def key(self, term: Term) -> int | str:
+        """Return how ``constant=`` names a term: a lag by its number."""
+        return term.number if term.kind == "lag" else self.label(term)
+
     def times(self, rows: Rows) -> Array:
         """Return the rescaled times of zero-based positions."""
         return np.minimum((positions(rows) + 1) / (self.span or len(self)), 1.0)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..exceptions import TVARWarning
+from ..timeline.dates import is_ordered
 from ..timeline.forms import date_unit
 from ..utils.warn import warn
 from .grid import Row
@@ -25,7 +26,7 @@ from .labels import (
     matching,
     quoted,
 )
-from .names import COUNTERS, fold, main_column, names_identifier
+from .names import COUNTERS, fold, main_column, names_identifier, unnumbered
 from .numbers import is_missing, is_number
 from .table import Table
 from .time_columns import Columns, TimeColumns, find_time_columns
@@ -78,16 +79,17 @@ def year_by_season(table: Table) -> Cells | None:
     if table.key is None or date_unit(table.rows[0].at(table.key)) != "year":
         return None
     names = table.names
-    if table.header is None and table.numeric == [*range(1, 13)] and _is_yearly(table):
+    if (
+        table.header is None
+        and table.numeric == [*range(1, 13)]
+        and not table.repeats([0])
+    ):
         names = list(map(str, range(13)))
-    seasons = _seasons(names)
-    pairs = [(row, k) for row in table.rows for k in seasons]
-    cells = Cells(
-        [row.at(table.key)[:4] + seasons[k] for row, k in pairs],
-        [row.at(k) for row, k in pairs],
-        [row.line for row, _ in pairs],
+    if not (seasons := _seasons(names)):
+        return None
+    return _unrolled(
+        [(row.at(table.key), seasons[k], row, k) for row in table.rows for k in seasons]
     )
-    return cells if seasons else None
 
 
 def _seasons(names: list[str]) -> dict[int, str]:
@@ -104,8 +106,13 @@ def _seasons(names: list[str]) -> dict[int, str]:
     return {}
 
 
-def _is_yearly(table: Table) -> bool:
-    return len(set(table.column(0))) == len(table.rows)
+def _unrolled(entries: list[tuple[str, str, Row, int]]) -> Cells:
+    """Return cells from each one's year, its season's ending, its row and column."""
+    return Cells(
+        [year[:4] + ending for year, ending, _, _ in entries],
+        [row.at(k) for _, _, row, k in entries],
+        [row.line for _, _, row, _ in entries],
+    )
 
 
 def across_columns(
@@ -114,11 +121,8 @@ def across_columns(
     """Return one row of a table whose header holds the dates."""
     seasons = _seasons([row.at(0) for row in rows])
     if wanted is None and seasons and date_unit(header.at(dated[0])) == "year":
-        pairs = [(k, j) for k in dated for j in seasons]
-        return None, Cells(
-            [header.at(k)[:4] + seasons[j] for k, j in pairs],
-            [rows[j].at(k) for k, j in pairs],
-            [rows[j].line for _, j in pairs],
+        return None, _unrolled(
+            [(header.at(k), seasons[j], rows[j], k) for k in dated for j in seasons]
         )
     name, row = labelled_row(rows, dated[0], wanted)
     if any(map(is_number, row.cells[len(header.cells) :])):
@@ -148,19 +152,17 @@ def select(table: Table, wanted: Wanted, date_format: str | None) -> Selection:
     numeric = [k for k in numeric if not _counts_rows(table, k)] or numeric
     constants = {k: table.rows[0].at(k) for k in numeric if _is_code(table, k)}
     values = [k for k in numeric if k not in constants] or numeric
-    position = as_position(wanted, table.names)
-    value = (
-        _counted(table, time, position, values) if isinstance(position, int) else None
-    )
-    value = (
-        _value_column(table, wanted, values, texts, long) if value is None else value
-    )
+    wanted, value = as_position(wanted, table.names), None
+    if isinstance(wanted, int):
+        value = _counted(table, time, wanted, values)
+    if value is None:
+        value = _value_column(table, wanted, values, texts, long)
     _check_dates_apply(table, value)
     name = table.names[value] if table.header else None
     if labels:
         own = [table.names[value]] * (wanted is not None)
         name = SEPARATOR.join([*(cell for _, cell in labels), *own])
-    by_name = isinstance(position, str)
+    by_name = isinstance(wanted, str)
     return Selection(
         name, time, value, tuple(labels), () if by_name else (*constants.items(),)
     )
@@ -200,7 +202,7 @@ def _check_dates_apply(table: Table, value: int) -> None:
     """Refuse a column that stands after other dates, under the same heading."""
     if table.key is None:
         return
-    names = [fold(name).rstrip(" 0123456789") for name in table.names]
+    names = list(map(unnumbered, table.names))
     for k in range(table.key + 2, value):
         cell = table.rows[0].at(k)
         dated = names[k] == names[table.key] and date_unit(cell) and not is_number(cell)
@@ -223,7 +225,7 @@ def _counts_rows(table: Table, k: int) -> bool:
         return False
     numbers = np.array(cells, dtype=int)
     steps, unnamed = np.diff(numbers), name == "column 1"
-    if unnamed and table.header and abs(np.sign(steps).sum()) == len(steps):
+    if unnamed and table.header and is_ordered(numbers, strictly=True):
         return True  # an index, as data frames write it
     lines = np.diff([row.line for row in table.rows])  # a sample skips lines
     counts = numbers[0] <= 1 and ((steps == 1) | (steps == lines)).all()
@@ -234,7 +236,7 @@ def _value_column(
     table: Table, wanted: Wanted, values: list[int], texts: list[int], long: bool
 ) -> int:
     listed = quoted([table.names[k] for k in values])
-    if isinstance(wanted := as_position(wanted, table.names), int):
+    if isinstance(wanted, int):
         if not 0 <= wanted < len(values):
             raise ValueError(
                 f"column={wanted} is out of range. The value columns are {listed}."

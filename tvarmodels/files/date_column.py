@@ -61,7 +61,7 @@ def in_calendar_years(index: pd.Index) -> pd.Index:
     """Mend months that run, say, from October to September under each year."""
     if not isinstance(index, pd.PeriodIndex) or index.freqstr != "M":
         return index
-    ordinals = (12 * (index.year - 1970) + index.month - 1).to_numpy()
+    ordinals = index.asi8
     steps = np.diff(ordinals)
     if set(steps.tolist()) != {1, -11, 13}:
         return index

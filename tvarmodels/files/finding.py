@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..timeline.dates import is_ordered
 from ..timeline.forms import UNITS, date_unit, read_fields
 from .grid import Row, make_row
 from .names import names_summary, names_time
@@ -93,13 +94,9 @@ def _dated_columns(header: Row) -> list[int]:
         return dated
     # Numbers such as 1990 might be values, unless they count like dates.
     fields = read_fields([header.at(k) for k in dated])
-    steps = np.diff([float(header.at(k)) for k in dated])
-    counts = abs(np.sign(steps).sum()) == len(steps) and np.median(np.abs(steps)) in (
-        1,
-        5,
-        7,
-        10,
-    )
+    numbers = np.array([float(header.at(k)) for k in dated])
+    step = np.median(np.abs(np.diff(numbers)))
+    counts = is_ordered(numbers, strictly=True) and step in (1, 5, 7, 10)
     return (
         dated if counts and fields["unit"].min() >= 0 and (first or count > 4) else []
     )
@@ -223,14 +220,12 @@ def _counts_time(column: int, unit: str | None, texts: Sequence[str]) -> bool:
         return True
     if column > 1 or not all(re.fullmatch(r"[0-9]+(\.0)?", text) for text in texts):
         return False
-    steps = np.diff([float(text) for text in texts])
+    numbers = np.array(texts, float)
+    ordered = is_ordered(numbers, strictly=True)
     if unit == "year":
-        return bool(
-            np.median(np.abs(steps)) == 1 and abs(np.sign(steps).sum()) == len(steps)
-        )
-    return bool(abs(np.sign(steps).sum()) == len(steps)) or (
-        len(texts) > 5
-        and (np.abs(np.diff(np.unique(np.array(texts, float)))) < 100).mean() > 0.5
+        return ordered and bool(np.median(np.abs(np.diff(numbers))) == 1)
+    return ordered or (
+        len(texts) > 5 and (np.diff(np.unique(numbers)) < 100).mean() > 0.5
     )
 
 
@@ -299,15 +294,15 @@ def _dated_rows(
             between.append(row)
             continue
         if between:
-            if between[0].line not in after_blank or len(between) == 1:
-                for other in between[:1]:
-                    if other.cells not in headers and any(map(is_number, other.cells)):
-                        raise _bad_date(other, key)
+            first = between[0]
+            adjoins = first.line not in after_blank or len(between) == 1
+            has_numbers = any(map(is_number, first.cells))
+            if adjoins and has_numbers and first.cells not in headers:
+                raise _bad_date(first, key)
             new_header = any(
                 len(r.cells) > 1 and r.cells not in headers for r in between
             )
-            titled = len(between) > 1 and between[0].line in after_blank
-            if new_header or titled or cell in seen:
+            if new_header or not adjoins or cell in seen:
                 break
             between = []
         kept.append(row)

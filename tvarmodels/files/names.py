@@ -37,6 +37,11 @@ def fold(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", name.casefold()))
 
 
+def unnumbered(name: str) -> str:
+    """Fold a name, and drop the number that tells "Date.1" from "Date"."""
+    return fold(name).rstrip(" 0123456789")
+
+
 def names_time(name: str) -> bool:
     """Tell whether a column name announces dates."""
     words = fold(name).split()

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -116,7 +116,7 @@ def read_series(
         )
     if is_typed_table(content):
         text, delimiter = typed_table_text(content), ","
-        request = _Request(column, dayfirst, date_format, decimal or ".", markers)
+        request = replace(request, decimal=decimal or ".")
     else:
         text = decode(content, encoding)
     del content

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -57,6 +58,10 @@ class Table:
     def column(self, k: int) -> list[str]:
         """Return the cells of a column."""
         return [row.at(k) for row in self.rows]
+
+    def repeats(self, columns: Sequence[int]) -> bool:
+        """Tell whether two rows agree in all of these columns."""
+        return len({tuple(map(row.at, columns)) for row in self.rows}) < len(self.rows)
 
     @cached_property
     def numeric(self) -> list[int]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from ..timeline.forms import date_unit
 from .grid import Row, make_row
 from .labels import Wanted
-from .names import fold, names_time
+from .names import fold, names_time, unnumbered
 from .time_parts import season_ending
 
 _HEAD = 40
@@ -13,13 +13,14 @@ _HEAD = 40
 
 def tidied(rows: list[Row], wanted: Wanted) -> list[Row]:
     """Return the rows with every year written, and only the wanted series' dates."""
-    return _with_years_filled(_own_block(rows, wanted))
+    rows = _own_block(rows, wanted) if isinstance(wanted, str) else rows
+    return _with_years_filled(rows)
 
 
-def _own_block(rows: list[Row], wanted: Wanted) -> list[Row]:
+def _own_block(rows: list[Row], wanted: str) -> list[Row]:
     """Of series side by side, each with its own dates, keep the one that is named."""
     for count, header in enumerate(rows[:_HEAD], 1):
-        names = [fold(cell).rstrip(" 0123456789") for cell in header.cells]
+        names = list(map(unnumbered, header.cells))
         first = next(filter(names_time, names), None)
         starts = [k for k, name in enumerate(names) if name == first]
         if len(starts) < 2 or min(b - a for a, b in pairwise(starts)) < 2:
@@ -29,7 +30,7 @@ def _own_block(rows: list[Row], wanted: Wanted) -> list[Row]:
             block
             for block in blocks
             for row in rows[:count]
-            if isinstance(wanted, str) and fold(wanted) in map(fold, row.cells[block])
+            if fold(wanted) in map(fold, row.cells[block])
         ]
         if len(named) == 1 and named[0] != blocks[0]:
             return [make_row(row.line, row.cells[named[0]]) for row in rows]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..timeline.codes import Decoder, coded_dates, plain_years
+from ..timeline.dates import is_ordered
 from ..timeline.forms import date_unit
 from .names import fold, names_time
 from .numbers import is_number
@@ -149,7 +150,7 @@ def _without_written_dates(table: Table) -> TimeColumns:
         in_days = (
             in_days
             and is_count(steps, 31)
-            and abs(np.sign(np.diff(clock)).sum()) == len(steps)
+            and is_ordered(clock, strictly=True)
             and (np.median(steps) in (1, 7) or steps.min() >= 28)
         )
         if not (dated or shaped or repeated or in_days):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ..timeline.dates import is_ordered
 from ..timeline.forms import MONTHS
 from ..utils.typing import Array
 from .names import fold, names_identifier, names_summary
@@ -119,14 +120,14 @@ def named_parts(
             "week" in named
             and "day" not in named
             and parts[0][0] != "week"
-            and _has_repeats(table, [key, parts[0][1]])
+            and table.repeats([key, parts[0][1]])
         ):
             parts = [("week", named["week"])]
         ordinal = named.get("ordinal", None if parts else named.get("day"))
         if (
             ordinal is not None
             and not ("month" in named and "day" in named)
-            and _has_repeats(table, [key])
+            and table.repeats([key])
         ):
             parts = [("ordinal", ordinal)]
         unit = parts[0][0] if parts else unit
@@ -137,7 +138,7 @@ def named_parts(
     ):
         if "time" in named and ":" in table.rows[0].at(named["time"]):
             return [*parts, ("time", named["time"])]
-        if not _has_repeats(table, [key, *(k for _, k in parts)]):
+        if not table.repeats([key, *(k for _, k in parts)]):
             return parts
         parts += _time_of_day(table, named, max([key, *(k for _, k in parts)]) + 1)
     return parts
@@ -156,10 +157,6 @@ def _time_of_day(
     if clock.max() > 24:
         return [("hhmmss" if clock.max() > 2400 else "hhmm", k)]
     return [("hour", k), *[("minute", named.get("minute", 0))] * ("minute" in named)]
-
-
-def _has_repeats(table: Table, columns: list[int]) -> bool:
-    return len({tuple(map(row.at, columns)) for row in table.rows}) < len(table.rows)
 
 
 def unnamed_parts(table: Table, key: int) -> list[tuple[str, int]]:
@@ -185,7 +182,7 @@ def _parts_in(table: Table, key: int, columns: list[int]) -> list[tuple[str, int
             endings = [part_ending("month", cell) for cell in table.column(k)]
             values = np.array([to_number(end[1:], ".") for end in endings], dtype=float)
         time = 1000 * time + values
-        if not ((np.diff(time) >= 0).all() or (np.diff(time) <= 0).all()):
+        if not is_ordered(time):
             break
         if not parts and is_count(values, 366):
             # Alone, it might count half-years, say: its cycle must show.

@@ -14,10 +14,10 @@ from scipy.special import logsumexp
 
 from ..basis import Fourier, Legendre
 from ..basis.trigonometric import cosine_rows
+from ..estimation.autocorrelation import sample_acf
 from ..estimation.problem import Term, positions
 from ..estimation.variance import fit_variance
 from ..utils.typing import Array
-from .diagnostics import sample_acf
 from .partition import polished
 from .splits import SplitRegression
 

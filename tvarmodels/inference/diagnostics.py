@@ -8,19 +8,13 @@ from inspect import signature
 import numpy as np
 from scipy.special import chdtrc
 
+from ..estimation.autocorrelation import sample_acf
 from ..utils.typing import Array
 
 
 def default_lags(nobs: int, lag_df: float = 0) -> int:
     """Return the number of lags that a diagnostic covers by default."""
     return max(min(max(10, round(lag_df) + 5), nobs // 5), 1)
-
-
-def sample_acf(values: Array, lags: int) -> Array:
-    """Return the sample autocorrelations at lags 1 to ``lags``."""
-    centred = values - values.mean()
-    products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
-    return products / (centred @ centred)
 
 
 def ljung_box(innovations: Array, lags: int, lag_df: float) -> Array:

@@ -114,7 +114,7 @@ class Changes(Summarised):
         index, name = sample.axis.index, sample.modelled_name
         # Figures in other units than the user's say so wherever they are quoted.
         series = f" of {name}" * (name != sample.dataset.name)
-        self._caution = wandering_caution(sample)
+        self._sample = sample
         self._changes, self._draw, self.alpha = changes, draw, alpha
         label = problem.label
         names = [_name(change, label) for change in changes]
@@ -171,10 +171,11 @@ class Changes(Summarised):
         from .tables import Report
 
         variance = self._changes[_KINDS.index("variance")].outcome
-        caution = garch_caution(variance.pvalue, variance.nobs, self.alpha)
-        return Report(
-            [self._table()], [*self.sentences, *filter(None, [caution, self._caution])]
-        )
+        cautions = [
+            garch_caution(variance.pvalue, variance.nobs, self.alpha),
+            wandering_caution(self._sample),
+        ]
+        return Report([self._table()], [*self.sentences, *filter(None, cautions)])
 
     def plot(self, fig: Figure | None = None) -> Figure:
         """Draw the series and these changes, as :meth:`TVARResults.plot` does.

@@ -246,9 +246,7 @@ class BreaksMixin(ResultsBase):
             automatic=None,
             basis=Piecewise(Cosine(1), dates) if dates else Cosine(1),
             trend="varying" if INTERCEPT in found.terms else trend,
-            constant=tuple(
-                t.number if t.kind == "lag" else problem.label(t) for t in held
-            ),
+            constant=tuple(map(problem.key, held)),
             span=None,
         )
         return self._model_of(sample)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..estimation.autocorrelation import sample_acf
 from ..inference import diagnostics
 from ..report.text import number, probability
 from ..utils.checks import check_int
@@ -135,5 +136,5 @@ class DiagnosticsMixin(ResultsBase):
         from ..report import plots
 
         z = self._fit.innovations
-        correlations = diagnostics.sample_acf(z, len(self._diagnostic_lags(lags)))
+        correlations = sample_acf(z, len(self._diagnostic_lags(lags)))
         return plots.diagnostics(self._residual_series(z), correlations, fig)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..utils.typing import Array
-from .dates import period_index
+from .dates import is_ordered, period_index
 
 _YEARS = (1500, 2199)
 # Unix times are taken to lie between 1973 and 2128, in whichever unit puts them there.
@@ -34,8 +34,7 @@ def coded_dates(values: Array) -> pd.Index | None:
     distinct = np.unique(values)
     if len(distinct) < _FEWEST or not np.isfinite(distinct).all():
         return None
-    steps = np.diff(values)
-    if not ((steps >= 0).all() or (steps <= 0).all()):
+    if not is_ordered(values):
         return _months_first(values)
     if (distinct % 1 == 0).all() and code_base(distinct) == 10:
         years, quarters = np.divmod(values.astype(np.int64), 10)

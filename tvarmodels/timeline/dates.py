@@ -95,7 +95,7 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
         "is not a valid date",
         "Correct it, or check dayfirst= and date_format=.",
     )
-    if "a" in fields and short.any() and not _is_ordered(days):
+    if "a" in fields and short.any() and not is_ordered(days):
         advice = "Give date_format=, such as '%y-%m-%d' or '%d/%m/%y'."
         raise refuse(0, "has a two-digit year, and the dates are not in order", advice)
     if unit in _PERIODS:
@@ -152,13 +152,16 @@ def with_century(years: Array) -> Array:
     latest = datetime.date.today().year + _YEARS_AHEAD
     if years.max() < 100:
         running = np.unwrap(years, period=100).astype(np.int64)
-        if _is_ordered(running):
+        if is_ordered(running):
             return running + (latest - running.max()) // 100 * 100
     return np.where(years < 100, latest - (latest - years) % 100, years)
 
 
-def _is_ordered(values: Array) -> bool:
-    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+def is_ordered(values: Array, strictly: bool = False) -> bool:
+    """Tell whether values only rise or only fall; ``strictly``, with no ties."""
+    follows = np.greater if strictly else np.greater_equal
+    later, earlier = values[1:], values[:-1]
+    return bool(follows(later, earlier).all() or follows(earlier, later).all())
 
 
 def _is_day_first(

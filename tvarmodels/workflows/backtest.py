@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..basis.piecewise import is_rescaled
-from ..data.sample import Sample
+from ..data.sample import Ahead, Sample
 from ..data.specification import as_keys
 from ..data.window import Window
 from ..estimation.estimate import METHODS, VOLATILITIES
@@ -247,7 +247,8 @@ def _run_origins(sample: Sample, ends: Array, settings: _Settings) -> list[Origi
 
 
 def _at_origin(known: Window, settings: _Settings) -> Origin:
-    steps, alpha = len(known.future(None)[0]), settings.alpha
+    ahead, alpha = known.future(None), settings.alpha
+    steps = len(ahead.labels)
     with collected_warnings():  # the scores show what an explosive origin costs
         results = model_of(known).fit(settings.method, volatility=settings.volatility)
         own = results.get_forecast(steps, paths=_PATHS)
@@ -260,7 +261,7 @@ def _at_origin(known: Window, settings: _Settings) -> Origin:
     )
     for row, rival in enumerate(settings.rivals, 1):
         name = rival
-        while (found := _rival(name, known, multiples, settings)) is None:
+        while (found := _rival(name, known, ahead, multiples, settings)) is None:
             name = "ar" if name == "rolling_ar" else "last_value"
         if name != rival:
             notes.append(
@@ -272,10 +273,10 @@ def _at_origin(known: Window, settings: _Settings) -> Origin:
 
 
 def _rival(
-    name: str, known: Window, multiples: Array, settings: _Settings
+    name: str, known: Window, ahead: Ahead, multiples: Array, settings: _Settings
 ) -> Array | None:
     """Return a rival's normal quantiles at each step, if it can be fitted."""
-    labels, regressors, removed, _ = known.future(None)
+    labels, regressors, removed, _ = ahead
     y, modelled = known.observed, name in ("ar", "rolling_ar")
     if modelled:
         rows = len(y) if name == "ar" else settings.recent
