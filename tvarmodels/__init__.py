@@ -9,12 +9,12 @@ from .data.examples import us_inflation
 from .files.read import read_series
 from .model import TVARModel
 from .report.backtest import BacktestResults
-from .report.breaks import BreakResults
-from .report.changes import Changes
+from .report.break_results import BreakResults
+from .report.change_results import Changes
 from .report.hypothesis import HypothesisTest
+from .report.order_results import OrderSelection
 from .report.period import StablePeriod
 from .report.prediction import PredictionResults
-from .report.selection import OrderSelection
 from .results import TVARResults
 from .utils.version import __version__
 from .workflows.backtest import backtest

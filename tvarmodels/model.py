@@ -13,6 +13,7 @@ import pandas as pd
 from .basis import Basis
 from .basis.names import as_basis
 from .data.advice import advice
+from .data.chosen_sizes import chosen_on, handed_out
 from .data.dataset import MISSING, read_dataset
 from .data.formula import Formula
 from .data.model_data import FormulaData, ModelData
@@ -25,9 +26,9 @@ from .data.specification import (
     read_diff,
     read_lags,
 )
-from .data.transform import Transform
-from .estimation.estimate import METHODS, VOLATILITIES, estimate
+from .estimation.estimator import METHODS, VOLATILITIES
 from .estimation.fit import COV_TYPES, CovarianceRule
+from .preparation.transform import Transform
 from .results import TVARResults
 from .timeline.seasons import Seasons
 from .utils.checks import check_choice, check_flag, check_int
@@ -139,6 +140,7 @@ class TVARModel:
             linear=trend == "ct",
             transform=Transform.read(transform),
             diff=read_diff(diff),
+            size_chosen_on=chosen_on(basis),
         )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
         if check_flag("seasonal", seasonal):
@@ -331,12 +333,8 @@ class TVARModel:
             rule = CovarianceRule(
                 "HAC", check_int("maxlags", cov_kwds["maxlags"], 0, most)
             )
-        fit = estimate(
-            self._sample.problem,
-            method,
-            rule,
-            check_choice("volatility", volatility, VOLATILITIES),
-        )
+        volatility = check_choice("volatility", volatility, VOLATILITIES)
+        fit = self._sample.estimator(method, rule, volatility).fit(self._sample.problem)
         return TVARResults(self, self._sample, fit, partial(model_of, kind=type(self)))
 
     @property
@@ -373,7 +371,7 @@ class TVARModel:
     @property
     def basis(self) -> Basis:
         """The basis given; its size is None if that is to be chosen."""
-        return copy.copy(self._sample.spec.basis)
+        return handed_out(self._sample.spec.basis, self._sample.spec.size_chosen_on)
 
     @property
     def trend(self) -> str:
@@ -417,7 +415,7 @@ class TVARModel:
         sample = self._sample
         parts = [pd.Series(self.endog, self.index, name=self.endog_names)]
         if (name := sample.modelled_name) != self.endog_names:
-            parts.append(pd.Series(sample.problem.y, sample.axis.index, name=name))
+            parts.append(pd.Series(sample.problem.data.y, sample.axis.index, name=name))
         return plots.series(parts, fig)
 
     def _repr_html_(self) -> str:

@@ -47,7 +47,7 @@ def test_the_automatic_fit_and_test(monkeypatch):
 
     quick = figures()
     monkeypatch.setattr(
-        "tvarmodels.estimation.design.local_coefficients", lambda *_: None
+        "tvarmodels.regression.design.local_coefficients", lambda *_: None
     )
     assert_allclose(quick, figures(), rtol=1e-6)
 

@@ -12,8 +12,8 @@ from tests.helpers import FIXTURES, Bumps, Powers, explicit_design
 from tvarmodels import TVARModel, basis, us_inflation
 from tvarmodels.basis import BSpline, Chebyshev, Cosine, Legendre, Piecewise, Wavelet
 from tvarmodels.bootstrap import MultiplierBootstrap
-from tvarmodels.estimation import design as design_module
 from tvarmodels.exceptions import TVARWarning, UnitRootWarning
+from tvarmodels.regression import design as design_module
 from tvarmodels.simulation import simulate
 
 REFERENCE = json.loads((FIXTURES / "sie2nts.json").read_text())

@@ -9,9 +9,9 @@ from statsmodels.tsa.seasonal import seasonal_decompose
 from statsmodels.tsa.stattools import adfuller
 
 from tvarmodels import TVARModel
-from tvarmodels.estimation.drift import fit_drift
-from tvarmodels.estimation.seasonality import fit_pattern, seasonal_evidence
-from tvarmodels.estimation.unit_root import dickey_fuller
+from tvarmodels.estimation.differences import fit_differences
+from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
+from tvarmodels.preparation.unit_root import dickey_fuller
 from tvarmodels.simulation import simulate
 
 
@@ -45,7 +45,7 @@ def test_the_drift_model_finds_exponential_smoothing():
     walk = np.cumsum(simulate(3000, intercept=0.1, scale=0.7, rng=0))
     y = walk + simulate(3000, rng=1)
     drift, ma, _ = ARIMA(np.diff(y), order=(0, 0, 1)).fit().params
-    intercept, *lags = fit_drift(y, 8).beta
+    intercept, *lags = fit_differences(y, 8).beta
     assert_allclose(lags, -((-ma) ** np.arange(1, 9)), atol=0.04)
     assert_allclose(intercept / (1 - sum(lags)), drift, atol=0.02)
 
@@ -55,7 +55,7 @@ def test_the_blend_is_an_average_of_two_autoregressions(macro):
     results = TVARModel(y, 2, "legendre", diff="auto").fit("ols")
     with pytest.warns(UserWarning, match="trend"):
         levels = TVARModel(y, 2, results.basis).fit().coefficients([0.3, 1])
-    c, phi = fit_drift(y, 1).beta
+    c, phi = fit_differences(y, 1).beta
     weight = results._fit.blend_weight
     expected = (1 - weight) * levels + weight * np.array([c, 1 + phi, -phi])
     assert 0.8 < weight < 1

@@ -15,8 +15,8 @@ from scipy import stats
 
 from tvarmodels import TVARModel, TVARResults, backtest
 from tvarmodels.basis import Legendre, Piecewise
+from tvarmodels.forecasting.scoring import exceedance_tests
 from tvarmodels.forecasting.shocks import shock_quantiles
-from tvarmodels.inference.exceedances import exceedance_tests
 from tvarmodels.simulation import simulate
 
 

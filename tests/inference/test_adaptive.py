@@ -79,7 +79,8 @@ def test_the_other_tests(study):
 def test_the_statistic_matches_explicit_regressions(monkeypatch):
     """With a constant variance function, it is the drop in SSR, standardised."""
     monkeypatch.setattr(
-        "tvarmodels.inference.score_family.fit_variance", lambda *a, **k: np.zeros_like
+        "tvarmodels.inference.stability.score_family.fit_variance",
+        lambda *a, **k: np.zeros_like,
     )
     multipliers = np.random.default_rng(0).standard_normal((200, 199))
 

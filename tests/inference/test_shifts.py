@@ -25,7 +25,7 @@ from tvarmodels.bootstrap import (
     MultiplierBootstrap,
     WildBootstrap,
 )
-from tvarmodels.inference.shift_statistics import ShiftRegression
+from tvarmodels.inference.shifts.statistics import ShiftRegression
 from tvarmodels.simulation import simulate
 
 FEW = WildBootstrap(reps=49)

@@ -7,9 +7,11 @@ from statsmodels.tsa.ar_model import ar_select_order
 
 from benchmarks.series import study_series
 from tvarmodels import TVARModel, backtest
-from tvarmodels.basis import Legendre, Piecewise
-from tvarmodels.forecasting.stationary import general_forecast, stationary_forecast
-from tvarmodels.inference.forecast_comparison import diebold_mariano
+from tvarmodels.basis import Cosine, Legendre, Piecewise
+from tvarmodels.forecasting.projection import Levels
+from tvarmodels.forecasting.scoring import diebold_mariano
+from tvarmodels.forecasting.stationary_ar import general_forecast, stationary_forecast
+from tvarmodels.regression.problem import Data, Equation, Problem
 from tvarmodels.simulation import simulate
 
 
@@ -32,13 +34,11 @@ def test_each_forecast_is_a_fresh_fit(y, window):
 
 @pytest.mark.parametrize("phi", [[], [0.5], [0.2, 0.1, 0.4]])
 def test_the_quick_rival_equals_the_general_one(phi):
-    problem, none = (
-        TVARModel(simulate(200, phi, intercept=3, rng=1))._sample.problem,
-        np.empty((6, 0)),
-    )
+    y, none = simulate(200, phi, intercept=3, rng=1), np.empty((6, 0))
+    problem = Problem(Data.alone(y, "y"), Equation(None, Cosine()))
     assert_allclose(
-        stationary_forecast(problem, none),
-        general_forecast(problem, 12, none),
+        stationary_forecast(problem, Levels(y), none),
+        general_forecast(problem, Levels(y), 12, none),
         rtol=1e-9,
     )
 

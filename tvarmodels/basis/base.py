@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,8 +54,6 @@ class Basis(Value, ABC):
     _nested = False
     # Every function has the same value at 0 and 1.
     _periodic = False
-    # The fingerprint of the series on which select_order chose the size.
-    _chosen_on: str | None = None
 
     def __init__(self, size: int | None = None) -> None:
         self.size = None if size is None else check_int("size", size, 1, MAX_BASIS_SIZE)
@@ -184,11 +182,6 @@ class Basis(Value, ABC):
         return fig
 
     @property
-    def _segments(self) -> int:
-        """The number of stretches between known breaks."""
-        return 1
-
-    @property
     def _count(self) -> int:
         if self.size is None:
             raise ValueError(
@@ -200,11 +193,7 @@ class Basis(Value, ABC):
     def _unsized(self) -> Self:
         family = copy.copy(self)
         family.size = None
-        vars(family).pop("_chosen_on", None)
         return family
-
-    def _state(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k != "_chosen_on"}
 
     def _quadrature(self) -> tuple[Array, Array]:
         """Composite Gauss-Legendre rule, with panel edges at multiples of 1/size."""

@@ -37,7 +37,7 @@ class Sieve:
     # The mean of row ``first``.
     level: float
     # Under a random-walk prior, the standard deviations of the rows after ``first``.
-    drift: Array
+    walk_sds: Array
 
     @property
     def size(self) -> int:
@@ -73,9 +73,7 @@ def sieve_of(basis: Basis) -> Sieve:
         if len(_cache) >= _CACHE_SIZE:
             _cache.clear()
         # A copy, so that later changes to the caller's object cannot reach the cache.
-        own = copy.copy(basis)
-        vars(own).pop("_chosen_on", None)
-        sieve = _cache[key] = _build(own)
+        sieve = _cache[key] = _build(copy.copy(basis))
     return sieve
 
 
@@ -94,9 +92,9 @@ def _build(basis: Basis) -> Sieve:
             "constant coefficient. Add the constant function to it."
         )
     moving = whiten @ linalg.null_space(means[None])
-    rotation, drift = _order_by_smoothness(basis, values @ moving, nodes, weights)
+    rotation, walk_sds = _order_by_smoothness(basis, values @ moving, nodes, weights)
     transform = np.column_stack([whiten @ means / level, moving @ rotation])
-    return Sieve(basis, transform, 0 if spans_constant else 1, level, drift)
+    return Sieve(basis, transform, 0 if spans_constant else 1, level, walk_sds)
 
 
 def _orthonormalise(basis: Basis, values: Array, weights: Array) -> tuple[Array, Array]:
@@ -118,7 +116,7 @@ def _orthonormalise(basis: Basis, values: Array, weights: Array) -> tuple[Array,
 def _order_by_smoothness(
     basis: Basis, values: Array, nodes: Array, weights: Array
 ) -> tuple[Array, Array]:
-    """Diagonalise Brownian motion within the span; cosine k would get drift 1/k."""
+    """Diagonalise Brownian motion within the span; cosine k would get the sd 1/k."""
     mass = weights[:, None] * values
     running = np.cumsum(mass, axis=0)
     middle = running - mass / 2

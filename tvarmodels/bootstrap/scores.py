@@ -111,3 +111,8 @@ class Scores:
             total += sums @ sums.T
             carried = padded[len(chunk) :]
         return total / length
+
+
+def summed_covariance(scores: Scores, maxlags: int = 0) -> Array:
+    """Return Newey and West's covariance of the sum; with no lags, White's."""
+    return scores._bartlett_gram(maxlags + 1) if maxlags else scores._gram()

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..utils.checks import check_choice, check_int
 from ..utils.typing import Array
-from .base import Bootstrap, gaussian_draws
+from .base import Bootstrap, gaussian_draws, run
 from .scores import Scores
 
 _MOST_BLOCKS = 2000
@@ -126,3 +126,17 @@ class DependentWildBootstrap(Bootstrap):
         bandwidth = self.tuned(scores).bandwidth
         assert bandwidth is not None
         return gaussian_draws(scores._bartlett_gram(bandwidth), self.reps, rng)
+
+
+def drawn_errors(
+    bootstrap: Bootstrap, residuals: Array, rng: np.random.Generator
+) -> tuple[Bootstrap, Array]:
+    """Return the tuned bootstrap, and errors with a column for each draw.
+
+    A bootstrap draws sums of columns, so each residual gets a column to itself.
+    """
+    if type(bootstrap) is WildBootstrap and bootstrap.block == 1:  # the same, quicker
+        signs = bootstrap._multipliers(len(residuals), bootstrap.reps, rng)
+        return bootstrap, np.multiply(signs, residuals[:, None], dtype=residuals.dtype)
+    bootstrap, draws = run(bootstrap, Scores(np.diag(residuals)), rng)
+    return bootstrap, draws.T

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..estimation.seasonality import has_two_cycles, net_of_seasons, seasonal_evidence
-from ..estimation.trend import steady_trend
-from ..estimation.unit_root import RECENT
 from ..exceptions import SpecificationWarning, UnitRootWarning
+from ..preparation.seasonality import has_two_cycles, net_of_seasons, seasonal_evidence
+from ..preparation.trend import steady_trend
+from ..regression.autocorrelation import RECENT
 from ..utils.typing import Array
 from .sample import Sample
 
@@ -27,7 +27,7 @@ def advice(sample: Sample) -> Advice | None:
     problem, spec = sample.problem, sample.spec
     if spec.automatic or len(problem.rows(())) < 12:
         return None
-    y = _net_of_regressors(problem.y, problem.exog)
+    y = _net_of_regressors(problem.data.y, problem.data.exog)
     findings, remedies = [], []
     if period := _missed_period(sample, y):
         findings.append(f"has a seasonal cycle of {period} that this model leaves out")
@@ -36,7 +36,7 @@ def advice(sample: Sample) -> Advice | None:
         seasons = sample.axis.places(period)[known] % period
         y[known] = net_of_seasons(y[known, None], seasons)[:, 0]
     follows = spec.diff == "auto"
-    wanders = not follows and _near_unit_root(y, np.nanmin(problem.y) > 0)
+    wanders = not follows and _near_unit_root(y, np.nanmin(problem.data.y) > 0)
     trends = not follows and steady_trend(y)
     if trends:
         findings.append("has a trend that this model's forecasts may not continue")

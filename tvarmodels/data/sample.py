@@ -10,16 +10,20 @@ import numpy as np
 import pandas as pd
 
 from ..basis import Basis, Piecewise
-from ..estimation.linear import check_count
-from ..estimation.problem import Problem
-from ..estimation.seasonality import has_two_cycles
-from ..timeline.labels import is_dated, show
+from ..estimation.estimator import Estimator
+from ..estimation.fit import CovarianceRule
+from ..forecasting.projection import Levels
+from ..preparation.adjustment import Adjustment
+from ..preparation.automatic import COMMON_PERIODS, choose
+from ..preparation.seasonality import has_two_cycles
+from ..preparation.unit_root import STATIONARY, WANDERING, dickey_fuller
+from ..regression.factors import check_count
+from ..regression.problem import Problem
+from ..timeline.labels import is_dated, show, show_some
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.typing import Array
-from .adjustment import Adjustment
-from .automatic import COMMON_PERIODS, choose
 from .dataset import Dataset
 from .model_data import FormulaData, ModelData
 from .specification import Automatic, Specification
@@ -46,8 +50,12 @@ class Sample:
         self._places: dict[Seasons, Array] = {}
         if spec.automatic and spec.adjustment is None:
             spec = self._chosen(spec, spec.automatic)
-        spec.transform.check(self.observed, dataset.name, dataset.axis.index)
-        levels, steps = spec.transform(self.observed), self._steps_of(spec)
+        spec.transform.check(
+            self.observed,
+            dataset.name,
+            lambda mask: show_some(dataset.axis.index[mask]),
+        )
+        levels, places = spec.transform(self.observed), self._places_of(spec)
         if spec.diff == "auto" and spec.adjustment is None:
             period = spec.seasons.period if spec.seasons else None
             if not has_two_cycles(levels, period or 1):
@@ -56,27 +64,40 @@ class Sample:
                     "Use a longer series, or leave seasonal out."
                 )
             spec = replace(
-                spec, adjustment=Adjustment.of(levels, self._exog, steps, period)
+                spec, adjustment=Adjustment.of(levels, self._exog, places, period)
             )
         self.spec, d = spec, spec.differences
         if spec.adjustment:
-            levels = levels - spec.adjustment.values(0, self._exog, steps)
+            levels = levels - spec.adjustment.values(0, self._exog, places)
         if d:
             check_count(int(np.count_nonzero(~np.isnan(np.diff(levels, d)))), 3)
         self.axis = (
             replace(dataset.axis, index=dataset.axis.index[d:]) if d else dataset.axis
         )
-        self.problem = spec.problem(dataset, self.axis, levels, steps)
+        self.problem = spec.problem(dataset, self.axis, levels, places)
+        noise = spec.adjustment.leverage(len(levels)) if spec.adjustment else 0.0
+        self.levels = Levels(levels, d, noise)
+
+    def estimator(
+        self, method: str, rule: CovarianceRule, volatility: str
+    ) -> Estimator:
+        """Return the estimator with these options, and what the model asks of it."""
+        blends, wandering = self.spec.diff == "auto", None
+        if blends:
+            ratio = dickey_fuller(self.problem.data.y)
+            wandering = float(np.interp(ratio, [STATIONARY, WANDERING], [0, 1]))
+        damped = blends or self.spec.automatic is not None
+        return Estimator(method, rule, volatility, wandering, damped)
 
     def _chosen(self, spec: Specification, automatic: Automatic) -> Specification:
         periods = self._periods(automatic.period)
         # Several periods are tried only without dates, where places are plain counts.
-        steps = (
+        places = (
             self.places(Seasons(periods[0], True))
             if periods
             else np.arange(len(self.observed))
         )
-        choice = choose(self.observed, self._exog, steps, periods)
+        choice = choose(self.observed, self._exog, places, periods)
         return replace(
             spec,
             seasons=Seasons(choice.period, True) if choice.period else None,
@@ -100,7 +121,7 @@ class Sample:
             self._places[seasons] = seasons.places(self.dataset.axis)
         return self._places[seasons]
 
-    def _steps_of(self, spec: Specification, future: pd.Index | None = None) -> Array:
+    def _places_of(self, spec: Specification, future: pd.Index | None = None) -> Array:
         """Return each row's place from the first season; zeros without seasons."""
         if spec.seasons is None:
             return np.zeros(len(self.observed if future is None else future), dtype=int)
@@ -128,7 +149,7 @@ class Sample:
             return {}
         names = ["seasonal"] * (adjustment.pattern is not None)
         names += self.dataset.exog_names * self.spec.removes_regressors
-        parts = adjustment.parts(0, self._exog, self._steps_of(self.spec))
+        parts = adjustment.parts(0, self._exog, self._places_of(self.spec))
         return dict(zip(names, parts, strict=True))
 
     @property
@@ -137,7 +158,8 @@ class Sample:
         if not (self.spec.adjustment or self.spec.differences):
             return np.zeros(len(self.problem))
         return (
-            self.spec.transform(self.observed)[self.spec.differences :] - self.problem.y
+            self.spec.transform(self.observed)[self.spec.differences :]
+            - self.problem.data.y
         )
 
     @property
@@ -155,12 +177,12 @@ class Sample:
         return self.data.formula.text if isinstance(self.data, FormulaData) else None
 
     def _ahead(self, labels: pd.Index, exog: Array, rows: Array | slice) -> Ahead:
-        spec, steps = self.spec, self._steps_of(self.spec, labels)
+        spec, places = self.spec, self._places_of(self.spec, labels)
         removed = (spec.adjustment or Adjustment()).values(
-            len(self.observed), exog, steps
+            len(self.observed), exog, places
         )
         return Ahead(
-            labels, spec.columns(len(self.problem), exog, steps), removed, rows
+            labels, spec.columns(len(self.problem), exog, places), removed, rows
         )
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
@@ -197,15 +219,21 @@ class Sample:
 
     def respecified(self, **changes: Any) -> Sample:
         """Return the same data with some of the specification changed."""
+        if "basis" in changes:
+            changes.setdefault("size_chosen_on", None)
         return Sample(self.data, replace(self.spec, **changes))
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> Sample:
         """Return the longer series; breaks stay at their observations."""
         data, old = self.data.extended(endog, exog, refit), self.problem
         if refit:
-            basis = basis_on_window(old, 0, len(data.dataset.axis.index) - old.diff)
+            basis = basis_on_window(
+                old, 0, len(data.dataset.axis.index) - self.spec.differences
+            )
             return Sample(data, replace(self.spec.for_refit(), basis=basis))
-        spec = replace(self.spec, basis=old.basis, span=old.span or len(old))
+        spec = replace(
+            self.spec, basis=old.equation.basis, span=old.data.span or len(old)
+        )
         return Sample(data, spec)
 
     def replaced(self, endog: Any, exog: Any, refit: bool) -> Sample:
@@ -221,17 +249,17 @@ class Sample:
                 spec, seasons=replace(seasons, phase=0) if refit else seasons
             )
         if spec.constant:  # lags are named after the series, which may change
-            lags = sorted(term.number for term in old.constant if term.kind == "lag")
-            others = sorted(term for term in old.constant if term.kind != "lag")
-            spec = replace(spec, constant=(*lags, *map(old.label, others)))
-        return Sample(data, spec if refit else replace(spec, basis=old.basis))
+            spec = replace(
+                spec, constant=tuple(map(old.key, sorted(old.equation.constant)))
+            )
+        return Sample(data, spec if refit else replace(spec, basis=old.equation.basis))
 
 
 def basis_on_window(
     problem: Problem, start: int, stop: int, shortest: int = 1
 ) -> Basis:
     """Keep breaks at their observations, less those that leave a short end segment."""
-    basis = problem.basis
+    basis = problem.equation.basis
     if not isinstance(basis, Piecewise):
         return basis
     inside = [

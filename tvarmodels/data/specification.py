@@ -11,16 +11,18 @@ import pandas as pd
 
 from ..basis import Basis, Piecewise
 from ..basis.piecewise import is_rescaled
-from ..estimation.problem import INTERCEPT, Problem, Term
+from ..preparation.adjustment import Adjustment
+from ..preparation.transform import Transform
+from ..regression.problem import Data, Equation, Problem
+from ..regression.terms import INTERCEPT, Term, own_lag
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_LAG, check_parameters
 from ..utils.typing import Array
-from .adjustment import Adjustment
+from .chosen_sizes import digest
 from .dataset import Dataset
-from .transform import Transform
 
 TRENDS = ("varying", "c", "ct", "n")
 
@@ -56,21 +58,27 @@ def as_keys(keys: Any) -> tuple[str | int, ...]:
 def find_terms(problem: Problem, keys: Any, argument: str) -> list[Term]:
     """Look terms up by name, by lag number, or by the stem of a factor's columns."""
     found: list[Term] = []
-    fixed = {problem.label(term): term for term in problem.terms(problem.lags or ())}
+    fixed = {
+        problem.label(term): term for term in problem.terms(problem.equation.lags or ())
+    }
     for key in as_keys(keys):
         text = f"L{key}" if isinstance(key, int) else str(key)
-        lag = text.removeprefix(f"{problem.name}.")
+        lag = text.removeprefix(f"{problem.data.name}.")
         family = [term for name, term in fixed.items() if name.startswith(f"{text}[")]
         if text == "seasonal":
-            family = [term for term in fixed.values() if term.kind == "season"]
+            family = list(problem.equation.seasons)
         if text in fixed and not isinstance(key, int):
             found.append(fixed[text])
         elif lag[:1] == "L" and lag[1:].isdecimal() and _has_lag(problem, int(lag[1:])):
-            found.append(Term("lag", int(lag[1:])))
+            found.append(own_lag(int(lag[1:])))
         elif family:
             found += family
         else:
-            lags = [f"{problem.name}.L1", "..."] if problem.lags is None else []
+            lags = (
+                [f"{problem.data.name}.L1", "..."]
+                if problem.equation.lags is None
+                else []
+            )
             raise ValueError(
                 f"{argument} names {key!r}, which is not a term of the model. The "
                 f"terms are {', '.join([*fixed, *lags])}."
@@ -79,7 +87,11 @@ def find_terms(problem: Problem, keys: Any, argument: str) -> list[Term]:
 
 
 def _has_lag(problem: Problem, lag: int) -> bool:
-    return 1 <= lag <= MAX_LAG if problem.lags is None else lag in problem.lags
+    return (
+        1 <= lag <= MAX_LAG
+        if problem.equation.lags is None
+        else lag in problem.equation.lags
+    )
 
 
 @dataclass(frozen=True)
@@ -104,6 +116,8 @@ class Specification:
     transform: Transform = field(default_factory=Transform)
     diff: int | str = 0
     automatic: Automatic | None = None
+    # The digest of the series on which select_order chose the size of the basis.
+    size_chosen_on: str | None = None
     # With one, the seasons are not terms. None also until it has been estimated.
     adjustment: Adjustment | None = None
 
@@ -139,18 +153,18 @@ class Specification:
         seasons = self.seasons and replace(self.seasons, elapsed=False)
         return replace(self, span=None, adjustment=None, seasons=seasons)
 
-    def columns(self, start: int, exog: Array, steps: Array) -> Array:
+    def columns(self, start: int, exog: Array, places: Array) -> Array:
         """Return the trend, the dummies and the regressors, from row ``start``."""
         parts = [np.arange(len(exog))[:, None] + start + 1.0] * self.linear
-        parts += [self.dummies.dummies(steps)] if self.dummies else []
+        parts += [self.dummies.dummies(places)] if self.dummies else []
         exog = exog[:, :0] if self.removes_regressors else exog
         return np.hstack([*parts, exog]) if parts else exog
 
     def problem(
-        self, data: Dataset, axis: TimeAxis, levels: Array, steps: Array
+        self, data: Dataset, axis: TimeAxis, levels: Array, places: Array
     ) -> Problem:
         """Return the arrays and settings that the numerics work on."""
-        d, n = self.differences, len(levels)
+        d = self.differences
         fixed = ("trend",) * self.linear + (self.dummies.names if self.dummies else ())
         y = np.diff(levels, d)
         if d and not np.nanmax(np.abs(y - np.nanmean(y))) > 1e-13 * np.nanmax(
@@ -161,43 +175,50 @@ class Specification:
                 "dynamics to estimate. Use a smaller diff, or TVARModel.auto."
             )
         y.flags.writeable = False
-        arguments: dict[str, Any] = {
-            "y": y,
-            "exog": self.columns(0, data.exog[data.kept][d:], steps[d:]),
-            "lags": self.lags,
-            "basis": _with_rescaled_breaks(self.basis, axis),
-            "trend": self.trend,
-            "deterministic": len(fixed),
-            "name": data.name,
-            "exog_names": fixed + (() if self.removes_regressors else data.exog_names),
-            "span": self.span,
-            "all_seasons": bool(self.dummies and not self.dummies.drop_first),
-            "linear": self.linear,
-            "diff": d,
-            "levels": levels if d else None,
-            "damped": self.diff == "auto" or self.automatic is not None,
-            "blend": self.diff == "auto",
-            "removed_noise": self.adjustment.leverage(n) if self.adjustment else 0.0,
-        }
+        regressors = () if self.removes_regressors else data.exog_names
+        terms = tuple(map(Term, range(1, 1 + len(fixed) + len(regressors))))
+        seasons = terms[self.linear : len(fixed)]
+        if self.dummies and not self.dummies.drop_first and self.trend != "n":
+            seasons = seasons[1:]  # all together would repeat the intercept
+        problem = Problem(
+            Data(
+                y,
+                self.columns(0, data.exog[data.kept][d:], places[d:]),
+                (data.name, *fixed, *regressors),
+                self.span,
+            ),
+            Equation(
+                self.lags,
+                _with_rescaled_breaks(self.basis, axis),
+                self.trend,
+                terms[0] if self.linear else None,
+                seasons,
+                terms[len(fixed) :],
+                size_was_chosen=bool(self.size_chosen_on)
+                and self.size_chosen_on == digest(y),
+            ),
+        )
         removed = data.exog_names if self.removes_regressors else ()
-        held = [key for key in self.constant if key not in removed]
-        problem = Problem(**arguments)
-        if held:
+        if held := [key for key in self.constant if key not in removed]:
             constant = frozenset(find_terms(problem, held, "constant"))
             if INTERCEPT in constant:
                 raise ValueError("For a constant intercept, use trend='c'.")
-            problem = Problem(**arguments, constant=constant)
+            problem = problem.respecified(constant=constant)
         _check_terms(problem)
         return problem
 
 
 def _check_terms(problem: Problem) -> None:
-    terms = problem.terms((1,) if problem.lags is None else problem.lags)
+    terms = problem.terms(
+        (1,) if problem.equation.lags is None else problem.equation.lags
+    )
     if not terms:
         raise ValueError(
             "With lags=0 and trend='n' the model is empty. Add a lag or a trend."
         )
-    names = pd.Index(list(map(problem.label, terms))) if problem.exog_names else None
+    names = (
+        pd.Index(list(map(problem.label, terms))) if problem.data.exog.size else None
+    )
     if names is not None and not names.is_unique:
         raise ValueError(
             f"Two terms are named {names[names.duplicated()][0]!r}. Rename the "
@@ -205,7 +226,7 @@ def _check_terms(problem: Problem) -> None:
             "intercept."
         )
     check_parameters(
-        sum(problem.basis.size or 1 if problem.varies(t) else 1 for t in terms)
+        sum(problem.equation.basis.size or 1 if problem.varies(t) else 1 for t in terms)
     )
 
 

@@ -21,7 +21,9 @@ class Window(Sample):
         length = stop - start
         # A regressor that has not moved yet cannot be told from the intercept.
         high, low = np.fmax.reduce(exog[:length]), np.fmin.reduce(exog[:length])
-        used = high > low if problem.trend != "n" else (high > 0) | (low < 0)
+        used = (
+            high > low if problem.equation.intercept != "n" else (high > 0) | (low < 0)
+        )
         names = np.array(whole.dataset.exog_names, dtype=object)
         self.left_out: list[str] = names[~used].tolist()
         exog = exog[:, used]
@@ -37,14 +39,17 @@ class Window(Sample):
             missing="skip",
         )
         # A segment needs rows for its parameters before a break can be used.
-        terms = len(problem.terms(problem.lags or (1,)))
-        inner = getattr(problem.basis, "basis", problem.basis)
+        terms = len(problem.terms(problem.equation.lags or (1,)))
+        inner = getattr(problem.equation.basis, "basis", problem.equation.basis)
         basis = basis_on_window(
-            problem, start, stop - problem.diff, 2 * terms * (inner.size or 1) + 10
+            problem,
+            start,
+            stop - whole.spec.differences,
+            2 * terms * (inner.size or 1) + 10,
         )
         spec = replace(whole.spec.for_refit(), basis=basis)
         if self.left_out:
-            held = map(problem.key, sorted(problem.constant))
+            held = map(problem.key, sorted(problem.equation.constant))
             spec = replace(
                 spec, constant=tuple(key for key in held if key not in self.left_out)
             )

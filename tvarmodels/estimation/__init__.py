@@ -1,1 +1,1 @@
-"""Private: designs, least squares, shrinkage, variance and order selection."""
+"""Private: least squares, shrinkage, and the blend of levels and differences."""

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from ..regression.factors import invert_upper
 from ..utils.typing import Array
-from .linear import invert_upper
 
 # No model here is exactly true, so the evidence counts for less than its face value.
 TEMPERING = 0.7

@@ -1,8 +1,8 @@
 """One autoregression between a fit to the levels and a fit to the differences.
 
 Both are written as autoregressions in levels, and their coefficients averaged. The
-result is close to a unit root, and its drift dies away. The differences get no weight
-where the series plainly returns to its mean, and nearly all where its drift is clear.
+result is close to a unit root, and its growth dies away. The differences get no weight
+where the series plainly returns to its mean, and nearly all where its growth is clear.
 """
 
 from dataclasses import dataclass, replace
@@ -10,29 +10,26 @@ from functools import cached_property
 
 import numpy as np
 
-from ..utils.recursion import integrated
+from ..dynamics.companion import integrated
+from ..regression.design import Block, Design
+from ..regression.factors import check_rows
+from ..regression.terms import SERIES, own_lag
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .design import Block
-from .drift import Drift, drift_order, fit_drift
+from .differences import DifferencesFit, differences_order, fit_differences
 from .fit import Fit
-from .linear import check_rows
-from .problem import Term
-from .unit_root import dickey_fuller
 
-# Between these Dickey-Fuller ratios the differences go from no weight to the usual.
-STATIONARY, WANDERING = -3.2, -2.2
 _USUAL_WEIGHT = 0.85
-# Beyond this t ratio of the drift, the levels' share falls with its square.
-_CLEAR_DRIFT = 3.5
+# Beyond this t ratio of the mean difference, the levels' share falls with its square.
+_CLEAR_GROWTH = 3.5
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class BlendedFit(Fit):
-    """The coefficients of ``levels_fit`` come first in each of their blocks."""
+    """The columns of ``levels`` come first in the design."""
 
-    levels_fit: Fit
-    drift: Drift
+    levels: Fit
+    differences: DifferencesFit  # written on the columns of the design
     weight: float
 
     @property
@@ -41,85 +38,87 @@ class BlendedFit(Fit):
         return self.weight
 
     @property
+    def unblended(self) -> Fit:
+        """The fit to the levels by themselves."""
+        return self.levels
+
+    @property
     def df_model(self) -> float:
         """The two fits' numbers of parameters, blended."""
-        return self._mixed(self.levels_fit.df_model, self.drift.df)
+        return float(_mixed(self.levels.df_model, self.differences.df, self.weight))
 
     @property
     def lag_df(self) -> float:
         """The degrees of freedom that the fit takes from residual autocorrelations."""
-        return self._mixed(self.levels_fit.lag_df, self.drift.df - 1)
-
-    def _mixed(self, levels: float, differences: float) -> float:
-        return (1 - self.weight) * levels + self.weight * differences
-
-    @cached_property
-    def _drift_moments(self) -> tuple[Array, Array]:
-        """The fit to the differences, on the columns of the design."""
-        count = len(self.drift.beta)
-        identity = np.eye(count)[:, 1:]
-        unit_root = integrated(0 * identity[:1], 1)[0]
-        columns = self.design.edges[: count + 1]
-        matrix = np.zeros((self.design.width, count))
-        matrix[columns[1:]] = (integrated(identity, 1) - unit_root).T
-        matrix[0, 0] = 1 / self.scale
-        mean = matrix @ self.drift.beta
-        mean[columns[1:]] += unit_root
-        return mean, matrix @ self.drift.covariance @ matrix.T
-
-    def mean_with(self, levels: Array) -> Array:
-        """Return the blend of the differences' estimates and some of the levels'."""
-        mean = self.weight * self._drift_moments[0]
-        mean[: len(levels)] += (1 - self.weight) * levels
-        return mean
-
-    def _covariance_with(self, levels: Array) -> Array:
-        covariance = self.weight * self._drift_moments[1]
-        covariance[: len(levels), : len(levels)] += (1 - self.weight) * levels
-        return covariance
+        return float(_mixed(self.levels.lag_df, self.differences.df - 1, self.weight))
 
     @cached_property
     def covariance(self) -> Array:
         """The fits share their errors, so their covariances are blended as they are."""
-        return self._covariance_with(self.levels_fit.covariance)
+        return _mixed(self.levels.covariance, self.differences.covariance, self.weight)
 
     @cached_property
     def band_moments(self) -> tuple[Array, Array]:
         """The mean and covariance that confidence bands are built from."""
-        mean, covariance = self.levels_fit.band_moments
-        return self.mean_with(mean), self._covariance_with(covariance)
+        mean, covariance = self.levels.band_moments
+        return (
+            _mixed(mean, self.differences.beta, self.weight),
+            _mixed(covariance, self.differences.covariance, self.weight),
+        )
+
+
+def _mixed(levels: Array | float, differences: Array | float, weight: float) -> Array:
+    """Return the weighted average; the levels are zero on the lags that they lack."""
+    mixed = np.array(weight * differences)
+    mixed[tuple(map(slice, np.shape(levels)))] += (1 - weight) * levels
+    return mixed
+
+
+def _in_levels(fit: DifferencesFit, design: Design) -> DifferencesFit:
+    """Write a fit to the differences on the columns of a design in levels."""
+    count = len(fit.beta)
+    identity = np.eye(count)[:, 1:]
+    unit_root = integrated(0 * identity[:1], 1)[0]
+    lags = design.edges[1 : count + 1]
+    matrix = np.zeros((design.width, count))
+    matrix[lags] = (integrated(identity, 1) - unit_root).T
+    matrix[0, 0] = 1 / design.scaling.scales[SERIES]
+    beta = matrix @ fit.beta
+    beta[lags] += unit_root
+    return fit._replace(beta=beta, covariance=matrix @ fit.covariance @ matrix.T)
 
 
 @single_threaded
-def blend(levels: Fit) -> Fit:
-    """Blend a fit to the levels, on an intercept and lags 1 to p, with the drift."""
+def blend(levels: Fit, wandering: float) -> Fit:
+    """Blend a fit on an intercept and lags 1 to p, as far as the series wanders."""
     problem, design = levels.problem, levels.design
     if levels.sieve.first:
         raise ValueError(
             "diff='auto' needs a basis that can represent a constant. Use another "
             "basis, or diff=1."
         )
-    order = problem.affordable_order(drift_order(len(problem)) + 1)
-    order = order if problem.lags is None else len(problem.lags)
-    drift = fit_drift(problem.y, order - 1)
+    given = problem.equation.lags
+    order = problem.affordable_order(differences_order(len(problem)) + 1)
+    order = order if given is None else len(given)
+    differences = fit_differences(problem.data.y, order - 1)
     added = range(len(levels.lags) + 1, order + 1)
     design = replace(
         design,
-        blocks=(*design.blocks, *(Block(Term("lag", lag), 0, 1) for lag in added)),
+        blocks=(*design.blocks, *(Block(own_lag(lag), 0, 1) for lag in added)),
         rows=problem.rows(range(1, max(order, len(levels.lags)) + 1)),
     )
     check_rows(design, 4)
-    usual = 1 - (1 - _USUAL_WEIGHT) / max((drift.t_ratio / _CLEAR_DRIFT) ** 2, 1)
-    share = np.interp(dickey_fuller(problem.y), [STATIONARY, WANDERING], [0, usual])
-    fit = BlendedFit(
+    clarity = max((differences.t_ratio / _CLEAR_GROWTH) ** 2, 1)
+    weight = float(wandering * (1 - (1 - _USUAL_WEIGHT) / clarity))
+    differences = _in_levels(differences, design)
+    beta = _mixed(levels.beta, differences.beta, weight)
+    return BlendedFit(
         design,
         levels.sieve,
-        levels.beta,
+        beta,
         levels.method,
         levels.rule,
         levels,
-        drift,
-        float(share),
+        differences,
+        weight,
     )
-    fit.beta = fit.mean_with(levels.beta)
-    return fit

@@ -12,14 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basis import Piecewise
+from ..basis.families import breaks_of
 from ..basis.sieve import Sieve
+from ..bootstrap.scores import summed_covariance
+from ..regression.design import Design, DesignScores
+from ..regression.factors import check_rows, submatrix
+from ..regression.problem import Problem
+from ..regression.terms import (
+    ONES,
+    SERIES,
+    Rows,
+    Term,
+    own_lags,
+    positions,
+    take,
+)
 from ..utils.typing import Array
-from .design import Design, DesignScores, take
-from .linear import check_rows, submatrix
-from .problem import INTERCEPT, Problem, Rows, Term, positions
-from .variance import VarianceFunction, fit_variance
-from .volatility import Volatility, fit_volatility
+from ..variance.function import VarianceFunction, fit_variance
+from ..variance.short_run import Volatility, fit_volatility
 
 COV_TYPES = ("HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust")
 
@@ -33,14 +43,14 @@ class CovarianceRule(NamedTuple):
     def meat(self, scores: DesignScores) -> Array:
         """Return the middle of the sandwich."""
         if self.kind != "HAC":
-            return scores._gram()
+            return summed_covariance(scores)
         maxlags = self.maxlags
         if maxlags is None:
             maxlags = int(4 * (len(scores) / 100) ** (2 / 9))
-        return scores._bartlett_gram(maxlags + 1)
+        return summed_covariance(scores, maxlags)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Fit:
     """Coefficients on a design with one block per term.
 
@@ -75,6 +85,11 @@ class Fit:
         """The weight of the differences, if the fit is a blend."""
         return None
 
+    @property
+    def unblended(self) -> Fit:
+        """The fit to the levels by themselves, where a blend still has it."""
+        return self
+
     @cached_property
     def covariance(self) -> Array:
         """The covariance of ``beta``."""
@@ -87,8 +102,8 @@ class Fit:
 
     @cached_property
     def lags(self) -> tuple[int, ...]:
-        """The lags in the fit."""
-        return tuple(term.number for term in self.design.terms if term.kind == "lag")
+        """The lags of the series itself that are in the fit."""
+        return own_lags(self.design.terms)
 
     @property
     def scale(self) -> float:
@@ -103,7 +118,7 @@ class Fit:
     @property
     def fitted(self) -> Array:
         """The one-step predictions of the design's rows, in the original units."""
-        return take(self.problem.y, self.design.rows) - self.scale * self.residuals
+        return take(self.problem.data.y, self.design.rows) - self.scale * self.residuals
 
     @cached_property
     def variance(self) -> VarianceFunction:
@@ -116,7 +131,7 @@ class Fit:
     ) -> VarianceFunction:
         """Smooth squared residuals; a basis of size 1 means that nothing changes."""
         basis = sieve.basis
-        breaks = basis.breaks if isinstance(basis, Piecewise) else ()
+        breaks = breaks_of(basis)
         t = design.problem.times(design.rows)
         return fit_variance(
             t, residuals, breaks, constant=basis.size == 1, for_weights=for_weights
@@ -160,12 +175,7 @@ class Fit:
         design = self.design
         centres, scales = design.scaling
         term_of, function_of = design.layout
-        source = [0 if kind == "lag" else number + 1 for kind, number in design.terms]
-        moments = [
-            (0.0, 1.0) if term == INTERCEPT else (centres[k], scales[k])
-            for term, k in zip(design.terms, source, strict=True)
-        ]
-        centre, scale = np.array(moments).reshape(-1, 2)[term_of].T
+        centre, scale = (part[term_of] for part in design.scaling.of(design.terms))
         matrix, offset = np.diag(scales[0] / scale), np.zeros(design.width)
         if centres.any():  # then the intercept comes first and has every function
             columns = np.arange(design.width)
@@ -218,25 +228,27 @@ class Fit:
                 marks[:, self.design.terms.index(term)] |= later & earlier
         return marks
 
-    def levels(self, t: Array) -> Array:
-        """Return where the local mean holds each term: 0 for lags, else at its mean.
+    def resting_values(self, t: Array) -> Array:
+        """Return the value of each term in the local mean, a row per time.
 
-        A regressor with idle stretches is 0 in them, and at its other values' mean. The
-        trend is at each time, less the mean delay with which the lags pass it on.
+        The series' own lags are zero there, and other terms at their means. A regressor
+        with idle stretches is zero in them, and at its other values' mean elsewhere.
         """
-        means, values = self.problem.scaling.centres[1:], []
-        for term in self.design.terms:
-            idle = sum(map(len, self.idle_stretches.get(term, ()))) / len(self.problem)
-            fixed = {"lag": 0.0, "const": 1.0}.get(term.kind)
-            values.append(means[term.number] / (1 - idle) if fixed is None else fixed)
-        levels = ~self.idle(t) * np.array(values)
-        if self.problem.linear:
+        problem, terms = self.problem, self.design.terms
+        values = problem.data.scaling.of(terms).centres
+        for k, term in enumerate(terms):
+            idle = sum(map(len, self.idle_stretches.get(term, ()))) / len(problem)
+            values[k] = {ONES: 1, SERIES: 0}.get(term.source, values[k] / (1 - idle))
+        values = ~self.idle(t) * values
+        if trend := problem.equation.trend:
+            # The lags pass a trend on with a delay, so the mean is that far behind it.
             phi = self.lag_matrix(self.paths(t))
             room = 1 - phi.sum(axis=1)
             delay = phi @ np.arange(1, phi.shape[1] + 1) / np.where(room, room, 1)
-            now = t * (self.problem.span or len(self.problem))
-            levels[:, self.design.terms.index(Term("trend", 0))] = now - delay
-        return levels
+            values[:, terms.index(trend)] = (
+                t * (problem.data.span or len(problem)) - delay
+            )
+        return values
 
     def constant_value(self, term: Term) -> float:
         """Return a coefficient's estimate under the null that it is constant.
@@ -259,8 +271,8 @@ class Fit:
         """Spread a column per term into a column per lag from 1, zero where unused."""
         shift = self.design.shift
         phi = np.zeros((len(values), max(self.lags, default=-shift) + shift))
-        for column, (kind, lag) in zip(values.T, self.design.terms, strict=True):
-            if kind == "lag":
+        for column, (source, lag) in zip(values.T, self.design.terms, strict=True):
+            if source == SERIES:
                 phi[:, lag + shift - 1] = column
         return phi
 
@@ -277,7 +289,7 @@ class Fit:
         return matrix
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class FrozenFit(Fit):
     """Estimates made earlier, on this series or another."""
 

@@ -10,20 +10,21 @@ from functools import cached_property
 import numpy as np
 
 from ..basis import Basis
+from ..basis.families import size_of
 from ..basis.sieve import sieve_of
+from ..regression.design import DesignScores, build_design
+from ..regression.factors import check_count, full_rank_factor, invert_upper, leverage
+from ..regression.problem import Problem
 from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .design import DesignScores, build_design
 from .fit import CovarianceRule, Fit
-from .linear import check_count, full_rank_factor, invert_upper, leverage
-from .problem import Problem
 
 # How many times the mean leverage, beyond once, counts as fully high.
 _HIGH_LEVERAGE = 4.0
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class OLSFit(Fit):
     """Least squares on the sieve design."""
 
@@ -78,7 +79,7 @@ def fit_ols(
 ) -> OLSFit:
     """Regress the series on each term times the basis."""
     # A large basis is slow to prepare, so the rows are counted first.
-    width = sum(basis._count if problem.varies(t) else 1 for t in problem.terms(lags))
+    width = sum(size_of(basis) if problem.varies(t) else 1 for t in problem.terms(lags))
     check_parameters(width)
     check_count(len(problem.rows([lag + shift for lag in lags])), width + 2)
     sieve = sieve_of(basis)

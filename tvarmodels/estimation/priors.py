@@ -12,9 +12,10 @@ from itertools import product
 import numpy as np
 
 from ..basis.sieve import Sieve
+from ..regression.design import Design
+from ..regression.terms import INTERCEPT, Term
 from ..utils.typing import Array
 from .averaging import Penalty
-from .design import Design
 
 # The average coefficient of lag j has prior sd _FIRST_LAG_SD / j**decay.
 _FIRST_LAG_SD = 0.4
@@ -51,7 +52,11 @@ _OWN_ODDS = -2.0
 # Stands in for no drift, so that every prior has the same columns.
 _PINNED = 1e-7
 _DIFFUSE = 10.0
-_DRIFT_OF = {"const": 0, "lag": 1, "exog": 2, "season": 2, "trend": 2}
+
+
+def _group(term: Term) -> int:
+    """Return 0 for the intercept, 1 for a lag of any series, and 2 for the rest."""
+    return 0 if term == INTERCEPT else 1 if term.lag else 2
 
 
 @dataclass(frozen=True)
@@ -77,10 +82,10 @@ class Priors:
 
     def drifts(self, design: Design, weights: Array) -> Priors:
         """Blend the decays, and return each mix of drifts that the design can feel."""
-        moving = {b.term.kind for b in design.blocks if b.stop - b.start > 1}
+        moving = {_group(b.term) for b in design.blocks if b.stop - b.start > 1}
         lags = [*((drift, 0.0) for drift in _LAG_DRIFTS), _LINE]
         usual = [(const, *lag) for const, lag in product(_INTERCEPT_DRIFTS, lags)]
-        felt = [kind in moving for kind in ("const", "lag", "exog", "lag")]
+        felt = [group in moving for group in (0, 1, 2, 1)]
         any_moving = not self.moving.isdisjoint(design.column_lags.tolist())
         settings = dict.fromkeys(
             (const * felt[0], lag * felt[1], exog * felt[2], line * felt[3], own)
@@ -114,13 +119,14 @@ class Priors:
     def penalty(self, design: Design, sieve: Sieve) -> Penalty:
         """Return the priors on the columns of a design."""
         term_of, function_of = design.layout
-        kinds = np.array([_DRIFT_OF[term.kind] for term in design.terms])
-        rank = np.maximum(np.cumsum(kinds == 1), 1)[term_of]
+        kinds = np.array(list(map(_group, design.terms)))
+        lags = design.column_lags
+        rank = np.searchsorted(np.unique(lags[lags > 0]), lags) + 1
         is_lag = design.column_lags > 0
-        offsets = design.problem.scaling.centres - design.scaling.centres
+        offsets = design.problem.data.scaling.centres - design.scaling.centres
         diffuse = _DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
         average = np.where(is_lag, self.lag_variances[:, rank - 1], diffuse**2)
-        shape = np.concatenate([np.zeros(sieve.first + 1), sieve.drift])[function_of]
+        shape = np.concatenate([np.zeros(sieve.first + 1), sieve.walk_sds])[function_of]
         unit = np.where(is_lag, rank**-0.5 * min(self.noise_sd, 1) ** 2, self.noise_sd)
         size = np.maximum(self.settings[:, kinds[term_of]], _PINNED)
         is_trend = (kinds[term_of] == 0) & (size > _SMOOTH_TREND)

@@ -13,18 +13,21 @@ from functools import cached_property
 import numpy as np
 
 from ..basis import Basis, Cosine
+from ..basis.families import segment_count, size_of
 from ..basis.sieve import Sieve, sieve_of
+from ..regression.design import Design, DesignScores, build_design
+from ..regression.factors import check_rows, full_rank_factor, submatrix
+from ..regression.nested import staged
+from ..regression.order_selection import longest_tested_order
+from ..regression.problem import Problem
+from ..regression.terms import INTERCEPT, SERIES, Rows, Term, own_lags, positions, take
 from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .averaging import Average
-from .design import Design, DesignScores, build_design, take
 from .fit import CovarianceRule, Fit
-from .linear import check_rows, full_rank_factor, submatrix
 from .moving_lags import moving_lags
 from .priors import Priors
-from .problem import INTERCEPT, Problem, Rows, Term, positions
-from .selection import longest_tested_order
 
 _FEWEST_ROWS = 15
 _MOST_LAGS = 36
@@ -37,7 +40,7 @@ _RECENT_SHARES = (0.35, 0.05)
 _CUT_COST = 0.05
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class ShrinkageFit(Fit):
     """The posterior mean, with covariances that allow for heteroskedasticity."""
 
@@ -63,7 +66,9 @@ class ShrinkageFit(Fit):
     def lag_df(self) -> float:
         """The effective number of average lag coefficients."""
         blocks = zip(self.design.blocks, self.design.edges, strict=False)
-        return float(sum(self._influence[k] for b, k in blocks if b.term.kind == "lag"))
+        return float(
+            sum(self._influence[k] for b, k in blocks if b.term.source == SERIES)
+        )
 
     @cached_property
     def _excess(self) -> Array:
@@ -112,22 +117,15 @@ def _sized(basis: Basis, n: int) -> tuple[Basis, int | None]:
     size = int(np.clip(1.2 * n ** (1 / 3), 12, 20))
     if type(basis) is Cosine:
         return Cosine(2 * size), size
-    offered = basis.sizes(max(16, size, 4 * basis._segments))
+    offered = basis.sizes(max(16, size, 4 * segment_count(basis)))
     return basis.with_size(offered[-1]), None
-
-
-def _nesting(design: Design, open_order: bool) -> tuple[Array, Array]:
-    """Return the columns with the lags last, and the width of each order tried."""
-    ends = np.cumsum(np.bincount(design.column_lags))
-    order = np.argsort(design.column_lags, kind="stable")
-    return order, ends[1:] if open_order else ends[-1:]
 
 
 def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]:
     """Return a weight for every position, the residuals' size, and lags that move."""
     # A rough fit needs only a share of a long series, unless a regressor may be rare.
     problem = design.problem
-    share = 1 if problem.exog.size else len(design) // _PILOT_ROWS or 1
+    share = 1 if problem.data.exog.size else len(design) // _PILOT_ROWS or 1
     gram = design.gram(share)
     # The prior is stated relative to the noise, which constant coefficients bound.
     constant = np.flatnonzero(design.layout[1] <= sieve.first)
@@ -149,7 +147,7 @@ def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]
     pooled = (1 - _VARIANCE_POOLING) * local + _VARIANCE_POOLING * noise
     z = np.zeros(len(problem))
     z[positions(design.rows)] = residuals / np.sqrt(take(pooled, design.rows))
-    lags = [t.number for t in design.terms if t.kind == "lag" and problem.varies(t)]
+    lags = own_lags(filter(problem.varies, design.terms))
     # The stability test may name these, and they would otherwise be held constant.
     nameable = range(_VARYING_LAGS + 1, longest_tested_order(problem) + 1)
     moving = moving_lags(z, lags if sieve.size > 1 else [], nameable)
@@ -158,25 +156,27 @@ def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]
 
 @single_threaded
 def fit_shrinkage(
-    problem: Problem, rule: CovarianceRule, shift: int = 0
+    problem: Problem, rule: CovarianceRule, shift: int = 0, *, blended: bool = False
 ) -> ShrinkageFit:
     """Fit the penalised sieve, choosing the order unless the problem gives lags."""
-    open_order = problem.lags is None
-    basis, lag_size = _sized(problem.basis, len(problem))
+    open_order = problem.equation.lags is None
+    basis, lag_size = _sized(problem.equation.basis, len(problem))
     if lag_size is None:  # a large basis is slow to prepare
         first = (
-            problem.lags
-            if problem.lags is not None
+            problem.equation.lags
+            if problem.equation.lags is not None
             else range(1, min(_VARYING_LAGS, longest_order(problem)) + 1)
         )
-        check_parameters(basis._count * sum(map(problem.varies, problem.terms(first))))
+        check_parameters(
+            size_of(basis) * sum(map(problem.varies, problem.terms(first)))
+        )
     sieve = sieve_of(basis)
     moving: dict[int, bool] = {}
 
     def design_for(lags: Sequence[int], coarseness: int = 1) -> Design:
         def size(term: Term) -> int:
-            distant = term.kind == "lag" and term.number > _VARYING_LAGS
-            if open_order and distant and term.number not in moving:
+            shows_change = term.source == SERIES and term.lag in moving
+            if open_order and term.lag > _VARYING_LAGS and not shows_change:
                 return 1
             if lag_size is None:
                 return sieve.size
@@ -185,7 +185,8 @@ def fit_shrinkage(
         return build_design(problem, lags, sieve, size=size, shift=shift)
 
     def average_over(design: Design, priors: Priors) -> tuple[Average, Array, Array]:
-        order, ends = _nesting(design, open_order)
+        order, ends = staged(design.column_lags)
+        ends = ends[1:] if open_order else ends[-1:]
         nested = submatrix(gram, np.append(order, design.width))
         penalty = priors.penalty(design, sieve).reordered(order)
         return (
@@ -194,12 +195,13 @@ def fit_shrinkage(
             order,
         )
 
-    lags = range(1, longest_order(problem) + 1) if open_order else problem.lags
+    lags = range(1, longest_order(problem) + 1) if open_order else problem.equation.lags
     assert lags is not None
     design = design_for(lags)
-    terms = len(design.terms)  # a blend leans on its other half, and needs fewer rows
-    check_rows(design, terms + 2 if problem.blend else max(_FEWEST_ROWS, terms + 5))
-    if problem.exog.size:  # a prior would hide regressors that repeat one another
+    # Half of a blend can lean on the other half, and so needs fewer rows.
+    terms = len(design.terms)
+    check_rows(design, terms + 2 if blended else max(_FEWEST_ROWS, terms + 5))
+    if problem.data.exog.size:  # a prior would hide regressors that repeat one another
         full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
     weights, noise_sd, moving = _pilot(design_for(lags, coarseness=2), sieve)
     design = design_for(lags) if moving else design

@@ -15,7 +15,7 @@ from ..timeline.dates import is_ordered
 from ..timeline.forms import date_unit
 from ..utils.warn import warn
 from .grid import Row
-from .labels import (
+from .matching import (
     SEPARATOR,
     Label,
     Wanted,

@@ -19,7 +19,7 @@ from .containers import is_typed_table, read_content, typed_table_text
 from .date_column import DateColumn, in_calendar_years, unit_by_format
 from .finding import find_dates_across, find_table
 from .grid import Row, decode, find_delimiter, split_lines
-from .labels import Wanted
+from .matching import Wanted
 from .numbers import (
     UNCALCULATED,
     decimal_evidence,

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from ..timeline.forms import date_unit
 from .grid import Row, make_row
-from .labels import Wanted
+from .matching import Wanted
 from .names import fold, names_time, unnumbered
 from .time_parts import season_ending
 

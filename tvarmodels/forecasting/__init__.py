@@ -1,1 +1,1 @@
-"""Private: forecasts, intervals and backtests."""
+"""Private: forecasts, simulated paths, benchmark models and scoring rules."""

@@ -13,7 +13,7 @@ from ..utils.limits import check_cells
 from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .point import Projection, check_finite
+from .projection import Projection, check_finite
 from .shocks import shock_quantiles, spread_chances
 
 
@@ -47,17 +47,3 @@ def simulate_paths(
             covariance = weights[kept] @ fit.covariance @ weights[kept].T
             errors += (axes * sizes)[:, kept] @ gaussian_draws(covariance, paths, rng).T
         return check_finite(projection.mean[:, None] + fit.scale * errors)
-
-
-def sorted_quantiles(outcomes: Array, levels: Array) -> Array:
-    """Return quantiles of each sorted row, a column per level."""
-    places = np.clip(levels * outcomes.shape[1] - 0.5, 0, outcomes.shape[1] - 1)
-    below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
-    share = np.clip(places - below, 1e-12, 1 - 1e-12)  # outcomes may be infinite
-    return (1 - share) * outcomes[:, below] + share * outcomes[:, above]
-
-
-def sorted_shortfalls(outcomes: Array, levels: Array) -> Array:
-    """Return the mean of the lowest shares of each sorted row, a column per share."""
-    counts = np.maximum(np.round(levels * outcomes.shape[1]).astype(int), 1)
-    return np.cumsum(outcomes[:, : counts.max()], axis=1)[:, counts - 1] / counts

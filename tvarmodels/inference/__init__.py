@@ -1,1 +1,1 @@
-"""Private: tests, bands and the structure that a fit implies."""
+"""Private: hypothesis tests, breaks, bands, outliers and diagnostics."""

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
-from ..estimation.problem import Term
+from ..regression.terms import SERIES, Term
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
@@ -81,12 +81,9 @@ def implied_bands(
     mean, covariance = _moments(fit, rng)
     # All is done on the standardised series, where a large mean costs no accuracy.
     own, (centres, scales) = fit.beta, fit.design.scaling
-    slots = [
-        0 if t.kind in ("const", "lag") else t.number + 1 for t in fit.design.terms
-    ]
-    origins, units = np.append(0, centres[1:])[slots], np.append(1, scales[1:])[slots]
+    origins, units = fit.design.scaling.of(fit.design.terms)
     term_of, function_of = fit.design.layout
-    is_lag = fit.design.column_lags > 0
+    is_lag = np.array([term.source == SERIES for term in fit.design.terms])[term_of]
 
     def columns(t: Array) -> tuple[Array, Array]:
         """Return what multiplies the coefficients above the line, and below it."""
@@ -96,7 +93,8 @@ def implied_bands(
         if isinstance(what, Term):
             weights = (term_of == fit.design.terms.index(what))[:, None]
         else:
-            weights = ((fit.levels(t) - origins) / units).T[term_of]
+            weights = ((fit.resting_values(t) - origins) / units).T[term_of]
+            weights[is_lag] = 0
         return functions * weights, -functions * is_lag[:, None]
 
     top, bottom = columns(_grid(fit))
@@ -127,5 +125,5 @@ def implied_bands(
             ]
         )
     if isinstance(what, Term):
-        return values * scales[0] / scales[what.number + 1]
+        return values * scales[0] / scales[what.source]
     return values if what == "persistence" else centres[0] + scales[0] * values

@@ -4,12 +4,37 @@ They are those of Ljung and Box (1978), Jarque and Bera (1980) and Engle (1982).
 """
 
 from inspect import signature
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ..estimation.autocorrelation import sample_acf
+from ..regression.autocorrelation import sample_acf
 from ..utils.typing import Array
+
+ARCH_LAGS = 4
+
+
+class ResidualChecks(NamedTuple):
+    """The statistic and p-value of each test, at its usual number of lags."""
+
+    lags: int  # of the first
+    autocorrelation: Array
+    arch: Array
+    normality: Array
+
+
+def residual_checks(innovations: Array, lag_df: float) -> ResidualChecks | None:
+    """Run the three tests, if there are enough residuals."""
+    if len(innovations) < 5 * ARCH_LAGS:
+        return None
+    lags = default_lags(len(innovations), lag_df)
+    return ResidualChecks(
+        lags,
+        ljung_box(innovations, lags, lag_df)[-1, :2],
+        arch_lm(innovations, ARCH_LAGS)[:2],
+        normality(innovations)[:2],
+    )
 
 
 def default_lags(nobs: int, lag_df: float = 0) -> int:

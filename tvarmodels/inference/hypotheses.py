@@ -4,59 +4,58 @@ With a ``Piecewise`` basis a test runs within each segment, so all return a list
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ..basis import Basis, Piecewise
+from ..basis.families import unsized
 from ..basis.sieve import sieve_of
 from ..bootstrap import Bootstrap
 from ..estimation.fit import CovarianceRule, Fit
 from ..estimation.ols import OLSFit, fit_ols
-from ..estimation.problem import INTERCEPT, Problem, Term, positions
-from ..estimation.selection import default_maxlag, default_sizes, select
+from ..regression.order_selection import default_maxlag, default_sizes, select
+from ..regression.problem import Data, Equation, Problem
+from ..regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
 from ..utils.typing import Array
-from .adaptive import adaptive_test, variance_test
-from .break_test import break_test
-from .l2 import l2_test
-from .null_model import CONSTANT, ZERO, Restriction
-from .outcome import Outcome
+from .result import TestResult
+from .stability.adaptive import adaptive_test, variance_test
+from .stability.l2 import l2_test
+from .stability.null_model import CONSTANT, ZERO, Restriction
+from .stability.one_break import break_test
 
 Generator = np.random.Generator
 
 
 def segments(problem: Problem) -> list[Problem]:
     """Return each segment as a problem of its own, on its own rescaled time."""
-    basis = problem.basis
-    if problem.size_was_chosen:  # the test must repeat the search that it inherits
-        basis = basis._unsized()
-    if isinstance(basis, Piecewise):
-        edges = [0, *problem.break_positions(), len(problem)]
-        return [replace(problem.window(*e), basis=basis.basis) for e in pairwise(edges)]
-    unchanged = basis is problem.basis and problem.span is None
-    return [problem if unchanged else replace(problem, basis=basis, span=None)]
+    basis = problem.equation.basis
+    if problem.equation.size_is_open:  # a test must repeat the search that it inherits
+        basis = unsized(basis)
+    basis = basis.basis if isinstance(basis, Piecewise) else basis
+    edges = pairwise([0, *problem.break_positions(), len(problem)])
+    return [problem.window(*pair).respecified(basis=basis) for pair in edges]
 
 
 def _each(
-    parts: Sequence[Problem], test: Callable[[int, Problem], Outcome]
-) -> list[Outcome]:
-    outcomes = []
+    parts: Sequence[Problem], test: Callable[[int, Problem], TestResult]
+) -> list[TestResult]:
+    results = []
     for k, part in enumerate(parts):
         try:
-            outcomes.append(test(k, part))
+            results.append(test(k, part))
         except ValueError as error:
             if len(parts) == 1:
                 raise
             raise ValueError(f"In segment {k + 1} of {len(parts)}: {error}") from None
-    return outcomes
+    return results
 
 
 def _with_trend(
     problem: Problem, terms: Sequence[Term], include_trend: bool
 ) -> list[Term]:
-    if include_trend and problem.trend == "n":
+    if include_trend and problem.equation.intercept == "n":
         raise ValueError(
             "include_trend=True tests the intercept, and trend='n' has none. Fit the "
             "model with trend='varying'."
@@ -70,11 +69,9 @@ def adaptive_stability(
     include_trend: bool,
     bootstrap: Bootstrap | None,
     rng: Generator,
-) -> list[Outcome]:
+) -> list[TestResult]:
     """Test that ``terms`` are constant: by default, all lags and regressors."""
-    regressors = [
-        t for t in problem.terms(()) if t.kind == "exog" and problem.varies(t)
-    ]
+    regressors = list(filter(problem.varies, problem.equation.regressors))
     named = _with_trend(problem, regressors if terms is None else terms, include_trend)
     rules, others = dict.fromkeys(named, CONSTANT), CONSTANT if terms is None else None
     return _each(
@@ -85,14 +82,14 @@ def adaptive_stability(
 
 def constant_mean(
     problem: Problem, bootstrap: Bootstrap | None, rng: Generator
-) -> list[Outcome]:
+) -> list[TestResult]:
     """Test that the mean is constant."""
     return adaptive_stability(problem, [INTERCEPT], False, bootstrap, rng)
 
 
 def constant_variance(
     problem: Problem, bootstrap: Bootstrap | None, rng: Generator
-) -> list[Outcome]:
+) -> list[TestResult]:
     """Test that the variance of the shocks is constant."""
     return _each(
         segments(problem), lambda _, part: variance_test(part, bootstrap, rng)[0]
@@ -105,7 +102,7 @@ def no_break(
     terms: Sequence[Term] | None,
     bootstrap: Bootstrap | None,
     rng: Generator,
-) -> tuple[list[Outcome], list[int]]:
+) -> tuple[list[TestResult], list[int]]:
     """Test for a break, between the known ones; return the edges of those stretches."""
     edges = [0, *problem.break_positions(), len(problem)]
     if position is not None:
@@ -127,19 +124,19 @@ def paper_stability(
     bootstrap: Bootstrap | None,
     rng: Generator,
     plugin: bool,
-) -> list[Outcome]:
+) -> list[TestResult]:
     """Run the paper's test on least squares; its hold-out rule fills open choices."""
     problem = fit.problem
-    chosen = problem.size_was_chosen
+    chosen = problem.equation.size_is_open
     specified = problem
     if fit.method == "ols":
-        specified = replace(problem, lags=fit.lags, basis=fit.sieve.basis)
-    elif problem.basis.size:  # the sieve's copy has forgotten how it was chosen
-        specified = replace(problem, basis=sieve_of(problem.basis).basis)
+        specified = problem.respecified(lags=fit.lags, basis=fit.sieve.basis)
+    else:  # the paper's test takes a size as it comes
+        specified = problem.respecified(size_was_chosen=False)
     parts = segments(specified)
-    named = max([term.number for term in terms or () if term.kind == "lag"], default=1)
+    named = max(own_lags(terms or ()), default=1)
 
-    def test(_: int, part: Problem) -> Outcome:
+    def test(_: int, part: Problem) -> TestResult:
         reusable = len(parts) == 1 and isinstance(fit, OLSFit)
         ols = fit if reusable else _least_squares(part, named)
         assert isinstance(ols, OLSFit)
@@ -167,7 +164,7 @@ def paper_stability(
 
 
 def _least_squares(problem: Problem, minlag: int) -> OLSFit:
-    lags, basis = problem.lags, problem.basis
+    lags, basis = problem.equation.lags, problem.equation.basis
     if lags is None or basis.size is None:
         sizes = default_sizes(basis, len(problem))
         sizes = [size for size in sizes if size > 1] or sizes
@@ -182,7 +179,7 @@ def vanishing(
     terms: Sequence[Term] | None,
     bootstrap: Bootstrap | None,
     rng: Generator,
-) -> list[Outcome]:
+) -> list[TestResult]:
     """Test that ``terms`` are zero throughout: by default, all lags."""
     rules, others = dict.fromkeys(terms or (), ZERO), ZERO if terms is None else None
     return _each(
@@ -197,12 +194,12 @@ def of_form(
     form: Basis | Callable[[Array], Array],
     bootstrap: Bootstrap | None,
     rng: Generator,
-) -> list[Outcome]:
+) -> list[TestResult]:
     """Test that coefficients lie in the span of a basis, or equal a function."""
     parts = segments(problem)
     starts = np.cumsum([0, *map(len, parts)])
 
-    def test(k: int, part: Problem) -> Outcome:
+    def test(k: int, part: Problem) -> TestResult:
         if isinstance(form, Basis):
             rule = (
                 CONSTANT
@@ -227,28 +224,27 @@ def _on_segment(
     return function(problem.times(start + np.rint(t * length) - 1))
 
 
-def squared(fit: Fit, lags: tuple[int, ...] | None, residuals: bool) -> Problem:
-    """Return the autoregression of squares, whose lags are ARCH coefficients."""
-    problem = fit.problem
-    values = (problem.y - problem.scaling.centres[0]) / problem.scaling.scales[0]
+def constant_arch(
+    fit: Fit,
+    lags: tuple[int, ...] | None,
+    residuals: bool,
+    bootstrap: Bootstrap | None,
+    rng: Generator,
+) -> tuple[list[TestResult], Problem]:
+    """Test the autoregression of squares, whose lags are ARCH coefficients."""
+    data = fit.problem.data
+    values = data.scaling.sources(data.y, data.exog)[SERIES]
     if residuals:
-        values = np.full(len(problem), np.nan)
+        values = np.full(len(values), np.nan)
         values[positions(fit.design.rows)] = fit.residuals
-    squares = values**2
-    # The error in a square is proportional to its conditional mean, roughly this.
-    level = np.nanmean(squares)
-    spread = 0.8 * level + 0.2 * np.append(
-        level, np.nan_to_num(squares[:-1], nan=level)
+    problem = Problem(
+        Data.alone(values**2, f"{data.name}^2", data.span),
+        Equation(lags, unsized(fit.problem.equation.basis)),
     )
-    return Problem(
-        squares,
-        problem.exog[:, :0],
-        lags,
-        problem.basis._unsized(),
-        name=f"{problem.name}^2",
-        span=problem.span,
-        spread=spread,
-    )
+    return _each(
+        segments(problem),
+        lambda _, part: adaptive_test(part, {}, CONSTANT, bootstrap, rng, squares=True),
+    ), problem
 
 
 def combined_pvalue(pvalues: Sequence[float]) -> float:

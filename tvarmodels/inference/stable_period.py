@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..bootstrap import Bootstrap
-from ..estimation.problem import Problem
+from ..regression.problem import Problem
 from ..utils.typing import Array
 from .hypotheses import adaptive_stability, segments
 
@@ -34,7 +34,9 @@ def recent_windows(
     last = segments(problem)[-1]
     n = len(last)
     if shortest is None:
-        shortest = min(max(60, n // 20, 10 * len(last.terms(last.lags or ()))), n)
+        shortest = min(
+            max(60, n // 20, 10 * len(last.terms(last.equation.lags or ()))), n
+        )
     if shortest > n:
         raise ValueError(
             f"min_nobs is {shortest}, but only {n} observations are there."

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..estimation.fit import Fit
-from ..estimation.smoothers import STEP_VARIANCE, smoothness_priors
-from ..estimation.variance import Curve
 from ..utils.checks import make_rng
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
+from ..variance.function import Curve
+from ..variance.posterior import STEP_VARIANCE, smoothness_priors
 
 _DRAWS = 4000
 _TIMES = 257

@@ -10,8 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..inference.exceedances import exceedance_tests
-from ..inference.forecast_comparison import diebold_mariano
+from ..forecasting.scoring import (
+    crps_weights,
+    diebold_mariano,
+    exceedance_tests,
+    pinball_losses,
+)
 from ..timeline.labels import show
 from ..utils.checks import check_choice, check_int
 from ..utils.typing import Array
@@ -22,15 +26,15 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
     from statsmodels.iolib.table import SimpleTable
 
-RIVALS = {
+BENCHMARKS = {
     "ar": "stationary AR",
     "rolling_ar": "rolling AR",
     "last_value": "last value",
     "mean": "historical mean",
     "seasonal_naive": "seasonal naive",
 }
-USUAL_RIVALS = ("ar", "rolling_ar", "last_value")
-_TITLES = {"tvar": "time-varying AR"} | RIVALS
+USUAL_BENCHMARKS = ("ar", "rolling_ar", "last_value")
+_TITLES = {"tvar": "time-varying AR"} | BENCHMARKS
 # The quantiles that are kept of each forecast.
 LEVELS = (0.005, 0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99, 0.995)
 
@@ -77,7 +81,7 @@ class BacktestResults(Summarised):
         design: str,
         rivals: Sequence[str],
     ) -> None:
-        self._rivals, self._models = list(rivals), ["tvar", *rivals]
+        self._benchmarks, self._models = list(rivals), ["tvar", *rivals]
         values = np.array([origin.values for origin in found])
         terms = dict.fromkeys(key for origin in found for key in origin.coefficients)
         self.coefficients = pd.DataFrame(
@@ -176,7 +180,7 @@ class BacktestResults(Summarised):
         DataFrame
         """
         excess = self.quantiles(level).rsub(self.forecasts["actual"], axis=0)
-        return (excess * (level - (excess < 0))).groupby("step").mean()
+        return excess.apply(pinball_losses, level=level).groupby("step").mean()
 
     @property
     def crps(self) -> pd.DataFrame:
@@ -184,8 +188,7 @@ class BacktestResults(Summarised):
 
         It is twice the pinball loss, integrated over the levels of :meth:`quantiles`.
         """
-        widths = np.diff([0, *LEVELS, 1])
-        weights = widths[:-1] + widths[1:]
+        weights = crps_weights(LEVELS)
         return sum(
             w * self.pinball(level) for w, level in zip(weights, LEVELS, strict=True)
         )
@@ -278,7 +281,7 @@ class BacktestResults(Summarised):
         rows = []
         for step, losses in (self.errors.abs() ** power).groupby("step"):
             overlap = int(np.ceil(step / self._spacing))
-            for rival in self._rivals if len(losses) >= 3 else ():
+            for rival in self._benchmarks if len(losses) >= 3 else ():
                 differences = (losses["tvar"] - losses[rival]).to_numpy()
                 rows.append((step, rival, *diebold_mariano(differences, overlap)))
         columns = ["step", "model", "statistic", "pvalue"]
@@ -335,7 +338,7 @@ class BacktestResults(Summarised):
         return plots.backtest(
             self.forecasts[rows].set_index("target"),
             bounds,
-            {name: RIVALS[name] for name in self._rivals},
+            {name: BENCHMARKS[name] for name in self._benchmarks},
             label,
             fig,
         )

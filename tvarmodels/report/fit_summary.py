@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
 from ..basis import Basis, Piecewise, Wavelet
+from ..basis.families import segment_count, ties_its_ends
 from ..data.sample import Sample
 from ..estimation.fit import Fit, FrozenFit
-from ..forecasting.point import explosive_root
-from ..inference import diagnostics
+from ..estimation.overview import describe_coefficients
+from ..forecasting.projection import explosive_root
+from ..inference.diagnostics import ARCH_LAGS, ResidualChecks
+from ..regression.terms import Term
 from ..timeline.labels import show
-from .changes import Changes
+from .change_results import Changes
 from .hypothesis import HypothesisTest
 from .idle import idle_notes
 from .preparation import preparation_notes, removed_effects
 from .tables import Report, facts, table
 from .text import integers, number, probability
 
-_ARCH_LAGS = 4
 _MOST_SEASONS = 12
 
 
@@ -40,6 +41,7 @@ class Findings(NamedTuple):
     stability: HypothesisTest | str
     breaks: list[tuple[Any, HypothesisTest | str]]  # at each known date
     changes: Changes | str
+    residuals: ResidualChecks | None
 
 
 def summarise(
@@ -50,7 +52,7 @@ def summarise(
     findings: Findings,
 ) -> Report:
     """Return the sample, the coefficient functions, the tests and the changes."""
-    checks, notes = _checks(fit, findings)
+    checks, notes = _checks(findings)
     tables = [_header(sample, fit, criteria), _functions(fit)]
     tables += [effects] if (effects := removed_effects(sample)) else []
     tables += [] if parameters is None else [_parameters(parameters)]
@@ -67,7 +69,7 @@ def summarise(
 
 def _short(basis: Basis) -> str:
     if isinstance(basis, Piecewise):
-        return f"{basis._segments} x {_short(basis.basis)}"
+        return f"{segment_count(basis)} x {_short(basis.basis)}"
     name = basis.wavelet if isinstance(basis, Wavelet) else type(basis).__name__
     return f"{name}({basis.size})"
 
@@ -85,7 +87,7 @@ def _header(sample: Sample, fit: Fit, criteria: Criteria) -> SimpleTable:
     right = [
         ("Observations", len(fit.design)),
         ("Effective df", f"{fit.df_model:.1f}")
-        if shrunk or fit.problem.blend
+        if shrunk or fit.blend_weight is not None
         else ("Parameters", fit.df_model),
         ("Residual s.d.", number(criteria.sigma2**0.5)),
         ("Log likelihood", f"{criteria.llf:.1f}"),
@@ -97,53 +99,20 @@ def _header(sample: Sample, fit: Fit, criteria: Criteria) -> SimpleTable:
 
 def _functions(fit: Fit) -> SimpleTable:
     """One row per function; many constant lags or seasons share a row."""
-    design, sieve, problem = fit.design, fit.sieve, fit.problem
-    count = min(len(problem), 2000)
-    rows_shown = np.linspace(0, len(problem) - 1, count).round()
-    for stretches in fit.idle_stretches.values():  # a lone pulse must not be missed
-        edges = [k for stretch in stretches for k in (stretch.start - 1, stretch.stop)]
-        rows_shown = np.union1d(rows_shown, np.clip(edges, 0, len(problem) - 1))
-    t = problem.times(rows_shown)
-    paths, idle = fit.paths(t), fit.idle(t)
-    mean, covariance = fit.in_units(fit.beta, fit.covariance)
-    term_of, function_of = design.layout
-    integrals = np.where(
-        function_of == 0, 1.0, sieve.level * (function_of == sieve.first)
-    )
-    groups = {problem.label(term): [k] for k, term in enumerate(design.terms)}
-
-    def merge(members: list[int], label: str) -> None:
-        nonlocal groups
-        groups = {
-            label if ks == members[:1] else name: members if ks == members[:1] else ks
-            for name, ks in groups.items()
-            if ks[0] not in members[1:]
-        }
-
-    fixed = [k for k, block in enumerate(design.blocks) if block.stop == 1]
-    lags = [
-        k for k in fixed if design.terms[k].kind == "lag" and design.terms[k].number > 3
-    ]
-    if problem.lags is None and fit.method == "shrinkage" and len(lags) > 2:
-        first, last = design.terms[lags[0]], design.terms[lags[-1]]
-        unbroken = last.number - first.number == len(lags) - 1
-        span = f"{problem.label(first)}-L{last.number}" if unbroken else "Other lags"
-        merge(lags, f"{span}, sum")
-    seasons = [k for k in fixed if design.terms[k].kind == "season"]
-    if len(seasons) > _MOST_SEASONS:
-        merge(seasons, f"{len(seasons)} seasons, sum")
-    rows = []
-    for name, members in groups.items():
-        weights, path = (
-            integrals * np.isin(term_of, members),
-            paths[:, members].sum(axis=1),
-        )
-        if (hidden := idle[:, members[0]]).any():  # describe only the rest
-            averages = sieve(t[~hidden]).mean(axis=1)[function_of]
-            weights, path = averages * (term_of == members[0]), path[~hidden]
-        error = max(weights @ covariance @ weights, 0) ** 0.5
-        values = weights @ mean, error, path[0], path[-1], path.min(), path.max()
-        rows.append([name, *map(number, values)])
+    problem, blocks = fit.problem, fit.design.blocks
+    names = {block.term: problem.label(block.term) for block in blocks}
+    lags = [term for term, _, stop in blocks if stop == 1 and term.lag > 3]
+    if problem.equation.lags is None and fit.method == "shrinkage" and len(lags) > 2:
+        unbroken = lags[-1].lag - lags[0].lag == len(lags) - 1
+        span = f"{names[lags[0]]}-L{lags[-1].lag}" if unbroken else "Other lags"
+        names |= dict.fromkeys(lags, f"{span}, sum")
+    if len(seasons := problem.equation.seasons) > _MOST_SEASONS:
+        names |= dict.fromkeys(seasons, f"{len(seasons)} seasons, sum")
+    groups: dict[str, list[Term]] = {}
+    for term, name in names.items():
+        groups.setdefault(name, []).append(term)
+    values = describe_coefficients(fit, list(groups.values()))
+    rows = [[name, *map(number, row)] for name, row in zip(groups, values, strict=True)]
     return table(
         rows, ["Coefficient", "Average", "Std err", "Start", "End", "Min", "Max"]
     )
@@ -159,7 +128,7 @@ def _parameters(parameters: pd.DataFrame) -> SimpleTable:
     )
 
 
-def _checks(fit: Fit, findings: Findings) -> tuple[SimpleTable | None, list[str]]:
+def _checks(findings: Findings) -> tuple[SimpleTable | None, list[str]]:
     rows: list[tuple[Any, ...]] = []
     notes = []
     for date, test in findings.breaks:
@@ -182,21 +151,21 @@ def _checks(fit: Fit, findings: Findings) -> tuple[SimpleTable | None, list[str]
             or test.pvalue != changes.table["pvalue"]["dynamics"]
         ):
             notes.append(test._verdict)
-    z = fit.innovations
-    if len(z) >= 5 * _ARCH_LAGS:
-        lags = diagnostics.default_lags(len(z), fit.lag_df)
-        box = diagnostics.ljung_box(z, lags, fit.lag_df)[-1]
-        arch = diagnostics.arch_lm(z, _ARCH_LAGS)
-        rows.append((f"Residual autocorrelation (Ljung-Box, {lags} lags)", *box[:2]))
-        rows.append((f"Residual ARCH (Engle, {_ARCH_LAGS} lags)", *arch[:2]))
-        rows.append(("Residual normality (Jarque-Bera)", *diagnostics.normality(z)[:2]))
+    if checks := findings.residuals:
+        rows += [
+            (
+                f"Residual autocorrelation (Ljung-Box, {checks.lags} lags)",
+                *checks.autocorrelation,
+            ),
+            (f"Residual ARCH (Engle, {ARCH_LAGS} lags)", *checks.arch),
+            ("Residual normality (Jarque-Bera)", *checks.normality),
+        ]
     shown = [[name, number(statistic), probability(p)] for name, statistic, p in rows]
     return table(shown, ["Test", "Statistic", "P-value"]) if rows else None, notes
 
 
 def _notes(fit: Fit, index: pd.Index) -> list[str]:
-    basis, notes = fit.sieve.basis, []
-    inner = basis.basis if isinstance(basis, Piecewise) else basis
+    notes = []
     if (volatility := fit.volatility).chance > 0.5:
         now = (volatility.forecast(1)[0]) ** 0.5
         notes.append(
@@ -209,7 +178,7 @@ def _notes(fit: Fit, index: pd.Index) -> list[str]:
             "No clear clustering of volatility was found, so it has no half-life."
         )
     notes += idle_notes(fit, index)
-    if inner._periodic and inner.size != 1:
+    if ties_its_ends(fit.sieve.basis):
         notes.append(
             "This basis forces each coefficient to end where it starts, so forecasts "
             "borrow from the start of the sample. Cosine does not."

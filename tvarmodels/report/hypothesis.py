@@ -13,9 +13,9 @@ from scipy.special import ndtri
 
 from ..basis import Basis
 from ..bootstrap import Bootstrap
-from ..estimation.problem import Term
 from ..inference.hypotheses import combined_pvalue
-from ..inference.outcome import Outcome
+from ..inference.result import TestResult
+from ..regression.terms import Term
 from ..timeline.labels import show
 from ..utils.typing import Array
 from .text import Summarised, integers, left_out, listing, number, p_equals, probability
@@ -90,19 +90,19 @@ class HypothesisTest(Summarised):
     def __init__(
         self,
         question: Question,
-        outcomes: Sequence[Outcome],
+        results: Sequence[TestResult],
         label: Callable[[Term], str],
         index: pd.Index,
         edges: Sequence[int],
     ) -> None:
-        self._question, self._outcomes = question, outcomes
+        self._question, self._results = question, results
         self._extents = [
             (index[start], index[stop - 1]) for start, stop in pairwise(edges)
         ]
-        self._names = {t: label(t) for outcome in outcomes for t in outcome.tested}
-        self._lead = lead = min(outcomes, key=lambda outcome: outcome.pvalue)
+        self._names = {t: label(t) for result in results for t in result.tested}
+        self._lead = lead = min(results, key=lambda result: result.pvalue)
         self.statistic: float = lead.statistic
-        self.pvalue: float = combined_pvalue([outcome.pvalue for outcome in outcomes])
+        self.pvalue: float = combined_pvalue([result.pvalue for result in results])
         self.method: str = lead.method
         self.nobs: int = lead.nobs
         self.lags: list[int] = list(lead.lags)
@@ -113,18 +113,18 @@ class HypothesisTest(Summarised):
         self.extremes: list[Any] = index[
             [
                 start + k
-                for start, outcome in zip(edges, outcomes, strict=False)
-                for k in outcome.extremes
+                for start, result in zip(edges, results, strict=False)
+                for k in result.outliers
             ]
         ].tolist()
         start = next(
-            k for k, outcome in zip(edges, outcomes, strict=False) if outcome is lead
+            k for k, result in zip(edges, results, strict=False) if result is lead
         )
         self.date: Any = (
             None if lead.date is None else index[[start + lead.date]].item()
         )
         names = listing(list(self._names.values()))
-        claim = question.claim + (" within each segment" if len(outcomes) > 1 else "")
+        claim = question.claim + (" within each segment" if len(results) > 1 else "")
         if question.subject or len(self._names) == 1:
             subject = question.subject or f"The coefficient of {names}"
             self.null_hypothesis = f"{subject} is {claim}."
@@ -136,7 +136,7 @@ class HypothesisTest(Summarised):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values that the statistic must exceed at the 10%, 5% and 1% levels."""
-        share = 1 / len(self._outcomes)
+        share = 1 / len(self._results)
         return {
             name: self._lead.critical_value(1 - (1 - alpha) ** share)
             for name, alpha in _LEVELS.items()
@@ -148,7 +148,7 @@ class HypothesisTest(Summarised):
 
         ``pvalue_adjusted`` allows for having looked at every term.
         """
-        tables = [outcome.by_term() for outcome in self._outcomes]
+        tables = [result.by_term() for result in self._results]
         rows = {
             name: [
                 combined_pvalue([t[term][k] for t in tables if term in t])
@@ -165,8 +165,8 @@ class HypothesisTest(Summarised):
     def segments(self) -> pd.DataFrame:
         """The test within each segment; one row unless the basis is ``Piecewise``."""
         rows = [
-            (*extent, outcome.nobs, outcome.statistic, outcome.pvalue)
-            for extent, outcome in zip(self._extents, self._outcomes, strict=True)
+            (*extent, result.nobs, result.statistic, result.pvalue)
+            for extent, result in zip(self._extents, self._results, strict=True)
         ]
         index = pd.RangeIndex(1, len(rows) + 1, name="segment")
         return pd.DataFrame(
@@ -181,7 +181,7 @@ class HypothesisTest(Summarised):
     @property
     def _verdict(self) -> str:
         finding, shown = self._question.finding, p_equals(self.pvalue)
-        if len(self._outcomes) > 1:
+        if len(self._results) > 1:
             finding += " within segments"
         if self._question.dated and self.pvalue <= 0.1:
             finding += f", most likely at {show(self.date)}"
@@ -207,7 +207,7 @@ class HypothesisTest(Summarised):
 
     @property
     def _cautions(self) -> list[str]:
-        return [c for outcome in self._outcomes for c in outcome.cautions][:1]
+        return [c for result in self._results for c in result.cautions][:1]
 
     def summary(self) -> Summary:
         """Return the hypotheses, settings and conclusion.
@@ -234,7 +234,7 @@ class HypothesisTest(Summarised):
                 [name, *map(probability, p)] for name, *p in self.terms.itertuples()
             ]
             tables.append(table(rows, ["Term", "P-value", "Adjusted"]))
-        if len(self._outcomes) > 1:
+        if len(self._results) > 1:
             rows = [
                 [
                     k,

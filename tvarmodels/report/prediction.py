@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from ..data.transform import Transform
-from ..forecasting.paths import sorted_quantiles, sorted_shortfalls
+from ..forecasting.distribution import Predictive, sorted_quantiles, sorted_shortfalls
 from ..utils.checks import check_alpha, check_flag, check_int
 from ..utils.typing import Array
 
@@ -41,23 +38,14 @@ class PredictionResults:
 
     def __init__(
         self,
-        mean: Array,
-        errors: Array,
+        predictive: Predictive,
         labels: pd.Index,
         labelled: bool,
         history: Callable[[], pd.Series],
-        transform: Transform,
-        rows: Array | slice,
-        paths: Array | None = None,
-        simulate: Callable[[], Array] | None = None,
         within: int = 0,
     ) -> None:
+        self._predictive, self._labelled, self._history = predictive, labelled, history
         self._within = within  # how many predict the last values of the history
-        self._rows = rows  # of the paths, which have every step
-        self._simulate = simulate  # draws paths with the residuals' tails
-        self._transform = transform  # the scale of the other arguments, but history
-        self._mean, self._errors, self._paths = mean, errors, paths
-        self._labelled, self._history = labelled, history
         self.row_labels = labels
 
     def __repr__(self) -> str:
@@ -73,40 +61,19 @@ class PredictionResults:
         )
 
     @property
-    def _point(self) -> Array:
-        return self._transform.inverse(self._mean)
-
-    @property
-    def _spread(self) -> Array:
-        if self._transform.kind is None:
-            return self._errors
-        inverse = self._transform.inverse
-        return (
-            inverse(self._mean + self._errors) - inverse(self._mean - self._errors)
-        ) / 2
-
-    @property
     def predicted_mean(self) -> Any:
         """The point predictions."""
-        return self._wrap(self._point, "predicted_mean")
+        return self._wrap(self._predictive.point, "predicted_mean")
 
     @property
     def se_mean(self) -> Any:
         """The standard errors of the predictions, future shocks included."""
-        return self._wrap(self._spread, "mean_se")
+        return self._wrap(self._predictive.standard_errors, "mean_se")
 
     @property
     def var_pred_mean(self) -> Any:
         """The squared standard errors."""
-        return self._wrap(self._spread**2, "var_pred_mean")
-
-    def _bounds(self, alpha: float) -> Array:
-        tails = np.array([check_alpha(alpha) / 2, 1 - alpha / 2])
-        if self._paths is not None:
-            bounds = np.quantile(self._paths[self._rows], tails, axis=1).T
-        else:
-            bounds = self._mean[:, None] + self._errors[:, None] * ndtri(tails)
-        return self._transform.inverse(bounds)
+        return self._wrap(self._predictive.standard_errors**2, "var_pred_mean")
 
     def conf_int(self, alpha: float = 0.05) -> Any:
         """Return prediction intervals.
@@ -121,30 +88,19 @@ class PredictionResults:
         DataFrame or ndarray
             The columns ``lower`` and ``upper``.
         """
-        bounds = self._bounds(alpha)
+        bounds = self._predictive.limits(check_alpha(alpha))
         if not self._labelled:
             return bounds
         return pd.DataFrame(bounds, self.row_labels, ["lower", "upper"])
-
-    @cached_property
-    def _outcomes(self) -> Array:
-        if self._paths is None and self._simulate is None:
-            raise ValueError(
-                "Quantiles come from simulating the model beyond the sample. Use "
-                "get_forecast() with method='iterated'; here, use conf_int()."
-            )
-        paths = (
-            self._simulate() if self._paths is None and self._simulate else self._paths
-        )
-        assert paths is not None
-        return self._transform.inverse(paths)
 
     def _risk(
         self, levels: Any, cumulative: bool, measure: Callable[[Array, Array], Array]
     ) -> Any:
         """Return a measure of the outcomes at each level, shaped as the levels are."""
         listed = list(levels) if pd.api.types.is_list_like(levels) else [levels]
-        outcomes = self._outcomes
+        outcomes = self._predictive.sorted_outcomes(
+            check_flag("cumulative", cumulative)
+        )
         least = 5 / outcomes.shape[1]
         if not listed or not all(
             isinstance(q, Real) and 0 < float(q) < 1 for q in listed
@@ -158,11 +114,7 @@ class PredictionResults:
                 f"{outcomes.shape[1]:,} paths are too few for a tail of {rarest:g}. "
                 f"Use get_forecast(paths={math.ceil(10 / rarest):_})."
             )
-        if check_flag("cumulative", cumulative):
-            outcomes = np.cumsum(outcomes, axis=0)
-        values = measure(
-            np.sort(outcomes[self._rows], axis=1), np.array(listed, dtype=float)
-        )
+        values = measure(outcomes, np.array(listed, dtype=float))
         if not pd.api.types.is_list_like(levels):
             return self._wrap(values[:, 0], levels)
         return (
@@ -228,7 +180,13 @@ class PredictionResults:
         DataFrame
             The columns ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``.
         """
-        values = np.column_stack([self._point, self._spread, self._bounds(alpha)])
+        values = np.column_stack(
+            [
+                self._predictive.point,
+                self._predictive.standard_errors,
+                self._predictive.limits(check_alpha(alpha)),
+            ]
+        )
         columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         return pd.DataFrame(values, self.row_labels, columns)
 
@@ -258,12 +216,12 @@ class PredictionResults:
         """
         from . import plots
 
-        ahead = len(self._mean) - self._within
+        ahead = len(self.row_labels) - self._within
         usual = self._within + (self._within == 0) * max(40, 4 * ahead)
         count = check_int("history", usual if history is None else history, 1)
         alphas = (0.05, 0.2, 0.5) if alpha is None else (check_alpha(alpha),)
-        bands = {f"{100 * (1 - a):g}%": self._bounds(a) for a in alphas}
+        bands = {f"{100 * (1 - a):g}%": self._predictive.limits(a) for a in alphas}
         name = "Prediction" if self._within else "Forecast"
-        name = name if self._transform.kind is None else f"Median {name.lower()}"
-        point = pd.Series(self._point, self.row_labels, name=name)
+        name = name if self._predictive.restore is None else f"Median {name.lower()}"
+        point = pd.Series(self._predictive.point, self.row_labels, name=name)
         return plots.fan(self._history().iloc[-count:], point, self._within, bands, ax)

@@ -5,7 +5,7 @@ from statsmodels.iolib.table import SimpleTable
 from ..data.advice import advice
 from ..data.sample import Sample
 from ..estimation.fit import Fit
-from .changes import WANDERING_CAUTION
+from .change_results import WANDERING_CAUTION
 from .tables import table
 from .text import integers, listing, number
 

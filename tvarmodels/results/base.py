@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..data.sample import Sample
 from ..data.specification import find_terms
-from ..estimation.design import take
+from ..dynamics import implied
 from ..estimation.fit import Fit
-from ..estimation.problem import Problem, Term, positions
 from ..exceptions import ExplosiveWarning, TVARWarning
-from ..inference import implied
-from ..inference.outcome import Outcome
+from ..inference.result import TestResult
+from ..regression.problem import Problem
+from ..regression.terms import Term, positions, take
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.idle import idle_notes
 from ..timeline.labels import show_some
@@ -69,7 +69,7 @@ class ResultsBase:
 
     def _times(self, at: Any, width: int = 1) -> tuple[Array, pd.Index]:
         """Return rescaled times and labels, for a table of ``width`` columns."""
-        t, labels = self._sample.axis.rescale(at, self._fit.problem.span)
+        t, labels = self._sample.axis.rescale(at, self._fit.problem.data.span)
         check_cells(len(t) * width, "The table", "Ask for fewer dates with at=.")
         return t, labels
 
@@ -87,13 +87,13 @@ class ResultsBase:
     def _report(
         self,
         question: Question,
-        outcomes: list[Outcome],
+        results: list[TestResult],
         problem: Problem | None = None,
         edges: list[int] | None = None,
     ) -> HypothesisTest:
         problem = problem or self._fit.problem
         edges = edges or [0, *problem.break_positions(), len(problem)]
-        return HypothesisTest(question, outcomes, problem.label, self._index, edges)
+        return HypothesisTest(question, results, problem.label, self._index, edges)
 
     def _masked(self, values: Array, idle: Array) -> Array:
         """Put NaN, with a warning, where a regressor is zero for long."""
@@ -106,7 +106,7 @@ class ResultsBase:
     def _series(self) -> pd.Series:
         """The series that the coefficients describe."""
         name = self._sample.modelled_name
-        return pd.Series(self._fit.problem.y, self._index, name=name, copy=False)
+        return pd.Series(self._fit.problem.data.y, self._index, name=name, copy=False)
 
     @property
     def _one_step(self) -> Array:

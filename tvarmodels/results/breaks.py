@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
 from typing import Any
@@ -12,9 +11,10 @@ import numpy as np
 from ..basis import Cosine, Piecewise
 from ..basis.piecewise import is_rescaled
 from ..bootstrap.base import Bootstrap, check_bootstrap
-from ..estimation.problem import INTERCEPT
-from ..inference import breaks, hypotheses
-from ..report.breaks import BreakResults
+from ..inference import hypotheses
+from ..inference.breaks import search
+from ..regression.terms import INTERCEPT
+from ..report.break_results import BreakResults
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.text import listing
 from ..timeline.labels import show
@@ -80,7 +80,7 @@ class BreaksMixin(ResultsBase):
         """
         position = None if at is None else self._break_position(at)
         chosen = None if terms is None else self._terms(terms)
-        outcomes, edges = hypotheses.no_break(
+        results, edges = hypotheses.no_break(
             self._fit.problem,
             position,
             chosen,
@@ -88,12 +88,12 @@ class BreaksMixin(ResultsBase):
             make_rng(rng),
         )
         what = "the coefficients"
-        if chosen or len(outcomes[0].tested) == 1:
+        if chosen or len(results[0].tested) == 1:
             label = self._fit.problem.label
             what = listing(
                 [
                     "the mean" if t == INTERCEPT else f"the coefficient of {label(t)}"
-                    for t in outcomes[0].tested
+                    for t in results[0].tested
                 ],
                 "or",
             )
@@ -111,7 +111,7 @@ class BreaksMixin(ResultsBase):
                 f"the same before {date} as from then on",
                 f"there is a break in {what} at {date}",
             )
-        return self._report(question, outcomes, edges=edges)
+        return self._report(question, results, edges=edges)
 
     def _break_position(self, at: Any) -> int:
         problem = self._fit.problem
@@ -201,17 +201,17 @@ class BreaksMixin(ResultsBase):
                 "trim must be a share of the sample, above 0 and at most 0.5, or a "
                 f"whole number of rows, not {trim!r}."
             )
-        general = isinstance(of, str) and of in breaks.SUBJECTS
+        general = isinstance(of, str) and of in search.SUBJECTS
         try:
             terms = [] if general else self._terms(of)
         except ValueError as error:
             raise ValueError(
-                f"of must be one of {', '.join(map(repr, breaks.SUBJECTS))}, or "
+                f"of must be one of {', '.join(map(repr, search.SUBJECTS))}, or "
                 f"terms. {str(error).replace('terms names', 'It names')}"
             ) from None
         plain = fit.method == "ols"
-        found = breaks.find_breaks(
-            replace(fit.problem, lags=fit.lags) if plain else fit.problem,
+        found = search.find_breaks(
+            fit.problem.respecified(lags=fit.lags) if plain else fit.problem,
             plain,
             terms or str(of),
             count,
@@ -231,18 +231,24 @@ class BreaksMixin(ResultsBase):
         model = partial(self._piecewise_model, found, free_mean)
         return BreakResults(found, subject, self._series, self._plot_index, model)
 
-    def _piecewise_model(self, found: breaks.Breaks, free_mean: bool) -> Any:
+    def _piecewise_model(self, found: search.Breaks, free_mean: bool) -> Any:
         problem, dates = self._fit.problem, self._index[found.starts].tolist()
         if any(map(is_rescaled, dates)):  # labels that would be read as times
             dates = [start / len(problem) for start in found.starts]
         held = [
             t
             for t in problem.terms(found.lags)
-            if t.kind in ("lag", "exog") and t not in found.terms
+            if (t.lag or t in problem.equation.regressors) and t not in found.terms
         ]
-        trend = "n" if problem.trend == "n" else "varying" if free_mean else "c"
+        trend = (
+            "n"
+            if problem.equation.intercept == "n"
+            else "varying"
+            if free_mean
+            else "c"
+        )
         sample = self._sample.respecified(
-            lags=found.lags or (1,) * problem.blend,
+            lags=found.lags or (1,) * (self._sample.spec.diff == "auto"),
             automatic=None,
             basis=Piecewise(Cosine(1), dates) if dates else Cosine(1),
             trend="varying" if INTERCEPT in found.terms else trend,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -10,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ..bootstrap.base import Bootstrap, check_bootstrap
-from ..estimation.problem import Term
 from ..inference.bands import implied_bands
-from ..inference.changes import Change, find_changes
+from ..inference.breaks.verdicts import Change, find_changes
 from ..inference.variance_bands import variance_bands
-from ..report.changes import Changes, in_words, net_of
+from ..regression.terms import Term
+from ..report.change_results import Changes, in_words, net_of
 from ..report.text import p_equals
 from ..timeline.labels import show
 from ..utils.checks import check_alpha, make_rng
@@ -146,9 +147,7 @@ class ChangesMixin(ResultsBase):
             check_alpha(alpha),
             band_rng(simultaneous, rng),
         )
-        regressors = {
-            fit.problem.label(t): t for t in fit.design.terms if t.kind == "exog"
-        }
+        regressors = {fit.problem.label(t): t for t in fit.problem.equation.regressors}
         choices = (*_FUNCTIONS, *regressors)
         if not isinstance(of, str) or of not in choices:
             raise ValueError(
@@ -201,16 +200,13 @@ class ChangesMixin(ResultsBase):
             ("volatility", "S.d. of shocks", "Variance"),
         ]
         # A blend has no mean to return to, so its levels are drawn by themselves.
-        source = self
-        if self._fit.problem.blend:
-            source = self._model_of(self._sample.respecified(diff=0)).fit(
-                self._fit.method
-            )
+        source = copy.copy(self)
+        source._fit = self._fit.unblended
         parts = []
         for (of, name, title), change in zip(rows, changes, strict=False):
             with collected_warnings():  # the picture has a gap where there is no mean
                 bands = source.bands(of, alpha, at=t).set_axis(labels)
-            split, evidence = change.split, p_equals(change.outcome.pvalue)
+            split, evidence = change.split, p_equals(change.result.pvalue)
             if split is None or split.shape == "gradual":
                 verdict = "no change found" if split is None else "gradual change"
                 parts.append(Panel(name, bands, f"{title}: {verdict} ({evidence})"))

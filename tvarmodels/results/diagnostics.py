@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..estimation.autocorrelation import sample_acf
 from ..inference import diagnostics
+from ..regression.autocorrelation import sample_acf
 from ..report.text import number, probability
 from ..utils.checks import check_int
 from ..utils.limits import MAX_LAG, check_cells

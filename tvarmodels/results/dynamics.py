@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..forecasting.point import check_finite
-from ..inference import implied
+from ..dynamics import implied
+from ..dynamics.companion import inverse_roots
+from ..forecasting.projection import check_finite
 from ..utils.checks import check_flag, check_int
 from ..utils.limits import MAX_STEPS
-from ..utils.recursion import inverse_roots
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from .base import ResultsBase
@@ -73,7 +73,7 @@ class DynamicsMixin(ResultsBase):
             NaN, with a warning, where the local autoregression is not stationary.
         """
         t, labels, phi = self._local(at)
-        drive = np.sum(self._fit.paths(t) * self._fit.levels(t), axis=1)
+        drive = np.sum(self._fit.paths(t) * self._fit.resting_values(t), axis=1)
         values = self._where_stationary(
             "mean", labels, phi, lambda rows: drive[rows] / (1 - phi[rows].sum(axis=1))
         )

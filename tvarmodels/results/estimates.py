@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
@@ -12,7 +11,8 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from ..basis import Basis
-from ..estimation.design import take
+from ..data.chosen_sizes import digest, handed_out
+from ..regression.terms import take
 from ..utils.checks import check_alpha
 from ..utils.typing import Array
 from .base import ResultsBase
@@ -44,10 +44,9 @@ class EstimatesMixin(ResultsBase):
     @property
     def basis(self) -> Basis:
         """The basis of the fit, with its size, and any breaks in rescaled time."""
-        basis, problem = copy.copy(self._fit.sieve.basis), self._fit.problem
-        if problem.size_was_chosen:
-            basis._chosen_on = problem.fingerprint
-        return basis
+        problem = self._fit.problem
+        chosen = digest(problem.data.y) if problem.equation.size_is_open else None
+        return handed_out(self._fit.sieve.basis, chosen)
 
     @property
     def nobs(self) -> int:
@@ -175,8 +174,8 @@ class EstimatesMixin(ResultsBase):
     @property
     def rsquared(self) -> float:
         """The share of the modelled series' variance that the fit explains."""
-        y = take(self._fit.problem.y, self._fit.design.rows)
-        centre = 0 if self._fit.problem.trend == "n" else y.mean()
+        y = take(self._fit.problem.data.y, self._fit.design.rows)
+        centre = 0 if self._fit.problem.equation.intercept == "n" else y.mean()
         return float(1 - self.ssr / np.sum((y - centre) ** 2))
 
     @property

@@ -12,10 +12,17 @@ import pandas as pd
 
 from ..data.advice import advice
 from ..data.sample import Ahead
-from ..estimation.problem import positions
 from ..exceptions import ExplosiveWarning, TVARWarning
-from ..forecasting import point
+from ..forecasting.direct import direct_forecast
+from ..forecasting.distribution import Predictive
 from ..forecasting.paths import simulate_paths
+from ..forecasting.projection import (
+    Projection,
+    explosive_root,
+    iterated_forecast,
+    one_step_errors,
+)
+from ..regression.terms import positions
 from ..report.prediction import PredictionResults
 from ..report.text import listing
 from ..timeline.labels import is_by_step, step_labels
@@ -35,7 +42,7 @@ _EVERY_ROW = slice(None)
 
 
 def _paths(
-    projection: point.Projection, removed: Array, count: int, uncertain: bool, seed: int
+    projection: Projection, removed: Array, count: int, uncertain: bool, seed: int
 ) -> Array:
     paths = simulate_paths(projection, count, True, uncertain, make_rng(seed))
     return removed[:, None] + paths
@@ -49,7 +56,7 @@ class ForecastsMixin(ResultsBase):
         ahead = self._sample.future(steps, exog, dates, calendar)
         unknown = self._fit.idle(np.ones(1))[0]
         for term in compress(self._fit.design.terms, unknown):
-            if ahead.regressors[:, term.number].any():
+            if ahead.regressors[:, term.source - 1].any():
                 name = self._fit.problem.label(term)
                 warn(
                     f"{name} has long been zero, so its coefficient at the end of the "
@@ -57,7 +64,7 @@ class ForecastsMixin(ResultsBase):
                     "the effect that it had.",
                     TVARWarning,
                 )
-        root = point.explosive_root(self._fit)
+        root = explosive_root(self._fit)
         # A root just past 1 is the fit's imitation of a trend, of which it has warned.
         mild = self._fit.method == "shrinkage" and root < _MILD_ROOT
         if root and not (mild and advice(self._sample)):
@@ -100,8 +107,8 @@ class ForecastsMixin(ResultsBase):
         errors: Array,
         labels: pd.Index,
         rows: Array | slice = _EVERY_ROW,
-        paths: Array | None = None,
         simulate: Callable[[], Array] | None = None,
+        resample: bool = False,
         first: int | None = None,
     ) -> PredictionResults:
         """Label predictions, which begin at position ``first`` or after the sample."""
@@ -110,16 +117,21 @@ class ForecastsMixin(ResultsBase):
         stop = min(first + len(mean), n)
         self._original(mean)
         observed, index = sample.observed[:stop], sample.dataset.axis.index[:stop]
+        restore = (
+            sample.spec.transform.inverse
+            if sample.spec.transform.kind is not None
+            else None
+        )
+        predictive = Predictive(
+            mean[rows], errors[rows], restore, rows, simulate, resample
+        )
+        if resample:  # a simulation that fails should do so now
+            predictive.limits(0.05)
         return PredictionResults(
-            mean[rows],
-            errors[rows],
+            predictive,
             labels[rows],
             self._labelled,
             partial(pd.Series, observed, index, name=sample.dataset.name),
-            sample.spec.transform,
-            rows,
-            paths,
-            simulate,
             stop - first,
         )
 
@@ -173,11 +185,13 @@ class ForecastsMixin(ResultsBase):
         direct = self._is_direct(method)
         labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
-            mean = point.direct(self._fit, regressors, False)[0]
+            mean = direct_forecast(self._fit, self._sample.levels, regressors, False)[0]
         else:
-            mean = point.iterated(self._fit, regressors).mean
+            mean = iterated_forecast(self._fit, self._sample.levels, regressors).mean
         return self._like_input(
-            self._original((mean + removed)[rows]), labels[rows], self._fit.problem.name
+            self._original((mean + removed)[rows]),
+            labels[rows],
+            self._fit.problem.data.name,
         )
 
     def get_forecast(
@@ -245,20 +259,22 @@ class ForecastsMixin(ResultsBase):
             )
         labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
-            mean, errors = point.direct(fit, regressors, uncertain)
+            mean, errors = direct_forecast(
+                fit, self._sample.levels, regressors, uncertain
+            )
             return self._prediction(mean + removed, errors, labels, rows)
         count = check_int("paths", paths, 100, MAX_DRAWS)
         # A seed of its own, so that the caller's generator is not touched later on.
         seed = int(make_rng(rng).integers(2**63))
-        projection = point.iterated(fit, regressors)
+        projection = iterated_forecast(fit, self._sample.levels, regressors)
         simulate = partial(_paths, projection, removed, count, uncertain, seed)
         return self._prediction(
             projection.mean + removed,
             projection.standard_errors(uncertain),
             labels,
             rows,
-            simulate() if resample else None,
             simulate,
+            resample,
         )
 
     def simulate(
@@ -299,7 +315,7 @@ class ForecastsMixin(ResultsBase):
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
         count = check_int("paths", paths, 1, MAX_DRAWS)
         labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
-        projection = point.iterated(self._fit, regressors)
+        projection = iterated_forecast(self._fit, self._sample.levels, regressors)
         values = simulate_paths(projection, count, resample, uncertain, make_rng(rng))
         values = self._original(values + removed[:, None])[rows]
         if not self._labelled:
@@ -329,7 +345,9 @@ class ForecastsMixin(ResultsBase):
             NaN where the lags are not known, as in AutoReg.
         """
         mean, _, labels, _ = self._predict(start, end, dynamic, exog, None)
-        return self._like_input(self._original(mean), labels, self._fit.problem.name)
+        return self._like_input(
+            self._original(mean), labels, self._fit.problem.data.name
+        )
 
     def get_prediction(
         self,
@@ -367,14 +385,14 @@ class ForecastsMixin(ResultsBase):
         ``uncertain=None`` skips the errors. Positions are those of the observations.
         """
         fit, sample = self._fit, self._sample
-        axis, n, d = sample.dataset.axis, len(sample.observed), fit.problem.diff
+        axis, n, d = sample.dataset.axis, len(sample.observed), sample.levels.diff
         first = 0 if start is None else axis.position(start, "first")
         stop = max(n, first + 1) if end is None else axis.position(end, "last") + 1
         if stop <= first:
             raise ValueError(
                 f"end ({end!r}) comes before start ({start!r}). Swap them."
             )
-        labels, regressors = axis.index[:stop], fit.problem.exog[:0]
+        labels, regressors = axis.index[:stop], fit.problem.data.exog[:0]
         removed = sum(sample.removed_parts().values(), np.zeros(n))
         if stop > n:
             ahead, regressors, later, _ = self._future(stop - n, exog, None, None)
@@ -388,7 +406,7 @@ class ForecastsMixin(ResultsBase):
         rows = positions(fit.design.rows) + d
         mean[rows] = self._one_step
         if uncertain is not None:
-            errors[rows] = point.one_step_errors(fit, uncertain)
+            errors[rows] = one_step_errors(fit, sample.levels, uncertain)
         switch = n
         if isinstance(dynamic, int | np.integer) and not isinstance(dynamic, bool):
             switch = first + check_int("dynamic", dynamic, 0)
@@ -398,7 +416,9 @@ class ForecastsMixin(ResultsBase):
             switch = first
         switch = min(max(switch, max(fit.lags, default=0) + d), n)
         if switch < stop:
-            projection = point.Projection(fit, switch - d, stop - d, regressors)
+            projection = Projection(
+                fit, sample.levels, switch - d, stop - d, regressors
+            )
             mean[switch:stop] = projection.mean + removed[switch:stop]
             if uncertain is not None:
                 errors[switch:stop] = projection.standard_errors(uncertain)

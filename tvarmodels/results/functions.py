@@ -175,7 +175,9 @@ class FunctionsMixin(ResultsBase):
         if terms is None:
             moving = zip(names, fit.design.blocks, strict=True)
             shown = [name for name, block in moving if block.stop > 1] or names
-            shown = sorted(shown, key=lambda name: name not in fit.problem.exog_names)
+            shown = sorted(
+                shown, key=lambda name: name not in fit.problem.data.names[1:]
+            )
         else:
             shown = list(map(fit.problem.label, self._terms(terms)))
         if absent := [name for name in shown if name not in names]:

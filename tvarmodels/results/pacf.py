@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..bootstrap.base import Bootstrap, check_bootstrap
-from ..estimation.estimate import refit
+from ..estimation.estimator import refit
 from ..estimation.fit import Fit
-from ..estimation.problem import Term
 from ..inference import hypotheses
 from ..inference.bands import coefficient_bands
+from ..regression.terms import own_lag
 from ..report.hypothesis import ALL_ZERO
 from ..utils.checks import check_alpha, check_int, make_rng
 from ..utils.limits import MAX_LAG
@@ -66,9 +66,16 @@ class PacfMixin(ResultsBase):
             )
         return pd.RangeIndex(1, check_int("nlags", nlags, 1, MAX_LAG) + 1, name="lag")
 
+    @cached_property
+    def _pacf_fits(self) -> dict[int, Fit]:
+        """The fit behind each lag so far, which the values and the plot share."""
+        return {}
+
     def _pacf_fit(self, order: int) -> tuple[Fit, int]:
-        fit = refit(self._fit, tuple(range(1, order + 1)), self._fit.rule)
-        return fit, fit.design.terms.index(Term("lag", order))
+        if (fit := self._pacf_fits.get(order)) is None:
+            lags = tuple(range(1, order + 1))
+            fit = self._pacf_fits[order] = refit(self._fit, lags, self._fit.rule)
+        return fit, fit.design.terms.index(own_lag(order))
 
     def test_pacf(
         self,
@@ -93,11 +100,11 @@ class PacfMixin(ResultsBase):
         """
         orders, generator, rows = self._pacf_orders(nlags), make_rng(rng), []
         for order in orders[::-1]:  # the likeliest to fail goes first
-            problem = replace(self._fit.problem, lags=tuple(range(1, order + 1)))
-            outcomes = hypotheses.vanishing(
-                problem, [Term("lag", order)], check_bootstrap(bootstrap), generator
+            problem = self._fit.problem.respecified(lags=tuple(range(1, order + 1)))
+            results = hypotheses.vanishing(
+                problem, [own_lag(order)], check_bootstrap(bootstrap), generator
             )
-            test = self._report(ALL_ZERO, outcomes)
+            test = self._report(ALL_ZERO, results)
             rows.append((test.statistic, test.pvalue))
         return pd.DataFrame(rows[::-1], orders, ["statistic", "pvalue"])
 

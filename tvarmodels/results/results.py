@@ -12,8 +12,8 @@ import pandas as pd
 
 from ..basis import Basis
 from ..data.sample import Sample
-from ..estimation.estimate import estimate
 from ..estimation.fit import Fit, carry_over
+from ..inference.diagnostics import residual_checks
 from ..utils.checks import check_flag
 from .breaks import BreaksMixin
 from .changes import ChangesMixin
@@ -72,7 +72,7 @@ class TVARResults(
 
     def __repr__(self) -> str:
         return (
-            f"<TVARResults of {self._fit.problem.name!r}: {self.method}, "
+            f"<TVARResults of {self._fit.problem.data.name!r}: {self.method}, "
             f"{len(self.lags)} lags, {self.nobs} observations; see summary()>"
         )
 
@@ -109,6 +109,7 @@ class TVARResults(
                 for start, time in zip(starts, times, strict=True)
             ],
             _or_reason(self.changes),
+            residual_checks(self._fit.innovations, self._fit.lag_df),
         )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
         return summarise(self._sample, self._fit, criteria, parameters, findings)
@@ -160,13 +161,11 @@ class TVARResults(
 
     def _on(self, sample: Sample, refit: bool) -> TVARResults:
         fit = self._fit
-        new = (
-            estimate(
-                sample.problem, fit.method, fit.rule, "garch" if fit.garch else "smooth"
-            )
-            if refit
-            else carry_over(fit, sample.problem)
-        )
+        if refit:
+            volatility = "garch" if fit.garch else "smooth"
+            new = sample.estimator(fit.method, fit.rule, volatility).fit(sample.problem)
+        else:
+            new = carry_over(fit, sample.problem)
         return type(self)(self._model_of(sample), sample, new, self._model_of)
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -9,12 +9,12 @@ from typing import Any
 from ..basis import Basis, Legendre
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.specification import read_lags
-from ..estimation.problem import INTERCEPT
 from ..exceptions import OverRejectionWarning
 from ..inference import hypotheses
-from ..inference.outcome import Outcome
+from ..inference.result import TestResult
 from ..inference.stable_period import recent_windows
-from ..report.changes import garch_caution, net_of
+from ..regression.terms import INTERCEPT, ONES, SERIES
+from ..report.change_results import garch_caution, net_of
 from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
 from ..report.period import StablePeriod
 from ..report.text import listing
@@ -109,22 +109,22 @@ class TestingMixin(ResultsBase):
             make_rng(rng),
         )
         if method == "adaptive":
-            outcomes = hypotheses.adaptive_stability(self._fit.problem, *arguments)
+            results = hypotheses.adaptive_stability(self._fit.problem, *arguments)
         else:
-            outcomes = hypotheses.paper_stability(
+            results = hypotheses.paper_stability(
                 self._fit, *arguments, method == "plugin"
             )
-        test = self._report(_STABLE._replace(finding=self._finding(outcomes)), outcomes)
+        test = self._report(_STABLE._replace(finding=self._finding(results)), results)
         for caution in test._cautions:
             warn(caution, OverRejectionWarning)
         return test
 
-    def _finding(self, outcomes: list[Outcome]) -> str:
+    def _finding(self, results: list[TestResult]) -> str:
         """Say in words what a rejection of these terms' constancy shows."""
-        tested, label = outcomes[0].tested, self._fit.problem.label
-        lags = [term for term in tested if term.kind == "lag"]
-        others = [label(term) for term in tested if term.kind not in ("const", "lag")]
-        if len(lags) < len(outcomes[0].lags):
+        tested, label = results[0].tested, self._fit.problem.label
+        lags = [term for term in tested if term.source == SERIES]
+        others = [label(term) for term in tested if term.source not in (ONES, SERIES)]
+        if len(lags) < len(results[0].lags):
             lags, others = [], [*map(label, lags), *others]
         things = ["the mean"] * (INTERCEPT in tested) + ["the dynamics"] * bool(lags)
         things += [f"the coefficient of {listing(others, 'or')}"] * bool(others)
@@ -175,7 +175,7 @@ class TestingMixin(ResultsBase):
         True
         """
         problem = self._fit.problem
-        outcomes = hypotheses.constant_mean(
+        results = hypotheses.constant_mean(
             problem, check_bootstrap(bootstrap), make_rng(rng)
         )
         subject = f"The mean of {self._sample.modelled_name}{net_of(problem)}"
@@ -186,7 +186,7 @@ class TestingMixin(ResultsBase):
                 "the mean has changed",
                 subject,
             ),
-            outcomes,
+            results,
         )
 
     def test_variance(
@@ -226,10 +226,10 @@ class TestingMixin(ResultsBase):
         True
         """
         problem = self._fit.problem
-        outcomes = hypotheses.constant_variance(
+        results = hypotheses.constant_variance(
             problem, check_bootstrap(bootstrap), make_rng(rng)
         )
-        lead = min(outcomes, key=lambda outcome: outcome.pvalue)
+        lead = min(results, key=lambda result: result.pvalue)
         question = Question(
             "Test of the variance",
             "constant over time",
@@ -237,17 +237,17 @@ class TestingMixin(ResultsBase):
             f"The variance of the shocks to {self._sample.modelled_name}",
             garch_caution(lead.pvalue, lead.nobs),
         )
-        return self._report(question, outcomes)
+        return self._report(question, results)
 
     @cached_property
     def _headline_test(self) -> HypothesisTest:
         """The default test; of the intercept, if the model has nothing else."""
         problem = self._fit.problem
-        terms = problem.terms((1,) if problem.lags is None else problem.lags)
-        moving = [term for term in terms if problem.varies(term)]
-        return self.test_stability(
-            include_trend=[term.kind for term in moving] == ["const"]
+        terms = problem.terms(
+            (1,) if problem.equation.lags is None else problem.equation.lags
         )
+        moving = [term for term in terms if problem.varies(term)]
+        return self.test_stability(include_trend=moving == [INTERCEPT])
 
     def test_zero(
         self,
@@ -273,10 +273,10 @@ class TestingMixin(ResultsBase):
         HypothesisTest
         """
         chosen = None if terms is None else self._terms(terms)
-        outcomes = hypotheses.vanishing(
+        results = hypotheses.vanishing(
             self._fit.problem, chosen, check_bootstrap(bootstrap), make_rng(rng)
         )
-        return self._report(ALL_ZERO, outcomes)
+        return self._report(ALL_ZERO, results)
 
     def test_form(
         self,
@@ -314,7 +314,7 @@ class TestingMixin(ResultsBase):
             claim = "equal to " + (
                 "the given function" if callable(form) else str(form)
             )
-        outcomes = hypotheses.of_form(
+        results = hypotheses.of_form(
             self._fit.problem,
             self._terms(terms),
             shape,
@@ -322,7 +322,7 @@ class TestingMixin(ResultsBase):
             make_rng(rng),
         )
         return self._report(
-            Question("Test of form", claim, "the form is wrong"), outcomes
+            Question("Test of form", claim, "the form is wrong"), results
         )
 
     def test_arch_stability(
@@ -348,13 +348,14 @@ class TestingMixin(ResultsBase):
         -------
         HypothesisTest
         """
-        problem = hypotheses.squared(
-            self._fit, read_lags(lags), check_flag("residuals", residuals)
+        results, problem = hypotheses.constant_arch(
+            self._fit,
+            read_lags(lags),
+            check_flag("residuals", residuals),
+            check_bootstrap(bootstrap),
+            make_rng(rng),
         )
-        outcomes = hypotheses.adaptive_stability(
-            problem, None, False, check_bootstrap(bootstrap), make_rng(rng)
-        )
-        return self._report(_ARCH, outcomes, problem)
+        return self._report(_ARCH, results, problem)
 
     def stable_period(
         self,

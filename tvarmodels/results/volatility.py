@@ -49,7 +49,9 @@ class VolatilityMixin(ResultsBase):
         fit = self._fit
         t, labels = self._times(at)
         n = len(fit.problem)
-        places = np.clip(np.floor(t * (fit.problem.span or n) + 1e-6) - 1, 0, n - 1)
+        places = np.clip(
+            np.floor(t * (fit.problem.data.span or n) + 1e-6) - 1, 0, n - 1
+        )
         if labels.name != "t":  # appended dates all have the time 1
             places = np.arange(n) if at is None else self._index.get_indexer(labels)
         variance = fit.variance(t) * fit.factor_at(places.astype(int))

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..basis import Basis, Piecewise
+from ..basis.families import size_of, unsized
 from ..basis.names import FAMILIES
-from .labels import Record, decode_index, encode_index
+from .indexes import Record, decode_index, encode_index
 
 _PROBE = np.linspace(0, 1, 23)
 
@@ -16,9 +17,9 @@ class BasisNeeded(ValueError):
     """The file is sound, but only the user can supply its basis."""
 
 
-def encode_basis(basis: Basis, sized: Basis) -> Record:
+def encode_basis(basis: Basis, sized: Basis, chosen_on: str | None = None) -> Record:
     """Return a record of a basis; ``sized`` is its member in the fit."""
-    record: Record = {"chosen_on": basis._chosen_on}
+    record: Record = {"chosen_on": chosen_on}
     if type(basis) is Piecewise:
         assert isinstance(sized, Piecewise)
         return record | {
@@ -30,7 +31,7 @@ def encode_basis(basis: Basis, sized: Basis) -> Record:
         }
     name = type(basis).__name__
     if FAMILIES.get(name.lower()) is type(basis):
-        return record | {"class": name, "arguments": basis._state()}
+        return record | {"class": name, "arguments": vars(basis)}
     return record | {
         "class": "user",
         "repr": repr(basis),
@@ -55,8 +56,6 @@ def decode_basis(record: Record, supplied: Basis | None) -> Basis:
         basis = _matching(record, supplied)
     else:
         basis = FAMILIES[record["class"].lower()](**record["arguments"])
-    if record["chosen_on"] is not None:
-        basis._chosen_on = record["chosen_on"]
     return basis
 
 
@@ -75,4 +74,4 @@ def _matching(record: Record, supplied: Basis | None) -> Basis:
             f"{supplied!r} does not have the values of the saved basis, "
             f"{record['repr']}. Pass the basis that the model was fitted with."
         )
-    return sized._unsized() if record["size"] is None else sized.with_size(sized._count)
+    return unsized(sized) if record["size"] is None else sized.with_size(size_of(sized))

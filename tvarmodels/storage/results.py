@@ -9,21 +9,22 @@ import numpy as np
 
 from ..basis import Basis
 from ..basis.sieve import Sieve
-from ..data.adjustment import Adjustment, Effects
 from ..data.dataset import Dataset
 from ..data.formula import Formula
 from ..data.model_data import FormulaData, ModelData
 from ..data.sample import Sample
 from ..data.specification import Automatic, Specification, read_diff
-from ..data.transform import Transform
-from ..estimation.design import Block, Design
 from ..estimation.fit import CovarianceRule, Fit, FrozenFit
-from ..estimation.problem import Problem, Scaling, Term
-from ..estimation.seasonality import Pattern
+from ..preparation.adjustment import Adjustment, Effects
+from ..preparation.seasonality import Pattern
+from ..preparation.transform import Transform
+from ..regression.design import Block, Design
+from ..regression.problem import Problem
+from ..regression.terms import INTERCEPT, ONES, SERIES, Scaling, Term, own_lag, own_lags
 from ..timeline.seasons import Seasons
 from . import archive
 from .bases import BasisNeeded, decode_basis, encode_basis
-from .labels import Record, decode_frame, decode_index, encode_frame, encode_index
+from .indexes import Record, decode_frame, decode_index, encode_frame, encode_index
 
 
 def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
@@ -44,7 +45,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
         else None,
         "specification": {
             "lags": spec.lags,
-            "basis": encode_basis(spec.basis, sieve.basis),
+            "basis": encode_basis(spec.basis, sieve.basis, spec.size_chosen_on),
             "trend": spec.trend,
             "seasons": spec.seasons and asdict(spec.seasons),
             "constant": spec.constant,
@@ -59,8 +60,11 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "method": fit.method,
             "covariance_rule": fit.rule,
             "basis": encode_basis(sieve.basis, sieve.basis),
-            "frame": [sieve.transform, sieve.first, sieve.level, sieve.drift],
-            "blocks": fit.design.blocks,
+            "frame": [sieve.transform, sieve.first, sieve.level, sieve.walk_sds],
+            "blocks": [
+                (_encode_term(term, fit.problem), *functions)
+                for term, *functions in fit.design.blocks
+            ],
             "scaling": fit.design.scaling,
             "beta": fit.beta,
             "covariance": fit.covariance,
@@ -72,6 +76,18 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
         },
     }
     archive.write(path, content)
+
+
+def _encode_term(term: Term, problem: Problem) -> tuple[str, int]:
+    """Return a term's kind, and its lag or else its column of the regressors."""
+    if term.source in (ONES, SERIES):
+        return "const" if term == INTERCEPT else "lag", term.lag
+    kind = "season" if term in problem.equation.seasons else "exog"
+    return "trend" if term == problem.equation.trend else kind, term.source - 1
+
+
+def _decode_term(kind: str, number: int) -> Term:
+    return {"const": INTERCEPT, "lag": own_lag(number)}.get(kind, Term(number + 1))
 
 
 def _encode_formula(data: FormulaData) -> Record:
@@ -195,6 +211,7 @@ def _decode_specification(record: Record, basis: Basis | None) -> Specification:
         Transform.read(record["transform"]),
         read_diff(record["diff"]),
         record["automatic"] and Automatic(**record["automatic"]),
+        record["basis"]["chosen_on"],
         record["adjustment"] and _decode_adjustment(**record["adjustment"]),
     )
 
@@ -206,11 +223,10 @@ def _decode_adjustment(pattern: Any, effects: Any) -> Adjustment:
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
     sieve = Sieve(decode_basis(record["basis"], basis), *record["frame"])
     blocks = tuple(
-        Block(Term(*term), start, stop) for term, start, stop in record["blocks"]
+        Block(_decode_term(*term), start, stop)
+        for term, start, stop in record["blocks"]
     )
-    rows = problem.rows(
-        [block.term.number for block in blocks if block.term.kind == "lag"]
-    )
+    rows = problem.rows(own_lags(block.term for block in blocks))
     design = Design(problem, blocks, sieve, rows, Scaling(*record["scaling"]))
     mean, spread = record["band_moments"]
     vector, matrix = (design.width,), (design.width,) * 2

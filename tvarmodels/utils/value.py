@@ -21,11 +21,8 @@ def _freeze(value: Any) -> Hashable:
 class Value:
     """An object that is defined by its class and its attributes."""
 
-    def _state(self) -> dict[str, Any]:
-        return vars(self)
-
     def _key(self) -> tuple[Any, ...]:
-        return type(self), _freeze(self._state())
+        return type(self), _freeze(vars(self))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Value) and self._key() == other._key()
@@ -34,5 +31,5 @@ class Value:
         return hash(self._key())
 
     def __repr__(self) -> str:
-        shown = [f"{k}={v!r}" for k, v in self._state().items() if k[0] != "_"]
+        shown = [f"{k}={v!r}" for k, v in vars(self).items() if k[0] != "_"]
         return f"{type(self).__name__}({', '.join(shown)})"

@@ -11,15 +11,21 @@ from ..basis.piecewise import is_rescaled
 from ..data.sample import Ahead, Sample
 from ..data.specification import as_keys
 from ..data.window import Window
-from ..estimation.estimate import METHODS, VOLATILITIES
-from ..forecasting.rivals import (
+from ..estimation.estimator import METHODS, VOLATILITIES
+from ..forecasting.benchmarks import (
     autoregression,
     historical_mean,
     last_value,
     seasonal_naive,
 )
 from ..model import TVARModel, model_of, sample_of
-from ..report.backtest import LEVELS, RIVALS, USUAL_RIVALS, BacktestResults, Origin
+from ..report.backtest import (
+    BENCHMARKS,
+    LEVELS,
+    USUAL_BENCHMARKS,
+    BacktestResults,
+    Origin,
+)
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
@@ -43,7 +49,7 @@ class _Settings(NamedTuple):
     volatility: str
     recent: int  # the rolling AR's window
     alpha: float
-    rivals: tuple[str, ...]
+    benchmarks: tuple[str, ...]
     period: int
 
 
@@ -152,7 +158,7 @@ def backtest(
     )
     if rolling_window is None:
         rolling_window = max(min(int(ends[0]), window or n) // 2, 40)
-    names = [check_choice("Each rival", name, RIVALS) for name in as_keys(rivals)]
+    names = [check_choice("Each rival", name, BENCHMARKS) for name in as_keys(rivals)]
     settings = _Settings(
         steps,
         window or n,
@@ -160,7 +166,7 @@ def backtest(
         check_choice("volatility", volatility, VOLATILITIES),
         check_int("rolling_window", rolling_window, _SHORTEST),
         alpha,
-        tuple(dict.fromkeys([*USUAL_RIVALS, *names])),
+        tuple(dict.fromkeys([*USUAL_BENCHMARKS, *names])),
         _period(sample) if "seasonal_naive" in names else 1,
     )
     batches = [
@@ -181,7 +187,7 @@ def backtest(
     extent = "an expanding sample" if window is None else f"a window of {window}"
     design = f"on {extent}; the rolling AR uses {rolling_window} observations"
     return BacktestResults(
-        values, actual, ends, model.index, alpha, design, settings.rivals
+        values, actual, ends, model.index, alpha, design, settings.benchmarks
     )
 
 
@@ -255,24 +261,26 @@ def _at_origin(known: Window, settings: _Settings) -> Origin:
     coefficients = last_coefficients(results) | dict.fromkeys(known.left_out, np.nan)
     notes = [f"{name} had not moved yet, and was left out" for name in known.left_out]
     multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS])
-    table = np.full((1 + len(settings.rivals), settings.steps, len(multiples)), np.nan)
+    table = np.full(
+        (1 + len(settings.benchmarks), settings.steps, len(multiples)), np.nan
+    )
     table[0, :steps] = np.column_stack(
         [own.predicted_mean, own.conf_int(alpha), own.quantiles(LEVELS)]
     )
-    for row, rival in enumerate(settings.rivals, 1):
+    for row, rival in enumerate(settings.benchmarks, 1):
         name = rival
-        while (found := _rival(name, known, ahead, multiples, settings)) is None:
+        while (found := _benchmark(name, known, ahead, multiples, settings)) is None:
             name = "ar" if name == "rolling_ar" else "last_value"
         if name != rival:
             notes.append(
-                f"the {RIVALS[rival]} could not be fitted, and the {RIVALS[name]} "
-                "stood in"
+                f"the {BENCHMARKS[rival]} could not be fitted, and the "
+                f"{BENCHMARKS[name]} stood in"
             )
         table[row, :steps] = found
     return Origin(table, coefficients, notes)
 
 
-def _rival(
+def _benchmark(
     name: str, known: Window, ahead: Ahead, multiples: Array, settings: _Settings
 ) -> Array | None:
     """Return a rival's normal quantiles at each step, if it can be fitted."""
@@ -280,7 +288,7 @@ def _rival(
     y, modelled = known.observed, name in ("ar", "rolling_ar")
     if modelled:
         rows = len(y) if name == "ar" else settings.recent
-        moments = autoregression(known.problem, regressors, rows)
+        moments = autoregression(known.problem, known.levels, regressors, rows)
     elif name == "seasonal_naive":
         cycle = Seasons(settings.period, True)
         past, future = known.places(cycle), known.places(cycle, labels)

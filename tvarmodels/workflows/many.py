@@ -11,11 +11,11 @@ from ..basis.names import as_basis
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.dataset import MISSING
 from ..data.specification import TRENDS, read_diff, read_lags
-from ..data.transform import Transform
-from ..estimation.estimate import METHODS, VOLATILITIES
+from ..estimation.estimator import METHODS, VOLATILITIES
 from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
-from ..inference.adaptive import default_bootstrap
+from ..inference.stability.adaptive import default_bootstrap
 from ..model import sample_of
+from ..preparation.transform import Transform
 from ..results import TVARResults
 from ..timeline.labels import is_by_step
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng

@@ -6,15 +6,13 @@ from functools import partial
 from typing import Any
 
 from ..basis import Basis, Piecewise
+from ..basis.families import segment_count
+from ..data.chosen_sizes import digest, handed_out
 from ..data.sample import Sample
-from ..estimation.selection import (
-    CRITERIA,
-    default_maxlag,
-    default_sizes,
-    select,
-)
 from ..model import TVARModel, model_of, sample_of
-from ..report.selection import OrderSelection
+from ..regression.order_selection import CRITERIA, default_maxlag, default_sizes, select
+from ..regression.terms import own_lags
+from ..report.order_results import OrderSelection
 from ..utils.checks import check_choice, check_int
 from ..utils.limits import MAX_BASIS_SIZE, MAX_LAG
 
@@ -81,23 +79,25 @@ def select_order(
         else check_int("maxlag", maxlag, 0, MAX_LAG)
     )
     if maxsize is not None:
-        check_int("maxsize", maxsize, problem.basis._segments, MAX_BASIS_SIZE)
-        if problem.basis.size is not None:
+        check_int(
+            "maxsize", maxsize, segment_count(problem.equation.basis), MAX_BASIS_SIZE
+        )
+        if problem.equation.basis.size is not None:
             raise ValueError(
                 "The basis has a size already. Leave out that size, or maxsize."
             )
-    sizes = default_sizes(problem.basis, len(problem), maxsize)
-    minlag = max(
-        [term.number for term in problem.constant if term.kind == "lag"], default=0
-    )
+    sizes = default_sizes(problem.equation.basis, len(problem), maxsize)
+    minlag = max(own_lags(problem.equation.constant), default=0)
     selection = select(problem, criterion, maxlag, sizes, min(minlag, maxlag))
     given, chosen = sample.spec.basis, selection.basis
     if isinstance(given, Piecewise) and isinstance(chosen, Piecewise):
         chosen = Piecewise(chosen.basis, given.breaks)  # dates stay dates
-        chosen._chosen_on = selection.basis._chosen_on
-    model = partial(_chosen_model, sample, selection.lags, chosen)
-    return OrderSelection(selection, chosen, criterion, model)
+    sized_on = digest(problem.data.y) if len(sizes) > 1 else sample.spec.size_chosen_on
+    model = partial(_chosen_model, sample, selection.lags, chosen, sized_on)
+    return OrderSelection(selection, handed_out(chosen, sized_on), criterion, model)
 
 
-def _chosen_model(sample: Sample, lags: tuple[int, ...], basis: Basis) -> TVARModel:
-    return model_of(sample.respecified(lags=lags, basis=basis))
+def _chosen_model(
+    sample: Sample, lags: tuple[int, ...], basis: Basis, sized_on: str | None
+) -> TVARModel:
+    return model_of(sample.respecified(lags=lags, basis=basis, size_chosen_on=sized_on))

@@ -1,0 +1,1 @@
+"""Private: what lag coefficients imply: roots, responses and spectra."""

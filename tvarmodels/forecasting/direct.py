@@ -1,0 +1,56 @@
+"""Ding and Zhou's direct forecasts: one regression for each horizon."""
+
+import numpy as np
+
+from ..estimation.estimator import refit
+from ..estimation.fit import CovarianceRule, Fit
+from ..regression.terms import term_values
+from ..utils.checks import check_int
+from ..utils.limits import MAX_DIRECT_STEPS
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+from .projection import Levels, end_inflation, iterated_forecast
+
+
+@single_threaded
+def direct_forecast(
+    fit: Fit, levels: Levels, future_exog: Array, parameter_uncertainty: bool
+) -> tuple[Array, Array]:
+    """Return means and standard errors from one regression per horizon."""
+    check_int("For direct forecasts, steps", len(future_exog), 1, MAX_DIRECT_STEPS)
+    problem = fit.problem
+    means, errors = np.empty((2, len(future_exog)))
+    recent = problem.data.y
+    effects = (
+        iterated_forecast(fit, levels, future_exog).clustering_effect()
+        if fit.garch
+        else np.ones(len(means))
+    )
+    if problem.data.has_gaps:
+        filled = iterated_forecast(fit, levels, future_exog[:1]).history
+        filled = fit.design.scaling.centres[0] + fit.scale * filled
+        recent = np.append(recent[: len(recent) - len(filled)], filled)
+        recent = np.where(np.isnan(recent), problem.data.scaling.centres[0], recent)
+    lags = fit.lags if fit.method == "ols" else problem.equation.lags
+    for shift in reversed(range(len(future_exog))):  # the likeliest to fail goes first
+        # The errors of overlapping forecasts are correlated.
+        own = (
+            refit(fit, lags, CovarianceRule("HAC", 2 * shift), shift) if shift else fit
+        )
+        centres, scales = own.design.scaling
+        order = max(own.lags, default=0)
+        sources = own.design.scaling.sources(
+            np.append(recent[len(recent) - order :], np.nan),
+            np.tile(future_exog[shift], (order + 1, 1)),
+        )
+        values = term_values(own.design.terms, sources, np.array([order]))[:, 0]
+        term_of, function_of = own.design.layout
+        row = values[term_of] * own.sieve(np.ones(1))[function_of, 0]
+        variance = own.variance(np.ones(1))[0] * effects[shift]
+        if parameter_uncertainty:
+            variance = (
+                variance * end_inflation(own, levels) + row @ own.covariance @ row
+            )
+        means[shift] = centres[0] + scales[0] * (row @ own.beta)
+        errors[shift] = scales[0] * np.sqrt(variance)
+    return means, errors

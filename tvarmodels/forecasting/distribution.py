@@ -1,0 +1,77 @@
+"""A forecast's distribution in the series' own units."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..utils.typing import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Predictive:
+    """Predictions on the scale of the model, and the way back from that scale."""
+
+    mean: Array
+    errors: Array
+    restore: Callable[[Array], Array] | None  # the inverse of any transform
+    rows: Array | slice  # of the paths, which have every step
+    simulate: Callable[[], Array] | None = None  # paths with the residuals' tails
+    resample: bool = False  # whether intervals come from those paths
+
+    def _restored(self, values: Array) -> Array:
+        return values if self.restore is None else self.restore(values)
+
+    @property
+    def point(self) -> Array:
+        """The mean, or after a transform the median."""
+        return self._restored(self.mean)
+
+    @property
+    def standard_errors(self) -> Array:
+        """After a transform, half the width of the 68% interval."""
+        if self.restore is None:
+            return self.errors
+        return (
+            self.restore(self.mean + self.errors)
+            - self.restore(self.mean - self.errors)
+        ) / 2
+
+    @cached_property
+    def paths(self) -> Array:
+        """The simulated paths on the scale of the model, a column each."""
+        if self.simulate is None:
+            raise ValueError(
+                "Quantiles come from simulating the model beyond the sample. Use "
+                "get_forecast() with method='iterated'; here, use conf_int()."
+            )
+        return self.simulate()
+
+    def limits(self, alpha: float) -> Array:
+        """Return the lower and upper limits of the intervals, a column each."""
+        tails = np.array([alpha / 2, 1 - alpha / 2])
+        if self.resample:
+            return self._restored(np.quantile(self.paths[self.rows], tails, axis=1).T)
+        return self._restored(self.mean[:, None] + self.errors[:, None] * ndtri(tails))
+
+    def sorted_outcomes(self, cumulative: bool) -> Array:
+        """Return the simulated values, or their running sums, sorted at each step."""
+        outcomes = self._restored(self.paths)
+        outcomes = np.cumsum(outcomes, axis=0) if cumulative else outcomes
+        return np.sort(outcomes[self.rows], axis=1)
+
+
+def sorted_quantiles(outcomes: Array, levels: Array) -> Array:
+    """Return quantiles of each sorted row, a column per level."""
+    places = np.clip(levels * outcomes.shape[1] - 0.5, 0, outcomes.shape[1] - 1)
+    below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
+    share = np.clip(places - below, 1e-12, 1 - 1e-12)  # outcomes may be infinite
+    return (1 - share) * outcomes[:, below] + share * outcomes[:, above]
+
+
+def sorted_shortfalls(outcomes: Array, levels: Array) -> Array:
+    """Return the mean of the lowest shares of each sorted row, a column per share."""
+    counts = np.maximum(np.round(levels * outcomes.shape[1]).astype(int), 1)
+    return np.cumsum(outcomes[:, : counts.max()], axis=1)[:, counts - 1] / counts

@@ -1,0 +1,265 @@
+"""Forecasts and predictions, with their standard errors.
+
+Iterated forecasts run the recursion with the coefficients at t = 1. Their variance is
+``sum_k psi_k**2 sigma_{h-k}**2``, for impulse responses psi and the shocks' expected
+variances, plus the delta-method variance of the estimates.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..dynamics.companion import UNIT_ROOT, integrated, inverse_roots
+from ..estimation.fit import Fit
+from ..regression.terms import term_values
+from ..utils.limits import check_cells
+from ..utils.recursion import recurse
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+
+# One outlier near the end makes the variance there both large and doubtful; without
+# a cap it would widen the intervals twice.
+_MOST_DOUBT, _DOUBT_SHARE = 0.35, 0.4
+# The short-run factor is gone after so many steps.
+_LONGEST_CLUSTER = 3000
+# The drift is that of this share of the sample, and raises a variance at most so much.
+_DRIFT_SPAN, _MOST_DRIFT, _LONGEST_DRIFT = 0.1, 1.4, 50
+_SHOCKS_AT_ONCE = 256
+_MOST_DYNAMIC_ERRORS = 20_000
+
+
+class Levels(NamedTuple):
+    """The series that is forecast, and how the modelled series was made from it."""
+
+    values: Array
+    diff: int = 0
+    # The share of each value's noise that went with a pattern that was taken out first.
+    removed_noise: float = 0.0
+
+
+def explosive_root(fit: Fit) -> float:
+    """Return the modulus of the largest inverse root at the end, if above 1; else 0."""
+    phi = fit.lag_matrix(fit.paths(np.ones(1)))
+    if np.abs(phi).sum() <= 1:
+        return 0.0
+    root = float(np.abs(inverse_roots(phi)).max())
+    return root if root > UNIT_ROOT else 0.0
+
+
+def shock_inflation(fit: Fit, levels: Levels) -> float:
+    """Return how much residuals understate the variance of new shocks."""
+    removed = min(levels.removed_noise, 0.5)
+    rows = len(fit.design)
+    return rows / max(rows - fit.df_model, 1) * (1 + removed) / (1 - removed)
+
+
+def end_inflation(fit: Fit, levels: Levels) -> float:
+    """Add to that the effect on intervals of the variance being itself estimated."""
+    spare = len(fit.design) - fit.df_model
+    return shock_inflation(fit, levels) * variance_doubt(
+        fit.variance.end_uncertainty, spare
+    )
+
+
+def variance_doubt(uncertainty: float, spare: float) -> float:
+    """Allow for the variance of a log variance, and for few degrees of freedom."""
+    # At 95%, Student's quantile over the normal's is about exp(1.2 / df).
+    return float(
+        np.exp(_DOUBT_SHARE * min(uncertainty, _MOST_DOUBT) + 2.4 / max(spare, 3))
+    )
+
+
+class Projection:
+    """The recursion run on from ``start`` to ``stop``, on the standardised series.
+
+    It begins at the last complete run of lags. Gaps between that and ``start`` are
+    filled by the model too, and add to the errors. A model of differences is written
+    as an autoregression in the levels, which are what is forecast.
+    """
+
+    @single_threaded
+    def __init__(
+        self, fit: Fit, levels: Levels, start: int, stop: int, future_exog: Array
+    ) -> None:
+        self.fit, design, problem = fit, fit.design, fit.problem
+        self._levels, d, y = levels, levels.diff, levels.values
+        order = max(fit.lags, default=0) + d
+        first = _anchor(y, start + d, order) - order - d
+        self._skip = start - first
+        check_cells(
+            (stop - first) * design.width, "The forecast", "Ask for fewer steps."
+        )
+        self._positions = np.maximum(np.arange(first, stop), 0)
+        self._t = problem.times(self._positions)
+        centres, scales = design.scaling
+        # The centre of the differences is no origin for the levels.
+        self._origin = y[first + d] if d else centres[0]
+        self._shift = centres[0] / scales[0] if d else 0.0
+        known = np.full(stop - first, np.nan)
+        known[: self._skip] = (y[first + d : start + d] - self._origin) / scales[0]
+        self._open = np.isnan(known)
+        inside = problem.data.exog[self._positions[: len(problem) - first]]
+        exog = np.vstack([inside, future_exog])[: stop - first]
+        exog = np.where(np.isnan(exog), problem.data.scaling.centres[1:], exog)
+        self._exog = (exog - centres[1:]) / scales[1:]
+        self._functions = fit.sieve(self._t)
+        table = design.tabulate(fit.beta)
+        paths = (table @ self._functions[: table.shape[1]]).T
+        self.phi = integrated(fit.lag_matrix(paths), d) * self._open[:, None]
+        inputs = np.sum(paths * self.regressors(np.zeros(len(known))), axis=1)
+        self.path = recurse(self.phi, np.where(self._open, inputs + self._shift, known))
+        check_finite(self.path)
+
+    def regressors(self, series: Array) -> Array:
+        """Return a column per term, with the lags read from ``series``.
+
+        The first rows have no lags. They are known values, so theirs are never used.
+        """
+        d = self._levels.diff
+        series = np.diff(series, d, prepend=np.zeros(d)) - self._shift
+        sources, rows = [series, *self._exog.T], np.arange(len(series))
+        return term_values(self.fit.design.terms, sources, rows).T
+
+    @cached_property
+    def mean(self) -> Array:
+        """The forecasts in the units of the levels."""
+        return self._origin + self.fit.scale * self.path[self._skip :]
+
+    @property
+    def history(self) -> Array:
+        """The standardised values before ``start``, gaps filled."""
+        return self.path[: self._skip]
+
+    @cached_property
+    def slopes(self) -> Array:
+        """The derivatives of each standardised forecast by the estimates."""
+        term_of, function_of = self.fit.design.layout
+        rows = self.regressors(self.path)[:, term_of] * self._functions[function_of].T
+        return recurse(self.phi, rows * self._open[:, None])[self._skip :]
+
+    @cached_property
+    def inflation(self) -> Array:
+        """What multiplies the shocks' variance at each step, for what is unknown.
+
+        Shrinkage lags behind a drift at the end of the sample. So if lags that went on
+        drifting would pass shocks on for longer, that counts too.
+        """
+        fit, steps = self.fit, len(self._t) - self._skip
+        ratios, beyond = np.ones(steps), self._positions[self._skip] == len(fit.problem)
+        breaks = fit.variance.breaks
+        if (
+            beyond
+            and steps > 1
+            and fit.method != "ols"
+            and fit.lags
+            and max(breaks, default=0) < 1 - _DRIFT_SPAN
+        ):
+            now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _DRIFT_SPAN])))
+            impulse = np.eye(1, min(steps, _LONGEST_DRIFT))[0]
+            held, drifting = (
+                np.cumsum(recurse(phi, impulse) ** 2)
+                for phi in integrated(
+                    np.array([now, 2 * now - before]), self._levels.diff
+                )
+            )
+            own = np.clip(np.nan_to_num(drifting / held, nan=1), 1, _MOST_DRIFT)
+            ratios = np.append(own, np.full(steps - len(own), own[-1]))
+        return end_inflation(fit, self._levels) * ratios
+
+    @single_threaded
+    def standard_errors(self, parameter_uncertainty: bool) -> Array:
+        """Return the root mean squared errors, in the units of the levels."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            variance = self._shock_variance(self._expected_variances())[self._skip :]
+            if parameter_uncertainty:
+                slopes = self.slopes
+                variance *= self.inflation
+                variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
+        return self.fit.scale * np.sqrt(check_finite(variance))
+
+    def _expected_variances(self) -> Array:
+        """Return the variance of each shock, as it is expected at the start."""
+        fit, steps = self.fit, len(self._t) - self._skip
+        known = fit.conditional_variance(self._positions[: self._skip + 1])
+        slow = fit.variance(self._t[self._skip :])
+        if self._positions[self._skip] == len(fit.problem):
+            factor = fit.volatility.forecast(steps)
+        else:
+            factor = 1 + (known[-1] / slow[0] - 1) * fit.volatility.decay(steps)
+        return np.append(known[:-1], slow * factor)
+
+    def clustering_effect(self) -> Array:
+        """Return how many times the short-run factor raises each step's variance."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            clustered = self._shock_variance(self._expected_variances())
+            smooth = self._shock_variance(self.fit.variance(self._t))
+            return check_finite(clustered[self._skip :] / smooth[self._skip :])
+
+    def _shock_variance(self, local: Array) -> Array:
+        total = np.zeros(len(local))
+        future = self._positions >= len(self.fit.problem)
+        if future.any():  # the coefficients no longer change, so one response serves
+            impulse = np.zeros(future.sum())
+            impulse[0] = 1
+            squares = recurse(self.phi[-1], impulse) ** 2
+            excess = np.convolve(
+                squares, (local[future] - local[-1])[:_LONGEST_CLUSTER]
+            )
+            total[future] = local[-1] * np.cumsum(squares) + excess[: len(squares)]
+        inside = np.flatnonzero(self._open & ~future)
+        if len(inside) > _MOST_DYNAMIC_ERRORS:
+            raise ValueError(
+                f"Standard errors of {len(inside):,} dynamic predictions inside the "
+                f"sample are past the limit of {_MOST_DYNAMIC_ERRORS:,}. Start later."
+            )
+        for start in range(0, len(inside), _SHOCKS_AT_ONCE):
+            batch = inside[start : start + _SHOCKS_AT_ONCE]
+            shocks = np.zeros((len(local), len(batch)))
+            shocks[batch, np.arange(len(batch))] = np.sqrt(local[batch])
+            total += np.sum(recurse(self.phi, shocks) ** 2, axis=1)
+        return total
+
+
+def _anchor(y: Array, start: int, order: int) -> int:
+    """Return the last position up to ``start`` whose lags are all known."""
+    while start >= order:
+        gaps = np.flatnonzero(np.isnan(y[start - order : start]))
+        if not gaps.size:
+            return start
+        start += int(gaps[0]) - order
+    raise ValueError(
+        f"There is no run of {order} consecutive observations to start the prediction "
+        "from. Start later, use fewer lags, or fit with missing='drop'."
+    )
+
+
+def check_finite(values: Array) -> Array:
+    """Refuse a forecast that has overflowed."""
+    if not np.isfinite(values).all():
+        raise ValueError(
+            "The forecast overflows, because the dynamics at the end of the sample are "
+            "explosive. Ask for fewer steps, or difference the series."
+        )
+    return values
+
+
+def iterated_forecast(fit: Fit, levels: Levels, future_exog: Array) -> Projection:
+    """Forecast one step for each row of ``future_exog``."""
+    n = len(fit.problem)
+    return Projection(fit, levels, n, n + len(future_exog), future_exog)
+
+
+@single_threaded
+def one_step_errors(fit: Fit, levels: Levels, parameter_uncertainty: bool) -> Array:
+    """Return the standard errors of the fitted values as predictions."""
+    design = fit.design
+    variance = fit.conditional_variance(design.rows)
+    if parameter_uncertainty:
+        variance *= shock_inflation(fit, levels)
+        for part in design.parts():
+            rows = design.piece(part)[:-1]
+            variance[part] += np.einsum("ij,ij->j", fit.covariance @ rows, rows)
+    return fit.scale * np.sqrt(variance)

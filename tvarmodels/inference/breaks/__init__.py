@@ -1,0 +1,1 @@
+"""Private: the number, dates and shapes of breaks."""

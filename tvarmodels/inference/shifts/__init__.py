@@ -1,0 +1,1 @@
+"""Private: tests of the mean and the variance, against simulated series."""

@@ -1,0 +1,248 @@
+"""The test of a constant mean, while the dynamics and the variance may change.
+
+The statistics are those of ``shift_statistics``. The draws are autoregressions with a
+constant mean, whose lags follow the paths of a shrinkage fit. A persistent series has
+swings that look like a shift, and taking out the best shift hides them. So each draw
+takes its persistence from a posterior that weighs both explanations, and may have a
+slow ARMA(1,1) factor, which no short autoregression can imitate.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...basis import Cosine
+from ...bootstrap import Bootstrap
+from ...dynamics.implied import is_stationary
+from ...estimation.fit import CovarianceRule
+from ...estimation.shrinkage import fit_shrinkage
+from ...regression.factors import check_count
+from ...regression.order_selection import longest_tested_order
+from ...regression.problem import Problem
+from ...regression.terms import SERIES, term_values
+from ...utils.recursion import arma_filter, recurse
+from ...utils.typing import Array
+from ...variance.function import fit_variance
+from .recursive import (
+    BURN_IN,
+    ShiftScores,
+    block_length,
+    block_means,
+    filled,
+    posterior_sample,
+    recursive_z,
+    shift_regression,
+)
+from .statistics import Shift
+
+_FEWEST_ROWS = 20
+# The slow factor is (1 - ma L) / (1 - ar L). The first is none.
+_FACTORS = [(0.0, 0.0)] + [
+    (ar, ar - gap)
+    for ar in (0.8, 0.9, 0.95, 0.98)
+    for gap in (0.03, 0.06, 0.1, 0.16, 0.25)
+]
+# Shrinkage flattens the lags' paths, and the most persistent stretch decides the test.
+_PATH_STRETCH = 1.25
+# A shift with a smaller likelihood ratio may be the swing of a persistent stretch.
+_DOUBTFUL_RATIO = 16.0
+# The posterior's doubt about the shift already makes up for part of the bias.
+_BIAS_SHARE = 0.75
+# The prior chance of a slow factor, and the multiple of BIC's charge for a shift: for
+# symmetric errors, and for errors as skewed as those of absolute returns. Such series
+# measure a size, and sizes come in long clusters.
+_SKEWNESS = (0.35, 0.7)
+_FACTOR_CHANCE = (0.1, 0.9)
+_SHIFT_CHARGE = (1.0, 7.0)
+
+
+def mean_shift_scores(
+    problem: Problem,
+    bootstrap: Bootstrap | None,
+    rng: np.random.Generator,
+    *,
+    smooth: bool = True,
+    jump: int | None = None,
+) -> ShiftScores:
+    """Test against a jump at a known position, or else any jump or smooth change."""
+    nobs = len(problem.rows(()))
+    short, jump = _shortened(problem, jump)
+    n, given = len(short), short.equation.lags or ()
+    lags = tuple(dict.fromkeys([*given, *range(1, longest_tested_order(short) + 1)]))
+    usable = short.usable(lags)
+    check_count(int(usable.sum()), max(_FEWEST_ROWS, 2 * len(short.terms(lags))))
+    centres, scales = short.data.scaling
+    y = np.nan_to_num((short.data.y - centres[0]) / scales[0])
+    x = np.nan_to_num((short.data.exog - centres[1:]) / scales[1:])
+    known = short.usable(())
+    fixed = np.column_stack([np.ones(n), x])
+    regression = shift_regression(
+        usable, fixed, lags, max(len(given), 1), nobs=nobs, smooth=smooth, jump=jump
+    )
+    shift = regression.best_shift(y, known)
+    null = _NullProcess.of(short, y, x, known, shift, regression.weights)
+    z, bootstrap = recursive_z(
+        replace(regression, weights=null.weights),
+        y,
+        null.residuals,
+        lambda errors: null.simulate(errors, rng),
+        bootstrap,
+        rng,
+    )
+    return ShiftScores(z, bootstrap, tuple(sorted(shift.lags)), regression.sizes, nobs)
+
+
+def _shortened(problem: Problem, jump: int | None) -> tuple[Problem, int | None]:
+    """Average a long series in blocks, one of which begins at a known jump."""
+    problem = problem.whole().respecified(intercept="c", basis=Cosine())
+    if jump is not None:  # the far end of a much longer side adds next to nothing
+        reach = max(7 * min(jump, len(problem) - jump), 768)
+        start = max(jump - reach, 0)
+        problem, jump = problem.window(start, jump + reach), jump - start
+    length = block_length(len(problem))
+    if length == 1:
+        return problem, jump
+    start = (jump or 0) % length
+    y, exog = problem.data.y[start:], problem.data.exog[start:]
+    known = problem.usable(())[start:]
+    y, exog = block_means(y, known, length), block_means(exog, known, length)
+    return problem.with_data(y=y, exog=exog).respecified(
+        lags=None
+    ), jump and jump // length
+
+
+@dataclass(frozen=True)
+class _NullProcess:
+    """Autoregressions with a constant mean, and their posterior."""
+
+    lags: tuple[int, ...]
+    drift: Array  # of each lag about its average, a row per position
+    averages: Array  # a row for each factor, without the shift and then with it
+    log_density: Array  # of those rows
+    regressors: Array  # their part of the series
+    residuals: Array
+    weights: Array
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        y: Array,
+        x: Array,
+        known: Array,
+        shift: Shift,
+        used: Array,
+    ) -> "_NullProcess":
+        n, lags = len(y), tuple(sorted(shift.lags))
+        t = problem.times(range(n))
+        # The lags' paths are read with half of a doubtful shift left in.
+        removed = 1 - min(0.5, _DOUBTFUL_RATIO / 2 / max(shift.ratio, 1e-9))
+        phi, drive = _paths(
+            problem, np.where(known, y - removed * shift.path, np.nan), x, lags
+        )
+        drift = _PATH_STRETCH * (phi - phi.mean(axis=0))
+        phi = _stationary(phi)
+        drift = _stationary(phi.mean(axis=0) + drift) - phi.mean(axis=0)
+        regressors = recurse(phi, drive)
+        net = known * (y - regressors - (y - regressors)[known].mean())
+        level = known * (net - shift.path)
+        rows = np.flatnonzero(used)
+        errors = level[rows] - sum(phi[rows, k - 1] * level[rows - k] for k in lags)
+        errors -= errors.mean()
+        variance = fit_variance(t[rows], errors, for_weights=True)(t)
+        weights = used / np.sqrt(0.8 * variance + 0.2 * variance.mean())
+        z = np.clip(errors * weights[rows], -3, 3)
+        skewness = abs(np.mean((z - z.mean()) ** 3)) / max(z.std(), 1e-100) ** 3
+        skewness -= 1.5 * np.sqrt(
+            6 / len(z)
+        )  # less what chance gives, in standard errors
+        chance = np.interp(skewness, _SKEWNESS, _FACTOR_CHANCE)
+        prior = np.log(
+            [1 - chance, *[chance / (len(_FACTORS) - 1)] * (len(_FACTORS) - 1)]
+        )
+        charge = np.interp(skewness, _SKEWNESS, _SHIFT_CHARGE) * shift.penalty / 2
+        drift = drift[:, np.array(lags) - 1]
+        (stable, without), (shifted, with_shift) = (
+            _factor_fits(series, lags, drift, weights, parameters)
+            for series, parameters in ((net, 0), (level, shift.parameters))
+        )
+        density = np.append(without + prior, with_shift + prior - charge)
+        averages = np.vstack([stable, shifted])
+        return cls(
+            lags, drift, averages, density, regressors, filled(errors, rows, n), weights
+        )
+
+    def simulate(self, errors: Array, rng: np.random.Generator) -> Array:
+        """Return a series for each column of errors, which are overwritten."""
+        picks = posterior_sample(self.log_density, rng, errors.shape[1])
+        averages, lags = self.averages[picks].T, np.array(self.lags)
+        drift = self.drift[np.maximum(np.arange(len(errors)) - BURN_IN, 0)]
+        averages, drift = (
+            averages.astype(errors.dtype, order="C"),
+            drift.astype(errors.dtype),
+        )
+        room, moved = 1 - averages.sum(axis=0), drift.sum(axis=1)
+        explosive = moved > room.min()
+        order = self.lags[-1]
+        past = slice(None, None, -1) if order == len(lags) else order - lags
+        for i in range(order, len(errors)):
+            phi = averages + drift[i, :, None]
+            if explosive[i]:
+                phi[0] -= np.maximum(moved[i] - room, 0)
+            phi *= errors[i - order : i][past]
+            errors[i] += phi[0] if len(lags) == 1 else phi.sum(axis=0)
+        factors = picks % len(_FACTORS)
+        for k in np.unique(factors[factors > 0]):
+            ar, ma = _FACTORS[k]
+            errors[:, factors == k] = arma_filter(errors[:, factors == k], ar, ma)
+        errors[BURN_IN:] += self.regressors[:, None]
+        return errors
+
+
+def _paths(
+    problem: Problem, y: Array, x: Array, lags: tuple[int, ...]
+) -> tuple[Array, Array]:
+    """Return the lag coefficients at each position, and the regressors' input."""
+    fit = fit_shrinkage(
+        problem.with_data(y=y - np.nanmean(y), exog=x).respecified(lags=lags),
+        CovarianceRule(),
+    )
+    paths = fit.paths(problem.times(range(len(y))), fit.band_moments[0])
+    outside = [k for k, term in enumerate(fit.design.terms) if term.source > SERIES]
+    values = term_values(
+        [fit.design.terms[k] for k in outside], [y, *x.T], range(len(y))
+    )
+    return fit.lag_matrix(paths), np.sum(paths.T[outside] * values, axis=0)
+
+
+def _stationary(phi: Array) -> Array:
+    """Pull in the roots of the rows that are explosive."""
+    phi, pull = phi.copy(), 0.99 ** np.arange(1, phi.shape[1] + 1)
+    while (explosive := ~is_stationary(phi) & np.isfinite(phi).all(axis=1)).any():
+        phi[explosive] *= pull
+    return phi
+
+
+def _factor_fits(
+    series: Array,
+    lags: tuple[int, ...],
+    drift: Array,
+    weights: Array,
+    parameters: float,
+) -> tuple[Array, Array]:
+    """Return, for each slow factor, the average lags and the log likelihood."""
+    rows = np.flatnonzero(weights)
+    filtered = np.array([arma_filter(series, ma, ar) for ar, ma in _FACTORS])
+    past = filtered[:, rows - np.array(lags)[:, None]]
+    response = filtered[:, rows] - np.einsum("fjm,mj->fm", past, drift[rows])
+    ones = np.ones_like(response[:, None])
+    columns = np.hstack([past, ones, response[:, None]]) * weights[rows]
+    gram = columns @ columns.transpose(0, 2, 1)
+    ridge = 1e-10 * gram[0].trace() * np.eye(len(lags) + 1)
+    beta = np.linalg.solve(gram[:, :-1, :-1] + ridge, gram[:, :-1, -1:])[..., 0]
+    ssr = gram[:, -1, -1] - np.sum(beta * gram[:, :-1, -1], axis=1)
+    averages = beta[:, :-1]
+    # Kendall's bias of least squares, and what each parameter of the mean adds to it.
+    rho = averages.sum(axis=1)
+    averages[:, 0] += _BIAS_SHARE * (1 + 3 * rho + parameters * (1 + rho)) / len(series)
+    return averages, -len(rows) / 2 * np.log(np.maximum(ssr, 1e-100))

@@ -1,0 +1,225 @@
+"""Likelihood ratios for a change in the level of an autoregression.
+
+Each is ``m log(SSR0 / SSR1)`` on m rows, for an intercept that takes one jump, takes
+two, or follows a line and some cosines. Single jumps are averaged over their dates, as
+in the exponential statistic of Andrews and Ploberger (1994). The lags are estimated
+under each alternative: under the null alone, a shift would pass for persistence. A
+series and its draws are treated alike, the choice of the order included.
+
+A random walk that trends fits the null regression, though its mean is not constant. One
+more statistic finds it: the sum of squares on a line, over the autoregression's SSR.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from ...basis.trigonometric import cosine_rows
+from ...regression.factors import eliminated
+from ...utils.typing import Array
+from ..stability.directions import MODERATE_SIZE, z_scores
+
+# What a lag must add to the log likelihood, twice over: between AIC and BIC.
+_ORDER_PENALTY = 4.0
+# Taken off the z-scores of all but the single jump; twice from the fastest waves.
+_HANDICAP = 0.3
+# That statistic depends on the persistence, so it counts only where it is far out.
+_TREND_HANDICAPS = 6
+# Two jumps lie at least this share of the candidates apart.
+_APART = 0.1
+# Lets an alternative repeat a regressor, and then gain nothing.
+_RIDGE = 1e-4
+
+
+class Ratios(NamedTuple):
+    """Statistics with a column per series."""
+
+    values: Array  # a row per alternative: one jump, two jumps, each size, the trend
+    orders: Array  # how many of the lags each series uses
+    jumps: Array  # the positions of the best jump, and of the best second one
+
+
+class Shift(NamedTuple):
+    """The alternative that describes a series best."""
+
+    path: Array  # the level, with mean zero
+    ratio: float
+    parameters: float  # a date that was searched for counts as one and a half
+    penalty: float  # what BIC charges for the path
+    lags: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftRegression:
+    """The regression of a series on its lags, fixed columns and a changing level."""
+
+    weights: Array  # for each position; zero where the row is not used
+    fixed: Array  # a column each, the constant among them
+    lags: tuple[int, ...]  # in the order in which they enter
+    least: int  # how many of them always do
+    jumps: Array  # the first position after each candidate jump
+    sizes: tuple[int, ...]  # of the smooth alternatives, the constant included
+
+    def _shapes(self, jumps: Array, size: int) -> Array:
+        n = len(self.weights)
+        t = (np.arange(n) + 0.5) / n
+        smooth = cosine_rows(t, size)[1:]
+        smooth[:1] = t  # only a line can take a steady trend from the lags
+        return np.hstack([np.arange(n)[:, None] >= jumps, smooth.T])
+
+    @cached_property
+    def _columns(self) -> tuple[Array, Array]:
+        """Orthonormal fixed columns, and the alternatives' columns net of them."""
+        weights = self.weights[:, None]
+        fixed = linalg.orth(weights * self.fixed, 1e-9)
+        added = weights * self._shapes(self.jumps, max(self.sizes, default=1))
+        added /= np.maximum(np.linalg.norm(added, axis=0), 1e-100)
+        return fixed, added - fixed @ (fixed.T @ added)
+
+    def _moments(self, series: Array) -> tuple[Array, Array]:
+        """Return cross-products of the lags and the response, net of fixed columns.
+
+        The first are among themselves, and the second with the alternatives.
+        """
+        fixed, added = self._columns
+        n, shifts, start = len(series), (*self.lags, 0), max(self.lags)
+        columns = (np.hstack([fixed, added]) * self.weights[:, None])[start:].T
+        columns = columns.astype(series.dtype)
+        cross = np.array([columns @ series[start - k : n - k] for k in shifts])
+        gram = np.empty((len(shifts), len(shifts), series.shape[1]), series.dtype)
+        squares = np.append(self.weights**2, np.zeros(start)).astype(series.dtype)
+        distances = np.subtract.outer(shifts, shifts)
+        for distance in np.unique(
+            np.abs(distances)
+        ):  # pairs so far apart share products
+            i, j = np.nonzero(distances == distance)
+            weights = np.array([squares[shifts[k] :][: n - distance] for k in i])
+            gram[i, j] = gram[j, i] = weights @ (
+                series[distance:] * series[: n - distance]
+            )
+        known = cross[:, : fixed.shape[1]]
+        gram -= np.einsum("ikb,jkb->ijb", known, known)
+        return gram, cross[:, fixed.shape[1] :]
+
+    def ratios(self, series: Array) -> Ratios:
+        """Return the statistics of each column of ``series``."""
+        gram, cross = self._moments(series)
+        products = self._columns[1].T @ self._columns[1]
+        products = (products + _RIDGE * np.eye(len(products))).astype(series.dtype)
+        rows, count = np.count_nonzero(self.weights), len(self.jumps)
+        every, floor = np.arange(series.shape[1]), 1e-12 * gram[-1, -1] + 1e-30
+
+        line = cross[-1, count : count + 1].astype(float) ** 2
+
+        # Gram-Schmidt on the lags gives the best jump, and its fit, at every order.
+        ssr, scores, criteria = [], [], []
+        spare = products.diagonal()[:count, None]
+        for k in range(len(self.lags)):
+            norm = np.sqrt(np.maximum(gram[k, k], floor))
+            along = gram[k + 1 :, k] / norm
+            cross[k] /= norm
+            gram[k + 1 :, k + 1 :] -= along[:, None] * along
+            cross[k + 1 :] -= along[:, None] * cross[k]
+            spare = np.maximum(spare - cross[k, :count] ** 2, _RIDGE)
+            ssr.append(np.maximum(gram[-1, -1], floor))
+            scores.append(cross[-1].copy())
+            left = ssr[-1] - (cross[-1, :count] ** 2 / spare).max(axis=0)
+            criteria.append(rows * np.log(np.maximum(left, floor)) + _ORDER_PENALTY * k)
+        orders = self.least + np.argmin(criteria[self.least - 1 :], axis=0)
+        score = np.array(scores)[orders - 1, :, every].T
+        lagged = cross[:-1] * (np.arange(len(self.lags))[:, None, None] < orders)
+
+        *gains, best = _jump_gains(score[:count], lagged[:, :count], products)
+        if self.sizes:
+            smooth = _nested_gains(
+                score[count:], lagged[:, count:], products[count:, count:]
+            )
+            gains.append(smooth[np.array(self.sizes) - 2])
+        total = np.array(ssr)[orders - 1, every]
+        shares = np.vstack(gains).astype(float) / total
+        values = -rows * np.log1p(-np.clip(shares, 0, 1 - 1e-12))
+        average = average_ratio(values[:count])
+        return Ratios(
+            np.vstack([average, values[count:], line / total]), orders, self.jumps[best]
+        )
+
+    def best_shift(self, y: Array, known: Array) -> Shift:
+        """Return the path of the level under the alternative that BIC prefers."""
+        values, (order,), jumps = self.ratios(y[:, None])
+        charged = np.array([1, 3.5, *(size - 0.5 for size in self.sizes)])
+        penalties = charged * np.log(len(y))
+        best = int(np.argmax(values[: len(penalties), 0] - penalties))
+        if best < 2:
+            chosen = jumps[: best + 1, 0]
+            shapes = self._shapes(self._refined(y, known, chosen), 1)
+            parameters = len(chosen) * (2.5 if len(self.jumps) > 1 else 1)
+        else:
+            shapes = self._shapes(self.jumps[:0], self.sizes[best - 2])
+            parameters = shapes.shape[1]
+        path = shapes @ self._static_fit(y, known, shapes)[: shapes.shape[1]]
+        path -= path[known].mean()
+        return Shift(
+            path, values[best, 0], parameters, penalties[best], self.lags[:order]
+        )
+
+    def _static_fit(self, y: Array, known: Array, shapes: Array) -> Array:
+        columns = np.hstack([shapes, self.fixed])
+        return np.linalg.lstsq(columns[known], y[known], rcond=None)[0]
+
+    def _refined(self, y: Array, known: Array, jumps: Array) -> Array:
+        """Move jumps off the grid: a large one, misplaced, would leave a spike."""
+        if len(self.jumps) == 1:
+            return jumps
+        shapes = self._shapes(jumps, 1)
+        beta = self._static_fit(y, known, shapes)
+        residuals = known * (y - np.hstack([shapes, self.fixed]) @ beta)
+        moved, reach = [], np.diff(self.jumps).max()
+        for jump, size, after in zip(jumps, beta, shapes.T, strict=False):
+            near = slice(max(jump - reach, 1), min(jump + reach, len(y) - 1))
+            excess = np.sign(size) * known * (residuals + size * (after - 0.5))
+            moved.append(near.start + np.argmin(np.cumsum(np.append(0, excess[near]))))
+        return np.array(moved)
+
+    def largest_z(self, values: Array) -> Array:
+        """Combine the alternatives; the data's column comes before the draws'."""
+        handicaps = [0, 1, *(1 + (size > MODERATE_SIZE) for size in self.sizes)]
+        handicaps += [_TREND_HANDICAPS] * bool(self.sizes)
+        z = z_scores(np.asarray(values))
+        return (z - _HANDICAP * np.array(handicaps)[:, None]).max(axis=0)
+
+
+def average_ratio(values: Array) -> Array:
+    """Average likelihood ratios, given as twice their logarithms, down the rows."""
+    largest = values.max(axis=0)
+    return largest + 2 * np.log(np.exp((values - largest) / 2).mean(axis=0))
+
+
+def _jump_gains(
+    score: Array, lagged: Array, products: Array
+) -> tuple[Array, Array, Array]:
+    """Return the fall in SSR from each jump, that from the best two, and those two."""
+    count, every = len(score), np.arange(score.shape[1])
+    spare = products.diagonal()[:count, None] - np.einsum("jkb,jkb->kb", lagged, lagged)
+    spare = np.maximum(spare, _RIDGE)
+    gains = score**2 / spare
+    first = gains.argmax(axis=0)
+    slope = score[first, every] / spare[first, every]
+    shared = products[:count, first] - np.einsum(
+        "jkb,jb->kb", lagged, lagged[:, first, every]
+    )
+    left = np.maximum(spare - shared**2 / spare[first, every], _RIDGE)
+    apart = np.abs(np.arange(count)[:, None] - first) >= _APART * count
+    more = apart * (score - shared * slope) ** 2 / left
+    pair = gains[first, every] + more.max(axis=0)
+    return gains, pair, np.array([first, more.argmax(axis=0)])
+
+
+def _nested_gains(score: Array, lagged: Array, products: Array) -> Array:
+    """Return the fall in SSR from the first 1, 2, ... columns."""
+    block = products[..., None] - np.einsum("jkb,jlb->klb", lagged, lagged)
+    return np.cumsum(eliminated(block, score.copy(), _RIDGE), axis=0)

@@ -1,0 +1,98 @@
+"""What is taken out of a series before its lags are fitted, and put back in forecasts.
+
+Near a unit root, a term in the autoregression would move the series for ever. So there
+the seasons and the regressors' effects are removed first: a regression with
+autoregressive errors. The effects are estimated on the differences, filtered for a
+moving-average error.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..utils.recursion import recurse
+from ..utils.typing import Array
+from .seasonality import Pattern, fit_pattern, net_of_seasons
+
+_THETAS = np.array([0.0, 0.4, 0.7, 0.9, 0.97])
+
+
+class Effects(NamedTuple):
+    """The regressors' constant coefficients."""
+
+    values: Array
+    errors: Array  # infinite for a regressor that a trend and the seasons reproduce
+    centres: Array  # where the regressors are held in the adjusted series
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """A seasonal pattern, the regressors' effects, both or neither."""
+
+    pattern: Pattern | None = None
+    effects: Effects | None = None
+
+    @classmethod
+    def of(cls, y: Array, exog: Array, places: Array, period: int | None) -> Adjustment:
+        """Estimate the effects of any regressors, then the pattern of what is left."""
+        effects = fit_effects(y, exog, places % (period or 1)) if exog.size else None
+        if period is None:
+            return cls(None, effects)
+        net = y - cls(None, effects).values(0, exog, places)
+        return cls(fit_pattern(net, places, period), effects)
+
+    def parts(self, start: int, exog: Array, places: Array) -> list[Array]:
+        """Return the pattern and each effect, on the rows from position ``start``."""
+        parts = []
+        if self.pattern is not None:
+            seasons = places % self.pattern.table.shape[1]
+            parts.append(self.pattern.at(start + np.arange(len(exog)), seasons))
+        if self.effects is not None:
+            parts += list(((exog - self.effects.centres) * self.effects.values).T)
+        return parts
+
+    def values(self, start: int, exog: Array, places: Array) -> Array:
+        """Return the sum of those parts."""
+        return sum(self.parts(start, exog, places), np.zeros(len(exog)))
+
+    def leverage(self, n: int) -> float:
+        """Return the share of each observation's noise that was taken out with it."""
+        count = 0 if self.effects is None else len(self.effects.values)
+        return count / n + (0 if self.pattern is None else self.pattern.leverage)
+
+    def stretched(self, ratio: float) -> Adjustment:
+        """Return the same over a series that is ``ratio`` times as long."""
+        if self.pattern is None:
+            return self
+        starts = self.pattern.starts * ratio
+        return replace(self, pattern=self.pattern._replace(starts=starts))
+
+
+def fit_effects(y: Array, exog: Array, seasons: Array) -> Effects:
+    """Regress the differences on the regressors', beside a constant for each season."""
+    rows = ~np.isnan(y + exog.sum(axis=1))
+    columns = np.column_stack([exog, y])[rows]
+    scales = np.where(np.ptp(columns, axis=0) > 0, columns.std(axis=0), 1)
+    changes = net_of_seasons(np.diff(columns / scales, axis=0), seasons[rows][1:])
+    dead = np.abs(changes[:, :-1]).max(axis=0) < 1e-8
+    x = changes[:, :-1][:, ~dead]
+    spare = len(changes) - len(np.unique(seasons)) - x.shape[1]
+    if spare < 3 or (x.size and np.linalg.matrix_rank(x, 1e-8) < x.shape[1]):
+        raise ValueError(
+            "The regressors' effects cannot be told apart: there are too few "
+            "observations for them, or some repeat one another. Drop a regressor."
+        )
+    fits = []
+    for theta in _THETAS[:, None]:
+        filtered = recurse(theta, np.column_stack([x, changes[:, -1]]))
+        inverse = np.linalg.inv(filtered[:, :-1].T @ filtered[:, :-1])
+        beta = inverse @ (filtered[:, -1] @ filtered[:, :-1])
+        ssr = np.sum((filtered[:, -1] - filtered[:, :-1] @ beta) ** 2)
+        fits.append((ssr, beta, np.sqrt(ssr / spare * inverse.diagonal())))
+    values, errors = np.zeros(len(dead)), np.full(len(dead), np.inf)
+    _, values[~dead], errors[~dead] = min(fits, key=lambda fit: fit[0])
+    units = scales[-1] / scales[:-1]
+    return Effects(values * units, errors * units, columns[:, :-1].mean(axis=0))

@@ -1,0 +1,128 @@
+"""A seasonal pattern that may drift, and the test of whether there is one.
+
+Each season's value is a mean of the detrended series in that season, in which other
+cycles count less the further off they are. Discounts are averaged by their errors one
+cycle ahead, and the pattern is shrunk by ``1 - 1/F``, as James and Stein's estimate is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import fdtrc
+
+from ..regression.autocorrelation import RECENT, lagged
+from ..utils.recursion import recurse
+from ..utils.typing import Array
+
+_DISCOUNTS = np.array([1.0, 0.85, 0.7, 0.5])
+# Also tried where there are enough cycles to tell them from no discount.
+_SLOW_DISCOUNTS, _MANY_CYCLES = np.array([0.99, 0.95]), 40
+# Some of a perfect pattern stays in the series, which would otherwise be constant.
+_MOST_REMOVED = 1 - 1e-6
+
+
+class Pattern(NamedTuple):
+    """The seasonal effects of each cycle."""
+
+    table: Array  # a row per cycle, and a column per season
+    starts: Array  # the position at which each cycle after the first begins
+    leverage: float  # the share of its own noise that an observation's effect takes
+
+    def at(self, positions: Array, seasons: Array) -> Array:
+        """Return the effects at some positions; past the sample, the last cycle's."""
+        return self.table[np.searchsorted(self.starts, positions, "right"), seasons]
+
+
+def net_of_seasons(columns: Array, seasons: Array) -> Array:
+    """Subtract from each column its mean in each season."""
+    counts = np.maximum(np.bincount(seasons), 1)
+    means = [np.bincount(seasons, column) / counts for column in columns.T]
+    return columns - np.array(means).T[seasons]
+
+
+def has_two_cycles(y: Array, period: int) -> bool:
+    """Tell whether there are enough values to tell a pattern from noise."""
+    return bool(np.count_nonzero(~np.isnan(y)) >= 2 * period)
+
+
+def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
+    """Return the p-value and partial R^2 of seasonal dummies beside a line and lags."""
+    y, seasons = y[-RECENT:], seasons[-RECENT:]
+    y = (y - np.nanmean(y)) / (np.nanstd(y) or 1)
+    spare = len(y) - seasons.max()
+    order = int(np.clip(spare // 15, 1, 3))
+    columns = np.column_stack([np.linspace(-1, 1, len(y)), lagged(y, order), y])
+    rows = ~np.isnan(columns).any(axis=1)
+    columns, seasons = columns[rows], seasons[rows]
+    count = np.count_nonzero(np.bincount(seasons))
+    left = len(columns) - count - order - 1
+    if left < 1 or count < 2:
+        return 1.0, 0.0
+
+    def ssr(net: Array) -> float:
+        gram = net.T @ net
+        beta = np.linalg.solve(gram[:-1, :-1] + 1e-9 * np.eye(order + 1), gram[:-1, -1])
+        return max(float(np.sum((net[:, -1] - net[:, :-1] @ beta) ** 2)), 1e-12)
+
+    share = max(
+        1 - ssr(net_of_seasons(columns, seasons)) / ssr(columns - columns.mean(axis=0)),
+        0,
+    )
+    ratio = share / (count - 1) / max((1 - share) / left, 1e-300)
+    return float(fdtrc(count - 1, left, ratio)), share
+
+
+def fit_pattern(y: Array, places: Array, period: int) -> Pattern:
+    """Estimate the pattern; ``places`` put each value in time, gaps counted."""
+    places = np.maximum.accumulate(places)  # a doubled hour goes back
+    cycles = -(-(places[-1] - places[0] + 1) // period)
+    cells = places - places[-1] - 1 + cycles * period  # the last cycle is a whole one
+    known, effects = ~np.isnan(y), np.zeros(len(y))
+    grid = np.arange(cells[0], cells[-1] + 1)
+    # A gap is bridged by the trend, which needs the pattern first.
+    for _ in range(1 if known.sum() == len(grid) else 3):
+        trend = _trend(np.interp(grid, cells[known], (y - effects)[known]), period)
+        detrended = np.full(cycles * period, np.nan)
+        detrended[cells] = y - trend[cells - cells[0]]
+        table, leverage = _discounted_means(detrended.reshape(cycles, period))
+        effects = table.ravel()[cells]
+    starts = np.searchsorted(cells, period * np.arange(1, cycles)).astype(float)
+    return Pattern(np.roll(table, places[-1] + 1, axis=1), starts, leverage)
+
+
+def _trend(y: Array, period: int) -> Array:
+    """Return the centred moving average over one cycle, with straight ends."""
+    window = np.ones(period + 1 - period % 2) / period
+    window[[0, -1]] /= 2 - period % 2
+    inner, reach = np.convolve(y, window, "valid"), np.arange(1, len(window) // 2 + 1)
+    t = np.arange(min(period, len(inner)), dtype=float)
+    t -= t.mean()
+    first, last = (t @ end / (t @ t) for end in (inner[: len(t)], inner[-len(t) :]))
+    return np.concatenate(
+        [inner[0] - first * reach[::-1], inner, inner[-1] + last * reach]
+    )
+
+
+def _discounted_means(table: Array) -> tuple[Array, float]:
+    known, values = ~np.isnan(table), np.nan_to_num(table)
+    period, both = table.shape[1], np.stack([values, known], axis=2)
+    slow = _SLOW_DISCOUNTS[: 2 * (len(table) >= _MANY_CYCLES)]
+    means, leverages, squares = [], [], []
+    for discount in np.append(_DISCOUNTS, slow)[:, None]:
+        past = recurse(discount, both)
+        around = past + recurse(discount, both[::-1])[::-1] - both
+        weights = np.maximum(around[..., 1], 1e-100)
+        means.append(around[..., 0] / weights)
+        leverages.append(np.mean(1 / weights[known]))
+        scored = known[1:] & (past[:-1, :, 1] > 1e-100)
+        sums, counts = past[:-1][scored].T
+        squares.append(np.sum((values[1:][scored] - sums / counts) ** 2) + 1e-200)
+    chances = (min(squares) / np.array(squares)) ** (scored.sum() / 2)
+    chances /= chances.sum()
+    pattern = np.tensordot(chances, means, 1)
+    pattern -= pattern.mean(axis=1, keepdims=True)
+    overall = means[0][0]
+    between = known.sum(axis=0) @ (overall - overall.mean()) ** 2 / (period - 1)
+    within = np.nansum((table - overall) ** 2) / max(known.sum() - period, 1)
+    share = float(np.clip(1 - within / max(between, 1e-200), 0, _MOST_REMOVED))
+    return share * pattern, share * float(chances @ leverages)

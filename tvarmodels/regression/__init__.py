@@ -1,0 +1,1 @@
+"""Private: terms, their design, and the linear algebra of least squares."""

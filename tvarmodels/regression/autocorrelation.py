@@ -1,0 +1,21 @@
+"""A series beside its own past: its lags and its sample autocorrelations."""
+
+import numpy as np
+
+from ..utils.typing import Array
+
+# Choices about the kind of a series look at no more than this much of its end.
+RECENT = 10_000
+
+
+def sample_acf(values: Array, lags: int) -> Array:
+    """Return the sample autocorrelations at lags 1 to ``lags``."""
+    centred = values - values.mean()
+    products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
+    return products / (centred @ centred)
+
+
+def lagged(values: Array, order: int) -> Array:
+    """Return a column for each lag from 1, with NaN before the start."""
+    padded = np.append(np.full(order, np.nan), values)
+    return padded[np.arange(len(values))[:, None] + np.arange(order - 1, -1, -1)]

@@ -1,0 +1,162 @@
+"""The breaks that were found in a series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..inference.breaks.search import Breaks
+from ..timeline.labels import show
+from .text import Summarised, date_range, left_out, number, p_equals
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+_MOST_COLUMNS = 5
+
+
+class BreakResults(Summarised):
+    """The number and dates of breaks, and the model that has them.
+
+    Returned by :meth:`TVARResults.find_breaks`.
+
+    Attributes
+    ----------
+    dates : list
+        The first observation of each new regime.
+    n_breaks : int
+        Their number.
+    table : DataFrame
+        A row per break: its ``date``, and ``date_lower`` to ``date_upper``, a 95%
+        interval given the other breaks.
+    regimes : DataFrame
+        A row per regime: ``start``, ``end``, ``nobs``, and what breaks: the ``mean``,
+        the coefficients of lags and regressors, or the ``sd`` of the shocks.
+    ssr : float
+        The sum of squared residuals of the regression that was split, unweighted. For
+        the variance, that is a regression of the logarithms of the residuals' sizes.
+    criteria : DataFrame
+        For each number of breaks tried, ``ssr``, and ``bic`` less that of none.
+    pvalue : float or None
+        That of the test which decided whether there is any break; None if their
+        number was given.
+    extremes : list
+        The dates of isolated extreme values, which the search left out.
+    """
+
+    def __init__(
+        self,
+        breaks: Breaks,
+        subject: str,
+        series: pd.Series,
+        places: pd.Index,
+        model: Callable[[], Any],
+    ) -> None:
+        self._breaks, self._subject, self._model = breaks, subject, model
+        self._series, index = series.set_axis(places), series.index
+        self.dates: list[Any] = index[breaks.starts].tolist()
+        self.n_breaks, self.pvalue = len(self.dates), breaks.pvalue
+        self.table = pd.DataFrame(
+            {
+                "date": index[breaks.starts],
+                "date_lower": index[[low for low, _ in breaks.intervals]],
+                "date_upper": index[[high for _, high in breaks.intervals]],
+            },
+            pd.RangeIndex(1, self.n_breaks + 1, name="break"),
+        )
+        extents = [
+            (index[a], index[b - 1], b - a)
+            for a, b in pairwise([0, *breaks.starts, len(index)])
+        ]
+        numbers = pd.RangeIndex(1, self.n_breaks + 2, name="regime")
+        self.regimes = pd.concat(
+            [
+                pd.DataFrame(extents, numbers, ["start", "end", "nobs"]),
+                pd.DataFrame(breaks.values, numbers),
+            ],
+            axis=1,
+        )
+        self.ssr = float(breaks.ssr[self.n_breaks])
+        self.criteria = pd.DataFrame(
+            {"ssr": breaks.ssr, "bic": breaks.bic}
+        ).rename_axis("n_breaks")
+        self.extremes: list[Any] = index[breaks.outliers].tolist()
+
+    @cached_property
+    def model(self) -> Any:
+        """The :class:`TVARModel` that is constant between the breaks, ready to fit.
+
+        Its forecasts come from the last regime. Its tests and standard errors take the
+        dates as known.
+        """
+        return self._model()
+
+    def summary(self) -> Summary:
+        """Return the regimes and the breaks between them.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        from .tables import Report, table
+
+        shown = self.regimes.iloc[:, : 3 + _MOST_COLUMNS]
+        rows = [
+            [show(start), show(end), nobs, *map(number, values)]
+            for start, end, nobs, *values in shown.itertuples(index=False, name=None)
+        ]
+        header = ["Regime from", "To", "Obs.", *shown.columns[3:]]
+        dates = [
+            f"{show(date)} ({date_range(low, high)})"
+            for date, low, high in self.table.itertuples(index=False)
+        ]
+        if not dates:
+            notes = [f"No break is found in {self._subject}."]
+        elif len(dates) == 1:
+            notes = [f"One break, with its 95% interval: {dates[0]}."]
+        else:
+            notes = [
+                f"{len(dates)} breaks, with their 95% intervals: {', '.join(dates)}."
+            ]
+        if self.pvalue is not None:
+            notes.append(f"The test of any change gives {p_equals(self.pvalue)}.")
+        for date, start in zip(self.dates, self._breaks.starts, strict=True):
+            if start in self._breaks.held:
+                notes.append(
+                    f"The break at {show(date)} may be nearer an end of the sample "
+                    "than trim allows. Try a smaller trim."
+                )
+        if self._breaks.gradual:
+            notes.append(
+                "A gradual change fits better, so these dates may mark no event."
+            )
+        title = f"Breaks in {self._subject}"
+        return Report([table(rows, header, title)], notes + left_out(self.extremes))
+
+    def plot(self, fig: Figure | None = None) -> Figure:
+        """Draw the series, each regime's mean, and the breaks with their intervals.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .change_plots import Mark, regimes
+
+        breaks = self._breaks
+        marks = [
+            Mark(start, *interval, show(date))
+            for start, interval, date in zip(
+                breaks.starts, breaks.intervals, self.dates, strict=True
+            )
+        ]
+        return regimes(self._series, marks, breaks.values, fig)

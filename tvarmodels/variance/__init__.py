@@ -1,0 +1,1 @@
+"""Private: the variance function, the weights of rows, and GARCH."""

@@ -1,0 +1,209 @@
+"""The short-run factor of the variance: volatility clusters, and then dies away.
+
+The conditional variance is a level times a GJR-GARCH(1,1) factor of mean 1 (Glosten,
+Jagannathan and Runkle, 1993). The variance function has seen the future of each date,
+so the levels tried here are averages of the past alone. Levels and parameters lie on a
+grid, and are averaged by a tempered Student's t likelihood. In forecasts the factor
+returns to 1 and the level to the variance function.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..utils.recursion import recurse
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+from .function import VarianceFunction
+
+# The half-lives of the levels. The first is the mean of the whole sample.
+_HALF_LIVES = np.array([np.inf, 250.0, 50.0])
+# A level's gap to the variance function halves in at most so many steps.
+_SLOWEST_RETURN = 125.0
+# For each beta, the alphas tried.
+_ALPHAS = {
+    0.0: (0.0, 0.15, 0.4),
+    0.5: (0.1, 0.2, 0.35),
+    0.7: (0.08, 0.15, 0.25),
+    0.8: (0.06, 0.11, 0.17),
+    0.86: (0.05, 0.085, 0.12),
+    0.9: (0.04, 0.065, 0.09),
+    0.93: (0.035, 0.06),
+    0.96: (0.015, 0.03),
+}
+# A fall counts 1 + leverage times, and a rise 1 - leverage times.
+_LEVERAGES = np.array([-0.7, 0.0, 0.5, 0.95])
+_GRID = np.array([(a, b) for b, alphas in _ALPHAS.items() for a in alphas])
+_DEGREES, _TEMPERING = 6, 0.5
+# The weights come from so many recent rows, and so many candidates are kept.
+_MOST_ROWS, _KEPT = 4000, 24
+# A square this many times the level, or more, counts for less than its size.
+_SOFTENING = 5.0
+# Below this chance of clustering there is no factor.
+_NEGLIGIBLE = 0.1
+# After stale prices, as a share of the mean square.
+_FLOOR = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Volatility:
+    """A mixture of candidates, over the variance function. The first has no factor."""
+
+    weights: Array
+    alpha: Array
+    beta: Array
+    leverage: Array
+    level_decay: Array
+    # Of each candidate at the step after the sample: its level, and its factor.
+    level: Array
+    state: Array
+    factor: Array  # the mixture's, at each row of the design and the step after
+
+    @classmethod
+    def none(cls, rows: int, outlook: float = 0.0) -> Volatility:
+        """Return a factor of 1, which starts at ``exp(outlook)`` after the sample."""
+        one, zero = np.ones(1), np.zeros(1)
+        level, decay = np.exp([outlook]), 0.5 ** (one / _SLOWEST_RETURN)
+        return cls(
+            one, zero, zero, zero, decay, level, one, np.broadcast_to(1.0, rows + 1)
+        )
+
+    @property
+    def chance(self) -> float:
+        """The weight of the candidates in which volatility clusters."""
+        return float(self.weights[self.alpha > 0].sum())
+
+    def levels(self, steps: int) -> Array:
+        """Return each candidate's level over the variance function, a row per step."""
+        return 1 + (self.level - 1) * self.level_decay ** np.arange(steps)[:, None]
+
+    def forecast(self, steps: int) -> Array:
+        """Return the expected factor at each step after the sample."""
+        decays = (self.alpha + self.beta) ** np.arange(steps)[:, None]
+        return (self.levels(steps) * (1 + (self.state - 1) * decays)) @ self.weights
+
+    def decay(self, steps: int) -> Array:
+        """Return the share of a surprise that is left after 0, 1, ... steps."""
+        responses = self.weights * self.alpha
+        decays = (self.alpha + self.beta) ** np.arange(steps)[:, None]
+        return decays @ responses / (responses.sum() or 1)
+
+    @cached_property
+    def half_life(self) -> int:
+        """The steps within which half of a surprise has gone."""
+        return int(np.argmax(self.decay(200) <= 0.5))
+
+    def scaled(self, shocks: Array, rng: np.random.Generator, skew: float) -> Array:
+        """Give shocks, a row per step, the sd of the factor that they drive.
+
+        ``skew`` is the mean of their signed squares. These are not softened, so that
+        the paths' mean factor is ``forecast``.
+        """
+        if len(self.weights) == 1:
+            return shocks * np.sqrt(self.levels(len(shocks)))
+        picks = rng.choice(len(self.weights), shocks.shape[1], p=self.weights)
+        alpha, beta, leverage = (
+            self.alpha[picks],
+            self.beta[picks],
+            self.leverage[picks],
+        )
+        gain, state = alpha / (1 - leverage * skew), self.state[picks]
+        scaled = np.empty_like(shocks)
+        for row, z, levels in zip(
+            scaled, shocks, self.levels(len(shocks)), strict=True
+        ):
+            row[:] = z * np.sqrt(levels[picks] * state)
+            news = gain * z * (z - leverage * np.abs(z))
+            state = 1 - alpha - beta + (beta + news) * state
+        return scaled
+
+
+@single_threaded
+def fit_volatility(
+    residuals: Array, slow: Array, function: VarianceFunction, constant: bool = False
+) -> Volatility:
+    """Fit the factor to residuals, whose variance function is given.
+
+    ``slow`` is the variance function at each row and at the step after the last.
+    """
+    smooth = Volatility.none(len(residuals), function.curves[-1].outlook)
+    if (chance := function.clustering) < _NEGLIGIBLE:
+        return smooth
+    unit = np.mean(residuals**2)
+    squares, signs = residuals**2 / unit + 1e-12, np.sign(residuals)
+    half_lives = _HALF_LIVES[: 1 if constant else None]
+    levels = _levels(squares, half_lives)
+    recent = slice(-_MOST_ROWS, None)
+    evidence = _evidence(squares[recent], signs[recent], levels[:-1][recent])
+    best = np.argsort(-evidence, axis=None, kind="stable")[:_KEPT]
+    weights = np.exp(evidence.flat[best] - evidence.max())
+    weights *= chance / weights.sum()
+    point, level_of, leverage_of = np.unravel_index(best, evidence.shape)
+    alpha, beta = _GRID[point].T
+    news = _news(squares, signs, levels[:-1])
+    total, ends = np.zeros(len(slow)), np.empty((2, len(best)))
+    for k, (level, leverage) in enumerate(zip(level_of, leverage_of, strict=True)):
+        factor = 1 + alpha[k] * _smoothed(beta[k], news[:, level, leverage])
+        own = levels[:, level]
+        total += weights[k] * own * factor
+        ends[:, k] = own[-1] * unit / slow[-1], factor[-1]
+    decays = 0.5 ** (1 / np.minimum(half_lives, _SLOWEST_RETURN))[level_of]
+    return Volatility(
+        weights=np.append(1 - chance, weights),
+        alpha=np.append(0, alpha),
+        beta=np.append(0, beta),
+        leverage=np.append(0, _LEVERAGES[leverage_of]),
+        level_decay=np.append(smooth.level_decay, decays),
+        level=np.append(smooth.level, ends[0]),
+        state=np.append(1, ends[1]),
+        factor=1 - chance + total * unit / slow,
+    )
+
+
+def _smoothed(beta: float, values: Array) -> Array:
+    """Return the discounted sum of the earlier values, for one more row than given."""
+    return recurse(np.array([beta]), np.concatenate([0 * values[:1], values]))
+
+
+def _levels(squares: Array, half_lives: Array) -> Array:
+    """Return exponential averages of the past, a column each."""
+    levels = np.ones((len(squares) + 1, len(half_lives)))
+    for level, half_life in zip(levels.T[1:], half_lives[1:], strict=True):
+        discount, start = (
+            0.5 ** (1 / half_life),
+            (1 + squares[: int(half_life)].mean()) / 2,
+        )
+        sums = np.column_stack([np.append(start, squares), np.ones(len(level))])
+        sums[0] *= 0.25 / (1 - discount)  # the start has a quarter of the usual weight
+        level[:] = np.divide(*recurse(np.array([discount]), sums).T)
+    return np.maximum(levels, _FLOOR)
+
+
+def _news(squares: Array, signs: Array, levels: Array) -> Array:
+    """Return what drives the factor, with mean zero: by row, level and leverage."""
+    ratios = squares[:, None] / levels
+    softened = ratios / (1 + np.sqrt(1 + ratios / _SOFTENING))
+    news = softened[:, :, None] * (1 - signs[:, None] * _LEVERAGES)[:, None]
+    return news * (ratios.mean(axis=0)[:, None] / news.mean(axis=0)) - 1
+
+
+def _evidence(squares: Array, signs: Array, levels: Array) -> Array:
+    """Return the log posterior, by point of the grid, level and leverage."""
+    news = _news(squares, signs, levels)
+    count, rows = news[0].size, len(squares)
+    inverse = np.repeat(1 / levels.T, len(_LEVERAGES), axis=0).astype(np.float32)
+    inverse *= (squares / (_DEGREES - 2)).astype(np.float32)
+    fits = []
+    for beta, alphas in _ALPHAS.items():
+        sums = _smoothed(beta, news[:-1].reshape(rows - 1, count)).T
+        factors = np.array(alphas, np.float32)[:, None, None] * sums.astype(np.float32)
+        factors += 1
+        ratios = inverse / factors
+        ratios += 1
+        tails = (_DEGREES + 1) * np.log(ratios, out=ratios).sum(axis=2)
+        fits.append(tails + np.log(factors, out=factors).sum(axis=2))
+    misfit = np.concatenate(fits).reshape(len(_GRID), *news.shape[1:]).astype(float)
+    return -_TEMPERING / 2 * (misfit + np.log(levels).sum(axis=0)[:, None])
