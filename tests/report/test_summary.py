@@ -1,5 +1,6 @@
 import csv
 import io
+import textwrap
 from xml.etree import ElementTree
 
 import numpy as np
@@ -20,10 +21,13 @@ def rows(summary):
 
 @pytest.mark.parametrize("scale", [1e-8, 1, 1e12])
 def test_it_fits_a_screen(fit, inflation, scale):
-    summary = fit(inflation * scale).summary()
+    results = fit(inflation * scale)
+    summary = results.summary()
     lines = str(summary).splitlines()
     assert isinstance(summary, Summary)
-    assert len(lines) <= 35
+    story = sum(len(textwrap.wrap(text, 78)) for text in results.changes().sentences)
+    assert len(lines) - story <= 34
+    assert story <= 5
     assert max(map(len, lines)) <= 80
 
 
