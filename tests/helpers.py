@@ -47,3 +47,8 @@ def variation(results, names):
     """Return nT by numerical integration of the reported functions."""
     paths = results.coefficients((np.arange(20_000) + 0.5) / 20_000)[names]
     return len(results.model.endog) * paths.var(ddof=0).sum()
+
+
+# A test at 10% rejects more than this share of so many paths with a chance of 1%. One
+# of twice the size does so with a chance of 87%.
+SIZE_PATHS, MOST_SIZE = 150, 0.16

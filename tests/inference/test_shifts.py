@@ -17,7 +17,7 @@ from benchmarks.processes import (
     step,
     with_mean,
 )
-from tests.helpers import Uniform
+from tests.helpers import MOST_SIZE, SIZE_PATHS, Uniform
 from tvarmodels import TVARModel
 from tvarmodels.basis import Piecewise
 from tvarmodels.bootstrap import (
@@ -31,7 +31,7 @@ from tvarmodels.simulation import simulate
 FEW = WildBootstrap(reps=49)
 
 
-def rejections(test, process, n=300, paths=40):
+def rejections(test, process, n=300, paths=SIZE_PATHS):
     fits = (TVARModel(y).fit() for y in process(n, paths=paths, rng=1))
     return np.mean([getattr(r, test)(bootstrap=FEW).pvalue <= 0.1 for r in fits])
 
@@ -68,7 +68,6 @@ def test_the_ratios_match_explicit_regressions(y, x):
     ("test", "process"),
     [
         ("test_mean", ar(0.95)),
-        ("test_mean", DRIFT),
         ("test_mean", absolute_returns),
         ("test_mean", ar(0.5, scale=step(2, 0.7, 1))),
         ("test_variance", with_mean(ar(0.5), step(6))),
@@ -81,21 +80,24 @@ def test_the_ratios_match_explicit_regressions(y, x):
     ],
 )
 def test_size_while_something_else_changes(test, process):
-    assert rejections(test, process) <= 0.25
-
-
-def test_clusters_of_volatility_are_no_change():
-    assert rejections("test_variance", ar(errors=garch), 2500, 30) <= 0.25
+    assert rejections(test, process) <= MOST_SIZE
 
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
-@pytest.mark.parametrize("size", [3, 8, 100])
+def test_the_mean_test_is_liberal_while_the_dynamics_drift():
+    """Its size is about 0.15 here: the persistent end looks like a shift."""
+    assert rejections("test_mean", DRIFT, paths=2 * SIZE_PATHS) <= 0.19
+
+
+def test_clusters_of_volatility_are_no_change():
+    assert rejections("test_variance", ar(errors=garch), 2500) <= MOST_SIZE
+
+
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
+@pytest.mark.parametrize("size", [4, 8, 100])
 def test_power_does_not_fall_as_a_step_grows(size):
-    least = 0.7 if size == 3 else 0.9  # the power is about 0.85 there
-    assert (
-        rejections("test_mean", with_mean(ar(0.5), step(size, 0.28)), 100, 15) >= least
-    )
-    assert rejections("test_variance", ar(scale=step(size, 0.5, 1)), 200, 15) >= 0.9
+    assert rejections("test_mean", with_mean(ar(0.5), step(size, 0.28)), 100, 60) >= 0.9
+    assert rejections("test_variance", ar(scale=step(size, 0.5, 1)), 200, 30) >= 0.9
 
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
@@ -159,9 +161,10 @@ def test_a_value_with_its_own_dummy_is_no_lag_and_keeps_its_row():
     pulse = 1.0 * (np.arange(240) == 120)
     fits = [
         TVARModel(y + 40 * pulse, exog=pulse, constant="x1").fit()
-        for y in simulate(240, [0.5], paths=20)
+        for y in simulate(240, [0.5], paths=SIZE_PATHS)
     ]
-    assert np.mean([results.test_stability().pvalue <= 0.1 for results in fits]) <= 0.25
+    pvalues = np.array([r.test_stability(bootstrap=FEW).pvalue for r in fits])
+    assert np.mean(pvalues <= 0.1) <= MOST_SIZE
     assert fits[0].test_stability().extremes == []
 
 
@@ -197,3 +200,9 @@ def test_with_known_breaks_they_run_within_segments(nile):
     assert test.conclusion.endswith(
         "no evidence that the mean has changed within segments."
     )
+
+
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
+def test_power_against_a_modest_step():
+    """Three sds of the shocks in 100 points are found about 0.85 of the time."""
+    assert rejections("test_mean", with_mean(ar(0.5), step(3, 0.28)), 100) >= 0.78
