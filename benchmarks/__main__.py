@@ -10,6 +10,7 @@ STUDIES = (
     "stability",
     "changes",
     "breaks",
+    "regimes",
     "forecasts",
     "competitions",
     "risk",

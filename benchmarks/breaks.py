@@ -41,14 +41,16 @@ def break_pvalues(y):
 
 
 def no_break(y):
-    fits = TVARModel(y).fit(), TVARModel(y, 2, Legendre(1)).fit()
-    return [not results.find_breaks().dates for results in fits]
+    """Whether no coefficient breaks; the variance does in some of these series."""
+    regimes = TVARModel(y).fit().find_breaks(bootstrap=FEW_DRAWS).table["what"]
+    squares = TVARModel(y, 2, Legendre(1)).fit().find_breaks()
+    return (regimes == "variance").all(), not squares.dates
 
 
 def verdict(y, row):
     results, date = TVARModel(y).fit(), 0.4 * len(y)
     found = results.changes(0.1, bootstrap=FEW_DRAWS).table.loc[row]
-    single = results.find_breaks(1, of=row).table.iloc[0]
+    single = results.find_breaks(1, of=row, bootstrap=FEW_DRAWS).table.iloc[0]
     return [
         *(found["shape"] == shape for shape in ("abrupt", "gradual", "unclear")),
         np.nan

@@ -17,6 +17,11 @@ def skewed(rng, shape):
     return rng.exponential(size=shape) - 1
 
 
+def sporadic(nobs, paths, rng):
+    """Demand on one day in sixteen."""
+    return (rng.random((paths, nobs)) < 0.06) * rng.uniform(1, 20, (paths, nobs))
+
+
 FORECASTS = {
     "AR(1) at 0.5": ar(0.5),
     "AR(1) at 0.95": ar(0.95),
@@ -30,6 +35,7 @@ FORECASTS = {
     "Model 3 (normal errors, the same sd)": partial(paper_model, 3),
     "AR(1) with GARCH errors": ar(0.5, errors=garch),
     "AR(1) with exponential errors": ar(0.5, errors=skewed),
+    "Sporadic demand": sporadic,
 }
 PATHS_OF_LAG_1 = {
     "0.5": (lambda t: 0.5 + 0 * t, 1.0),

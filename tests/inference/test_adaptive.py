@@ -4,16 +4,18 @@ from functools import partial
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from benchmarks import inference
 from benchmarks.processes import FAST_WAVE, NULLS, ar, wave
-from tests.helpers import Bumps, Powers, Uniform
+from tests.helpers import MOST_SIZE, SIZE_PATHS, Bumps, Powers, Uniform
 from tvarmodels import TVARModel, select_order
 from tvarmodels.basis import Cosine, Legendre, Piecewise, Wavelet
 from tvarmodels.bootstrap import Bootstrap
 from tvarmodels.inference.stable_period import adjust_nested
 from tvarmodels.simulation import paper_model, simulate
+from tvarmodels.variance.weights import residual_weights
 
 
 def rejections(paths, level=0.1, lags=None, basis=None, **options):
@@ -38,11 +40,12 @@ def test_size_with_options(options):
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_size_around_a_strong_trend():
-    assert rejections(simulate(1000, [0.5], intercept=wave(10), paths=80, rng=1)) <= 0.2
+    paths = simulate(1000, [0.5], intercept=wave(10), paths=SIZE_PATHS, rng=1)
+    assert rejections(paths) <= MOST_SIZE
 
 
 def test_size_on_long_series():
-    assert rejections(simulate(21_000, [0.5], paths=20, rng=1)) <= 0.3
+    assert rejections(simulate(21_000, [0.5], paths=SIZE_PATHS, rng=1)) <= MOST_SIZE
 
 
 @pytest.mark.parametrize(
@@ -56,7 +59,7 @@ def test_size_on_long_series():
     ],
 )
 def test_power(process, n, options):
-    assert rejections(process(n, paths=20, rng=2), **options) >= 0.8
+    assert rejections(process(n, paths=50, rng=2), **options) >= 0.8
 
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -67,21 +70,17 @@ def test_the_other_tests(study):
         np.mean(
             [
                 statistic(path) <= 0.1
-                for path in process(512, paths=30, rng=np.random.default_rng(3))
+                for path in process(512, paths=paths, rng=np.random.default_rng(3))
             ]
         )
-        for _, process in (null, alternative)
+        for (_, process), paths in ((null, SIZE_PATHS), (alternative, 30))
     )
-    assert size <= 0.25
+    assert size <= MOST_SIZE
     assert power >= (0.3 if "arch_stability" in name else 0.7)
 
 
-def test_the_statistic_matches_explicit_regressions(monkeypatch):
-    """With a constant variance function, it is the drop in SSR, standardised."""
-    monkeypatch.setattr(
-        "tvarmodels.inference.stability.score_family.fit_variance",
-        lambda *a, **k: np.zeros_like,
-    )
+def test_the_statistic_matches_explicit_regressions():
+    """It is the drop in the weighted SSR, standardised."""
     multipliers = np.random.default_rng(0).standard_normal((200, 199))
 
     class Fixed(Bootstrap):
@@ -94,9 +93,12 @@ def test_the_statistic_matches_explicit_regressions(monkeypatch):
         .fit()
         .test_stability(bootstrap=Fixed(200))
     )
-    lagged = y[:-1, None]
+    weights = residual_weights(
+        np.arange(2, 201) / 200, sm.OLS(y[1:], y[:-1]).fit().resid
+    )
+    lagged, response = (weights * y[:-1])[:, None], weights * y[1:]
     hat = lagged @ np.linalg.pinv(lagged)
-    e = y[1:] - hat @ y[1:]
+    e = response - hat @ response
     z = (np.eye(199) - hat) @ (lagged * Legendre(4)(np.arange(2, 201) / 200)[:, 1:])
     errors = np.vstack([e, multipliers * e / np.sqrt(1 - hat.diagonal())])
     roots = np.cbrt(np.sum(errors @ z @ np.linalg.pinv(z) * errors, axis=1))

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from benchmarks.processes import (
     step,
 )
-from tests.helpers import FIXTURES, Uniform, explicit_design
+from tests.helpers import FIXTURES, MOST_SIZE, SIZE_PATHS, Uniform, explicit_design
 from tvarmodels import TVARModel, TVARResults
 from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import (
@@ -82,14 +82,16 @@ def test_each_thing_has_its_own_breaks(fit):
     y = simulate(900, [step(0.7, 0.5, -0.1)], scale=step(1.5, 0.8, 1), rng=2)
     results = fit(y + 4 * (np.arange(900) >= 200))
     for of, date in (("mean", 200), ("dynamics", 450), ("variance", 720)):
-        ((lower, upper),) = results.find_breaks(of=of).table.iloc[:, 1:].to_numpy()
+        ((lower, upper),) = results.find_breaks(of=of).table.iloc[:, 1:3].to_numpy()
         assert date - 60 < lower <= date <= upper < date + 60
 
 
-def test_no_breaks_under_a_changing_variance(fit):
+def test_no_other_breaks_under_a_changing_variance(fit):
     paths = simulate(200, [0.5], scale=step(3, 0.7, 1), paths=30, rng=1)
     few = WildBootstrap(reps=99)
-    assert np.mean([not fit(y).find_breaks(bootstrap=few).dates for y in paths]) >= 0.8
+    tables = [fit(y).find_breaks(bootstrap=few).table for y in paths]
+    others = [any(t["what"] != "variance") if "what" in t else len(t) for t in tables]
+    assert np.mean(np.array(others) == 0) >= 0.8
 
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
@@ -138,14 +140,14 @@ def test_a_break_in_one_regressor(y, x):
 @pytest.mark.parametrize("stretch", [slice(195, None), slice(199, None), slice(6)])
 def test_a_break_near_an_end(stretch):
     at, pvalues = stretch.start or stretch.stop, []
-    for y in simulate(200, [0.5], scale=lambda t: 1 + t, paths=60, rng=1):
+    for y in simulate(200, [0.5], scale=lambda t: 1 + t, paths=SIZE_PATHS, rng=1):
         moved = y.copy()
         moved[stretch] += 12
         pvalues.append(
             [TVARModel(v, 1).fit().test_break(at).pvalue for v in (y, moved)]
         )
     size, power = np.mean(np.array(pvalues) <= 0.1, axis=0)
-    assert size <= 0.2
+    assert size <= MOST_SIZE
     assert power >= 0.95
 
 

@@ -103,18 +103,18 @@ def test_regressors_come_first(fit, y, x):
 
 
 def test_the_overview_shows_the_series_the_bands_and_the_break(fit, nile):
-    results = fit(nile.rename(r"$\broken_{$"))
-    mean, persistence, volatility = rendered(results.plot())
-    series, estimate, date, levels = mean.lines
+    mean, persistence, volatility = rendered(fit(nile.rename(r"$\broken_{$")).plot())
+    series, estimate, date = mean.lines
+    means = nile.groupby(nile.index >= 1899).transform("mean")
     assert_allclose(series.get_ydata(), nile)
-    assert_allclose(estimate.get_ydata(), results.local_mean())
+    assert_allclose(np.interp(nile.index, *estimate.get_data()), means)
     assert date.get_xdata()[0] == 1899
-    assert_allclose(
-        levels.get_ydata()[:2], [nile.iloc[:28].mean(), nile.iloc[28:].mean()]
-    )
     assert "in 1899" in mean.get_title("left")
-    assert_allclose(persistence.lines[0].get_ydata(), results.persistence())
-    assert_allclose(volatility.lines[0].get_ydata() ** 2, results.variance())
+    assert_allclose(
+        persistence.lines[0].get_ydata(), (nile - means).autocorr(), atol=0.05
+    )
+    assert_allclose(volatility.lines[0].get_ydata(), (nile - means).std(), rtol=0.03)
+    assert all(ax.collections for ax in (mean, persistence, volatility))
 
 
 def test_the_picture_of_breaks(real_rate):

@@ -15,8 +15,8 @@ from ..estimation.fit import CovarianceRule
 from ..forecasting.projection import Levels
 from ..preparation.adjustment import Adjustment
 from ..preparation.automatic import COMMON_PERIODS, choose
+from ..preparation.diagnosis import Diagnosis
 from ..preparation.seasonality import has_two_cycles
-from ..preparation.unit_root import STATIONARY, WANDERING, dickey_fuller
 from ..regression.factors import check_count
 from ..regression.problem import Problem
 from ..timeline.labels import is_dated, show, show_some
@@ -82,10 +82,8 @@ class Sample:
         self, method: str, rule: CovarianceRule, volatility: str
     ) -> Estimator:
         """Return the estimator with these options, and what the model asks of it."""
-        blends, wandering = self.spec.diff == "auto", None
-        if blends:
-            ratio = dickey_fuller(self.problem.data.y)
-            wandering = float(np.interp(ratio, [STATIONARY, WANDERING], [0, 1]))
+        blends = self.spec.diff == "auto"
+        wandering = Diagnosis(self.problem.data.y).wandering if blends else None
         damped = blends or self.spec.automatic is not None
         return Estimator(method, rule, volatility, wandering, damped)
 

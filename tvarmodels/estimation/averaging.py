@@ -28,15 +28,20 @@ class Penalty(NamedTuple):
     variances: Array
     lines: Array
     term_of: Array  # for each column
+    means: Array | None = None  # zero by default; only for priors with no line
 
     def reordered(self, order: Array) -> Penalty:
         """Return the same priors on columns in another order."""
+        means = None if self.means is None else self.means[:, order]
         return Penalty(
-            self.variances[:, order], self.lines[:, order], self.term_of[order]
+            self.variances[:, order], self.lines[:, order], self.term_of[order], means
         )
 
     def added_to(self, gram: Array) -> tuple[Array, Array]:
-        """Add each prior's precision; return its log determinant by column too."""
+        """Add each prior to the Gram matrix; return its log density at zero too.
+
+        That is doubled, and shared out among the columns.
+        """
         count, width = self.variances.shape
         grams = np.repeat(gram[None], count, axis=0)
         grams.reshape(count, -1)[:, : -1 : width + 2] += 1 / self.variances
@@ -46,6 +51,12 @@ class Penalty(NamedTuple):
             stretch = 1 + np.bincount(self.term_of, pull * self.lines[k])[self.term_of]
             grams[k, :-1, :-1] -= same * np.outer(pull, pull / stretch)
             shares[k] -= np.log(stretch) / np.bincount(self.term_of)[self.term_of]
+        if self.means is not None:
+            pulls = self.means / self.variances
+            grams[:, :-1, -1] += pulls
+            grams[:, -1, :-1] += pulls
+            grams[:, -1, -1] += np.sum(pulls * self.means, axis=1)
+            shares -= pulls * self.means
         return grams, shares
 
 

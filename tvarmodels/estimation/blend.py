@@ -38,11 +38,6 @@ class BlendedFit(Fit):
         return self.weight
 
     @property
-    def unblended(self) -> Fit:
-        """The fit to the levels by themselves."""
-        return self.levels
-
-    @property
     def df_model(self) -> float:
         """The two fits' numbers of parameters, blended."""
         return float(_mixed(self.levels.df_model, self.differences.df, self.weight))

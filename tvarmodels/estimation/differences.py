@@ -9,19 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics.companion import inverse_roots
 from ..regression.autocorrelation import RECENT, lagged
 from ..utils.typing import Array
-from .averaging import TEMPERING
+from .averaging import Average, Penalty
+from .priors import DECAYS, DIFFUSE
 
 _THETAS = np.array([-0.3, 0.0, 0.3, 0.55, 0.8])
 # About its centre, lag j has the prior sd _FIRST_LAG_SD / j**decay.
 _FIRST_LAG_SD = 0.15
-_DECAYS = np.array([0.5, 1.0, 1.5])
+# A row weighs less once its residual passes this many robust standard deviations.
 _HUBER = 1.5
-# The weight of a row none of whose lags is known; they are taken at the mean.
-_LEAST_WEIGHT = 0.3
-_LARGEST_ROOT = 0.98
 
 
 class DifferencesFit(NamedTuple):
@@ -42,7 +39,7 @@ def differences_order(n: int) -> int:
 def fit_differences(y: Array, order: int) -> DifferencesFit:
     """Fit the differences of ``y`` on a constant and their lags."""
     changes = np.diff(y[-RECENT:])
-    rows, lags = ~np.isnan(changes), np.arange(1, order + 1)
+    rows = ~np.isnan(changes)
     if rows.sum() < 5:
         raise ValueError(
             f"Too few observations: {rows.sum()} differences are known, and this model "
@@ -55,15 +52,14 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
         (changes[rows] - mean),
     )
     response /= scale
-    missed = np.isnan(past) @ (1 / lags) / max(np.sum(1 / lags), 1)
+    # A lag that is unknown is taken at the mean.
     x = np.column_stack([np.ones(len(past)), np.nan_to_num(past)])
-    weights = 1 - (1 - _LEAST_WEIGHT) * missed
-    sizes = np.abs(response - x @ _posterior(x, response, weights)[0])
+    sizes = np.abs(response - x @ _posterior(x, response, np.ones(len(x)))[0].mean)
     limit = _HUBER * 1.48 * max(np.median(sizes), 0.5 * sizes.mean(), 1e-9)
-    weights *= limit / np.maximum(sizes, limit)
-    beta, covariance, df = _posterior(x, response, weights)
-    root = np.abs(inverse_roots(beta[None, 1:])).max(initial=0)
-    beta[1:] *= (_LARGEST_ROOT / max(root, _LARGEST_ROOT)) ** lags
+    weights = limit / np.maximum(sizes, limit)
+    average, gram = _posterior(x, response, weights)
+    beta, covariance = average.mean, np.add(*average.spread)
+    df = float(np.sum(covariance * gram))
     residuals = scale * (response - x @ beta)
     units = np.eye(order + 1)
     units[0] = scale, *[-mean] * order
@@ -75,27 +71,21 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     )
 
 
-def _posterior(x: Array, y: Array, weights: Array) -> tuple[Array, Array, float]:
-    """Return the mean, the covariance and the effective number of parameters."""
+def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:
+    """Return the average over the priors, and the Gram matrix in units of the noise."""
     weights, lags = weights / weights.mean(), np.arange(x.shape[1])
-    gram, moments = x.T @ (x * weights[:, None]), x.T @ (weights * y)
-    pilot = np.linalg.solve(gram + np.diag(0.01 + (lags / 0.4) ** 2), moments)
-    noise = max(weights @ (y - x @ pilot) ** 2 / (len(y) - 1.5), 1e-10)
+    columns = np.column_stack([x, y])
+    gram = columns.T @ (columns * weights[:, None])
+    ridge = np.diag(0.01 + (lags / 0.4) ** 2)
+    pilot = np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1])
+    gram /= max(weights @ (y - x @ pilot) ** 2 / (len(y) - 1.5), 1e-10)
     # The lags are cut short, so they are tapered.
-    centres = -(_THETAS[:, None] ** lags) * (1 - lags / len(lags) / 2) * (lags > 0)
-    deviations = _FIRST_LAG_SD / np.maximum(lags, 1) ** _DECAYS[:, None]
-    deviations[:, 0] = 10
-    precisions = gram / noise + np.eye(len(lags)) / deviations[:, None] ** 2
-    inverses = np.linalg.inv(precisions)
-    scores = (moments - centres @ gram) / noise
-    moves = scores @ inverses  # a decay, a theta, a coefficient
-    volumes = np.linalg.slogdet(precisions)[1] + 2 * np.log(deviations).sum(axis=1)
-    gains = np.sum(centres * (moments / noise + scores) + moves * scores, axis=2)
-    evidence = TEMPERING * (gains - volumes[:, None]) / 2
-    chances = np.exp(evidence - evidence.max())
-    chances /= chances.sum()
-    means = (centres + moves).reshape(-1, len(lags))
-    mean = chances.ravel() @ means
-    covariance = np.tensordot(chances.sum(axis=1), inverses, 1)
-    covariance += (means - mean).T * chances.ravel() @ (means - mean)
-    return mean, covariance, float(np.sum(covariance * gram) / noise)
+    means = -(_THETAS[:, None] ** lags) * (1 - lags / len(lags) / 2) * (lags > 0)
+    variances = (_FIRST_LAG_SD / np.maximum(lags, 1) ** DECAYS[:, None]) ** 2
+    variances[:, 0] = DIFFUSE**2
+    variances, means = (
+        variances.repeat(len(means), axis=0),
+        np.tile(means, (len(DECAYS), 1)),
+    )
+    penalty = Penalty(variances, 0 * variances, lags, means)
+    return Average.of(gram, penalty, lags[-1:] + 1, np.zeros(1)), gram[:-1, :-1]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..basis import Basis
 from ..basis.families import breaks_of
 from ..basis.sieve import Sieve
 from ..bootstrap.scores import summed_covariance
@@ -85,11 +86,6 @@ class Fit:
         """The weight of the differences, if the fit is a blend."""
         return None
 
-    @property
-    def unblended(self) -> Fit:
-        """The fit to the levels by themselves, where a blend still has it."""
-        return self
-
     @cached_property
     def covariance(self) -> Array:
         """The covariance of ``beta``."""
@@ -123,18 +119,8 @@ class Fit:
     @cached_property
     def variance(self) -> VarianceFunction:
         """The variance function of ``residuals``."""
-        return self.fit_variance(self.design, self.residuals, self.sieve)
-
-    @staticmethod
-    def fit_variance(
-        design: Design, residuals: Array, sieve: Sieve, for_weights: bool = False
-    ) -> VarianceFunction:
-        """Smooth squared residuals; a basis of size 1 means that nothing changes."""
-        basis = sieve.basis
-        breaks = breaks_of(basis)
-        t = design.problem.times(design.rows)
-        return fit_variance(
-            t, residuals, breaks, constant=basis.size == 1, for_weights=for_weights
+        return variance_on(
+            self.sieve.basis, self.problem.times(self.design.rows), self.residuals
         )
 
     @cached_property
@@ -342,4 +328,17 @@ def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
         borrowed=True,
         stored_weight=fit.blend_weight,
         garch=fit.garch,
+    )
+
+
+def variance_on(
+    basis: Basis, t: Array, residuals: Array, follow_clusters: bool = False
+) -> VarianceFunction:
+    """Fit a variance function with the breaks of a basis; at size 1 it is constant."""
+    return fit_variance(
+        t,
+        residuals,
+        breaks_of(basis),
+        constant=basis.size == 1,
+        follow_clusters=follow_clusters,
     )

@@ -1,6 +1,6 @@
 """Which lags show signs of change, so that the shrinkage fit should let them move.
 
-If lag j moves and the fit does not follow, the residuals' autocorrelation at j drifts.
+If lag j moves and the fit does not follow, the residuals' autocorrelation at j varies.
 The products ``z_i z_{i-j}`` are projected on a few cosines, and the sum of the squared
 projections, over their variance, is compared with a chi-square.
 """

@@ -19,39 +19,37 @@ from .averaging import Penalty
 
 # The average coefficient of lag j has prior sd _FIRST_LAG_SD / j**decay.
 _FIRST_LAG_SD = 0.4
-_DECAYS = (0.5, 1.0, 1.5)
-# How far a coefficient drifts. For the intercept and regressors the unit is the
-# residual sd. For lags it is 1 - R^2: a persistent series has little room to move
-# before it turns explosive.
-_INTERCEPT_DRIFTS = (0.0, 0.05, 0.2)
-_LAG_DRIFTS = (0.0, 0.04, 0.12, 0.3)
-_EXOG_DRIFTS = (0.0, 0.08, 0.3, 1.0)
-_MIDDLING_DRIFTS = (0.05, 0.04, 0.3, 0.0, 0.0)
-# A random walk lags behind a steady change at the end of the sample. So one more prior
-# gives the lags a little drift plus a straight line, with this sd for the total change.
+DECAYS = np.array([0.5, 1.0, 1.5])
+# A coefficient's variation is the prior sd of its first cosine. For the intercept and
+# regressors the unit is the residual sd. For lags it is 1 - R^2: a persistent series
+# has little room to move before it turns explosive.
+_INTERCEPT_VARIATIONS = (0.0, 0.05, 0.2)
+_LAG_VARIATIONS = (0.0, 0.04, 0.12, 0.3)
+_EXOG_VARIATIONS = (0.0, 0.08, 0.3, 1.0)
+_USUAL_VARIATIONS = (0.05, 0.04, 0.3, 0.0, 0.0)
+# A random walk is slow to follow a steady change at the end of the sample. So one more
+# prior gives the lags a little variation plus a line, with this sd for its whole rise.
 _LINE = (0.02, 1.2)
 # For changes that dwarf the noise, such as a strong trend, which would otherwise pass
-# for a unit root: the intercept's drift, then the lags' drift and line.
+# for a unit root: the intercept's variation, then the lags' variation and line.
 _WIDE = (
     *((0.7, 0.0, 0.0), (3.0, 0.0, 0.0), (20.0, 0.0, 0.0)),
     *((5.0, 0.3, 0.0), (5.0, 0.02, 10.0), (0.0, 1.5, 0.0), (10.0, 1.5, 0.0)),
 )
-# An intercept that drifts more than this is a trend: smoother than a random walk.
+# An intercept that varies more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
-# Bands allow so many times the drift that the data suggest, and at least this much.
+# Bands allow so many times the variation that the data suggest, and at least this.
 _BAND_FACTORS = np.array([1.5, 2.5, 1.5, 1.5, 1.0])
-_LEAST_BAND_DRIFTS = (0.1, 0.12, 0.15, 0.0, 1.0)
-# Log prior odds: against a drift of 1 in the lags, for the line, for a wide intercept.
-_DRIFT_COST = 7.0
-_LINE_ODDS = 0.7
-_WIDE_ODDS = -2.0
-# A lag that shows signs of change may have a drift of its own: this many standard
+_LEAST_BAND_VARIATIONS = (0.1, 0.12, 0.15, 0.0, 1.0)
+# The log prior odds against a variation of 1 in the lags.
+_VARIATION_COST = 7.0
+# A lag that shows signs of change may vary by itself: by this many standard
 # errors, at these log odds.
-_OWN_DRIFT = 2.0
+_OWN_VARIATION = 2.0
 _OWN_ODDS = -2.0
-# Stands in for no drift, so that every prior has the same columns.
+# Stands in for no variation, so that every prior has the same columns.
 _PINNED = 1e-7
-_DIFFUSE = 10.0
+DIFFUSE = 10.0
 
 
 def _group(term: Term) -> int:
@@ -66,8 +64,8 @@ class Priors:
     # The variance of each lag's average. Lags count by rank, so that lag 12 of a
     # user's [1, 12] is as free as a second lag.
     lag_variances: Array
-    # The drift of the intercept, the lags and the regressors, the lags' line, and
-    # whether the lags in ``moving`` have a drift of their own.
+    # The variation of the intercept, the lags and the regressors, the lags' line, and
+    # whether the lags in ``moving`` have a variation of their own.
     settings: Array
     noise_sd: float
     moving: frozenset[int] = frozenset()  # the lags that show signs of change
@@ -75,22 +73,32 @@ class Priors:
 
     @classmethod
     def decays(cls, design: Design, noise_sd: float) -> Priors:
-        """Return a prior for each rate at which lags die out, with middling drift."""
+        """Return a prior for each rate at which lags die out, at usual variations."""
         ranks = np.arange(1.0, len(design.terms) + 1)
-        deviations = _FIRST_LAG_SD / ranks ** np.array(_DECAYS)[:, None]
-        return cls(deviations**2, np.array([_MIDDLING_DRIFTS] * len(_DECAYS)), noise_sd)
+        deviations = _FIRST_LAG_SD / ranks ** DECAYS[:, None]
+        return cls(deviations**2, np.array([_USUAL_VARIATIONS] * len(DECAYS)), noise_sd)
 
-    def drifts(self, design: Design, weights: Array) -> Priors:
-        """Blend the decays, and return each mix of drifts that the design can feel."""
+    def variations(self, design: Design, weights: Array) -> Priors:
+        """Return a prior for each mix of variations, among the terms that may vary.
+
+        All share one variance for each lag's average: the geometric mean of these
+        priors' variances, with ``weights``.
+        """
         moving = {_group(b.term) for b in design.blocks if b.stop - b.start > 1}
-        lags = [*((drift, 0.0) for drift in _LAG_DRIFTS), _LINE]
-        usual = [(const, *lag) for const, lag in product(_INTERCEPT_DRIFTS, lags)]
-        felt = [group in moving for group in (0, 1, 2, 1)]
+        lags = [*((variation, 0.0) for variation in _LAG_VARIATIONS), _LINE]
+        usual = [(const, *lag) for const, lag in product(_INTERCEPT_VARIATIONS, lags)]
+        may_vary = [group in moving for group in (0, 1, 2, 1)]
         any_moving = not self.moving.isdisjoint(design.column_lags.tolist())
         settings = dict.fromkeys(
-            (const * felt[0], lag * felt[1], exog * felt[2], line * felt[3], own)
+            (
+                const * may_vary[0],
+                lag * may_vary[1],
+                exog * may_vary[2],
+                line * may_vary[3],
+                own,
+            )
             for (const, lag, line), exog, own in product(
-                [*usual, *_WIDE], _EXOG_DRIFTS, range(1 + any_moving)
+                [*usual, *_WIDE], _EXOG_VARIATIONS, range(1 + any_moving)
             )
         )
         blend = np.exp(weights @ np.log(self.lag_variances))[None]
@@ -99,22 +107,16 @@ class Priors:
     def loosened(self, weights: Array) -> Priors:
         """Return one prior that binds less than the weighted average of these."""
         ranks = np.arange(1.0, self.lag_variances.shape[1] + 1)
-        drifts = np.maximum(
-            _BAND_FACTORS * (weights @ self.settings), _LEAST_BAND_DRIFTS
+        variations = np.maximum(
+            _BAND_FACTORS * (weights @ self.settings), _LEAST_BAND_VARIATIONS
         )
-        return replace(self, lag_variances=1 / ranks[None], settings=drifts[None])
+        return replace(self, lag_variances=1 / ranks[None], settings=variations[None])
 
     @property
     def log_odds(self) -> Array:
         """The prior weight of each row, up to a constant."""
-        const, lag, _, line, own = self.settings.T
-        wide = const > max(_INTERCEPT_DRIFTS)
-        return (
-            _LINE_ODDS * (line > 0)
-            + _WIDE_ODDS * wide
-            - _DRIFT_COST * lag
-            + _OWN_ODDS * own
-        )
+        _, lag, _, _, own = self.settings.T
+        return _OWN_ODDS * own - _VARIATION_COST * lag
 
     def penalty(self, design: Design, sieve: Sieve) -> Penalty:
         """Return the priors on the columns of a design."""
@@ -124,24 +126,24 @@ class Priors:
         rank = np.searchsorted(np.unique(lags[lags > 0]), lags) + 1
         is_lag = design.column_lags > 0
         offsets = design.problem.data.scaling.centres - design.scaling.centres
-        diffuse = _DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
+        diffuse = DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
         average = np.where(is_lag, self.lag_variances[:, rank - 1], diffuse**2)
         shape = np.concatenate([np.zeros(sieve.first + 1), sieve.walk_sds])[function_of]
         unit = np.where(is_lag, rank**-0.5 * min(self.noise_sd, 1) ** 2, self.noise_sd)
         size = np.maximum(self.settings[:, kinds[term_of]], _PINNED)
         is_trend = (kinds[term_of] == 0) & (size > _SMOOTH_TREND)
-        drift = size * unit * np.where(is_trend, shape**2, shape)
+        variation = size * unit * np.where(is_trend, shape**2, shape)
         if self.moving:
             shown = np.isin(design.column_lags, list(self.moving))
-            own = _OWN_DRIFT * min(self.noise_sd, 1) * shape / np.sqrt(len(design))
-            freed = self.settings[:, 4:] * np.hypot(own, drift)
+            own = _OWN_VARIATION * min(self.noise_sd, 1) * shape / np.sqrt(len(design))
+            freed = self.settings[:, 4:] * np.hypot(own, variation)
             kept = np.where(
-                np.isin(design.column_lags, list(self.distant)), _PINNED, drift
+                np.isin(design.column_lags, list(self.distant)), _PINNED, variation
             )
-            drift = np.where(shown, np.maximum(freed, kept), drift)
+            variation = np.where(shown, np.maximum(freed, kept), variation)
         moves = function_of > sieve.first
         lines = self.settings[:, 3:4] * (
             unit * sieve.line[function_of] * moves * is_lag
         )
         lines *= ~np.isin(design.column_lags, list(self.distant)) if self.distant else 1
-        return Penalty(np.where(moves, drift**2, average), lines, term_of)
+        return Penalty(np.where(moves, variation**2, average), lines, term_of)

@@ -24,18 +24,20 @@ from ..regression.terms import INTERCEPT, SERIES, Rows, Term, own_lags, position
 from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
+from ..variance.weights import row_weights
 from .averaging import Average
-from .fit import CovarianceRule, Fit
+from .fit import CovarianceRule, Fit, variance_on
 from .moving_lags import moving_lags
 from .priors import Priors
 
 _FEWEST_ROWS = 15
 _MOST_LAGS = 36
 _VARYING_LAGS = 3
-_VARIANCE_POOLING = 0.05
 _PILOT_ROWS = 250_000
-# A row also weighs less after large residuals: these are the shares of the last two.
-_RECENT_SHARES = (0.35, 0.05)
+# Of the standardised series' errors. A perfect fit would have infinite weights.
+_LEAST_VARIANCE = 1e-10
+# A row also weighs less after a large residual, as under ARCH with this coefficient.
+_ARCH = 0.35
 # Trailing lags are cut while that adds less than this over n to the relative MSE.
 _CUT_COST = 0.05
 
@@ -133,25 +135,26 @@ def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]
     explained = moments @ np.linalg.solve(
         block + np.diag(1e-12 * block.diagonal() + 1e-9), moments
     )
-    noise = max((gram[-1, -1] - explained) / max(len(design) - len(constant), 1), 1e-10)
+    noise = max(
+        (gram[-1, -1] - explained) / max(len(design) - len(constant), 1),
+        _LEAST_VARIANCE,
+    )
     variances = Priors.decays(design, noise**0.5).penalty(design, sieve).variances[0]
     beta = np.linalg.solve(gram[:-1, :-1] + np.diag(noise / variances), gram[:-1, -1])
     residuals = design.residuals(beta)
-    noise = max(float(residuals @ residuals) / len(design), 1e-10)
-    local = Fit.fit_variance(design, residuals, sieve, for_weights=True)(
-        problem.times(range(len(problem)))
-    )
+    noise = max(float(residuals @ residuals) / len(design), _LEAST_VARIANCE)
+    t = problem.times(range(len(problem)))
+    local = variance_on(sieve.basis, take(t, design.rows), residuals, True)(t)
     surprise = residuals**2 / take(local, design.rows) - 1
-    recent = np.convolve(surprise, [0, *_RECENT_SHARES])[: len(surprise)]
-    local[positions(design.rows)] *= 1 + recent
-    pooled = (1 - _VARIANCE_POOLING) * local + _VARIANCE_POOLING * noise
+    local[positions(design.rows)[1:]] *= 1 + _ARCH * surprise[:-1]
+    weights = row_weights(np.maximum(local, _LEAST_VARIANCE))
     z = np.zeros(len(problem))
-    z[positions(design.rows)] = residuals / np.sqrt(take(pooled, design.rows))
+    z[positions(design.rows)] = residuals * take(weights, design.rows)
     lags = own_lags(filter(problem.varies, design.terms))
     # The stability test may name these, and they would otherwise be held constant.
     nameable = range(_VARYING_LAGS + 1, longest_tested_order(problem) + 1)
     moving = moving_lags(z, lags if sieve.size > 1 else [], nameable)
-    return pooled**-0.5, noise**0.5, moving
+    return weights, noise**0.5, moving
 
 
 @single_threaded
@@ -207,7 +210,7 @@ def fit_shrinkage(
     design = design_for(lags) if moving else design
     gram = design.on(design.rows, take(weights, design.rows)).gram()
 
-    # First, how fast the lags die out; then, given that, how much everything drifts.
+    # First, how fast the lags die out; then, given that, how much everything varies.
     distant = frozenset(lag for lag in moving if open_order and lag > _VARYING_LAGS)
     decays = replace(
         Priors.decays(design, noise_sd), moving=frozenset(moving), distant=distant
@@ -222,9 +225,9 @@ def fit_shrinkage(
         kept = np.append(np.sort(order[: design.width]), longer.width)
         freed = _rows_gained(longer, design)
         gram = submatrix(gram, kept) + design.on(freed, take(weights, freed)).gram()
-    priors = decays.drifts(design, average.weights.sum(axis=1))
+    priors = decays.variations(design, average.weights.sum(axis=1))
     average, nested, order = average_over(design, priors)
-    beta, row_weights = average.mean[np.argsort(order)], take(weights, design.rows)
+    beta = average.mean[np.argsort(order)]
     return ShrinkageFit(
         design,
         sieve,
@@ -235,7 +238,7 @@ def fit_shrinkage(
         priors,
         nested,
         order,
-        row_weights,
+        take(weights, design.rows),
     )
 
 

@@ -20,13 +20,11 @@ from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
-# One outlier near the end makes the variance there both large and doubtful; without
-# a cap it would widen the intervals twice.
-_MOST_DOUBT, _DOUBT_SHARE = 0.35, 0.4
 # The short-run factor is gone after so many steps.
 _LONGEST_CLUSTER = 3000
-# The drift is that of this share of the sample, and raises a variance at most so much.
-_DRIFT_SPAN, _MOST_DRIFT, _LONGEST_DRIFT = 0.1, 1.4, 50
+# The lags' change over this last share of the sample may go on. That raises a
+# forecast's variance by at most this factor, which is measured over so many steps.
+_LAST_SHARE, _MOST_INFLATION, _LONGEST_RESPONSE = 0.1, 1.4, 50
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
@@ -59,17 +57,16 @@ def shock_inflation(fit: Fit, levels: Levels) -> float:
 def end_inflation(fit: Fit, levels: Levels) -> float:
     """Add to that the effect on intervals of the variance being itself estimated."""
     spare = len(fit.design) - fit.df_model
-    return shock_inflation(fit, levels) * variance_doubt(
-        fit.variance.end_uncertainty, spare
-    )
+    # Where volatility clusters, forecasts start from recent shocks instead.
+    uncertainty = (1 - fit.volatility.chance) * fit.variance.end_uncertainty
+    return shock_inflation(fit, levels) * variance_doubt(uncertainty, spare)
 
 
 def variance_doubt(uncertainty: float, spare: float) -> float:
     """Allow for the variance of a log variance, and for few degrees of freedom."""
-    # At 95%, Student's quantile over the normal's is about exp(1.2 / df).
-    return float(
-        np.exp(_DOUBT_SHARE * min(uncertainty, _MOST_DOUBT) + 2.4 / max(spare, 3))
-    )
+    # To second order, the square of a 95% quantile grows by 0.7 times the first, and by
+    # 2.4 over the second.
+    return float(np.exp(0.7 * uncertainty + 2.4 / max(spare, 3)))
 
 
 class Projection:
@@ -144,8 +141,8 @@ class Projection:
     def inflation(self) -> Array:
         """What multiplies the shocks' variance at each step, for what is unknown.
 
-        Shrinkage lags behind a drift at the end of the sample. So if lags that went on
-        drifting would pass shocks on for longer, that counts too.
+        Shrinkage is slow to follow a change at the end of the sample. So if lags that
+        went on changing would pass shocks on for longer, that counts too.
         """
         fit, steps = self.fit, len(self._t) - self._skip
         ratios, beyond = np.ones(steps), self._positions[self._skip] == len(fit.problem)
@@ -155,17 +152,17 @@ class Projection:
             and steps > 1
             and fit.method != "ols"
             and fit.lags
-            and max(breaks, default=0) < 1 - _DRIFT_SPAN
+            and max(breaks, default=0) < 1 - _LAST_SHARE
         ):
-            now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _DRIFT_SPAN])))
-            impulse = np.eye(1, min(steps, _LONGEST_DRIFT))[0]
-            held, drifting = (
+            now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _LAST_SHARE])))
+            impulse = np.eye(1, min(steps, _LONGEST_RESPONSE))[0]
+            held, continued = (
                 np.cumsum(recurse(phi, impulse) ** 2)
                 for phi in integrated(
                     np.array([now, 2 * now - before]), self._levels.diff
                 )
             )
-            own = np.clip(np.nan_to_num(drifting / held, nan=1), 1, _MOST_DRIFT)
+            own = np.clip(np.nan_to_num(continued / held, nan=1), 1, _MOST_INFLATION)
             ratios = np.append(own, np.full(steps - len(own), own[-1]))
         return end_inflation(fit, self._levels) * ratios
 

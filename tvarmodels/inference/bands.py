@@ -1,8 +1,10 @@
-"""Confidence bands for the coefficient functions and what they imply.
+"""Confidence bands for the coefficient functions, what they imply, and the variance.
 
-A band is ``estimate(t) +- c se(t)``. For a simultaneous (sup-t) band, c is a quantile
-of ``max_t |draw(t)| / se(t)`` over normal draws.
+A coefficient's band is ``estimate(t) +- c se(t)``. If it is simultaneous (sup-t), c is
+a quantile of ``max_t |draw(t)| / se(t)`` over normal draws.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,10 +12,11 @@ from scipy.special import ndtri
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
 from ..regression.terms import SERIES, Term
+from ..utils.checks import make_rng
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
-_DRAWS = 4000
+_DRAWS, _TIMES = 4000, 257
 
 
 def _standard_errors(functions: Array, covariance: Array) -> Array:
@@ -33,9 +36,26 @@ def _multiplier(
     return max(float(np.quantile(largest, 1 - alpha)), pointwise)
 
 
-def _moments(fit: Fit, rng: np.random.Generator | None) -> tuple[Array, Array]:
-    textbook = rng is None and fit.method == "ols"
-    return (fit.beta, fit.covariance) if textbook else fit.band_moments
+def _moments(fit: Fit, rng: np.random.Generator | None) -> list[tuple[Array, Array]]:
+    """Return the means and covariances whose bands together make the band.
+
+    A shrinkage band comes from a looser prior than the estimate, and has another
+    centre. So it is joined with the band about the estimate itself.
+    """
+    own = fit.beta, fit.covariance
+    if fit.method == "ols":
+        return [own if rng is None else fit.band_moments]
+    return [fit.band_moments, own]
+
+
+def _joined(bands: Sequence[Array]) -> Array:
+    """Return the widest limits of some bands, whose last two columns they are."""
+    joined = np.array(bands[0])
+    joined[..., -2], joined[..., -1] = (
+        np.min(bands, axis=0)[..., -2],
+        np.max(bands, axis=0)[..., -1],
+    )
+    return joined
 
 
 def _grid(fit: Fit) -> Array:
@@ -47,7 +67,18 @@ def coefficient_bands(
     fit: Fit, t: Array, alpha: float, rng: np.random.Generator | None
 ) -> Array:
     """Return shape (times, terms, 2). Bands are simultaneous if ``rng`` is given."""
-    mean, covariance = fit.in_units(*_moments(fit, rng))
+    moments = (fit.in_units(*pair) for pair in _moments(fit, rng))
+    return _joined([_coefficient_band(fit, *pair, t, alpha, rng) for pair in moments])
+
+
+def _coefficient_band(
+    fit: Fit,
+    mean: Array,
+    covariance: Array,
+    t: Array,
+    alpha: float,
+    rng: np.random.Generator | None,
+) -> Array:
     grid = fit.sieve(_grid(fit))
     edges = fit.design.edges
     pieces = []
@@ -58,13 +89,11 @@ def coefficient_bands(
     bands = np.empty((len(t), len(pieces), 2))
     for first in range(0, len(t), 8192):
         part = slice(first, first + 8192)
-        functions, estimates = fit.sieve(t[part]), fit.paths(t[part])
+        functions = fit.sieve(t[part])
         for k, (rows, own, multiple) in enumerate(pieces):
             centre = mean[own] @ functions[rows]
             half = multiple * _standard_errors(functions[rows], covariance[own, own])
-            # A shrinkage band has its own centre; it must still hold the estimate.
-            bands[part, k, 0] = np.minimum(centre - half, estimates[:, k])
-            bands[part, k, 1] = np.maximum(centre + half, estimates[:, k])
+            bands[part, k] = np.column_stack([centre - half, centre + half])
     return bands
 
 
@@ -78,7 +107,20 @@ def implied_bands(
     that the band of ``a - r (1 - persistence)`` allows (Fieller, 1954), and so has no
     limit where a unit root cannot be ruled out.
     """
-    mean, covariance = _moments(fit, rng)
+    return _joined(
+        [_implied_band(fit, *pair, what, t, alpha, rng) for pair in _moments(fit, rng)]
+    )
+
+
+def _implied_band(
+    fit: Fit,
+    mean: Array,
+    covariance: Array,
+    what: str | Term,
+    t: Array,
+    alpha: float,
+    rng: np.random.Generator | None,
+) -> Array:
     # All is done on the standardised series, where a large mean costs no accuracy.
     own, (centres, scales) = fit.beta, fit.design.scaling
     origins, units = fit.design.scaling.of(fit.design.terms)
@@ -127,3 +169,41 @@ def implied_bands(
     if isinstance(what, Term):
         return values * scales[0] / scales[what.source]
     return values if what == "persistence" else centres[0] + scales[0] * values
+
+
+@single_threaded
+def variance_bands(
+    fit: Fit, t: Array, alpha: float, rng: np.random.Generator | None
+) -> Array:
+    """Return shape (times, 2), in the original units; simultaneous if given ``rng``."""
+    function, logs = fit.variance, np.empty((len(t), 2))
+    if rng is not None:  # segments are independent
+        alpha = 1 - (1 - alpha) ** (1 / len(function.curves))
+    segments, edges = np.searchsorted(function.breaks, t), [0, *function.breaks, 1]
+    for k, curve in enumerate(function.curves):
+        grid, own = np.linspace(edges[k], edges[k + 1], _TIMES), t[segments == k]
+        paths = curve.draws(grid, _DRAWS, rng or make_rng(None))
+        lower, upper = (
+            np.interp(own, grid, side)
+            for side in _envelope(paths, alpha, rng is not None)
+        )
+        # Next to a sharp jump, the estimate is interpolated and the draws are not.
+        logs[segments == k] = np.column_stack(
+            [np.minimum(lower, curve(own)), np.maximum(upper, curve(own))]
+        )
+    return fit.scale**2 * np.exp(logs)
+
+
+def _envelope(paths: Array, alpha: float, simultaneous: bool) -> Array:
+    """Return the lower and upper limits of paths, which are a column each.
+
+    A simultaneous band is the pointwise one at the level at which it holds enough whole
+    paths (Besag, Green, Higdon and Mengersen, 1995).
+    """
+    order, ranks = np.argsort(paths, axis=1), np.arange(paths.shape[1])
+    outside = int(alpha / 2 * len(ranks))
+    if simultaneous:
+        depths = np.empty_like(order)
+        np.put_along_axis(depths, order, np.minimum(ranks, ranks[::-1]), axis=1)
+        outside = min(int(np.quantile(depths.min(axis=0), alpha)), outside)
+    return np.take_along_axis(paths, order[:, [outside, -1 - outside]], 1).T

@@ -91,9 +91,7 @@ def constant_variance(
     problem: Problem, bootstrap: Bootstrap | None, rng: Generator
 ) -> list[TestResult]:
     """Test that the variance of the shocks is constant."""
-    return _each(
-        segments(problem), lambda _, part: variance_test(part, bootstrap, rng)[0]
-    )
+    return _each(segments(problem), lambda _, part: variance_test(part, bootstrap, rng))
 
 
 def no_break(
@@ -245,8 +243,3 @@ def constant_arch(
         segments(problem),
         lambda _, part: adaptive_test(part, {}, CONSTANT, bootstrap, rng, squares=True),
     ), problem
-
-
-def combined_pvalue(pvalues: Sequence[float]) -> float:
-    """Return the chance that the least of these independent p-values is so small."""
-    return pvalues[0] if len(pvalues) == 1 else 1 - (1 - min(pvalues)) ** len(pvalues)

@@ -16,12 +16,26 @@ _DEVIATIONS = 7.0
 # The running median ignores runs of up to four values.
 _WINDOW = 9
 _BLOCK = 30
+# An outlier is also so many times the changes just before and after it.
+_ISOLATION = 3.0
 # The median size of the differences of normal noise, in its standard deviations.
 _MEDIAN_DIFFERENCE = 0.954
 # Values as common as this are part of the series' law, as in sporadic demand.
 _MOST_SHARE = 0.02
 # Leaving values out must not leave too few rows to test.
 _FEWEST_LEFT = 25
+
+
+def local_noise(values: Array) -> Array:
+    """Return a robust sd at each value: that of the most turbulent stretch nearby."""
+    differences = np.abs(np.diff(values))
+    count = len(differences) // _BLOCK or 1
+    blocks = differences[-count * _BLOCK :].reshape(count, -1)
+    nearby = maximum_filter1d(np.median(blocks, axis=1), 3)
+    block_of = (
+        np.maximum(np.arange(len(values)) - len(values) + blocks.size, 0) // _BLOCK
+    )
+    return np.maximum(nearby, np.median(differences))[block_of] / _MEDIAN_DIFFERENCE
 
 
 def is_outlier(values: Array, ends: str | None = "mirror") -> Array:
@@ -44,14 +58,16 @@ def is_outlier(values: Array, ends: str | None = "mirror") -> Array:
     distance *= _MEDIAN_DIFFERENCE / _DEVIATIONS
     if distance.max() <= typical:
         return marks
-    count = len(differences) // _BLOCK or 1
-    blocks = differences[-count * _BLOCK :].reshape(count, -1)
-    nearby = np.maximum(maximum_filter1d(np.median(blocks, axis=1), 3), typical)
-    block_of = np.maximum(np.arange(len(x)) - len(x) + blocks.size, 0) // _BLOCK
-    found = distance > nearby[block_of]
-    for end, inner in ((0, 1), (-1, -2)):  # the last of a steep run is not isolated
-        jump = differences[end] * _MEDIAN_DIFFERENCE / _DEVIATIONS
-        found[end] &= not ends or found[inner] or jump > nearby[block_of[end]]
+    nearby = _MEDIAN_DIFFERENCE * local_noise(x)
+    found = distance > nearby
+    runs = np.split(at := np.flatnonzero(found), np.flatnonzero(np.diff(at) > 1) + 1)
+    for run in runs if len(at) else ():  # the peak of a swing is not isolated
+        around = np.r_[
+            max(run[0] - 4, 0) : max(run[0] - 1, 0), run[-1] + 1 : run[-1] + 4
+        ]
+        around = differences[around[around < len(differences)]]
+        peak = distance[run].max() * _DEVIATIONS / _MEDIAN_DIFFERENCE
+        found[run] = not ends or peak > _ISOLATION * around.max(initial=0)
     if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
         marks[known] = found
     return marks
@@ -65,9 +81,8 @@ def outlier_positions(problem: Problem) -> Array:
     x, y = (problem.data.exog - centres[1:]) / scales[1:], problem.data.y - centres[0]
     marks = np.zeros(len(y), dtype=bool)
     for term in problem.equation.regressors:
-        marks |= is_outlier(
-            problem.column(term), "nearest"
-        )  # a last steep rise is no outlier
+        # A last steep rise is no outlier.
+        marks |= is_outlier(problem.column(term), "nearest")
     rows = problem.rows(())
     beta = np.linalg.lstsq(x[rows].T @ x[rows], y[rows] @ x[rows], rcond=None)[0]
     return np.flatnonzero(marks | is_outlier(y - x @ beta))

@@ -1,6 +1,6 @@
 """What a test returns to the outer layer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,3 +49,8 @@ class TestResult:
 def bootstrap_pvalue(statistic: float, draws: Array) -> float:
     """Return the share of draws, the data among them, that are at least as large."""
     return float((1 + np.count_nonzero(draws >= statistic)) / (1 + len(draws)))
+
+
+def combined_pvalue(pvalues: Sequence[float]) -> float:
+    """Return the chance that the least of these independent p-values is so small."""
+    return pvalues[0] if len(pvalues) == 1 else 1 - (1 - min(pvalues)) ** len(pvalues)

@@ -16,24 +16,19 @@ from ..regression.autocorrelation import RECENT
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .adjustment import Adjustment, fit_effects
-from .seasonality import has_two_cycles, seasonal_evidence
+from .diagnosis import Diagnosis, Seasonality
+from .seasonality import has_two_cycles
 from .transform import Transform
-from .trend import fit_line
-from .unit_root import STATIONARY, WANDERING, dickey_fuller
 
 _FEWEST_POINTS = 6
 # The cycles that are looked for in a series with no dates.
 COMMON_PERIODS = (4, 7, 12, 24, 52)
-# The p-values below which seasons count: in a series that wanders, in one that does
-# not, and where the period was a guess.
-_SEASONS_LEVEL, _STRICT_LEVEL, _GUESS_LEVEL = 0.2, 0.01, 1e-6
 # What the log likelihood of each transform must make up. Exponential growth is seldom
 # kept up, so the logarithm needs overwhelming evidence.
 _HANDICAPS: dict[str | float | None, float] = {None: 2.0, "sqrt": 0.0, "log": 30.0}
-# And so much more for each observation, but in long series without seasons, as prices.
+# The logarithm also pays this for each observation, unless the series is long and has
+# no seasons. Such a series is likely to be a price, which does move by shares.
 _LOG_CHARGE = 0.3
-# A series keeps near its line from this Dickey-Fuller ratio, or this autocorrelation.
-_ABOUT_A_LINE, _NOISE = -4.0, 0.3
 _SHORT, _LONG = 20, 250
 
 
@@ -56,23 +51,14 @@ def choose(y: Array, exog: Array, places: Array, periods: Sequence[int]) -> Choi
             f"Too few observations: there are {n}, and an automatic model needs at "
             f"least {_FEWEST_POINTS}. Use a longer series."
         )
-    pvalue, period = min(
-        (
-            (_seasons_pvalue(y, exog, places % m), m)
-            for m in periods
-            if has_two_cycles(y, m)
-        ),
-        default=(1.0, None),
-    )
-    if pvalue > (_SEASONS_LEVEL if len(periods) == 1 else _GUESS_LEVEL):
-        period = None
+    seasonality, period = _likeliest_period(y, exog, places, periods)
 
     def adjusted(transform: Transform) -> tuple[Array, Adjustment]:
         adjustment = Adjustment.of(transform(y), exog, places, period)
         return transform(y) - adjustment.values(0, exog, places), adjustment
 
     def without_blend(choice: Choice) -> Choice:
-        if pvalue > _STRICT_LEVEL:
+        if not seasonality.is_clear:
             return choice._replace(period=None, adjustment=Adjustment())
         return choice._replace(adjustment=replace(choice.adjustment, effects=None))
 
@@ -83,35 +69,41 @@ def choose(y: Array, exog: Array, places: Array, periods: Sequence[int]) -> Choi
     ample &= np.nanstd(np.diff(series)) > 1e-5 * np.nanstd(
         np.diff(y)
     ) + 1e-9 * np.nanstd(y)
-    if ample and dickey_fuller(series) <= STATIONARY and not _follows_line(series):
+    if ample and Diagnosis(series).returns_to_mean:
         return without_blend(Choice(Transform(), 0, False, period, adjustment))
     for transform in map(Transform, _HANDICAPS):
         if transform not in options and not transform.outside(y).any():
             options[transform] = adjusted(transform)
-    charge = _LOG_CHARGE * (n < _LONG or pvalue <= _STRICT_LEVEL)
+    charge = _LOG_CHARGE * (n < _LONG or seasonality.is_clear)
     transform = max(options, key=lambda k: _likelihood(k, y, options[k][0], charge))
     series, adjustment = options[transform]
     choice = Choice(transform, "auto", False, period, adjustment)
-    if ample and _follows_line(series):
+    diagnosis = Diagnosis(series)
+    if ample and diagnosis.follows_line:
         return without_blend(choice._replace(diff=0, linear=True))
-    if ample and n >= _LONG and not exog.size and dickey_fuller(series) >= WANDERING:
+    if ample and n >= _LONG and not exog.size and diagnosis.wandering == 1:
         return without_blend(choice._replace(diff=1))
     return choice
 
 
-def _follows_line(y: Array) -> bool:
-    """Tell whether a series has a clear slope, and keeps near its line."""
-    line = fit_line(y)
-    if not line.is_clear:
-        return False
-    near = line.correlation <= _NOISE or dickey_fuller(y, line=True) <= _ABOUT_A_LINE
-    return near and line.beats_step
-
-
-def _seasons_pvalue(y: Array, exog: Array, seasons: Array) -> float:
-    if exog.size:
-        y = y - exog @ fit_effects(y, exog, seasons).values
-    return seasonal_evidence(y, seasons)[0]
+def _likeliest_period(
+    y: Array, exog: Array, places: Array, periods: Sequence[int]
+) -> tuple[Seasonality, int | None]:
+    """Return the strongest evidence for seasons, and their period if it counts."""
+    found = []
+    for period in periods:
+        if has_two_cycles(y, period):
+            net = (
+                y - exog @ fit_effects(y, exog, places % period).values
+                if exog.size
+                else y
+            )
+            found.append((Diagnosis(net).seasonality(places, period), period))
+    best, period = min(
+        found, key=lambda pair: pair[0].pvalue, default=(Seasonality(), 0)
+    )
+    counts = best.is_possible if len(periods) == 1 else best.is_unmistakable
+    return best, period if counts else None
 
 
 def _likelihood(transform: Transform, y: Array, series: Array, charge: float) -> float:

@@ -1,4 +1,4 @@
-"""Whether a series has a steady trend, as against a step, a swing or a random walk."""
+"""A line through a series, and how it compares with a jump or a random walk."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,6 @@ import numpy as np
 from ..utils.typing import Array
 
 _LEAST_T_RATIO = 4.0
-# Each half must show the slope too: at this t ratio, and this share of its size.
-_HALF_T_RATIO, _HALF_SHARE = 1.5, 0.4
-_LEAST_SHARE = 1 / 3
 _MOST_POINTS = 2000
 
 
@@ -20,7 +17,7 @@ class Line(NamedTuple):
     error: float  # of the slope, if what is left is an AR(1)
     correlation: float  # that AR(1)'s coefficient
     share: float  # of the series' variance
-    beats_step: bool  # whether it explains more than the best single step
+    beats_jump: bool  # whether it explains more than the best single jump
 
     @property
     def is_clear(self) -> bool:
@@ -40,31 +37,10 @@ def fit_line(y: Array) -> Line:
     total = max(errors @ errors, 1e-250)
     rho = np.clip(errors[1:] @ errors[:-1] / total + 4 / len(y), 0, 0.999)
     variance = total / (len(y) - 2) / (time @ time) * (1 + rho) / (1 - rho)
-    # The mean step of a random walk is the most doubtful case.
+    # The mean change of a random walk is the most doubtful case.
     walk = np.var(np.diff(y)) * len(y) / np.ptp(time) ** 2
     error = np.sqrt(max(min(variance, walk), 1e-250))
     share = 1 - total / max(y @ y, total)
     before = np.arange(1.0, len(y))
-    step = np.max(np.cumsum(y)[:-1] ** 2 / (before * before[::-1])) * len(y)
-    return Line(slope, error, rho, share, bool(y @ y - total > step))
-
-
-def steady_trend(y: Array) -> bool:
-    """Tell whether a line matters, and each half of the series shows it too."""
-    known = np.flatnonzero(~np.isnan(y))
-    if len(known) < 12 or (len(known) <= _MOST_POINTS and _is_flat(known, y[known])):
-        return False
-    if not (line := fit_line(y)).is_clear:
-        return False
-    halves = map(fit_line, np.split(y, [known[len(known) // 2]]))
-    return line.share >= _LEAST_SHARE and all(
-        half.slope * np.sign(line.slope)
-        >= max(_HALF_T_RATIO * half.error, _HALF_SHARE * abs(line.slope))
-        for half in halves
-    )
-
-
-def _is_flat(t: Array, y: Array) -> bool:
-    """Tell quickly that a line explains too little, as it does in most series."""
-    t, y = t - t.sum() / len(t), y - y.sum() / len(y)
-    return bool((t @ y) ** 2 < _LEAST_SHARE * (t @ t) * (y @ y))
+    jump = np.max(np.cumsum(y)[:-1] ** 2 / (before * before[::-1])) * len(y)
+    return Line(slope, error, rho, share, bool(y @ y - total > jump))

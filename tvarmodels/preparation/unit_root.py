@@ -10,8 +10,6 @@ import numpy as np
 from ..regression.autocorrelation import RECENT, lagged
 from ..utils.typing import Array
 
-# A series returns to its mean below the first ratio, and wanders above the second.
-STATIONARY, WANDERING = -3.2, -2.2
 _MOST_LAGS = 12
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..inference.breaks.findings import Break
 from ..inference.breaks.search import Breaks
+from ..regression.problem import Problem
 from ..timeline.labels import show
 from .text import Summarised, date_range, left_out, number, p_equals
 
@@ -18,6 +20,28 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 _MOST_COLUMNS = 5
+
+
+def break_table(
+    breaks: Sequence[Break], index: pd.Index, problem: Problem | None = None
+) -> pd.DataFrame:
+    """Return a row per break; with the ``problem``, also what changed at each."""
+    columns = {
+        name: index[[found[k] for found in breaks]]
+        for k, name in enumerate(("date", "date_lower", "date_upper"))
+    }
+    table = pd.DataFrame(columns, pd.RangeIndex(1, len(breaks) + 1, name="break"))
+    if problem is not None:
+        names = {kind: kind for kind in ("level", "slope", "dynamics", "variance")}
+        named = names | {
+            term: problem.label(term) for term in problem.equation.regressors
+        }
+        what = [
+            ", ".join(name for key, name in named.items() if key in found.what)
+            for found in breaks
+        ]
+        table["what"] = pd.Series(what, table.index, object)
+    return table
 
 
 class BreakResults(Summarised):
@@ -33,7 +57,8 @@ class BreakResults(Summarised):
         Their number.
     table : DataFrame
         A row per break: its ``date``, and ``date_lower`` to ``date_upper``, a 95%
-        interval given the other breaks.
+        interval given the other breaks. Breaks between regimes also have ``what``: any
+        of ``level``, ``slope``, ``dynamics``, ``variance`` and the names of regressors.
     regimes : DataFrame
         A row per regime: ``start``, ``end``, ``nobs``, and what breaks: the ``mean``,
         the coefficients of lags and regressors, or the ``sd`` of the shocks.
@@ -43,8 +68,8 @@ class BreakResults(Summarised):
     criteria : DataFrame
         For each number of breaks tried, ``ssr``, and ``bic`` less that of none.
     pvalue : float or None
-        That of the test which decided whether there is any break; None if their
-        number was given.
+        That of the test of any such change; None if the number of breaks was given, or
+        the series is too short to test.
     extremes : list
         The dates of isolated extreme values, which the search left out.
     """
@@ -54,21 +79,14 @@ class BreakResults(Summarised):
         breaks: Breaks,
         subject: str,
         series: pd.Series,
-        places: pd.Index,
+        table: pd.DataFrame,
         model: Callable[[], Any],
     ) -> None:
         self._breaks, self._subject, self._model = breaks, subject, model
-        self._series, index = series.set_axis(places), series.index
+        self._series, index = series, series.index
         self.dates: list[Any] = index[breaks.starts].tolist()
         self.n_breaks, self.pvalue = len(self.dates), breaks.pvalue
-        self.table = pd.DataFrame(
-            {
-                "date": index[breaks.starts],
-                "date_lower": index[[low for low, _ in breaks.intervals]],
-                "date_upper": index[[high for _, high in breaks.intervals]],
-            },
-            pd.RangeIndex(1, self.n_breaks + 1, name="break"),
-        )
+        self.table = table
         extents = [
             (index[a], index[b - 1], b - a)
             for a, b in pairwise([0, *breaks.starts, len(index)])
@@ -112,8 +130,8 @@ class BreakResults(Summarised):
         ]
         header = ["Regime from", "To", "Obs.", *shown.columns[3:]]
         dates = [
-            f"{show(date)} ({date_range(low, high)})"
-            for date, low, high in self.table.itertuples(index=False)
+            f"{show(date)} ({'; '.join([date_range(low, high), *what])})"
+            for date, low, high, *what in self.table.itertuples(index=False)
         ]
         if not dates:
             notes = [f"No break is found in {self._subject}."]
@@ -134,6 +152,8 @@ class BreakResults(Summarised):
         if self._breaks.gradual:
             notes.append(
                 "A gradual change fits better, so these dates may mark no event."
+                if dates and "what" not in self.table
+                else "A gradual change fits better than a break: see changes()."
             )
         title = f"Breaks in {self._subject}"
         return Report([table(rows, header, title)], notes + left_out(self.extremes))

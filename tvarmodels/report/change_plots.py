@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.special import ndtri
 
+from ..data.described import Described
+from ..inference.breaks.findings import KINDS, Course, Description
 from ..utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
 from ..utils.typing import Array
 from .date_axis import finish_time_axis, time_values
+from .sentences import in_words, is_explained, net_of
+from .text import listing, p_equals
 
 _MOST_POINTS = 20_000
 
@@ -22,16 +27,6 @@ class Mark(NamedTuple):
     lower: int
     upper: int
     text: str
-
-
-class Panel(NamedTuple):
-    """A function with its band, and the split that was found in it."""
-
-    name: str
-    bands: pd.DataFrame
-    verdict: str
-    mark: Mark | None = None
-    levels: tuple[float, float] | None = None
 
 
 def _series(ax: Axes, x: Array, values: Array) -> None:
@@ -65,29 +60,46 @@ def _levels(
 
 
 def overview(
-    series: pd.Series, parts: Sequence[Panel], band: str, fig: Figure | None
+    description: Description, series: Described, alpha: float, fig: Figure | None
 ) -> Figure:
-    """The series with its mean, then the other functions, each with its change."""
-    fig, axes = panels(len(parts), fig, height=2.3)
-    x = time_values(series.index)
-    _series(axes[0], x, series.to_numpy())
-    for ax, part in zip(axes, parts, strict=True):
-        grid = time_values(part.bands.index)
-        estimate, lower, upper = part.bands.to_numpy().T
-        if ax is axes[0]:  # near a unit root the mean and its band have no limit
-            low, high = series.min(), series.max()
-            ax.set_ylim(low - 0.08 * (high - low), high + 0.08 * (high - low))
-            lower, upper = np.clip([lower, upper], 2 * low - high, 2 * high - low)
-        ax.plot(grid, estimate, color=BLUE, label="Estimate")
-        ax.fill_between(grid, lower, upper, color=BLUE, alpha=0.15, lw=0, label=band)
-        if part.mark and part.levels:
-            _mark(ax, x, part.mark)
-            _levels(ax, x, [part.mark.position], part.levels, "Before and after")
-        ax.set_title(plain(part.verdict), loc="left", fontsize="medium")
-        ax.set_ylabel(plain(part.name))
+    """The series with its mean, then its persistence and the size of its shocks."""
+    fig, axes = panels(len(KINDS), fig, height=2.3)
+    x, y = time_values(series.index), series.problem.data.y
+    _series(axes[0], x, y)
+    outliers = description.outliers
+    if len(outliers):
+        axes[0].plot(
+            x[outliers],
+            y[outliers],
+            "o",
+            ms=5,
+            mfc="none",
+            color=ORANGE,
+            label="Outlier",
+        )
+    names = (
+        plain(series.name) + "\nwithout seasons" * bool(series.period),
+        "Persistence",
+        "S.d. of shocks",
+    )
+    for ax, course, name in zip(axes, description.courses, names, strict=False):
+        note = _course(ax, x, course, alpha)
+        title = str(course.subject) + net_of(series.problem).rstrip(",") * (
+            ax is axes[0]
+        )
+        verdict = _verdict(course, series.index, alpha)
+        ax.set_title(
+            plain(f"{title.capitalize()}: {verdict}"), loc="left", fontsize="medium"
+        )
+        if note:
+            ax.set_xlabel(note, loc="right", fontsize="x-small", color=GREY, labelpad=1)
+        ax.set_ylabel(name)
         ax.set_xlim(x[0], x[-1])
         finish_time_axis(ax, x)
-    axes[-1].set_ylim(bottom=0)
+    for start, stop in _turbulent(description.courses[KINDS.index("variance")]):
+        axes[0].axvspan(
+            x[start], x[stop], color=GREY, alpha=0.13, lw=0, label="Turbulent"
+        )
     entries: dict[str, Any] = {}
     for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
@@ -96,12 +108,88 @@ def overview(
         entries.values(),
         list(entries),
         loc="upper center",
-        bbox_to_anchor=(0.5, -0.15),
-        ncols=4,
+        bbox_to_anchor=(0.5, -0.22),
+        ncols=len(entries),
         frameon=False,
         fontsize="small",
+        columnspacing=1,
     )
     return fig
+
+
+def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
+    """Draw an estimate, its band and its breaks; return why any band is left out."""
+    if not course.legs:
+        return None
+    at, estimate, errors = map(np.concatenate, zip(*course.legs, strict=True))
+    ax.plot(x[at], estimate, color=BLUE, label="Estimate")
+    # The data and the estimate set the scale. A band never does.
+    if course.subject == "dynamics":
+        ax.set_ylim(min(estimate.min(), 0) - 0.2, max(estimate.max(), 1) + 0.2)
+    elif course.subject == "variance":
+        ax.set_ylim(0, 1.5 * estimate.max() or 1)
+    low, high = ax.set_ylim(ax.get_ylim())
+    half = ndtri(1 - alpha / 2) * errors
+    useful = half < (high - low) / 3
+    if useful.any():
+        ax.fill_between(
+            x[at],
+            estimate - half,
+            estimate + half,
+            where=useful,
+            color=BLUE,
+            alpha=0.18,
+            lw=0,
+            label=f"{100 * (1 - alpha):g}% band",
+        )
+    dates = {change.date.position: change.date for change in course.changes}
+    for date in dates.values():
+        _mark(ax, x, Mark(*date[:3], ""), "Break, 95% interval")
+    if useful.all():
+        return None
+    if course.wanders:
+        return "No band where the level wanders: it has no mean to return to"
+    return (
+        "No band where the data leave it too wide"
+        if np.isfinite(errors).all()
+        else "No band: only the test finds this change. See bands()"
+    )
+
+
+def _verdict(course: Course, index: pd.Index, alpha: float) -> str:
+    dates = sorted({change.date.position for change in course.changes})
+    if len(dates) > 2:
+        verdict = f"{len(dates):,} breaks"
+    elif dates:
+        when = listing([in_words(index, k) for k in dates])
+        verdict = f"break{'s' * (len(dates) > 1)} {when}"
+    elif course.wanders and course.shape == "none":
+        verdict = "wanders"
+    else:
+        verdict = {
+            "none": "no change found",
+            "gradual": "gradual change",
+            "unclear": "a change with no clear date",
+        }[course.shape]
+    if np.isnan(course.pvalue):
+        return f"{verdict} (not tested)"
+    cause = {"mean": "wandering", "variance": "clustering"}.get(
+        str(course.subject), "chance"
+    )
+    doubt = f"could be {cause}, " * is_explained(course, alpha)
+    return f"{verdict} ({doubt}{p_equals(course.pvalue)})"
+
+
+def _turbulent(variance: Course) -> list[tuple[int, int]]:
+    """Return the stretches whose shocks are over twice their median size."""
+    if not variance.changes:
+        return []
+    sizes = np.array([leg.estimate[0] for leg in variance.legs])
+    lengths = [np.ptp(leg.at) + 1 for leg in variance.legs]
+    usual = np.median(np.repeat(sizes, lengths))
+    return [
+        (leg.at[0], leg.at[-1]) for leg in variance.legs if leg.estimate[0] > 2 * usual
+    ]
 
 
 def regimes(

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..data.advice import advice
-from ..data.sample import Sample
-from ..exceptions import UnitRootWarning
-from ..inference.breaks.verdicts import Change, Split
+from ..data.described import Described
+from ..inference.breaks.findings import KINDS, Course, Description, Subject
 from ..regression.problem import Problem
 from ..regression.terms import Term
-from ..timeline.labels import is_dated, show
+from ..timeline.labels import show
+from .break_results import break_table
+from .sentences import Narrator
 from .text import (
     Summarised,
-    date_range,
-    left_out,
-    listing,
     probability,
     rounded,
 )
@@ -29,8 +25,6 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
     from statsmodels.iolib.table import SimpleTable
 
-_KINDS = ("mean", "dynamics", "variance")
-_LEAST_MOVE = 0.02
 # Dates are held as objects, so that a year stays a whole number beside a missing one.
 _COLUMNS = {
     "pvalue": float,
@@ -55,33 +49,6 @@ def garch_caution(pvalue: float, nobs: int, alpha: float = 0.1) -> str | None:
     return GARCH_CAUTION if pvalue <= alpha and nobs < _ENOUGH_FOR_GARCH else None
 
 
-def net_of(problem: Problem) -> str:
-    """Return the words that follow "the mean" in a model with more than lags."""
-    regressors = bool(problem.equation.regressors)
-    others = listing(
-        ["the trend"] * bool(problem.equation.trend) + ["the regressors"] * regressors
-    )
-    return f", net of {others}," if others else ""
-
-
-def wandering_caution(sample: Sample) -> str | None:
-    """Return the caution that goes with changes in a level that wanders."""
-    caution = advice(sample)
-    near_unit_root = caution and caution.category is UnitRootWarning
-    return WANDERING_CAUTION if sample.spec.diff == "auto" or near_unit_root else None
-
-
-def in_words(index: pd.Index, position: int) -> str:
-    """Write "in 1899", "on 2020-03-16" or "at 28"."""
-    label, years = (
-        show(index[position]),
-        index.dtype.kind == "i" and 1000 <= index.min() <= index.max() <= 2200,
-    )
-    if is_dated(index) and label.count("-") == 2:
-        return f"on {label}"
-    return f"{'in' if years or is_dated(index) else 'at'} {label}"
-
-
 class Changes(Summarised):
     """Whether the mean, the dynamics, the variance and each regressor's effect changed.
 
@@ -93,11 +60,13 @@ class Changes(Summarised):
     table : DataFrame
         The rows ``mean``, ``dynamics``, ``variance``, and one for each regressor that
         may vary. ``pvalue`` is that of the row's test, and ``shape`` is ``"none"``,
-        ``"abrupt"``, ``"gradual"`` or ``"unclear"``. ``date`` is the first observation
-        after the best single split, and ``date_lower`` to ``date_upper`` its 95%
-        interval. ``before`` and ``after`` are the mean, the persistence, the standard
-        deviation of the shocks or the coefficient on each side. A row whose test does
-        not reject has no dates or sizes.
+        ``"abrupt"``, ``"gradual"`` or ``"unclear"``. ``date`` is the row's clearest
+        break, or without one its best single split, and ``date_lower`` to
+        ``date_upper`` its 95% interval. ``before`` and ``after`` are the mean, the
+        persistence, the standard deviation of the shocks or the coefficient on each
+        side. A row of shape ``"none"`` has no dates or sizes.
+    breaks : DataFrame
+        Every break, as in the table of :meth:`TVARResults.find_breaks`.
     sentences : list of str
         The same in words.
     extremes : list
@@ -107,56 +76,28 @@ class Changes(Summarised):
     """
 
     def __init__(
-        self,
-        changes: Sequence[Change],
-        problem: Problem,
-        sample: Sample,
-        alpha: float,
-        draw: Callable[[Sequence[Change], Any], Figure],
+        self, description: Description, series: Described, own_name: str, alpha: float
     ) -> None:
-        index, name = sample.axis.index, sample.modelled_name
-        # Figures in other units than the user's say so wherever they are quoted.
-        series = f" of {name}" * (name != sample.dataset.name)
-        self._sample = sample
-        self._changes, self._draw, self.alpha = changes, draw, alpha
-        label = problem.label
-        names = [_name(change, label) for change in changes]
+        self._description, self._series, self.alpha = description, series, alpha
+        index, courses = series.index, description.courses
+        names = [_name(course.subject, series.problem) for course in courses]
         rows = pd.Index(names, name="change")
-        columns = zip(
-            _COLUMNS, zip(*(_row(c, index) for c in changes), strict=True), strict=True
-        )
+        columns = zip(*(_row(course, index) for course in courses), strict=True)
         self.table = pd.DataFrame(
-            {name: pd.Series(values, rows, _COLUMNS[name]) for name, values in columns}
+            {
+                name: pd.Series(values, rows, kind)
+                for (name, kind), values in zip(_COLUMNS.items(), columns, strict=True)
+            }
         )
-        self.extremes: list[Any] = index[
-            sorted({k for change in changes for k in change.result.outliers})
-        ].tolist()
-        self.sentences = [
-            _sentence(change, change.split, problem, index, series)
-            for change in changes
-            if change.split
-        ]
-        stable = [
-            n for n, change in zip(names, changes, strict=True) if not change.split
-        ]
-        effects = [name for name in stable if name not in _KINDS]
-        aside = net_of(problem).strip(", ")
-        words = {"mean": f"mean ({aside})"} if aside else {}
-        stable = [f"the {words.get(name, name)}" for name in stable if name in _KINDS]
-        stable += [f"the coefficient of {listing(effects, 'or')}"] * bool(effects)
-        if stable:
-            listed = listing(stable, "or")
-            unnamed = series * (not self.sentences and not effects)
-            self.sentences.append(
-                f"No change is found at {100 * alpha:g}% in {listed}{unnamed}."
-            )
-        self.sentences += left_out(self.extremes)
+        self.breaks = break_table(description.breaks, index, series.problem)
+        self.extremes: list[Any] = index[description.outliers].tolist()
+        self.sentences = Narrator(description, series, own_name, alpha).sentences()
 
     def _table(self) -> SimpleTable:
         from .tables import table
 
         rows = [
-            [name, probability(p), shape]
+            [name, "" if np.isnan(p) else probability(p), shape]
             + ([""] * 3 if date is None else [show(date), *rounded(before, after)])
             for name, p, shape, date, _, _, before, after in self.table.itertuples()
         ]
@@ -173,10 +114,10 @@ class Changes(Summarised):
         """
         from .tables import Report
 
-        variance = self._changes[_KINDS.index("variance")].result
+        mean, _, variance, *_ = self._description.courses
         cautions = [
-            garch_caution(variance.pvalue, variance.nobs, self.alpha),
-            wandering_caution(self._sample),
+            garch_caution(variance.pvalue, len(self._series.index), self.alpha),
+            WANDERING_CAUTION if mean.wanders else None,
         ]
         return Report([self._table()], [*self.sentences, *filter(None, cautions)])
 
@@ -192,56 +133,20 @@ class Changes(Summarised):
         -------
         matplotlib.figure.Figure
         """
-        return self._draw(self._changes, fig)
+        from .change_plots import overview
+
+        return overview(self._description, self._series, self.alpha, fig)
 
 
-def _name(change: Change, label: Callable[[Term], str]) -> str:
-    if change.kind != "effect":
-        return change.kind
-    name = label(change.result.tested[0])
-    return f"{name} (regressor)" if name in _KINDS else name
+def _name(subject: Subject, problem: Problem) -> str:
+    if not isinstance(subject, Term):
+        return subject
+    name = problem.label(subject)
+    return f"{name} (regressor)" if name in KINDS else name
 
 
-def _row(change: Change, index: pd.Index) -> list[Any]:
-    if (split := change.split) is None:
-        return [change.result.pvalue, "none", None, None, None, np.nan, np.nan]
-    dates = index[[split.position, split.lower, split.upper]].tolist()
-    return [change.result.pvalue, split.shape, *dates, split.before, split.after]
-
-
-def _sentence(
-    change: Change, split: Split, problem: Problem, index: pd.Index, series: str
-) -> str:
-    label, of = problem.label, repr(change.kind)
-    subject = f"The mean{series}{net_of(problem)}"
-    if change.kind == "effect":
-        name = label(change.result.tested[0])
-        subject, of = f"The coefficient of {name}", repr(name)
-    elif change.kind == "variance":
-        subject = f"The variance{series} changed: the standard deviation of the shocks"
-    elif change.kind == "dynamics":
-        clear = [label(t) for t, (_, p) in change.result.by_term().items() if p <= 0.05]
-        named = f", clearest in {listing(clear)}" if clear else ""
-        subject = f"The dynamics{series} changed{named}: persistence"
-        if abs(split.after - split.before) < _LEAST_MOVE:  # lags moved both ways
-            return (
-                f"The dynamics{series} changed{named}, though persistence stayed near "
-                f"{split.after:.2f}. The best single split is "
-                f"{in_words(index, split.position)} "
-                f"({date_range(index[split.lower], index[split.upper])})."
-            )
-    before, after = rounded(split.before, split.after)
-    verb = "rose" if split.after > split.before else "fell"
-    if split.shape == "gradual":
-        return (
-            f"{subject} moved gradually, averaging {before} before "
-            f"{show(index[split.position])} and {after} from then on."
-        )
-    interval = date_range(index[split.lower], index[split.upper])
-    when = f"{in_words(index, split.position)} ({interval})"
-    sentence = f"{subject} {verb} from {before} to {after} {when}"
-    if split.shape == "unclear":
-        return f"{sentence}, either at once or gradually."
-    if split.several:
-        return f"{sentence}. That was not its only step: see find_breaks(of={of})."
-    return f"{sentence}."
+def _row(course: Course, index: pd.Index) -> list[Any]:
+    if (main := course.main) is None:
+        return [course.pvalue, "none", None, None, None, np.nan, np.nan]
+    dates = index[list(main.date[:3])].tolist()
+    return [course.pvalue, course.shape, *dates, main.before, main.after]

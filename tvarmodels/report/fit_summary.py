@@ -21,7 +21,7 @@ from .hypothesis import HypothesisTest
 from .idle import idle_notes
 from .preparation import preparation_notes, removed_effects
 from .tables import Report, facts, table
-from .text import integers, number, probability
+from .text import integers, number, p_equals, probability
 
 _MOST_SEASONS = 12
 
@@ -143,14 +143,18 @@ def _checks(findings: Findings) -> tuple[SimpleTable | None, list[str]]:
         within = ", within segments" * bool(findings.breaks)
         rows.append((test._title + within, test.statistic, test.pvalue))
         notes.append(f"Null hypothesis: {test.null_hypothesis}")
-        # Usually it is the test of the dynamics, on which the changes speak.
+        # The changes speak of each thing by itself, and that is the finer account.
         changes = findings.changes
-        if (
-            within
-            or isinstance(changes, str)
-            or test.pvalue != changes.table["pvalue"]["dynamics"]
-        ):
+        if within or isinstance(changes, str):
             notes.append(test._verdict)
+        elif (
+            test.pvalue <= changes.alpha
+            and (changes.table["shape"].drop(["mean", "variance"]) == "none").all()
+        ):
+            notes.append(
+                f"That test rejects ({p_equals(test.pvalue)}). It is of this "
+                "model's terms together, and the changes are of the series."
+            )
     if checks := findings.residuals:
         rows += [
             (

@@ -13,8 +13,7 @@ from scipy.special import ndtri
 
 from ..basis import Basis
 from ..bootstrap import Bootstrap
-from ..inference.hypotheses import combined_pvalue
-from ..inference.result import TestResult
+from ..inference.result import TestResult, combined_pvalue
 from ..regression.terms import Term
 from ..timeline.labels import show
 from ..utils.typing import Array

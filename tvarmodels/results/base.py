@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..bootstrap import Bootstrap
+from ..bootstrap.base import check_bootstrap
+from ..data.described import Described, described
 from ..data.sample import Sample
 from ..data.specification import find_terms
 from ..dynamics import implied
 from ..estimation.fit import Fit
 from ..exceptions import ExplosiveWarning, TVARWarning
+from ..inference.breaks.description import describe
+from ..inference.breaks.findings import Description
+from ..inference.regimes.search import SHORTEST
 from ..inference.result import TestResult
 from ..regression.problem import Problem
 from ..regression.terms import Term, positions, take
@@ -27,6 +34,7 @@ from ..utils.warn import warn
 Terms = str | int | Sequence[str | int]
 SIDES = ["lower", "upper"]
 _MOST_DATES = 1000
+_ALPHA = 0.05
 
 
 def band_rng(simultaneous: bool, rng: Seed) -> np.random.Generator | None:
@@ -107,6 +115,34 @@ class ResultsBase:
         """The series that the coefficients describe."""
         name = self._sample.modelled_name
         return pd.Series(self._fit.problem.data.y, self._index, name=name, copy=False)
+
+    @cached_property
+    def _described(self) -> Described:
+        return described(self._sample)
+
+    @cached_property
+    def _usual_description(self) -> Description:
+        return describe(self._described.problem, _ALPHA, None, partial(make_rng, None))
+
+    def _description(
+        self,
+        alpha: float = _ALPHA,
+        bootstrap: Bootstrap | None = None,
+        rng: Seed = None,
+        shortest: int = SHORTEST,
+    ) -> Description:
+        """Return the one account of the series behind its changes and its breaks."""
+        if (alpha, check_bootstrap(bootstrap), rng, shortest) == (
+            _ALPHA,
+            None,
+            None,
+            SHORTEST,
+        ):
+            return self._usual_description
+        make_rng(rng)  # a bad seed is the caller's mistake, and not a test's failure
+        return describe(
+            self._described.problem, alpha, bootstrap, partial(make_rng, rng), shortest
+        )
 
     @property
     def _one_step(self) -> Array:

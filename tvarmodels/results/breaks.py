@@ -7,14 +7,17 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..basis import Cosine, Piecewise
 from ..basis.piecewise import is_rescaled
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..inference import hypotheses
 from ..inference.breaks import search
-from ..regression.terms import INTERCEPT
-from ..report.break_results import BreakResults
+from ..inference.breaks.findings import KINDS, Break, Subject, changes_in
+from ..inference.regimes.search import SHORTEST
+from ..regression.terms import INTERCEPT, SERIES, Term
+from ..report.break_results import BreakResults, break_table
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.text import listing
 from ..timeline.labels import show
@@ -23,6 +26,13 @@ from ..utils.typing import Seed
 from .base import ResultsBase, Terms
 
 _MOST_BREAKS = 100
+
+
+class _Default(float):
+    """A number that can be told from the same number given by the caller."""
+
+
+_USUAL_TRIM = _Default(0.15)
 
 
 class BreaksMixin(ResultsBase):
@@ -137,29 +147,31 @@ class BreaksMixin(ResultsBase):
         n_breaks: int | None = None,
         *,
         of: Terms = "coefficients",
-        trim: float = 0.15,
+        trim: float = _USUAL_TRIM,
         bootstrap: Bootstrap | None = None,
         rng: Seed = None,
     ) -> BreakResults:
         """Find how many breaks there are, and when.
 
-        The dates minimise the sum of squares: plain after a least-squares fit, and
-        after a shrinkage fit weighted by the variance, without isolated extreme values.
-        The whole sample is searched, whatever breaks the basis has.
+        By default these are the breaks of :meth:`changes`: in level, slope, dynamics or
+        variance, lasting or short. After a least-squares fit, or with ``n_breaks``, the
+        dates minimise a sum of squares. The whole sample is searched, whatever breaks
+        the basis has.
 
         Parameters
         ----------
         n_breaks : int, optional
-            The number of breaks. By default there are none unless a test finds a
-            change, and then as many as BIC chooses, up to 12.
+            The number of breaks. After least squares there are by default none unless
+            a test finds a change, and then as many as BIC chooses, up to 12.
         of : str, int or a list of them, default "coefficients"
-            What breaks: ``"coefficients"`` (all but the seasons and those held
-            constant), ``"mean"``, ``"dynamics"``, ``"variance"``, or terms by name or
-            lag number.
-        trim : float or int, default 0.15
-            The shortest regime: a share of the rows, or a number of them.
+            What breaks: ``"mean"``, ``"dynamics"``, ``"variance"``, or terms by name or
+            lag number. The default is anything; in a sum of squares, all coefficients
+            but the seasons and those held constant.
+        trim : float or int, optional
+            The shortest regime: a share of the rows, or a number of them. By default
+            4 rows; in a sum of squares, 0.15.
         bootstrap, rng
-            For that test; as in :meth:`test_stability`.
+            For the tests; as in :meth:`test_stability`.
 
         Returns
         -------
@@ -167,7 +179,11 @@ class BreaksMixin(ResultsBase):
 
         Notes
         -----
-        The search is exact for up to 2,048 rows if every coefficient breaks and there
+        After a shrinkage fit, the sum of squares is weighted by the variance and leaves
+        outliers out. If ``n_breaks`` is just the number that :meth:`changes` has in the
+        mean, the dynamics or the variance, the dates are those.
+
+        That search is exact for up to 2,048 rows if every coefficient breaks and there
         are at most six. Otherwise it starts from a grid of dates, and moves each break
         to its best row. Open lags are chosen by BIC.
 
@@ -209,32 +225,94 @@ class BreaksMixin(ResultsBase):
                 f"of must be one of {', '.join(map(repr, search.SUBJECTS))}, or "
                 f"terms. {str(error).replace('terms names', 'It names')}"
             ) from None
-        plain = fit.method == "ols"
-        found = search.find_breaks(
-            fit.problem.respecified(lags=fit.lags) if plain else fit.problem,
-            plain,
-            terms or str(of),
-            count,
-            float(trim),
-            check_bootstrap(bootstrap),
-            make_rng(rng),
-        )
         names = listing(list(map(fit.problem.label, terms)))
         subject = (
             f"the {of}"
             if general
             else f"the coefficient{'s' * (len(terms) > 1)} of {names}"
         )
+        plain, what = fit.method == "ols", terms or str(of)
+        if not plain and (
+            told := self._from_description(what, count, trim, bootstrap, rng)
+        ):
+            found, breaks = told
+            problem, index, name, _ = self._described
+            series = pd.Series(problem.data.y, index, name=name)
+            table = break_table(breaks, index, problem if count is None else None)
+            subject = "the series" if what == "coefficients" else subject
+        else:
+            problem = fit.problem.respecified(lags=fit.lags) if plain else fit.problem
+            found = search.find_breaks(
+                problem,
+                plain,
+                what,
+                count,
+                float(trim),
+                check_bootstrap(bootstrap),
+                make_rng(rng),
+            )
+            series = self._series
+            dated = zip(found.starts, found.intervals, strict=True)
+            table = break_table([Break(k, *ends, {}) for k, ends in dated], self._index)
         free_mean = (
             of == "dynamics" if plain and general else not plain and bool(found.terms)
         )
-        model = partial(self._piecewise_model, found, free_mean)
-        return BreakResults(found, subject, self._series, self._plot_index, model)
+        model = partial(self._piecewise_model, found, len(series), free_mean)
+        return BreakResults(found, subject, series, table, model)
 
-    def _piecewise_model(self, found: search.Breaks, free_mean: bool) -> Any:
-        problem, dates = self._fit.problem, self._index[found.starts].tolist()
+    def _from_description(
+        self,
+        of: str | list[Term],
+        count: int | None,
+        trim: float,
+        bootstrap: Bootstrap | None,
+        rng: Seed,
+    ) -> tuple[search.Breaks, list[Break]] | None:
+        """Pick breaks from the regimes, unless the request is for least squares."""
+        problem, own = self._described.problem, self._fit.problem
+        shortest = int(trim * len(problem) + 1e-9) if trim < 1 else int(trim)
+        is_usual = trim is _USUAL_TRIM or count is not None
+        description = self._description(
+            bootstrap=bootstrap,
+            rng=rng,
+            shortest=SHORTEST if is_usual else max(shortest, SHORTEST),
+        )
+        courses = {course.subject: course for course in description.courses}
+        subjects: list[Subject] = (
+            list(courses)
+            if of == "coefficients"
+            else [of]
+            if isinstance(of, str)
+            else []
+        )
+        if not isinstance(of, str):
+            # The automatic model's trend is not a term of the described series.
+            by_name = {problem.label(t): t for t in problem.equation.regressors}
+            of = [by_name.get(own.label(t), t) if t.source > SERIES else t for t in of]
+            subjects = [
+                "mean" if t == INTERCEPT else "dynamics" if t.lag else t for t in of
+            ]
+        if not courses.keys() >= set(subjects):
+            return None
+        wanted = frozenset().union(*map(changes_in, subjects))
+        breaks = [found for found in description.breaks if wanted & found.what.keys()]
+        if count is not None:
+            lengths = np.diff([0, *(found.position for found in breaks), len(problem)])
+            if of not in KINDS or count != len(breaks) or lengths.min() < shortest:
+                return None
+        chosen = [courses[subject] for subject in dict.fromkeys(subjects)]
+        found = search.measure_breaks(problem, of, breaks, chosen)
+        return found if count is None else found._replace(pvalue=None), breaks
+
+    def _piecewise_model(
+        self, found: search.Breaks, length: int, free_mean: bool
+    ) -> Any:
+        problem = self._fit.problem
+        # The breaks may be those of the levels, which begin before their differences.
+        starts = [start - length + len(problem) for start in found.starts]
+        dates = self._index[starts].tolist()
         if any(map(is_rescaled, dates)):  # labels that would be read as times
-            dates = [start / len(problem) for start in found.starts]
+            dates = [start / len(problem) for start in starts]
         held = [
             t
             for t in problem.terms(found.lags)

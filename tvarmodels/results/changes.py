@@ -2,32 +2,24 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Sequence
-from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..bootstrap.base import Bootstrap, check_bootstrap
-from ..inference.bands import implied_bands
-from ..inference.breaks.verdicts import Change, find_changes
-from ..inference.variance_bands import variance_bands
+from ..bootstrap.base import Bootstrap
+from ..inference.bands import implied_bands, variance_bands
+from ..inference.breaks.findings import KINDS
 from ..regression.terms import Term
-from ..report.change_results import Changes, in_words, net_of
-from ..report.text import p_equals
-from ..timeline.labels import show
-from ..utils.checks import check_alpha, make_rng
+from ..report.change_results import Changes
+from ..utils.checks import check_alpha
 from ..utils.typing import Seed
-from ..utils.warn import collected_warnings
-from .base import SIDES, ResultsBase, band_label, band_rng
+from .base import SIDES, ResultsBase, band_rng
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FUNCTIONS = ("persistence", "local_mean", "volatility")
-_ALPHA = 0.05
 
 
 class ChangesMixin(ResultsBase):
@@ -42,9 +34,10 @@ class ChangesMixin(ResultsBase):
     ) -> Changes:
         """Say what changed, when, and by how much.
 
-        The mean, the dynamics, the variance and each regressor that may vary are
-        tested in turn, with the others free to change. Each change gets a date, a size
-        and a shape. The whole sample is examined, whatever breaks the basis has.
+        The series is divided into regimes, which give the dates and the sizes. The
+        mean, the dynamics, the variance and each regressor that may vary are tested in
+        turn, with the others free to change. The whole sample is examined, whatever
+        breaks the basis has.
 
         Parameters
         ----------
@@ -62,18 +55,20 @@ class ChangesMixin(ResultsBase):
         See Also
         --------
         test_mean, test_stability, test_variance : The tests by themselves.
-        find_breaks : Several breaks, and a model that has them.
+        find_breaks : The same breaks, and a model that has them.
 
         Notes
         -----
-        A date is the best single split, and its interval holds the dates whose
-        likelihood is close to the best. The shape compares the evidence for steps with
-        that for smooth paths. Isolated extreme values are left out, and named.
+        A break says what happened, and a p-value whether a series of constant law could
+        have done the same: a level can wander, and volatility can cluster. Seasons are
+        taken out first, and so are outliers, which are named. After
+        :meth:`TVARModel.auto`, it is the series in its own units that is described.
 
         References
         ----------
-        Bai, J. and Perron, P. (2003). Computation and analysis of multiple structural
-        change models. Journal of Applied Econometrics, 18.
+        Davis, R. A., Lee, T. C. M. and Rodriguez-Yam, G. A. (2006). Structural break
+        estimation for nonstationary time series models. Journal of the American
+        Statistical Association, 101.
 
         Examples
         --------
@@ -81,28 +76,13 @@ class ChangesMixin(ResultsBase):
         >>> from tvarmodels import TVARModel
         >>> flow = nile.load_pandas().data.set_index("year")["volume"]
         >>> TVARModel(flow).fit().changes().sentences[0]
-        'The mean fell from 1,098 to 850 in 1899 (1897-1902).'
+        'The mean fell from 1,098 to 850 in 1899 (1896-1901).'
         """
-        if (check_alpha(alpha), bootstrap, rng) == (_ALPHA, None, None):
-            found = self._usual_changes
-        else:
-            found = find_changes(
-                self._fit.problem,
-                alpha,
-                check_bootstrap(bootstrap),
-                partial(make_rng, rng),
-            )
-        return Changes(
-            found,
-            self._fit.problem,
-            self._sample,
-            alpha,
-            partial(self._overview, alpha),
-        )
-
-    @cached_property
-    def _usual_changes(self) -> list[Change]:
-        return find_changes(self._fit.problem, _ALPHA, None, partial(make_rng, None))
+        description = self._description(check_alpha(alpha), bootstrap, rng)
+        reasons = [course.test for course in description.courses]
+        if not description.breaks and all(isinstance(r, str) for r in reasons):
+            raise ValueError(reasons[KINDS.index("dynamics")])
+        return Changes(description, self._described, self._sample.dataset.name, alpha)
 
     def bands(
         self,
@@ -171,8 +151,9 @@ class ChangesMixin(ResultsBase):
     def plot(self, alpha: float = 0.05, fig: Figure | None = None) -> Figure:
         """Draw the series with its mean, then persistence and volatility.
 
-        Each panel has the fitted function, its simultaneous band, and the verdict of
-        :meth:`changes`. A change that is not gradual is drawn with its date's interval.
+        It draws what :meth:`changes` tells: each estimate between its breaks, with a
+        pointwise band that takes their dates as known. For the fit's own functions, see
+        :meth:`bands` and :meth:`plot_coefficients`.
 
         Parameters
         ----------
@@ -186,51 +167,3 @@ class ChangesMixin(ResultsBase):
         matplotlib.figure.Figure
         """
         return self.changes(alpha).plot(fig)
-
-    def _overview(
-        self, alpha: float, changes: Sequence[Change], fig: Figure | None
-    ) -> Figure:
-        from ..report.change_plots import Mark, Panel, overview
-
-        t, labels = self._plot_grid()
-        mean = f"Mean{net_of(self._fit.problem).rstrip(',')}"
-        rows = [
-            ("local_mean", self._sample.modelled_name, mean),
-            ("persistence", "Persistence", "Dynamics"),
-            ("volatility", "S.d. of shocks", "Variance"),
-        ]
-        # A blend has no mean to return to, so its levels are drawn by themselves.
-        source = copy.copy(self)
-        source._fit = self._fit.unblended
-        parts = []
-        for (of, name, title), change in zip(rows, changes, strict=False):
-            with collected_warnings():  # the picture has a gap where there is no mean
-                bands = source.bands(of, alpha, at=t).set_axis(labels)
-            split, evidence = change.split, p_equals(change.result.pvalue)
-            if split is None or split.shape == "gradual":
-                verdict = "no change found" if split is None else "gradual change"
-                parts.append(Panel(name, bands, f"{title}: {verdict} ({evidence})"))
-                continue
-            verdict = "abrupt change" if split.shape == "abrupt" else "change"
-            verdict += (
-                f" {in_words(self._index, split.position)}"
-                + ", among others" * split.several
-            )
-            mark = Mark(
-                split.position,
-                split.lower,
-                split.upper,
-                show(self._index[split.position]),
-            )
-            parts.append(
-                Panel(
-                    name,
-                    bands,
-                    f"{title}: {verdict} ({evidence})",
-                    mark,
-                    (split.before, split.after),
-                )
-            )
-        return overview(
-            self._series.set_axis(self._plot_index), parts, band_label(alpha, True), fig
-        )

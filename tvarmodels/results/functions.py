@@ -10,7 +10,7 @@ import pandas as pd
 from ..estimation.ols import regress_squares
 from ..exceptions import TVARWarning
 from ..inference import bands
-from ..inference.variance_bands import variance_bands
+from ..inference.bands import variance_bands
 from ..utils.checks import check_alpha, check_choice
 from ..utils.typing import Seed
 from ..utils.warn import collected_warnings, warn
@@ -74,7 +74,7 @@ class FunctionsMixin(ResultsBase):
         -----
         Least-squares bands assume that the basis can represent the function.
         Shrinkage bands come from a looser prior than the estimate does, so that they
-        do not presume constancy; the estimate lies within them, but not at the centre.
+        do not presume constancy. They are widened to hold the estimate's own band too.
         """
         t, labels = self._times(at, 2 * len(self._fit.design.terms))
         values = bands.coefficient_bands(

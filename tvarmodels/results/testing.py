@@ -14,9 +14,10 @@ from ..inference import hypotheses
 from ..inference.result import TestResult
 from ..inference.stable_period import recent_windows
 from ..regression.terms import INTERCEPT, ONES, SERIES
-from ..report.change_results import garch_caution, net_of
+from ..report.change_results import garch_caution
 from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
 from ..report.period import StablePeriod
+from ..report.sentences import net_of
 from ..report.text import listing
 from ..simulation.linear import evaluate
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng

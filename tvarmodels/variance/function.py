@@ -1,89 +1,128 @@
-"""The variance function: a smooth curve through the squared residuals.
+"""The variance function: the slow level of the squared residuals.
 
-The log variance g minimises ``sum(e**2 exp(-g) + g)``, a gamma likelihood, plus a
-penalty on its differences (Whittaker's smoother). Residuals are pooled into bins
-first, so the cost barely depends on the length of the series. One step is added as far
-as the evidence favours it, since no smooth curve follows a sudden change.
-
-Clusters of volatility are not part of the function. Where neighbouring residuals have
-like sizes, the bins' noise may be autocorrelated, and the curve is then stiffer.
+Squares are pooled into bins, so that the cost barely depends on the length of the
+series. The estimate and its band both come from the ``Posterior`` of the bins' log
+variance. Clusters of volatility are noise to it, and not part of the function.
 """
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import median_filter
+from scipy.special import ndtri
 
+from ..regression.autocorrelation import RECENT
 from ..utils.typing import Array
 from .clustering import clustering_chance
-from .posterior import (
-    EITHER,
-    INTEGRATED_WALK,
-    WALK,
-    average_smoother,
-    likely_step,
-    solve_gamma,
-)
+from .posterior import Posterior
 
 _LEAST_PER_BIN = 5
-# The best smoothing overall lags behind a trend at the ends. So without clusters the
-# curve is an integrated random walk, with a multiple of the likeliest variance.
-_LOOSENESS = 4.0
-# The end still lags. The outlook goes on by so many bins, and part way to the end of a
-# random walk of this looseness, which turns sooner.
-_LAG_BINS, _WALK_SHARE, _WALK_LOOSENESS = 4.5, 0.85, 8.0
-_LARGEST_OUTLOOK, _CAP = 0.8, 6.0
-# A fall is trusted less than a rise: too narrow an interval is the dearer mistake.
-_TRUST_IN_A_FALL = 0.85
-# Rarity is judged on so many recent rows, and each unit of it widens a bin by so many.
-_RECENT, _RARE_ROWS = 20_000, 15
+# A curve lags behind a trend at its end. So a forecast carries it on for this share of
+# the sample, but never moves the log variance by more than this.
+_OUTLOOK_SHARE, _LARGEST_OUTLOOK = 0.04, 0.8
+
+
+@dataclass(frozen=True)
+class FlatCurve:
+    """A log variance that is constant on its segment."""
+
+    level: float
+    end_uncertainty: float  # the variance of that estimate
+    outlook: float = 0.0
+
+    def __call__(self, t: Array) -> Array:
+        """Return the log variance at times ``t``."""
+        return np.full(len(t), self.level)
+
+    def draws(self, t: Array, count: int, rng: np.random.Generator) -> Array:
+        """Return evenly spread draws at times ``t``, a column each."""
+        z = ndtri((np.arange(count) + 0.5) / count)
+        return self(t)[:, None] + self.end_uncertainty**0.5 * z
 
 
 @dataclass(frozen=True)
 class Curve:
-    """The log variance on one segment."""
+    """The log variance on one segment: a posterior, set at the squares' level."""
 
-    knots: Array  # the centres of the bins, and the two ends
-    extend: Array  # from bins to knots
-    values: Array  # at the bins
-    end_uncertainty: float  # the posterior variance of the last of them
-    # The bins' mean squares over the curve, and the variance of such a ratio.
-    ratios: Array
-    dispersion: float
-    # The spectrum of the bins' noise, from frequency zero, with mean 1.
-    spectrum: Array
-    outlook: float = 0.0  # the log variance just after the end, less the curve's there
+    knots: Array  # the first time, the centres of the bins, and the last time
+    posterior: Posterior
+    level: float
+    samples: Array  # a few of the squares in each bin, evenly spaced
 
     def __call__(self, t: Array) -> Array:
         """Return the log variance at times ``t``."""
-        return np.interp(t, self.knots, self.extend @ self.values)
+        return self.level + np.interp(t, self.knots, _with_ends(self.posterior.mean))
+
+    @property
+    def end_uncertainty(self) -> float:
+        """The posterior variance at the end."""
+        return self.posterior.end_variance
+
+    @property
+    def outlook(self) -> float:
+        """How far the log variance just after the sample is from the curve's end."""
+        mean = self.posterior.mean
+        ahead = self.posterior.ahead(0.5 + _OUTLOOK_SHARE * len(mean))
+        return float(
+            np.clip(ahead - _with_ends(mean)[-1], -_LARGEST_OUTLOOK, _LARGEST_OUTLOOK)
+        )
+
+    def draws(self, t: Array, count: int, rng: np.random.Generator) -> Array:
+        """Return posterior draws at times ``t``, a column each."""
+        smooth, sizes, bins = self.posterior.draws(count, rng)
+        centres = self.knots[1:-1]
+        spread = [
+            np.interp(t, self.knots, _with_ends(row)) for row in np.eye(len(centres))
+        ]
+        before = self.level + smooth[np.arange(count), bins]
+        dates = (centres[bins - 1] + centres[bins]) / 2
+        dates += (centres[1] - centres[0]) * self._offsets(before, sizes, bins, rng)
+        return self.level + (smooth @ spread).T + sizes * (t[:, None] >= dates)
+
+    def _offsets(
+        self, before: Array, sizes: Array, bins: Array, rng: np.random.Generator
+    ) -> Array:
+        """Draw each jump's place in the bins on either side of it, from -1 to 1.
+
+        A place is weighed by the root of the t(4) likelihood of the rows there.
+        """
+        squares = np.hstack([self.samples[bins - 1], self.samples[bins]])
+        logs = np.stack([before, before + sizes])[..., None]
+        old, new = -logs / 2 - 2.5 * np.log1p(squares * np.exp(-logs) / 2)
+        likelihood = np.pad(np.cumsum(old - new, axis=1) / 2, [(0, 0), (1, 0)])
+        places = np.argmax(likelihood + rng.gumbel(size=likelihood.shape), axis=1)
+        return (places + rng.uniform(-1, 1, len(places))) / self.samples.shape[1] - 1
+
+
+def _with_ends(values: Array) -> Array:
+    """Continue the values of the bins in a line for the half bin at each end."""
+    first, last = 1.5 * values[[0, -1]] - 0.5 * values[[1, -2]]
+    return np.concatenate([[first], values, [last]])
 
 
 @dataclass(frozen=True)
 class VarianceFunction:
-    """A positive function of rescaled time, with jumps at the breaks."""
+    """A positive function of rescaled time, with a curve on each segment."""
 
-    curves: tuple[Curve, ...]
+    curves: tuple[Curve | FlatCurve, ...]
     breaks: tuple[float, ...]
-    clustering: float = 0.0  # the chance that volatility clusters about the function
+    clustering: float  # the chance that volatility clusters about the function
 
     def __call__(self, t: Array) -> Array:
         """Return the variance at times ``t``."""
-        return np.exp(self.piecewise(t, [curve(t) for curve in self.curves]))
+        logs = self.curves[0](t)
+        for edge, curve in zip(self.breaks, self.curves[1:], strict=True):
+            logs = np.where(t > edge, curve(t), logs)
+        return np.exp(logs)
 
     @property
     def end_uncertainty(self) -> float:
         """The posterior variance of the function's logarithm at the end."""
         return self.curves[-1].end_uncertainty
-
-    def piecewise(self, t: Array, values: Sequence[Array]) -> Array:
-        """Pick, for each time, the value of its own segment."""
-        chosen = values[0]
-        for edge, later in zip(self.breaks, values[1:], strict=True):
-            chosen = np.where(t > edge, later, chosen)
-        return chosen
 
 
 def fit_variance(
@@ -92,115 +131,58 @@ def fit_variance(
     breaks: Sequence[float] = (),
     *,
     constant: bool = False,
-    for_weights: bool = False,
+    follow_clusters: bool = False,
 ) -> VarianceFunction:
-    """Estimate the variance function from residuals at increasing times.
-
-    A function ``for_weights`` follows steps and clusters too, as closely as it can.
-    """
+    """Estimate the variance function from residuals at increasing times."""
     squares = residuals**2
     # Stretches of exact zeros, as stale prices leave, have no logarithm.
     floor = max(1e-6 * float(squares.sum()) / len(t), 1e-200)
     cuts = [0, *(int(t.searchsorted(point, "right")) for point in breaks), len(t)]
     parts = [slice(a, b) if b > a else slice(None) for a, b in pairwise(cuts)]
-
     segments = [squares[part] for part in parts]
-    clustering = None if for_weights else clustering_chance(segments, constant)
+    chance = 0.0 if follow_clusters else clustering_chance(segments, constant)
     curves = [
-        _flat_curve(t[part], squares[part], floor)
+        _flat_curve(squares[part], floor)
         if constant or len(t[part]) < 4 * _LEAST_PER_BIN
-        else _smooth_curve(t[part], squares[part], floor, clustering)
+        else _curve(t[part], squares[part], floor, chance if chance > 0.5 else 0.0)
         for part in parts
     ]
-    return VarianceFunction(tuple(curves), tuple(breaks), clustering or 0.0)
+    return VarianceFunction(tuple(curves), tuple(breaks), chance)
 
 
-def _most_bins(n: int) -> int:
-    return 64 if n < 5000 else 128
-
-
-def _flat_curve(t: Array, squares: Array, floor: float) -> Curve:
-    n = len(t)
+def _flat_curve(squares: Array, floor: float) -> FlatCurve:
+    n = len(squares)
     mean = max(squares.sum() / n, floor)
-    noise = max(squares @ squares / n / mean**2 - 1, 0) / n
-    return Curve(
-        t[[0, -1]],
-        np.ones((2, 1)),
-        np.log([mean]),
-        noise,
-        np.ones(1),
-        noise,
-        np.ones(1),
-    )
+    return FlatCurve(np.log(mean), max(squares @ squares / n / mean**2 - 1, 0) / n)
 
 
-def _smooth_curve(
-    t: Array, squares: Array, floor: float, clustering: float | None
-) -> Curve:
-    n, per_bin = len(t), float(_LEAST_PER_BIN)
-    if clustering is not None:
-        # Where large values are rare, as in sporadic demand, a bin must hold some.
-        sizes = np.sqrt(squares[-_RECENT:] + floor)
-        rarity = np.mean(sizes**2) / np.mean(sizes[1:] * sizes[:-1])
-        per_bin = min(max(per_bin, _RARE_ROWS * (rarity - 2)), n / 4)
-    bins = min(2 ** int(np.log2(n / per_bin)), _most_bins(n))
+def _bin_count(squares: Array) -> int:
+    """Return a power of two, small enough that each bin holds some large shocks.
+
+    In sporadic demand those are rare, and the mean square is many times the mean
+    product of neighbouring sizes. For normal shocks that ratio is pi / 2.
+    """
+    n, sizes = len(squares), np.sqrt(squares[-RECENT:])
+    ratio = np.mean(sizes**2) / np.mean(sizes[1:] * sizes[:-1])
+    rows = min(max(_LEAST_PER_BIN, 15 * (ratio - 2)), n / 4)
+    return min(2 ** int(np.log2(n / rows)), 64 if n < 5000 else 128)
+
+
+def _curve(t: Array, squares: Array, floor: float, clustering: float) -> Curve:
+    n = len(t)
+    bins = _bin_count(squares + floor)
     edges = np.arange(bins + 1) * n // bins
-    counts = edges[1:] - edges[:-1]
+    counts = np.diff(edges)
     means = np.maximum(np.add.reduceat(squares, edges[:-1]) / counts, floor)
     centres = np.add.reduceat(t, edges[:-1]) / counts
-    settings: tuple[tuple[int, ...], float, float]
-    if clustering is None:
-        step, settings = np.zeros(bins), (EITHER, 1.0, 0.0)
-    else:
-        step = likely_step(np.log(means), clustering)
-        settings = INTEGRATED_WALK, _LOOSENESS, clustering
-    smoother, noise, spectrum = average_smoother(np.log(means) - step, *settings)
-    values, outlook = solve_gamma(smoother, means * np.exp(-step)) + step, 0.0
-    if clustering is not None:
-        # One outlier near the end is no sign of a trend.
-        capped = np.minimum(squares, _CAP * np.exp(values).repeat(counts))
-        outlook = _outlook(
-            np.maximum(np.add.reduceat(capped, edges[:-1]) / counts, floor)
-            * np.exp(-step),
-            smoother,
-            clustering,
-            bins / _most_bins(n),
-        )
-    ratios = means * np.exp(-values)
-    level = ratios @ counts / n
-    dispersion = ((ratios / level - 1) ** 2).sum() / max(bins - smoother.trace(), 1)
+    # The logarithm of a small mean square is very noisy. So below the level of its
+    # neighbours a bin counts linearly, as it does in a gamma likelihood.
+    nearby = median_filter(means, 5, mode="mirror")
+    ratios = means / nearby
+    logs = np.log(nearby) + np.where(ratios < 1, ratios - 1, np.log(ratios))
+    posterior = Posterior(logs, clustering)
+    level = np.log((means * np.exp(-posterior.mean)) @ counts / n)
+    shares = (np.arange(_LEAST_PER_BIN) + 0.5) / _LEAST_PER_BIN
+    samples = squares[edges[:-1, None] + (counts[:, None] * shares).astype(int)]
     knots = np.concatenate([t[:1], centres, t[-1:]])
-    doubt = float(max(noise, dispersion) * smoother[-1, -1])
-    # Bins are few, so the squares within them have their say on the noise too.
-    relative = squares * (np.exp(-values) / level).repeat(counts) - 1
-    within = relative @ relative * bins / n**2
-    return Curve(
-        knots,
-        _extension(bins),
-        values + np.log(level),
-        doubt,
-        ratios / level,
-        float(max(dispersion, within)),
-        spectrum,
-        outlook,
-    )
-
-
-def _outlook(
-    means: Array, smoother: Array, clustering: float, fineness: float
-) -> float:
-    """Return how far the log variance is likely to be beyond the curve's end."""
-    quick = average_smoother(np.log(means), WALK, _WALK_LOOSENESS, clustering)[0]
-    values = solve_gamma(smoother, means)
-    gap = _extension(len(means))[-1] @ (solve_gamma(quick, means) - values)
-    outlook = _WALK_SHARE * gap + _LAG_BINS * fineness * (values[-1] - values[-2])
-    outlook = float(np.clip(outlook, -_LARGEST_OUTLOOK, _LARGEST_OUTLOOK))
-    return max(outlook, _TRUST_IN_A_FALL * outlook)
-
-
-@lru_cache
-def _extension(bins: int) -> Array:
-    """Continue the curve linearly for the half bin at each end."""
-    identity = np.eye(bins)
-    start = 1.5 * identity[0] - 0.5 * identity[1]
-    return np.vstack([start, identity, start[::-1]])
+    return Curve(knots, posterior, float(level), samples)

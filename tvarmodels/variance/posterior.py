@@ -1,122 +1,163 @@
-"""Bayesian smoothers of a few bins of log variance, averaged by their evidence.
+"""The posterior of a log variance, given its noisy value in a few bins.
 
-A curve is a random walk or its integral, and the noise about it may be an AR(1). Both
-are diagonal on axes close to cosines, so every smoother costs one product.
+The log variance is a level, plus a random walk or its integral, plus perhaps one jump.
+The noise about it may be an AR(1). Walks and noise are both diagonal on axes close to
+cosines, so every model in the mixture has its evidence in closed form.
 """
 
-from functools import lru_cache
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..utils.typing import Array
 
-_SMOOTHNESS_STEPS = 14
-# The families of priors on a curve.
-WALK, INTEGRATED_WALK, EITHER = (0,), (1,), (0, 1)
-# One step: its prior odds and variance, and the part of each end that is kept clear.
-_STEP_ODDS, STEP_VARIANCE, _STEP_TRIM = 1.0, 2.0, 8
-# The autocorrelations of the bins' noise that clusters may give.
+# How many variances of each walk are tried.
+_SMOOTHNESSES = 14
+# A jump has this prior variance, and is at least this share of the bins from an end.
+_JUMP_VARIANCE, _JUMP_TRIM = 2.0, 1 / 8
+# The most variance that chance gives a bin's logarithm. Wider scatter is real change.
+_MOST_NOISE = 1.0
+# The autocorrelations of the bins' noise: none, or what clusters of volatility give.
 _CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
 
 
+class _Models(NamedTuple):
+    """What does not depend on the data, for noise of unit variance."""
+
+    axes: Array  # by walk, bin and axis; the level is not among them
+    dates: Array  # the first bin after each possible jump
+    jumps: Array  # those jumps, by walk, date and axis
+    spectra: Array  # of the noise, by correlation and frequency from zero
+    # By correlation, walk and smoothness, then axis or date:
+    precisions: Array  # of the data along each axis
+    gains: Array  # the share of that which is the walk's
+    information: Array  # on the size of each jump
+
+
 @lru_cache
-def smoothness_priors(bins: int) -> tuple[Array, Array]:
-    """Return the axes and the variances of a random walk and of its integral."""
-    axes, ratios = [], []
+def _models(bins: int, correlations: int) -> _Models:
+    identity, axes, variances = np.eye(bins), [], []
     for order in (1, 2):
-        difference = np.diff(np.eye(bins), order, axis=0)
+        difference, slope = np.diff(identity, order, axis=0), np.diff(identity, axis=0)
         # The small first-difference term makes the prior on a straight line proper.
-        slope = np.diff(np.eye(bins), axis=0)
         penalty = difference.T @ difference + slope.T @ slope / bins**2
         roughness, vectors = np.linalg.eigh(penalty)
-        cutoffs = np.geomspace(
-            roughness[1] / 2, roughness[bins // 3], _SMOOTHNESS_STEPS
-        )
+        # From a curve that is nearly flat to one that follows a quarter of the axes.
+        scales = np.geomspace(roughness[1] / 2, roughness[bins // 4], _SMOOTHNESSES)
         axes.append(vectors[:, 1:])
-        ratios.append(np.append(0, cutoffs)[:, None] / roughness[1:])
-    return np.array(axes), np.array(ratios)
-
-
-@lru_cache
-def _smoothers(
-    bins: int, families: tuple[int, ...], looseness: float, correlations: int
-) -> tuple[Array, ...]:
-    """Tabulate what does not depend on the data."""
-    axes, ratios = (values[list(families)] for values in smoothness_priors(bins))
-    # The axes are close to cosines, on which an AR(1) is close to diagonal.
-    rho, frequencies = _CORRELATIONS[:correlations, None], np.arange(bins) / bins
-    spectra = (1 - rho**2) / (1 + rho**2 - 2 * rho * np.cos(np.pi * frequencies))
-    noises = spectra[:, None, None, 1:]  # by correlation, family, smoothness and axis
-    damping = noises / np.where(rho > 0, 1, looseness)[..., None, None]
-    volumes = np.log(noises + ratios).sum(axis=3)
-    return axes, spectra, 1 / (noises + ratios), volumes, ratios / (damping + ratios)
-
-
-def _noise_odds(clustering: float) -> Array:
-    """Return the log prior of each autocorrelation of the bins' noise."""
-    if not clustering:
-        return np.zeros(1)
-    return np.log([1 - clustering + 1e-12, *[clustering / 3] * 3])
-
-
-def likely_step(logs: Array, clustering: float) -> Array:
-    """Return the posterior mean of one step, beside a curve; the prior favours none."""
-    bins, odds = len(logs), _noise_odds(clustering)
-    axes, _, precisions, volumes, _ = _smoothers(bins, INTEGRATED_WALK, 1.0, len(odds))
-    precisions, clear = precisions[:, 0], max(bins // _STEP_TRIM, 2)
-    steps = np.triu(np.ones((bins, bins)))[clear : bins + 1 - clear]
-    data, shapes = logs @ axes[0], steps @ axes[0]
-    # By correlation, smoothness and date, in units of the noise.
-    misfit = np.maximum(precisions @ data**2, 1e-12)[..., None]
-    spread = STEP_VARIANCE * (bins - 1) / misfit
-    information = precisions @ shapes.T**2 + 1 / spread
-    sizes = (precisions * data) @ shapes.T / information
-    prior = odds[:, None] - volumes[:, 0] / 2
-    prior[:, 0] += np.log(_SMOOTHNESS_STEPS / 2)
-    without = prior[..., None] - (bins - 1) / 2 * np.log(misfit)
-    left = np.maximum(1 - sizes**2 * information / misfit, 1e-12)
-    gain = -((bins - 1) * np.log(left) + np.log(spread * information)) / 2
-    evidence = without + gain + np.log(_STEP_ODDS / len(steps))
-    top = max(evidence.max(), without.max())
-    weights = np.exp(evidence - top)
-    weights /= weights.sum() + np.exp(without - top).sum()
-    return (weights * sizes).sum(axis=(0, 1)) @ steps
-
-
-def average_smoother(
-    logs: Array, families: tuple[int, ...], looseness: float, clustering: float
-) -> tuple[Array, float, Array]:
-    """Average linear smoothers by their marginal likelihood on the log scale."""
-    bins = len(logs)
-    odds = _noise_odds(clustering)
-    axes, spectra, precisions, volumes, shares = _smoothers(
-        bins, families, looseness, len(odds)
+        variances.append(scales[:, None] / roughness[1:])
+    clear = max(int(_JUMP_TRIM * bins), 2)
+    dates = np.arange(clear, bins + 1 - clear)
+    jumps = (np.arange(bins) >= dates[:, None]) @ np.array(axes)
+    rho, angles = _CORRELATIONS[:correlations, None], np.pi * np.arange(bins) / bins
+    spectra = (1 - rho**2) / (1 + rho**2 - 2 * rho * np.cos(angles))
+    precisions = 1 / (spectra[:, None, None, 1:] + variances)
+    information = precisions @ jumps.transpose(0, 2, 1) ** 2
+    gains = precisions * variances
+    return _Models(
+        np.array(axes), dates, jumps, spectra, precisions, gains, information
     )
-    energy = (logs @ axes)[:, :, None] ** 2
-    noise = np.maximum((precisions @ energy)[..., 0] / (bins - 1), 1e-12)
-    evidence = odds[:, None, None] - 0.5 * ((bins - 1) * np.log(noise) + volumes)
-    evidence[..., 0] += np.log(_SMOOTHNESS_STEPS / 2)  # a third of the prior: no change
-    weights = np.exp(evidence - evidence.max())
-    weights /= weights.sum()
-    gains = np.einsum("cfs,cfsk->fk", weights, shares)
-    smoother = ((axes * gains[:, None, :]) @ axes.transpose(0, 2, 1)).sum(axis=0)
-    spectrum = weights.sum(axis=(1, 2)) @ spectra
-    return smoother + 1 / bins, float((weights * noise).sum()), spectrum
 
 
-def solve_gamma(smoother: Array, means: Array) -> Array:
-    """Solve the penalised gamma likelihood, which targets the mean of the squares."""
-    values = smoother @ np.log(means)
-    values += np.log(means @ np.exp(-values) / len(means))
-    for _ in range(50):
-        ratio = means * np.exp(-values)
-        gap = smoother @ (values + ratio - 1) - values
-        jacobian = np.multiply(smoother, ratio - 1, order="F")
-        jacobian.T.flat[:: len(means) + 1] += 1
-        step = lapack.dgesv(jacobian, gap, overwrite_a=True)[2]
-        largest = np.abs(step).max()
-        values += step / max(largest, 1)
-        if largest < 1e-2:  # Newton's next step would be about 1e-4
-            break
-    return values
+class Paths(NamedTuple):
+    """Draws of the log variance, a row each."""
+
+    smooth: Array  # at each bin
+    sizes: Array  # of the jump, or zero
+    dates: Array  # the first bin after it
+
+
+class Posterior:
+    """The mixture, by correlation, walk, smoothness and jump; jump 0 is none."""
+
+    def __init__(self, logs: Array, clustering: float) -> None:
+        chances = np.array([1 - clustering + 1e-12, *[clustering / 3] * 3])
+        chances = chances if clustering else chances[:1]
+        self._logs, spare = logs, len(logs) - 1
+        self._models = models = _models(len(logs), len(chances))
+        data = (logs @ models.axes)[:, None]
+        weighted = models.precisions * data
+        misfit = np.maximum(np.sum(weighted * data, axis=3, keepdims=True), 1e-12)
+        # The prior precision of a jump, in units of the noise.
+        prior = np.minimum(misfit / spare, _MOST_NOISE) / _JUMP_VARIANCE
+        self._information = information = models.information + prior
+        self._sizes = weighted @ models.jumps.transpose(0, 2, 1) / information
+        left = np.maximum(misfit - self._sizes**2 * information, 1e-12 * misfit)
+        scatter = np.concatenate([misfit, left], axis=3) / spare
+        self._noise = np.minimum(scatter, _MOST_NOISE)
+        evidence = -spare / 2 * (np.log(self._noise) + scatter / self._noise)
+        # The dates share one half of the prior, and no jump has the other.
+        evidence[..., 1:] += np.log(prior / information / len(models.dates) ** 2) / 2
+        evidence += np.log(models.precisions).sum(axis=3, keepdims=True) / 2
+        evidence += np.log(chances)[:, None, None, None]
+        # Walks are weighed against each other last, so that neither's weights vanish.
+        best = evidence.max(axis=(0, 2, 3))
+        self._given_walk = np.exp(evidence - best[:, None, None])
+        totals = self._given_walk.sum(axis=(0, 2, 3))
+        self._given_walk /= totals[:, None, None]
+        self._walks = totals * np.exp(best - best.max())
+        self._walks /= self._walks.sum()
+
+    @cached_property
+    def _means(self) -> tuple[Array, Array]:
+        """The smooth part and the jump, given each kind of walk."""
+        models, logs = self._models, self._logs
+        weights, sized = (
+            self._given_walk.sum(axis=3),
+            self._given_walk[..., 1:] * self._sizes,
+        )
+        left = weights[..., None] * (logs @ models.axes)[:, None] - sized @ models.jumps
+        along = np.sum(models.gains * left, axis=(0, 2))
+        jump = sized.sum(axis=(0, 2)) @ (np.arange(len(logs)) >= models.dates[:, None])
+        level = (logs - jump).mean(axis=1, keepdims=True)
+        return level + (models.axes @ along[..., None])[..., 0], jump
+
+    @cached_property
+    def mean(self) -> Array:
+        """The posterior mean at each bin."""
+        return self._walks @ sum(self._means)
+
+    def ahead(self, bins: float) -> float:
+        """Return the mean some bins past the last, given the walk that has a slope."""
+        smooth, jump = (part[-1] for part in self._means)
+        return float(smooth[-1] + jump[-1] + bins * (smooth[-1] - smooth[-2]))
+
+    @property
+    def end_variance(self) -> float:
+        """The posterior variance of the smooth part at the last bin, within models."""
+        models, weights = self._models, self._given_walk * self._walks[:, None, None]
+        spectra = models.spectra[:, None, None]
+        shares = np.sum(
+            models.gains * spectra[..., 1:] * models.axes[:, None, -1] ** 2, axis=3
+        )
+        shares += spectra[..., 0] / len(self._logs)
+        return float(np.sum(shares * np.sum(weights * self._noise, axis=3)))
+
+    def draws(self, count: int, rng: np.random.Generator) -> Paths:
+        """Draw a model, then its jump, then its walk."""
+        models, bins = self._models, len(self._logs)
+        weights = self._given_walk * self._walks[:, None, None]
+        picks = rng.choice(weights.size, count, p=weights.ravel())
+        correlation, walk, smoothness, jump = np.unravel_index(picks, weights.shape)
+        noise, model = (
+            self._noise.flat[picks],
+            (correlation, walk, smoothness, jump - 1),
+        )
+        errors = rng.standard_normal(count) * np.sqrt(noise / self._information[model])
+        sizes, dates = (
+            (jump > 0) * (self._sizes[model] + errors),
+            models.dates[jump - 1],
+        )
+        left = self._logs - sizes[:, None] * (np.arange(bins) >= dates[:, None])
+        # The level is one more axis, on which the prior is flat.
+        gains = np.column_stack([np.ones(count), models.gains[model[:3]]])
+        along = np.sqrt(noise[:, None] * models.spectra[correlation] * gains)
+        along *= rng.standard_normal(along.shape)
+        smooth = np.empty_like(left)
+        for kind, axes in enumerate(models.axes):
+            axes, own = np.column_stack([np.full(bins, bins**-0.5), axes]), walk == kind
+            smooth[own] = (gains[own] * (left[own] @ axes) + along[own]) @ axes.T
+        return Paths(smooth, sizes, dates)

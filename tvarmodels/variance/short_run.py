@@ -18,33 +18,20 @@ from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .function import VarianceFunction
+from .garch import ALPHAS, GRID, filtered_factors, simulated_factors
 
 # The half-lives of the levels. The first is the mean of the whole sample.
 _HALF_LIVES = np.array([np.inf, 250.0, 50.0])
 # A level's gap to the variance function halves in at most so many steps.
 _SLOWEST_RETURN = 125.0
-# For each beta, the alphas tried.
-_ALPHAS = {
-    0.0: (0.0, 0.15, 0.4),
-    0.5: (0.1, 0.2, 0.35),
-    0.7: (0.08, 0.15, 0.25),
-    0.8: (0.06, 0.11, 0.17),
-    0.86: (0.05, 0.085, 0.12),
-    0.9: (0.04, 0.065, 0.09),
-    0.93: (0.035, 0.06),
-    0.96: (0.015, 0.03),
-}
 # A fall counts 1 + leverage times, and a rise 1 - leverage times.
 _LEVERAGES = np.array([-0.7, 0.0, 0.5, 0.95])
-_GRID = np.array([(a, b) for b, alphas in _ALPHAS.items() for a in alphas])
 _DEGREES, _TEMPERING = 6, 0.5
-# The weights come from so many recent rows, and so many candidates are kept.
+# To bound the work: the rows that the weights come from, and the candidates kept.
 _MOST_ROWS, _KEPT = 4000, 24
-# A square this many times the level, or more, counts for less than its size.
-_SOFTENING = 5.0
 # Below this chance of clustering there is no factor.
 _NEGLIGIBLE = 0.1
-# After stale prices, as a share of the mean square.
+# The lowest level, as a share of the mean square: stale prices would take it to zero.
 _FLOOR = 0.01
 
 
@@ -99,8 +86,7 @@ class Volatility:
     def scaled(self, shocks: Array, rng: np.random.Generator, skew: float) -> Array:
         """Give shocks, a row per step, the sd of the factor that they drive.
 
-        ``skew`` is the mean of their signed squares. These are not softened, so that
-        the paths' mean factor is ``forecast``.
+        ``skew`` is the mean of their signed squares.
         """
         if len(self.weights) == 1:
             return shocks * np.sqrt(self.levels(len(shocks)))
@@ -110,15 +96,9 @@ class Volatility:
             self.beta[picks],
             self.leverage[picks],
         )
-        gain, state = alpha / (1 - leverage * skew), self.state[picks]
-        scaled = np.empty_like(shocks)
-        for row, z, levels in zip(
-            scaled, shocks, self.levels(len(shocks)), strict=True
-        ):
-            row[:] = z * np.sqrt(levels[picks] * state)
-            news = gain * z * (z - leverage * np.abs(z))
-            state = 1 - alpha - beta + (beta + news) * state
-        return scaled
+        squares = shocks * (shocks - leverage * np.abs(shocks)) / (1 - leverage * skew)
+        factors = simulated_factors(alpha, beta, self.state[picks], squares)
+        return shocks * np.sqrt(self.levels(len(shocks))[:, picks] * factors)
 
 
 @single_threaded
@@ -142,11 +122,11 @@ def fit_volatility(
     weights = np.exp(evidence.flat[best] - evidence.max())
     weights *= chance / weights.sum()
     point, level_of, leverage_of = np.unravel_index(best, evidence.shape)
-    alpha, beta = _GRID[point].T
+    alpha, beta = GRID[point].T
     news = _news(squares, signs, levels[:-1])
     total, ends = np.zeros(len(slow)), np.empty((2, len(best)))
     for k, (level, leverage) in enumerate(zip(level_of, leverage_of, strict=True)):
-        factor = 1 + alpha[k] * _smoothed(beta[k], news[:, level, leverage])
+        factor = filtered_factors(alpha[k], beta[k], news[:, level, leverage])
         own = levels[:, level]
         total += weights[k] * own * factor
         ends[:, k] = own[-1] * unit / slow[-1], factor[-1]
@@ -161,11 +141,6 @@ def fit_volatility(
         state=np.append(1, ends[1]),
         factor=1 - chance + total * unit / slow,
     )
-
-
-def _smoothed(beta: float, values: Array) -> Array:
-    """Return the discounted sum of the earlier values, for one more row than given."""
-    return recurse(np.array([beta]), np.concatenate([0 * values[:1], values]))
 
 
 def _levels(squares: Array, half_lives: Array) -> Array:
@@ -183,11 +158,10 @@ def _levels(squares: Array, half_lives: Array) -> Array:
 
 
 def _news(squares: Array, signs: Array, levels: Array) -> Array:
-    """Return what drives the factor, with mean zero: by row, level and leverage."""
+    """Return the news that drives the factor, by row, level and leverage."""
     ratios = squares[:, None] / levels
-    softened = ratios / (1 + np.sqrt(1 + ratios / _SOFTENING))
-    news = softened[:, :, None] * (1 - signs[:, None] * _LEVERAGES)[:, None]
-    return news * (ratios.mean(axis=0)[:, None] / news.mean(axis=0)) - 1
+    news = ratios[:, :, None] * (1 - signs[:, None] * _LEVERAGES)[:, None]
+    return news * (ratios.mean(axis=0)[:, None] / news.mean(axis=0))
 
 
 def _evidence(squares: Array, signs: Array, levels: Array) -> Array:
@@ -197,13 +171,13 @@ def _evidence(squares: Array, signs: Array, levels: Array) -> Array:
     inverse = np.repeat(1 / levels.T, len(_LEVERAGES), axis=0).astype(np.float32)
     inverse *= (squares / (_DEGREES - 2)).astype(np.float32)
     fits = []
-    for beta, alphas in _ALPHAS.items():
-        sums = _smoothed(beta, news[:-1].reshape(rows - 1, count)).T
-        factors = np.array(alphas, np.float32)[:, None, None] * sums.astype(np.float32)
-        factors += 1
+    for beta, alphas in ALPHAS.items():
+        factors = filtered_factors(
+            alphas, beta, news[:-1].reshape(rows - 1, count).T, np.float32
+        )
         ratios = inverse / factors
         ratios += 1
         tails = (_DEGREES + 1) * np.log(ratios, out=ratios).sum(axis=2)
         fits.append(tails + np.log(factors, out=factors).sum(axis=2))
-    misfit = np.concatenate(fits).reshape(len(_GRID), *news.shape[1:]).astype(float)
+    misfit = np.concatenate(fits).reshape(len(GRID), *news.shape[1:]).astype(float)
     return -_TEMPERING / 2 * (misfit + np.log(levels).sum(axis=0)[:, None])

@@ -1,33 +1,28 @@
 """When a change came, how sure that date is, and whether it came at once.
 
-The dates whose likelihood ratio is within 7.35 of the best form a 95% set (Siegmund,
-1988; Hansen, 2000), and the interval is their range. Rows are weighted by their
-variance, and ratios divided by the long-run variance of what is left.
+Rows are weighted by their variance, and likelihood ratios are divided by the long-run
+variance of what is left.
 """
 
-import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import gammaln, logsumexp
 
 from ...basis import Fourier, Legendre
 from ...basis.trigonometric import cosine_rows
 from ...regression.autocorrelation import sample_acf
-from ...regression.terms import Term, positions
+from ...regression.terms import positions
 from ...utils.typing import Array
-from ...variance.function import fit_variance
-from .partition import polished
+from ...variance.weights import residual_weights
+from ..regimes.programme import likely_rows
+from .partition import best_breaks
 from .splits import SplitRegression
 
-_RATIO_AT_95 = -2 * np.log(1 - 0.95**0.5)
-# That limit is asymptotic: in m rows it is raised by a share of this over m.
-_SMALL_SAMPLE = 15
 # The odds needed to call a change abrupt, or gradual. A small jump is fitted as well by
 # a curve, while a slow change is seldom fitted as well by a jump.
 _ABRUPT_ODDS, _GRADUAL_ODDS = 3.0, 5.0
-_MOST_JUMPS = 3
 
 
 class Weighted:
@@ -36,16 +31,9 @@ class Weighted:
     def __init__(self, plain: SplitRegression, breaks: Sequence[int]) -> None:
         design, residuals = plain.design, plain.residuals(breaks)
         t = design.problem.times(design.rows)
-        variance = fit_variance(t, residuals, for_weights=True)(t)
-        weights = (0.95 * variance + 0.05 * variance.mean()) ** -0.5
+        weights = residual_weights(t, residuals)
         self.regression = SplitRegression(replace(design, weights=weights), plain.terms)
         self.dependence = _dependence(residuals * weights)
-
-    def moving(self, terms: Sequence[Term]) -> "Weighted":
-        """Return the same weighted rows with other terms moving."""
-        other = copy.copy(self)
-        other.regression = SplitRegression(self.regression.design, terms)
-        return other
 
     def ratio(self, worse: float | Array, better: float | Array) -> Array:
         """Return twice the log likelihood ratio of two sums of squares."""
@@ -59,80 +47,33 @@ class Weighted:
         """Return the first and last likely position of break k, given the others."""
         regression, others = self.regression, [*breaks[:k], *breaks[k + 1 :]]
         ranks, ssr = regression.profile(others, k, 1, [breaks[k]])
-        limit = _RATIO_AT_95 * (1 + _SMALL_SAMPLE / regression.rows)
-        likely = ranks[self.ratio(ssr, ssr.min()) <= limit]
-        # Where only the grid was tried, the limit lies before its next point.
-        at = np.searchsorted(
-            ranks, [min(likely[0], breaks[k]), max(likely[-1], breaks[k])]
+        low, high = likely_rows(
+            ranks, self.ratio(ssr, ssr.min()), breaks[k], regression.rows
         )
-        low = ranks[at[0] - 1] + 1 if at[0] else ranks[0]
-        high = ranks[at[1] + 1] - 1 if at[1] + 1 < len(ranks) else ranks[-1]
         # Rows that were left out could belong to either regime.
         return self.position(low - 1) + 1, self.position(high)
 
-    def level_shift(self, rank: int, low: int, high: int) -> int:
-        """Return the likeliest position of a jump in the mean, given the intercept's.
-
-        A jump in the intercept reaches the series slowly, through the lags. A level
-        may instead jump at once (Perron's additive outlier), which dates it sharply.
-        """
-        design, fit = self.regression.design, self.regression.fit([rank])
-        assert design.weights is not None
-        lags, rows = design.column_lags[1:], positions(design.rows)
-        phi = np.bincount(lags, fit.fixed * (lags > 0), 1)
-        errors = self.regression.residuals([rank]) / design.weights
-        errors += fit.moving[(np.arange(len(rows)) >= rank).astype(int), 0]
-        errors -= np.average(errors, weights=design.weights**2)
-        tails = np.zeros((2, len(design.problem) + len(phi)))
-        tails[:, rows] = design.weights**2 * [np.ones(len(rows)), errors]
-        weight, score = np.cumsum(tails[:, ::-1], axis=1)[:, ::-1]
-
-        def gains(response: Array) -> Array:
-            def total(tail: Array, values: Array) -> Array:
-                part = tail[low : high + len(values)]
-                return np.correlate(part, np.diff(values, prepend=0))
-
-            size = total(weight, response**2) - total(weight, response) ** 2 / weight[0]
-            return total(score, response) ** 2 / np.maximum(size, 1e-9 * weight[0])
-
-        sudden, slow = gains(1 - np.cumsum(phi)), gains(np.ones(1))
-        best = self.position(rank)
-        return low + int(sudden.argmax()) if sudden.max() > slow.max() else best
-
-    def jump_evidence(self, shortest: int) -> tuple[list[float], list[int]]:
-        """Return twice the log Bayes factor of 1, 2, ... jumps, and the best jumps."""
-        regression, search = self.regression, 0.0
-        breaks: list[int] = []
-        best: list[int] = []
-        evidence: list[float] = []
-        null = regression.fit(()).ssr
-        while len(breaks) < _MOST_JUMPS:
-            parts = [
-                regression.profile(breaks, k, shortest) for k in range(len(breaks) + 1)
-            ]
-            ranks, ssr = map(np.concatenate, zip(*parts, strict=True))
-            if len(ranks) < 2:
-                break
-            # A date is one of many, and the best gets only its share of the prior.
-            widths = np.minimum(np.gradient(ranks), regression.cell)
-            search += 2 * logsumexp(
-                -self.ratio(ssr, ssr.min()) / 2, b=widths / widths.sum()
+    def jump_evidence(self, breaks: list[int]) -> float:
+        """Return twice the log Bayes factor of this many jumps, near these rows."""
+        regression, count = self.regression, len(breaks)
+        ratio = self.ratio(regression.fit(()).ssr, regression.fit(breaks).ssr)
+        # Each jump halves the prior, and a date has only its share of what is left.
+        log_prior = gammaln(count + 1) - count * np.log(2)
+        for k, rank in enumerate(breaks):
+            ranks, ssr = regression.profile(breaks[:k] + breaks[k + 1 :], k, 1, [rank])
+            widths = np.minimum(np.diff(ranks, append=ranks[-1] + 1), regression.cell)
+            log_prior += logsumexp(
+                -self.ratio(ssr, ssr.min()) / 2, b=widths / regression.rows
             )
-            breaks = sorted([*breaks, int(ranks[ssr.argmin()])])
-            breaks = (
-                polished(regression, breaks, shortest) if len(breaks) > 1 else breaks
-            )
-            ratio = self.ratio(null, regression.fit(breaks).ssr)
-            charge = 2 * np.log(2) * len(breaks)
-            evidence.append(
-                float(
-                    _evidence(ratio, len(breaks) * regression.count) + search - charge
-                )
-            )
-            if evidence[-1] < max(evidence):
-                break
-            best = breaks
-        return evidence, best
+        return float(_evidence(ratio, count * regression.count) + 2 * log_prior)
+
+    def shape(self, *options: list[int]) -> str:
+        """Tell which is the likelier: any of these sets of breaks, or a smooth path."""
+        abrupt = logsumexp([self.jump_evidence(breaks) / 2 for breaks in options])
+        log_odds = abrupt - self.smooth_evidence() / 2
+        if log_odds >= np.log(_ABRUPT_ODDS):
+            return "abrupt"
+        return "gradual" if -log_odds >= np.log(_GRADUAL_ODDS) else "unclear"
 
     def smooth_evidence(self) -> float:
         """Return twice the log Bayes factor of smooth paths, taken together."""
@@ -169,9 +110,9 @@ def _dependence(residuals: Array) -> float:
     return float(max(1, bartlett, (1 + first) / (1 - first)))
 
 
-def shape_of(abrupt: Sequence[float], gradual: Sequence[float]) -> str:
-    """Name the shape, from the evidence of the models of each kind."""
-    log_odds = logsumexp(np.divide(abrupt, 2)) - logsumexp(np.divide(gradual, 2))
-    if log_odds >= np.log(_ABRUPT_ODDS):
-        return "abrupt"
-    return "gradual" if -log_odds >= np.log(_GRADUAL_ODDS) else "unclear"
+def weighted_breaks(
+    regression: SplitRegression, most: int, shortest: int
+) -> tuple[Weighted, list[list[int]]]:
+    """Return the weights that one break implies, and the best breaks under them."""
+    weighted = Weighted(regression, best_breaks(regression, 1, shortest)[1])
+    return weighted, best_breaks(weighted.regression, most, shortest, rough=True)

@@ -11,35 +11,41 @@ import numpy as np
 
 from ...regression.factors import eliminated
 from ...utils.typing import Array
+from ..regimes.programme import Programme
 from .splits import SplitRegression
 
 # Bounds the pairs of candidates times the cube of the number of moving columns.
 _WORK = 2048**2 * 6**3
 _CANDIDATES_IF_PARTIAL = 400
 _MOST_SWEEPS = 10
-_PAIRS_AT_ONCE = 20_000
 
 
 def best_breaks(
-    regression: SplitRegression, most: int, shortest: int
+    regression: SplitRegression, most: int, shortest: int, rough: bool = False
 ) -> list[list[int]]:
-    """Return the best 0, 1, ..., ``most`` breaks, with regimes at least so long."""
+    """Return the best 0, 1, ..., ``most`` breaks, with regimes at least so long.
+
+    A ``rough`` search starts from a coarse grid, and from one guess.
+    """
     if not most:
         return [[]]
+    if most == 1:
+        ranks, ssr = regression.profile((), 0, shortest)
+        return [[], [int(ranks[ssr.argmin()])]]
     even = [
         [k * regression.rows // (count + 1) for k in range(1, count + 1)]
         for count in range(most + 1)
     ]
     fixed = regression.fit(()).fixed
-    limit = int((_WORK / regression.count**3) ** 0.5)
+    limit = 0 if rough else int((_WORK / regression.count**3) ** 0.5)
     guesses = [fixed]
-    if fixed.size:  # breaks pass for persistence, so the fit without them misleads
+    if (
+        fixed.size and not rough
+    ):  # breaks pass for persistence, so the fit without them misleads
         guesses += [0 * fixed, regression.fit(even[-1]).fixed]
         limit = min(limit, _CANDIDATES_IF_PARTIAL)
     stride = -(-(len(regression.grid) - 1) // max(limit, 32))
-    starts = [
-        _programme(regression, guess, stride, most, shortest) for guess in guesses
-    ]
+    starts = [_on_grid(regression, guess, stride, most, shortest) for guess in guesses]
     exact = stride == regression.cell == 1 and not fixed.size
     found: list[list[int]] = [[]]
     for count in range(1, most + 1):
@@ -68,49 +74,22 @@ def polished(
     return current
 
 
-def _programme(
+def _on_grid(
     regression: SplitRegression, fixed: Array, stride: int, most: int, shortest: int
 ) -> list[list[int]]:
     """Maximise the explained sum of squares; a list is empty if no partition fits."""
     q, last = regression.count, len(regression.grid) - 1
     points = np.append(np.arange(0, last, stride), last)
-    ranks, sums = regression.grid[points], regression.on_grid[points]
+    sums = regression.on_grid[points]
     gram = np.ascontiguousarray(sums[..., :q].transpose(1, 2, 0))
     score = np.ascontiguousarray((sums[..., q:] @ np.append(-fixed, 1)).T)
     tolerance = 1e-12 * float(gram[..., -1].trace())
-    # best[j, e] is what j breaks explain up to point e, and came[j, e] the last one.
-    best = np.full((most + 1, len(ranks)), -np.inf)
-    came = np.zeros(best.shape, dtype=int)
-    best[0] = eliminated(gram.copy(), score.copy(), tolerance).sum(axis=0)
-    first = int(np.searchsorted(ranks, shortest))
-    inner = (ranks >= 2 * shortest) & (ranks <= regression.rows - shortest)
-    ends = np.flatnonzero(inner) if most > 1 else np.empty(0, dtype=int)
-    width = max(_PAIRS_AT_ONCE // len(ranks), 1)
-    for block in [
-        *(ends[k : k + width] for k in range(0, len(ends), width)),
-        np.array([len(ranks) - 1]),
-    ]:
-        starts = slice(
-            first, np.searchsorted(ranks, ranks[block[-1]] - shortest, "right")
-        )
-        if starts.stop <= first:
-            continue
-        gains = eliminated(
-            gram[..., block, None] - gram[..., None, starts],
-            score[:, block, None] - score[:, None, starts],
+
+    def cost(starts: Array, stops: Array) -> Array:
+        return -eliminated(
+            gram[..., stops] - gram[..., starts],
+            score[:, stops] - score[:, starts],
             tolerance,
         ).sum(axis=0)
-        gains[ranks[block, None] - ranks[starts] < shortest] = -np.inf
-        for count in range(1, most + 1):
-            totals = best[count - 1, starts] + gains
-            came[count, block] = first + totals.argmax(axis=1)
-            best[count, block] = totals.max(axis=1)
-    partitions = []
-    for count in range(most + 1):
-        point = len(ranks) - 1
-        breaks: list[int] = []
-        for layer in range(count if np.isfinite(best[count, -1]) else 0, 0, -1):
-            point = came[layer, point]
-            breaks.insert(0, int(ranks[point]))
-        partitions.append(breaks)
-    return partitions
+
+    return Programme(cost, regression.grid[points], shortest).by_count(most)

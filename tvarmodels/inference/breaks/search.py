@@ -1,4 +1,4 @@
-"""The number and dates of breaks.
+"""The number and dates of breaks by least squares, and the regimes' coefficients.
 
 An adaptive test decides whether there is any, since BIC alone is misled by a changing
 variance. BIC then counts the breaks, on weighted rows, and charges each for its
@@ -14,17 +14,18 @@ from ...basis import Cosine
 from ...bootstrap import Bootstrap
 from ...regression.factors import check_rows
 from ...regression.problem import Problem
-from ...regression.terms import INTERCEPT, SERIES, Term, own_lags
+from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
 from ..outliers import without_outliers
-from ..result import TestResult
+from ..result import TestResult, combined_pvalue
 from ..shifts.in_variance import shocks
 from ..stability.adaptive import adaptive_test, variance_test
 from ..stability.null_model import CONSTANT, stable_dynamics
 from ..stability.one_break import constancy_test
 from . import designs
-from .dating import Weighted, shape_of
+from .dating import Weighted
+from .findings import Break, Course
 from .partition import best_breaks
 from .splits import SplitRegression
 
@@ -112,14 +113,7 @@ def find_breaks(
         values = _regime_values(
             problem, regression if plain else weighted.regression, breaks, starts
         )
-    gradual = (
-        bool(breaks)
-        and shape_of(
-            weighted.jump_evidence(min(shortest, len(design) // 3))[0],
-            [weighted.smooth_evidence()],
-        )
-        == "gradual"
-    )
+    gradual = 0 < len(breaks) <= 3 and weighted.shape(breaks) == "gradual"
     intervals = [weighted.interval(breaks, k) for k in range(len(breaks))]
     earliest, latest = map(weighted.position, (shortest, regression.rows - shortest))
     near = shortest // 4
@@ -139,9 +133,63 @@ def find_breaks(
         tuple(lags),
         terms,
         values,
-        gradual and len(breaks) <= 3,
+        gradual,
         outliers,
         held,
+    )
+
+
+@single_threaded
+def measure_breaks(
+    problem: Problem,
+    of: str | Sequence[Term],
+    found: Sequence[Break],
+    courses: Sequence[Course],
+) -> Breaks:
+    """Fit constant coefficients between the breaks of a description."""
+    problem, outliers = without_outliers(problem.whole().respecified(basis=Cosine()))
+    starts = [each.position for each in found]
+    lags = problem.equation.lags
+    if lags is None:
+        least = own_lags(() if isinstance(of, str) else of)
+        least += (int(of in ("coefficients", "dynamics")),)
+        try:
+            lags = designs.short_lags(problem, max(least))
+        except ValueError:  # too short or too exact to choose
+            lags = tuple(range(1, max(least) + 1))
+        rows = np.diff(
+            np.searchsorted(positions(problem.rows(())), [0, *starts, len(problem)])
+        )
+        # Each regime must have rows to spare for its own coefficients.
+        lags = lags[: max((rows.min() - 2) // 2, *least)]
+    terms = _breaking_terms(problem, lags, of)
+    design = designs.plain_design(problem.respecified(intercept="c"), lags, True)
+    regression = SplitRegression(design, terms or [INTERCEPT])
+    ranks = np.searchsorted(positions(design.rows), starts)
+    clearest = np.argsort([-max(each.what.values()) for each in found], kind="stable")
+    partitions = [sorted(ranks[clearest[:k]].tolist()) for k in range(len(found) + 1)]
+    values = (
+        _regime_values(problem, regression, partitions[-1], starts) if terms else {}
+    )
+    for course in courses:
+        if course.subject == "variance":
+            middles = np.add([0, *starts], [*starts, len(problem)]) // 2
+            at, sds, _ = map(np.concatenate, zip(*course.legs, strict=True))
+            values["sd"] = np.interp(middles, at, sds)
+    pvalues = [course.pvalue for course in courses if not np.isnan(course.pvalue)]
+    return Breaks(
+        starts,
+        [(each.lower, each.upper) for each in found],
+        design.scaling.scales[SERIES] ** 2
+        * np.array([regression.fit(p).ssr for p in partitions]),
+        _bic(regression, partitions),
+        combined_pvalue(pvalues) if pvalues else None,
+        tuple(lags),
+        terms,
+        values,
+        any(course.shape == "gradual" and not course.changes for course in courses),
+        outliers,
+        [],
     )
 
 
@@ -152,7 +200,7 @@ def _any_change(
     rng: Generator,
 ) -> TestResult:
     if of == "variance":
-        return variance_test(problem, bootstrap, rng)[0]
+        return variance_test(problem, bootstrap, rng)
     if of == "dynamics":
         _breaking_terms(
             problem,

@@ -32,7 +32,7 @@ def _inverse(gram: Array) -> Array:
     return np.linalg.pinv(gram, 1e-13, hermitian=True)
 
 
-class Regimes(NamedTuple):
+class SplitFit(NamedTuple):
     """Least squares for given breaks."""
 
     ssr: float
@@ -53,7 +53,7 @@ class SplitRegression:
         self.cell = -(-self.rows // max(cells, 32))
         self.grid = np.append(np.arange(0, self.rows, self.cell), self.rows)
         self._known: dict[int, Array] = {}
-        self._fits: dict[tuple[int, ...], Regimes] = {}
+        self._fits: dict[tuple[int, ...], SplitFit] = {}
 
     def _piece(self, start: int, stop: int) -> Array:
         """Return the moving columns, the fixed ones and the response, a row each."""
@@ -98,13 +98,13 @@ class SplitRegression:
             )
         return self._known[rank]
 
-    def fit(self, breaks: Sequence[int]) -> Regimes:
+    def fit(self, breaks: Sequence[int]) -> SplitFit:
         """Return least squares with the moving coefficients free in each regime."""
         if (key := tuple(breaks)) not in self._fits:
             self._fits[key] = self._fit(breaks)
         return self._fits[key]
 
-    def _fit(self, breaks: Sequence[int]) -> Regimes:
+    def _fit(self, breaks: Sequence[int]) -> SplitFit:
         q, left, slopes = self.count, self._totals[1].copy(), []
         for start, stop in pairwise([0, *breaks, self.rows]):
             sums = self._sum(stop) - self._sum(start)
@@ -115,7 +115,7 @@ class SplitRegression:
         whitening = axes[:, kept] / np.sqrt(variances[kept])
         fixed = whitening @ (whitening.T @ left[:-1, -1])
         ssr = max(left[-1, -1] - fixed @ left[:-1, -1], 1e-15 * self._totals[1][-1, -1])
-        return Regimes(
+        return SplitFit(
             float(ssr), np.array(slopes) @ np.append(-fixed, 1), fixed, whitening
         )
 
@@ -131,7 +131,7 @@ class SplitRegression:
                 residuals[start:stop] = weights @ self._piece(start, stop)
         return residuals
 
-    def _gains(self, cross: Array, own: Array, base: Regimes) -> Array:
+    def _gains(self, cross: Array, own: Array, base: SplitFit) -> Array:
         """Return what each added column saves in turn, a column per candidate.
 
         ``own`` and ``cross`` are their products with themselves, and with the fixed

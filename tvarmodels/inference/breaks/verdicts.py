@@ -1,191 +1,216 @@
-"""What changed: a test, a date, a shape and a size for each thing that can.
+"""Which breaks stand, and whether each subject changed at once or gradually.
 
-The tests are those of ``adaptive``, and the dates and shapes those of ``dating``.
+The regimes give the breaks. A test can find a change that is too small to pay for a
+regime, and that is then dated by least squares. A change that a smooth path describes
+better than breaks is gradual, and has none.
 """
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from __future__ import annotations
+
+from itertools import pairwise
 
 import numpy as np
 
-from ...bootstrap import Bootstrap
-from ...regression.problem import Problem
-from ...regression.terms import INTERCEPT, SERIES, Term, positions
-from ...utils.threads import single_threaded
-from ...utils.typing import Array
-from ..outliers import without_outliers
-from ..result import TestResult
-from ..stability.adaptive import adaptive_test, variance_test
-from ..stability.null_model import CONSTANT
+from ...regression.terms import INTERCEPT, Term, positions
+from ..regimes.division import OF_THE_MEAN
+from ..regimes.stretch import CLEAR, LEAST_DYNAMICS, contrasts
 from . import designs
-from .dating import Weighted, shape_of
+from .dating import Weighted, weighted_breaks
+from .findings import (
+    KINDS,
+    Break,
+    Subject,
+    Verdict,
+)
 from .splits import SplitRegression
+from .story import PLAIN_SHARE, Story
 
-# A regressor with fewer values that are not zero has no path to test.
-_FEWEST_ACTIVE = 20
-# A plain split overrules the intercept's from this share of the sample away, if it
-# leaves this share of the sum of squares.
-_FAR_SHARE, _MUCH_BETTER = 0.1, 0.5
-# Twice the log likelihood ratio by which a split near an end must beat the others.
-_PLAINLY = 12.0
+# The tests together add a false break with at most this chance.
+_LEVEL = 0.05
+# A standard deviation that changes by a smaller factor is not worth a break.
+_LEAST_RATIO = 1.25
 
 
-class Split(NamedTuple):
-    """The best single split. Positions are those of the new regime's first row."""
-
-    position: int
-    lower: int
-    upper: int
-    shape: str
-    several: bool  # whether more jumps describe it better than one
-    before: float = np.nan
-    after: float = np.nan
-
-
-class Change(NamedTuple):
-    """One thing that may have changed."""
-
-    kind: str  # "mean", "dynamics", "variance" or "effect"
-    result: TestResult
-    split: Split | None  # None unless the test rejects
+def settle(story: Story, alpha: float) -> dict[Subject, Verdict]:
+    """Settle the story's breaks in place, and return the shape of each subject."""
+    if story.is_exact:
+        for subject in ("dynamics", "variance"):
+            story.tests[subject] = "The series has no noise between its breaks."
+            for found in story.breaks:
+                found.what.pop(subject, None)
+    for k, found in enumerate(story.breaks):
+        # Lines that meet within the date's interval bend, and do not jump.
+        both = found.what.keys() >= OF_THE_MEAN
+        if both and found.lower <= story.regimes.meeting(k) <= found.upper:
+            del found.what["level"]
+    for subject in KINDS:
+        _prune(story, subject)
+    story.breaks = [found for found in story.breaks if found.what]
+    return {subject: _judge(story, subject, alpha) for subject in story.tests}
 
 
-@single_threaded
-def find_changes(
-    problem: Problem,
-    alpha: float,
-    bootstrap: Bootstrap | None,
-    generator: Callable[[], np.random.Generator],
-) -> list[Change]:
-    """Test the mean, the dynamics, the variance and each regressor that may vary."""
-    held = frozenset(
-        term for term in problem.equation.constant if term.source != SERIES
-    )
-    problem = designs.whole_sample(problem).respecified(
-        intercept="varying",
-        lags=problem.equation.lags or None,
-        constant=held,
-    )
+def _prune(story: Story, subject: str) -> None:
+    """Drop the changes that do not show between the subject's own breaks.
 
-    def change(
-        kind: str, result: TestResult, split: Callable[[TestResult], Split]
-    ) -> Change:
-        return Change(kind, result, split(result) if result.pvalue <= alpha else None)
-
-    def test(term: Term) -> TestResult:
-        return adaptive_test(problem, {term: CONSTANT}, None, bootstrap, generator())
-
-    dynamics = adaptive_test(problem, {}, CONSTANT, bootstrap, generator())
-    mean = test(INTERCEPT)
-    variance, residuals = variance_test(problem, bootstrap, generator(), dynamics.null)
-    clean = without_outliers(problem)[0]
-    regressors = [
-        term
-        for term in problem.equation.regressors
-        if problem.varies(term)
-        and np.count_nonzero(np.nan_to_num(problem.column(term))) >= _FEWEST_ACTIVE
-    ]
-    return [
-        change("mean", mean, lambda _: _mean_split(clean)),
-        change("dynamics", dynamics, _dynamics_split),
-        change("variance", variance, lambda _: _variance_split(clean, residuals)),
-        *(change("effect", test(term), _effect_split) for term in regressors),
-    ]
-
-
-def best_split(candidates: Sequence[SplitRegression]) -> tuple[Split, int, Weighted]:
-    """Return the split of the regression that shows one best, its rank and weights.
-
-    The candidates share their rows, and differ in which terms move.
+    A change is found between two regimes, but is told between stretches that may
+    each hold several.
     """
-    widest = candidates[-1]
-    shortest = _shortest_regime(widest)
-    ranks, ssr = widest.profile((), 0, shortest)
-    joint = Weighted(widest, [int(ranks[ssr.argmin()])])
-    weighted = [*(joint.moving(c.terms) for c in candidates[:-1]), joint]
-    jumps = [option.jump_evidence(shortest) for option in weighted]
-    best = int(np.argmax([evidence[0] for evidence, _ in jumps]))
-    shape = shape_of(
-        [value for evidence, _ in jumps for value in evidence],
-        [option.smooth_evidence() for option in weighted],
-    )
-    chosen = weighted[best]
-    ranks, ssr = chosen.regression.profile((), 0, shortest)
-    rank = int(ranks[ssr.argmin()])
-    # Another clear jump is no rival to this one, and must not stretch its interval.
-    others = (
-        sorted(jumps[best][1], key=lambda k: abs(k - rank))[1:]
-        if shape == "abrupt"
-        else []
-    )
-    breaks = sorted({rank, *others})
-    interval = chosen.interval(breaks, breaks.index(rank))
-    return Split(chosen.position(rank), *interval, shape, bool(others)), rank, joint
-
-
-def _shortest_regime(regression: SplitRegression) -> int:
-    """Keep a split from the ends, where noise makes some, unless it is plain."""
-    rows, count = regression.rows, regression.count
-    usual = min(max(rows // 20, 2 * count + 2), rows // 3)
-    ranks, ssr = regression.profile((), 0, min(2 * count, usual))
-    rank = int(ranks[ssr.argmin()])
-    if (margin := min(rank, rows - rank)) >= usual:
-        return usual
-    weighted = Weighted(regression, [rank])
-    inner = weighted.regression.profile((), 0, usual)[1].min()
-    ratio = weighted.ratio(inner, weighted.regression.fit([rank]).ssr)
-    return margin if ratio > _PLAINLY else usual
-
-
-def _sized(split: Split, values: Array) -> Split:
-    return split._replace(before=float(values[0]), after=float(values[1]))
-
-
-def _mean_split(problem: Problem) -> Split:
-    lags = problem.equation.lags or designs.short_lags(problem, 0)
-    design = designs.plain_design(problem, lags, True)
-    split, rank, weighted = best_split([SplitRegression(design, [INTERCEPT])])
-    if lags:
-        static = SplitRegression(designs.plain_design(problem, (), True), [INTERCEPT])
-        if split.shape == "gradual" or _level_lags_behind(static, split.position):
-            # Lags would follow a trend, and leave no date.
-            split = best_split([static])[0]._replace(shape="gradual", several=False)
+    while own := story.own(subject):
+        starts = [found.position for found in own]
+        if subject == "mean":
+            sizes = [
+                (contrasts(*pair)[what] / CLEAR, k, what)
+                for k, pair in enumerate(pairwise(story.stretches(starts)))
+                for what in sorted(OF_THE_MEAN & own[k].what.keys(), key=str)
+            ]
         else:
-            position = weighted.level_shift(rank, split.lower, split.upper)
-            split = split._replace(position=position)
-    return _sized(split, designs.means(problem, [split.position]))
+            values = np.array(
+                [leg.estimate[0] for leg in story.legs(subject, starts, False)]
+            )
+            if subject == "variance":
+                values = np.log(values + 1e-9 * values.max()) / np.log(_LEAST_RATIO)
+            else:
+                values = 2 * values / LEAST_DYNAMICS
+            sizes = [(abs(d), k, subject) for k, d in enumerate(np.diff(values))]
+        size, k, what = min(sizes)
+        if size >= 1 or (subject == "dynamics" and len(own[k].what) == 1):
+            return
+        del own[k].what[what]
 
 
-def _level_lags_behind(static: SplitRegression, position: int) -> bool:
-    """Tell whether the series itself moves much later than its intercept jumps."""
-    ranks, ssr = static.profile((), 0, 2)
-    dates = positions(static.design.rows)[ranks]
-    far = abs(dates[ssr.argmin()] - position) > _FAR_SHARE * static.rows
-    return bool(far and ssr.min() < _MUCH_BETTER * np.interp(position, dates, ssr))
+def _regression(story: Story, subject: Subject) -> SplitRegression | None:
+    """Return the regression in which a change of this subject is dated."""
+    problem, test = story.problem, story.tests[subject]
+    if subject == "variance" and not story.is_exact:
+        return SplitRegression(
+            designs.size_design(problem, story.shocks()), [INTERCEPT]
+        )
+    if isinstance(test, str):
+        return None
+    if subject == "mean":
+        lags = problem.equation.lags or test.lags
+        return SplitRegression(designs.plain_design(problem, lags, True), [INTERCEPT])
+    assert test.null is not None
+    # Lags that do not move would only blur the date.
+    clearest = min(test.tested, key=lambda term: test.by_term()[term][0])
+    return SplitRegression(designs.null_design(test.null), {test.tested[0], clearest})
 
 
-def _variance_split(problem: Problem, residuals: Array) -> Split:
-    design = designs.size_design(problem, residuals)
-    split = best_split([SplitRegression(design, [INTERCEPT])])[0]
-    return _sized(split, designs.deviations(residuals, [split.position]))
+def _judge(story: Story, subject: Subject, alpha: float) -> Verdict:
+    """Name a subject's shape, and add its breaks or take them away."""
+    own, test = story.own(subject), story.tests[subject]
+    pvalue = 1.0 if isinstance(test, str) else test.pvalue
+    if own:
+        return _judge_breaks(story, subject, own, pvalue <= alpha)
+    is_sure = pvalue <= min(alpha, _LEVEL) / len(story.tests)
+    if subject == "mean":
+        (whole,), has_trend = story.stretches([]), story.problem.equation.trend
+        smooth = story.regimes.curve is not None
+        plain = smooth or (
+            story.slow_share >= PLAIN_SHARE and not (has_trend and whole.has_slope)
+        )
+        if (plain or pvalue <= alpha) and (
+            smooth or story.wanders(whole) or (plain and pvalue > alpha)
+        ):
+            static = designs.plain_design(story.problem, (), True)
+            return Verdict(
+                "gradual", _split(story, SplitRegression(static, [INTERCEPT]))[0][0]
+            )
+        if story.wanders(whole):
+            return Verdict()
+    if pvalue > alpha or (regression := _regression(story, subject)) is None:
+        return Verdict()
+    single, best, shape = _split(story, regression)
+    if shape == "gradual" and not _is_traced(
+        story, subject, [single[0].position], True
+    ):
+        return Verdict("unclear", single[0])
+    if shape == "gradual" or not is_sure:
+        return Verdict("gradual" if shape == "gradual" else "unclear", single[0])
+    story.by_test.add(subject)
+    for found in best:
+        _add(story, found, "level" if subject == "mean" else subject)
+    return Verdict(shape)
 
 
-def _dynamics_split(result: TestResult) -> Split:
-    """Lags that do not move would only blur the date, so single ones are tried too."""
-    assert result.null is not None
-    design = designs.null_design(result.null)
-    lags = [term for term in design.terms if term.source == SERIES]
-    pvalues = result.by_term()
-    singles = {lags[0], min(lags, key=lambda term: pvalues.get(term, (1,))[0])}
-    groups = [*([term] for term in sorted(singles) if len(lags) > 1), lags]
-    split, rank, joint = best_split(
-        [SplitRegression(design, group) for group in groups]
+def _judge_breaks(
+    story: Story, subject: Subject, own: list[Break], rejected: bool
+) -> Verdict:
+    if subject == "mean":
+        return Verdict(
+            "abrupt" if any("level" in found.what for found in own) else "gradual"
+        )
+    # A date on which something else changed too is no artefact of a slow change.
+    alone = all(len(found.what) == 1 for found in own)
+    if subject == "variance":  # nor is a turbulent stretch, which ends as it began
+        legs = story.legs(subject, [found.position for found in own], False)
+        alone &= len(set(np.sign(np.diff([leg.estimate[0] for leg in legs])))) == 1
+    if not alone or (regression := _regression(story, subject)) is None:
+        return Verdict("abrupt")
+    rows = positions(regression.design.rows)
+    ranks = np.searchsorted(rows, [found.position for found in own]).tolist()
+    if np.diff([0, *ranks, len(rows)]).min() < 2:
+        return Verdict("abrupt")
+    if (shape := Weighted(regression, ranks).shape(ranks)) != "gradual":
+        return Verdict(shape)
+    # Unlike the size of the shocks, slowly changing dynamics are not plain to see.
+    stands = rejected or subject == "variance"
+    if stands and not _is_traced(
+        story, subject, [found.position for found in own], False
+    ):
+        return Verdict("unclear")
+    story.breaks = [found for found in story.breaks if subject not in found.what]
+    if not stands:
+        return Verdict()
+    return Verdict(shape, _split(story, regression)[0][0])
+
+
+def _split(
+    story: Story, regression: SplitRegression
+) -> tuple[list[Break], list[Break], str]:
+    """Return the best break, the better of that and the best pair, and the shape."""
+    rows = regression.rows
+    shortest = max(rows // 20, 2 * regression.count + 2, story.regimes.shortest)
+    most = 2 if rows >= 4 * shortest else 1
+    weighted, (_, *options) = weighted_breaks(
+        regression, most, min(shortest, rows // 2)
     )
-    return _sized(split, designs.slopes(joint.regression, [rank]).sum(axis=1))
+    single, best = (
+        [
+            Break(weighted.position(rank), *weighted.interval(ranks, k), {})
+            for k, rank in enumerate(ranks)
+        ]
+        for ranks in (options[0], max(options, key=weighted.jump_evidence))
+    )
+    return single, best, weighted.shape(*options)
 
 
-def _effect_split(result: TestResult) -> Split:
-    assert result.null is not None
-    design = designs.null_design(result.null)
-    split, rank, joint = best_split([SplitRegression(design, result.tested)])
-    return _sized(split, designs.slopes(joint.regression, [rank])[:, 0])
+def _add(story: Story, new: Break, what: str | Term) -> None:
+    """Add a change to the nearest break that could be the same, or as a new one."""
+    room = story.regimes.shortest
+    near = [
+        found
+        for found in story.breaks
+        if new.lower <= found.position <= new.upper
+        or abs(found.position - new.position) < room
+    ]
+    if not near:
+        story.breaks = sorted([*story.breaks, new], key=lambda found: found.position)
+    min(near or [new], key=lambda found: abs(found.position - new.position)).what[
+        what
+    ] = CLEAR
+
+
+def _is_traced(
+    story: Story, subject: Subject, starts: list[int], is_split: bool
+) -> bool:
+    """Tell whether the smooth path shows at least half of a change between dates."""
+    if subject not in ("dynamics", "variance"):
+        return True
+    levels = np.array(
+        [leg.estimate[0] for leg in story.legs(subject, starts, is_split)]
+    )
+    path = story.smooth(subject).estimate
+    if subject == "variance":
+        levels, path = (np.log(v + 1e-3 * v.max()) for v in (levels, path))
+    return bool(2 * np.ptp(path) >= np.ptp(levels))

@@ -1,6 +1,6 @@
 """The test of a constant mean, while the dynamics and the variance may change.
 
-The statistics are those of ``shift_statistics``. The draws are autoregressions with a
+The statistics are those of ``statistics``. The draws are autoregressions with a
 constant mean, whose lags follow the paths of a shrinkage fit. A persistent series has
 swings that look like a shift, and taking out the best shift hides them. So each draw
 takes its persistence from a posterior that weighs both explanations, and may have a
@@ -22,7 +22,9 @@ from ...regression.problem import Problem
 from ...regression.terms import SERIES, term_values
 from ...utils.recursion import arma_filter, recurse
 from ...utils.typing import Array
-from ...variance.function import fit_variance
+from ...variance.weights import residual_weights
+from ..regimes.division import find_regimes
+from ..regimes.search import QUICK
 from .recursive import (
     BURN_IN,
     ShiftScores,
@@ -46,8 +48,6 @@ _FACTORS = [(0.0, 0.0)] + [
 _PATH_STRETCH = 1.25
 # A shift with a smaller likelihood ratio may be the swing of a persistent stretch.
 _DOUBTFUL_RATIO = 16.0
-# The posterior's doubt about the shift already makes up for part of the bias.
-_BIAS_SHARE = 0.75
 # The prior chance of a slow factor, and the multiple of BIC's charge for a shift: for
 # symmetric errors, and for errors as skewed as those of absolute returns. Such series
 # measure a size, and sizes come in long clusters.
@@ -79,7 +79,12 @@ def mean_shift_scores(
     regression = shift_regression(
         usable, fixed, lags, max(len(given), 1), nobs=nobs, smooth=smooth, jump=jump
     )
-    shift = regression.best_shift(y, known)
+    jumps = find_regimes(short, QUICK).jumps
+    shift = (
+        regression.jump_shift(y, known, jumps)
+        if jumps
+        else regression.best_shift(y, known)
+    )
     null = _NullProcess.of(short, y, x, known, shift, regression.weights)
     z, bootstrap = recursive_z(
         replace(regression, weights=null.weights),
@@ -116,7 +121,7 @@ class _NullProcess:
     """Autoregressions with a constant mean, and their posterior."""
 
     lags: tuple[int, ...]
-    drift: Array  # of each lag about its average, a row per position
+    offsets: Array  # of each lag about its average, a row per position
     averages: Array  # a row for each factor, without the shift and then with it
     log_density: Array  # of those rows
     regressors: Array  # their part of the series
@@ -140,53 +145,57 @@ class _NullProcess:
         phi, drive = _paths(
             problem, np.where(known, y - removed * shift.path, np.nan), x, lags
         )
-        drift = _PATH_STRETCH * (phi - phi.mean(axis=0))
+        offsets = _PATH_STRETCH * (phi - phi.mean(axis=0))
         phi = _stationary(phi)
-        drift = _stationary(phi.mean(axis=0) + drift) - phi.mean(axis=0)
+        offsets = _stationary(phi.mean(axis=0) + offsets) - phi.mean(axis=0)
         regressors = recurse(phi, drive)
         net = known * (y - regressors - (y - regressors)[known].mean())
         level = known * (net - shift.path)
         rows = np.flatnonzero(used)
         errors = level[rows] - sum(phi[rows, k - 1] * level[rows - k] for k in lags)
         errors -= errors.mean()
-        variance = fit_variance(t[rows], errors, for_weights=True)(t)
-        weights = used / np.sqrt(0.8 * variance + 0.2 * variance.mean())
+        weights = used * residual_weights(t[rows], errors, t)
         z = np.clip(errors * weights[rows], -3, 3)
         skewness = abs(np.mean((z - z.mean()) ** 3)) / max(z.std(), 1e-100) ** 3
-        skewness -= 1.5 * np.sqrt(
-            6 / len(z)
-        )  # less what chance gives, in standard errors
+        # Symmetric errors show some by chance, with a standard error of sqrt(6 / n).
+        skewness -= 1.5 * np.sqrt(6 / len(z))
         chance = np.interp(skewness, _SKEWNESS, _FACTOR_CHANCE)
         prior = np.log(
             [1 - chance, *[chance / (len(_FACTORS) - 1)] * (len(_FACTORS) - 1)]
         )
         charge = np.interp(skewness, _SKEWNESS, _SHIFT_CHARGE) * shift.penalty / 2
-        drift = drift[:, np.array(lags) - 1]
+        offsets = offsets[:, np.array(lags) - 1]
         (stable, without), (shifted, with_shift) = (
-            _factor_fits(series, lags, drift, weights, parameters)
+            _factor_fits(series, lags, offsets, weights, parameters)
             for series, parameters in ((net, 0), (level, shift.parameters))
         )
         density = np.append(without + prior, with_shift + prior - charge)
         averages = np.vstack([stable, shifted])
         return cls(
-            lags, drift, averages, density, regressors, filled(errors, rows, n), weights
+            lags,
+            offsets,
+            averages,
+            density,
+            regressors,
+            filled(errors, rows, n),
+            weights,
         )
 
     def simulate(self, errors: Array, rng: np.random.Generator) -> Array:
         """Return a series for each column of errors, which are overwritten."""
         picks = posterior_sample(self.log_density, rng, errors.shape[1])
         averages, lags = self.averages[picks].T, np.array(self.lags)
-        drift = self.drift[np.maximum(np.arange(len(errors)) - BURN_IN, 0)]
-        averages, drift = (
+        offsets = self.offsets[np.maximum(np.arange(len(errors)) - BURN_IN, 0)]
+        averages, offsets = (
             averages.astype(errors.dtype, order="C"),
-            drift.astype(errors.dtype),
+            offsets.astype(errors.dtype),
         )
-        room, moved = 1 - averages.sum(axis=0), drift.sum(axis=1)
+        room, moved = 1 - averages.sum(axis=0), offsets.sum(axis=1)
         explosive = moved > room.min()
         order = self.lags[-1]
         past = slice(None, None, -1) if order == len(lags) else order - lags
         for i in range(order, len(errors)):
-            phi = averages + drift[i, :, None]
+            phi = averages + offsets[i, :, None]
             if explosive[i]:
                 phi[0] -= np.maximum(moved[i] - room, 0)
             phi *= errors[i - order : i][past]
@@ -226,7 +235,7 @@ def _stationary(phi: Array) -> Array:
 def _factor_fits(
     series: Array,
     lags: tuple[int, ...],
-    drift: Array,
+    offsets: Array,
     weights: Array,
     parameters: float,
 ) -> tuple[Array, Array]:
@@ -234,7 +243,7 @@ def _factor_fits(
     rows = np.flatnonzero(weights)
     filtered = np.array([arma_filter(series, ma, ar) for ar, ma in _FACTORS])
     past = filtered[:, rows - np.array(lags)[:, None]]
-    response = filtered[:, rows] - np.einsum("fjm,mj->fm", past, drift[rows])
+    response = filtered[:, rows] - np.einsum("fjm,mj->fm", past, offsets[rows])
     ones = np.ones_like(response[:, None])
     columns = np.hstack([past, ones, response[:, None]]) * weights[rows]
     gram = columns @ columns.transpose(0, 2, 1)
@@ -244,5 +253,5 @@ def _factor_fits(
     averages = beta[:, :-1]
     # Kendall's bias of least squares, and what each parameter of the mean adds to it.
     rho = averages.sum(axis=1)
-    averages[:, 0] += _BIAS_SHARE * (1 + 3 * rho + parameters * (1 + rho)) / len(series)
+    averages[:, 0] += (1 + 3 * rho + parameters * (1 + rho)) / len(series)
     return averages, -len(rows) / 2 * np.log(np.maximum(ssr, 1e-100))

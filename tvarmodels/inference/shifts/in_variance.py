@@ -14,9 +14,11 @@ from ...estimation.fit import CovarianceRule
 from ...estimation.shrinkage import fit_shrinkage
 from ...regression.factors import check_count
 from ...regression.terms import positions
-from ...utils.recursion import recurse
 from ...utils.typing import Array
+from ...variance.garch import ALPHAS, GRID, filtered_factors, simulated_factors
 from ..outliers import is_outlier
+from ..regimes.division import Regimes
+from ..regimes.search import QUICK
 from ..stability.null_model import NullModel
 from .recursive import (
     ShiftScores,
@@ -27,17 +29,11 @@ from .recursive import (
     shift_regression,
 )
 
-# Alpha and beta. The first is no clustering.
-_GARCH = np.array(
-    [(0.0, 0.0)]
-    + [
-        (alpha, total - alpha)
-        for total in (0.5, 0.8, 0.9, 0.95, 0.98)
-        for alpha in (0.02, 0.05, 0.1, 0.15, 0.25)
-    ]
-)
-_CLUSTERING_CHANCE = 0.4
+# The prior chance that volatility clusters.
+_CLUSTERING_CHANCE = 0.25
 _FEWEST_ROWS = 20
+# The null is fitted to sizes of at least this share of their mean.
+_LEAST_SIZE = 0.1
 # Sizes are skewed, so a short stretch at either end says little.
 _TRIM = 0.1
 
@@ -50,7 +46,7 @@ def shocks(null: NullModel) -> tuple[Array, Array]:
     problem = null.problem.respecified(lags=null.lags, basis=Cosine())
     fit = fit_shrinkage(problem, CovarianceRule())
     values = np.full(len(problem), np.nan)
-    # The looser fit: what shrinkage leaves of a drift would pass for more variance.
+    # Use the bands' looser fit: a change that shrinkage misses looks like variance.
     values[positions(fit.design.rows)] = fit.scale * fit.design.residuals(
         fit.band_moments[0]
     )
@@ -79,27 +75,35 @@ def variance_shift_scores(
         nobs=nobs,
         trim=_TRIM,
     )
-    shift = regression.best_shift(sizes - 1, np.ones(n, dtype=bool))
-    lowest = 0.5 * np.quantile(sizes, 0.2) + 1e-9  # a curve may dip below zero
-    levels = np.ones(n), np.maximum(1 + shift.path, lowest)
-    scales = np.vstack([level * _conditional_scales(sizes / level) for level in levels])
+    every, regimes = (
+        np.ones(n, dtype=bool),
+        Regimes(known, np.empty((nobs, 0)), (), np.arange(nobs)),
+    )
+    if breaks := regimes.segmented(QUICK).breaks:
+        jumps = [round(k / block_length(nobs)) for k in breaks]
+        shift = regression.jump_shift(sizes - 1, every, jumps)
+    else:
+        shift = regression.best_shift(sizes - 1, every)
+    # Where a series stands still, its tiny residuals would pass for one long cluster.
+    floored = np.maximum(sizes, _LEAST_SIZE)
+    levels = np.ones(n), np.maximum(1 + shift.path, _LEAST_SIZE)
+    scales = np.vstack(
+        [level * _conditional_scales(floored / level) for level in levels]
+    )
     # An exponential quasi-likelihood, over the dispersion of the best fit.
     fits = -np.log(scales).sum(axis=1)
-    z = sizes / scales[fits.argmax()]
-    others = len(_GARCH) - 1
+    z = floored / scales[fits.argmax()]
+    others = len(GRID) - 1
     prior = np.log([1 - _CLUSTERING_CHANCE, *[_CLUSTERING_CHANCE / others] * others])
     density = fits / max(z.var(), 1e-12) + np.append(prior, prior - shift.penalty / 2)
 
     def simulate(errors: Array) -> Array:
         picks = posterior_sample(density, rng, errors.shape[1])
-        alpha, beta = _GARCH[picks % len(_GARCH)].T.astype(errors.dtype, order="C")
+        alpha, beta = GRID[picks % len(GRID)].T.astype(errors.dtype, order="C")
         # Random signs leave each size at its date, so draw the dates anew.
         squares = np.square(errors.take(rng.integers(errors.size, size=errors.shape)))
         squares /= squares.mean()
-        variance, constant = np.ones_like(alpha), 1 - alpha - beta
-        for row in squares:
-            row *= variance
-            variance = constant + alpha * row + beta * variance
+        squares *= simulated_factors(alpha, beta, np.ones_like(alpha), squares)
         return np.sqrt(squares) - 1
 
     largest, bootstrap = recursive_z(regression, sizes - 1, z, simulate, bootstrap, rng)
@@ -108,6 +112,7 @@ def variance_shift_scores(
 
 def _conditional_scales(sizes: Array) -> Array:
     """Return the expected size given the past, a row for each point of the grid."""
-    surprises = np.append(0, sizes[:-1] ** 2 / np.mean(sizes**2) - 1)
-    scales = np.sqrt([1 + recurse(np.array([b]), a * surprises) for a, b in _GARCH])
+    news = sizes[:-1] ** 2 / np.mean(sizes**2)
+    factors = [filtered_factors(alphas, beta, news) for beta, alphas in ALPHAS.items()]
+    scales = np.sqrt(np.vstack(factors))
     return scales * np.mean(sizes / scales, axis=1)[:, None]

@@ -1,7 +1,7 @@
 """What the tests of the mean and of the variance share: a recursive bootstrap.
 
 Whole series are simulated under the null, from errors that a ``Bootstrap`` draws, and
-each gives the statistics of ``shift_statistics``. A long series is first averaged in
+each gives the statistics of ``statistics``. A long series is first averaged in
 blocks, which keeps a change of level and makes the cost free of its length.
 """
 

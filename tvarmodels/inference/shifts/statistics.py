@@ -6,12 +6,13 @@ in the exponential statistic of Andrews and Ploberger (1994). The lags are estim
 under each alternative: under the null alone, a shift would pass for persistence. A
 series and its draws are treated alike, the choice of the order included.
 
-A random walk that trends fits the null regression, though its mean is not constant. One
-more statistic finds it: the sum of squares on a line, over the autoregression's SSR.
+The lags can also absorb a steady trend, or many large jumps, and leave these no gain.
+One more statistic finds those: the series' own sum of squares, over the regression's.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -22,14 +23,13 @@ from scipy import linalg
 from ...basis.trigonometric import cosine_rows
 from ...regression.factors import eliminated
 from ...utils.typing import Array
-from ..stability.directions import MODERATE_SIZE, z_scores
+from ..stability.directions import z_scores
 
 # What a lag must add to the log likelihood, twice over: between AIC and BIC.
 _ORDER_PENALTY = 4.0
-# Taken off the z-scores of all but the single jump; twice from the fastest waves.
-_HANDICAP = 0.3
-# That statistic depends on the persistence, so it counts only where it is far out.
-_TREND_HANDICAPS = 6
+# The last statistic measures persistence, which the draws only estimate. So it counts
+# only where it is far out: this is taken off its z-score.
+_SPREAD_HANDICAP = 1.8
 # Two jumps lie at least this share of the candidates apart.
 _APART = 0.1
 # Lets an alternative repeat a regressor, and then gain nothing.
@@ -39,7 +39,7 @@ _RIDGE = 1e-4
 class Ratios(NamedTuple):
     """Statistics with a column per series."""
 
-    values: Array  # a row per alternative: one jump, two jumps, each size, the trend
+    values: Array  # a row per alternative: one jump, two jumps, each size, the spread
     orders: Array  # how many of the lags each series uses
     jumps: Array  # the positions of the best jump, and of the best second one
 
@@ -112,9 +112,9 @@ class ShiftRegression:
         products = self._columns[1].T @ self._columns[1]
         products = (products + _RIDGE * np.eye(len(products))).astype(series.dtype)
         rows, count = np.count_nonzero(self.weights), len(self.jumps)
-        every, floor = np.arange(series.shape[1]), 1e-12 * gram[-1, -1] + 1e-30
+        every, floor = np.arange(series.shape[1]), 1e-12 * abs(gram[-1, -1]) + 1e-12
 
-        line = cross[-1, count : count + 1].astype(float) ** 2
+        spread = gram[-1, -1].astype(float)
 
         # Gram-Schmidt on the lags gives the best jump, and its fit, at every order.
         ssr, scores, criteria = [], [], []
@@ -145,7 +145,9 @@ class ShiftRegression:
         values = -rows * np.log1p(-np.clip(shares, 0, 1 - 1e-12))
         average = average_ratio(values[:count])
         return Ratios(
-            np.vstack([average, values[count:], line / total]), orders, self.jumps[best]
+            np.vstack([average, values[count:], spread / total]),
+            orders,
+            self.jumps[best],
         )
 
     def best_shift(self, y: Array, known: Array) -> Shift:
@@ -156,41 +158,35 @@ class ShiftRegression:
         best = int(np.argmax(values[: len(penalties), 0] - penalties))
         if best < 2:
             chosen = jumps[: best + 1, 0]
-            shapes = self._shapes(self._refined(y, known, chosen), 1)
+            shapes = self._shapes(chosen, 1)
             parameters = len(chosen) * (2.5 if len(self.jumps) > 1 else 1)
         else:
             shapes = self._shapes(self.jumps[:0], self.sizes[best - 2])
             parameters = shapes.shape[1]
-        path = shapes @ self._static_fit(y, known, shapes)[: shapes.shape[1]]
-        path -= path[known].mean()
+        path = self._path(y, known, shapes)
         return Shift(
             path, values[best, 0], parameters, penalties[best], self.lags[:order]
         )
 
-    def _static_fit(self, y: Array, known: Array, shapes: Array) -> Array:
-        columns = np.hstack([shapes, self.fixed])
-        return np.linalg.lstsq(columns[known], y[known], rcond=None)[0]
+    def jump_shift(self, y: Array, known: Array, jumps: Sequence[int]) -> Shift:
+        """Return the level that jumps at the positions that a search has found."""
+        path = self._path(y, known, self._shapes(np.array(jumps), 1))
+        _, (order,), _ = self.ratios((known * (y - path))[:, None])
+        # These jumps have paid their price in the search, and are beyond doubt here.
+        penalty = 2 * len(jumps) * np.log(len(y))
+        return Shift(path, np.inf, 2.5 * len(jumps), penalty, self.lags[:order])
 
-    def _refined(self, y: Array, known: Array, jumps: Array) -> Array:
-        """Move jumps off the grid: a large one, misplaced, would leave a spike."""
-        if len(self.jumps) == 1:
-            return jumps
-        shapes = self._shapes(jumps, 1)
-        beta = self._static_fit(y, known, shapes)
-        residuals = known * (y - np.hstack([shapes, self.fixed]) @ beta)
-        moved, reach = [], np.diff(self.jumps).max()
-        for jump, size, after in zip(jumps, beta, shapes.T, strict=False):
-            near = slice(max(jump - reach, 1), min(jump + reach, len(y) - 1))
-            excess = np.sign(size) * known * (residuals + size * (after - 0.5))
-            moved.append(near.start + np.argmin(np.cumsum(np.append(0, excess[near]))))
-        return np.array(moved)
+    def _path(self, y: Array, known: Array, shapes: Array) -> Array:
+        columns = np.hstack([shapes, self.fixed])
+        beta = np.linalg.lstsq(columns[known], y[known], rcond=None)[0]
+        path = shapes @ beta[: shapes.shape[1]]
+        return path - path[known].mean()
 
     def largest_z(self, values: Array) -> Array:
         """Combine the alternatives; the data's column comes before the draws'."""
-        handicaps = [0, 1, *(1 + (size > MODERATE_SIZE) for size in self.sizes)]
-        handicaps += [_TREND_HANDICAPS] * bool(self.sizes)
         z = z_scores(np.asarray(values))
-        return (z - _HANDICAP * np.array(handicaps)[:, None]).max(axis=0)
+        z[-1] -= _SPREAD_HANDICAP if len(self.jumps) > 1 else np.inf
+        return z.max(axis=0)
 
 
 def average_ratio(values: Array) -> Array:

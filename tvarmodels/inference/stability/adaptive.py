@@ -120,9 +120,10 @@ def variance_test(
     problem: Problem,
     bootstrap: Bootstrap | None,
     rng: np.random.Generator,
+    *,
     null: NullModel | None = None,
-) -> tuple[TestResult, Array]:
-    """Test that the variance of the shocks is constant, and return those too.
+) -> TestResult:
+    """Test that the variance of the shocks is constant.
 
     ``null`` is that of the test of the dynamics, if the caller has it already.
     """
@@ -143,7 +144,7 @@ def variance_test(
         by_term=dict,
         outliers=tuple(np.union1d(outliers, more)),
     )
-    return result, residuals
+    return result
 
 
 @single_threaded

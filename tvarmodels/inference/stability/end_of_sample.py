@@ -36,7 +36,7 @@ def end_of_sample_test(
     x, y = columns[:-1].T, columns[-1]
     t = np.minimum(np.arange(1, len(y) + 1) / long, 1)
     first = y[:long] - x[:long] @ np.linalg.lstsq(x[:long], y[:long], rcond=None)[0]
-    variance = fit_variance(t[:long], first, for_weights=True)
+    variance = fit_variance(t[:long], first, follow_clusters=True)
     # The variance of the other rows is read with their help, and this one's is not.
     local = variance(t) * np.where(
         np.arange(len(y)) < long, 1, np.exp(variance.end_uncertainty**0.5)

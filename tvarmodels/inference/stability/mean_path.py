@@ -1,9 +1,4 @@
-"""Take a changing mean out of a series: jumps, and a smooth path.
-
-Jumps are added one at a time while BIC prefers them to more cosines, with
-``4 log n`` charged for each. The lags are in the regression throughout, so
-that persistence is not taken for a jump.
-"""
+"""Take a changing mean out of a series: its jumps, and a smooth path."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,18 +8,12 @@ import numpy as np
 
 from ...basis.trigonometric import cosine_rows
 from ...regression.design import Block, Design
-from ...regression.factors import factor, invert_upper, submatrix
+from ...regression.factors import factor
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, positions
 from ...utils.typing import Array
-from ...variance.function import fit_variance
 from ..outliers import with_gaps
 
-_MOST_JUMPS = 5
-# What BIC charges for a jump, in parameters. A false one hides a change of persistence.
-_JUMP_CHARGE = 4
-_MOST_CANDIDATES = 1024
-_FEWEST_IN_REGIME = 4
 # A mean that needs this many cosines is steep enough for its ends to matter.
 _STRONG_TREND = 4
 
@@ -39,89 +28,14 @@ def cosine_design(
     return Design(problem, blocks, functions, problem.rows(lags), scaling, smooth=True)
 
 
-def find_jumps(design: Design, gram: Array) -> list[range]:
-    """Return the jumps in the intercept, each as the positions that it may be at.
-
-    The design's first block is the intercept on cosines, and ``gram`` its Gram matrix.
-    """
-    if not _best_jumps(design, gram):
-        return []
-    # The swings of a turbulent stretch pass for jumps, so look again with weights.
-    beta = np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=None)[0]
-    t = design.problem.times(design.rows)
-    variance = fit_variance(t, design.residuals(beta), for_weights=True)(t)
-    weights = np.sqrt(np.minimum(variance.mean() / variance, 1))
-    weighted = design.on(design.rows, weights)
-    return _best_jumps(weighted, weighted.gram())
-
-
-def _best_jumps(design: Design, gram: Array) -> list[range]:
-    m, cosines = len(design), design.edges[1]
-    length = -(-m // _MOST_CANDIDATES)
-    # The optional columns go last.
-    order = np.array([0, *range(cosines, design.width), *range(1, cosines)])
-    first = design.width - cosines
-    cuts = np.arange(0, m, length)
-    sums = np.hstack(list(design.block_sums(length, design.weights)))
-    tails = np.cumsum(sums[:, ::-1], axis=1)[:, ::-1]
-    # Cholesky's factor, continued by a row for each candidate and for the response.
-    lower = np.linalg.cholesky(submatrix(gram, order) + 1e-9 * m * np.eye(len(order)))
-    rotated = invert_upper(lower.T).T @ np.column_stack([tails[order], gram[order, -1]])
-    along, response = rotated[:, :-1], rotated[:, -1]
-    # From here on, a row for each number of cosines.
-    spare = tails[0] - np.cumsum(along**2, axis=0)[first:]
-    score = tails[-1] - np.cumsum(along * response[:, None], axis=0)[first:]
-    ssr = gram[-1, -1] - np.cumsum(response**2)[first:]
-    floor, sizes = 1e-12 * gram[-1, -1], np.arange(cosines)
-    allowed = np.minimum(cuts, m - cuts) >= _FEWEST_IN_REGIME
-
-    def bic(ssr: Array, jumps: int) -> Array:
-        return m * np.log(np.maximum(ssr, floor)) + (
-            sizes + _JUMP_CHARGE * jumps
-        ) * np.log(m)
-
-    # Each number of cosines takes its own best jumps in turn.
-    taken: list[Array] = []
-    earlier: list[Array] = []
-    criteria = [bic(ssr, 0)]
-    # Each jump costs the rows that reach back to it.
-    most = min(_MOST_JUMPS, m // (4 * (design.column_lags.max() + 4)))
-    while len(taken) < most:
-        gains = allowed * (spare > 1e-3) * score**2 / np.maximum(spare, 1e-3)
-        best = gains.argmax(axis=1)
-        ssr = ssr - gains[sizes, best]
-        criteria.append(bic(ssr, len(taken) + 1))
-        taken.append(best)
-        # Look one jump further, as two opposite ones may pay only together.
-        if criteria[-1].min() > np.min(criteria) + 2 * np.log(m) or not gains.any():
-            break
-        used = np.arange(len(order)) <= first + sizes[:, None]
-        shared = (
-            np.minimum(tails[0], tails[0, best, None])
-            - (used * along[:, best].T) @ along
-        )
-        shared -= sum(column * column[sizes, best, None] for column in earlier)
-        norm = np.sqrt(np.maximum(spare[sizes, best, None], 1e-3))
-        earlier.append(shared / norm)
-        score = score - earlier[-1] * score[sizes, best, None] / norm
-        spare = spare - earlier[-1] ** 2
-        allowed = allowed & (
-            np.abs(cuts - cuts[best, None]) >= max(_FEWEST_IN_REGIME, 3 * length)
-        )
-    count, size = np.unravel_index(np.argmin(criteria), np.shape(criteria))
-    found = sorted(cuts[best[size]] for best in taken[:count])
-    rows, doubt = positions(design.rows), length - 1
-    return [range(rows[k - doubt], rows[min(k + doubt, m - 1)] + 1) for k in found]
-
-
 def with_jumps(
-    problem: Problem, jumps: Sequence[range]
+    problem: Problem, jumps: Sequence[int]
 ) -> tuple[Problem, tuple[Term, ...]]:
     """Add a constant regressor for each jump, and leave out its own row."""
     data, equation = problem.data, problem.equation
-    after = np.arange(len(problem))[:, None] >= [jump.start for jump in jumps]
+    after = np.arange(len(problem))[:, None] >= jumps
     added = tuple(Term(len(data.names) + k) for k in range(len(jumps)))
-    problem = with_gaps(problem, np.concatenate(list(map(positions, jumps)))).with_data(
+    problem = with_gaps(problem, np.array(jumps)).with_data(
         exog=np.hstack([data.exog, after]),
         names=(*data.names, *["a jump in the mean"] * len(jumps)),
     )

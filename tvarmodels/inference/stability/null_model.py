@@ -1,7 +1,7 @@
 """The restricted model that an adaptive test is built on.
 
-It is least squares under the null hypothesis, with the order by AIC and the jumps and
-cosines in the intercept by BIC.
+It is least squares under the null hypothesis, with the order by AIC and the cosines in
+the intercept by BIC. Jumps in the mean are those between the series' regimes.
 """
 
 from __future__ import annotations
@@ -18,16 +18,12 @@ from ...regression.order_selection import longest_tested_order
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, own_lags
 from ...utils.typing import Array
-from .mean_path import (
-    cosine_design,
-    demeaned,
-    find_jumps,
-    with_jumps,
-    without_idle_jumps,
-)
+from ..regimes.division import find_regimes
+from ..regimes.search import QUICK
+from .mean_path import cosine_design, demeaned, with_jumps, without_idle_jumps
 
 _FEWEST_ROWS = 20
-_FREE_SIZE = 6
+_FREE_SIZE, _MOST_JUMPS = 6, 40
 
 
 @dataclass(frozen=True)
@@ -102,10 +98,13 @@ def choose_null(
         )
     design = cosine_design(problem, sizes, lags, centred)
     check_rows(design, max(_FEWEST_ROWS, 2 * len(terms)))
+    if smooth_mean and jumps is None:
+        # Each jump costs the rows that reach back to it.
+        most = min(len(design) // (4 * (max(lags, default=0) + 4)), _MOST_JUMPS)
+        if found := find_regimes(problem, QUICK).jumps[:most]:
+            problem, jumps = with_jumps(problem, sorted(found))
+            return choose_null(problem, restrictions, other_lags, jumps)
     gram, lag_of, function_of = design.gram(), design.column_lags, design.layout[1]
-    if smooth_mean and jumps is None and (found := find_jumps(design, gram)):
-        problem, jumps = with_jumps(problem, found)
-        return choose_null(problem, restrictions, other_lags, jumps)
 
     def size_of_mean(order: int) -> int:
         bic = np.log(len(design))

@@ -11,7 +11,7 @@ from ...regression.problem import Problem
 from ...regression.terms import Term, own_lags, positions
 from ...utils.threads import single_threaded
 from ..breaks import designs
-from ..breaks.dating import Weighted
+from ..breaks.dating import weighted_breaks
 from ..breaks.splits import SplitRegression
 from ..outliers import outlier_positions, with_gaps, without_outliers
 from ..result import TestResult
@@ -58,10 +58,10 @@ def break_test(
         clean = without_outliers(problem)[0]
         design = designs.break_design(clean, result.lags, result.tested, plain=False)
         regression = SplitRegression(design, result.tested)
-        ranks, ssr = regression.profile((), 0, max(len(design) // 10, 2))
-        weighted = Weighted(regression, [int(ranks[ssr.argmin()])])
-        ranks, ssr = weighted.regression.profile((), 0, max(len(design) // 10, 2))
-        return replace(result, date=weighted.position(ranks[ssr.argmin()]))
+        weighted, (_, (rank,)) = weighted_breaks(
+            regression, 1, max(len(design) // 10, 2)
+        )
+        return replace(result, date=weighted.position(rank))
     known = positions(problem.rows(problem.equation.lags or ()))
     before = int(np.searchsorted(known, position))
     needed = int(np.clip(len(known) // 10, *_SHORT_SIDE))

@@ -23,12 +23,14 @@ from ...regression.design import Block, Design, DesignScores
 from ...regression.factors import full_rank_factor, invert_upper, leverage, submatrix
 from ...regression.terms import INTERCEPT, Term, take
 from ...utils.typing import Array
-from ...variance.function import fit_variance
+from ...variance.weights import residual_weights
 from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
 from .null_model import CONSTANT, NullModel
 
 # This many terms of each kind, which carry most of the dynamics, get every size.
 _LEADING = 2
+# Taken off a z-score for each way in which its candidate is less likely.
+_HANDICAP = 0.35
 
 
 class Candidate(NamedTuple):
@@ -77,13 +79,8 @@ class _Layout:
     def handicap(self, candidate: Candidate) -> float:
         """Return what is taken off a z-score, so that likely changes get power."""
         terms, size = candidate
-        later_lag = terms[0].lag > 1
-        by_size = 0.6 if size > MODERATE_SIZE else 0.1 * (size in (2, 3))
-        return (
-            0.3 * later_lag
-            + 0.35 * min(len(terms) - 1, 2)
-            + by_size * (not self.jumping)
-        )
+        is_fast = size > MODERATE_SIZE and not self.jumping
+        return _HANDICAP * ((terms[0].lag > 1) + min(len(terms) - 1, 2) + 2 * is_fast)
 
     def added(self, term: Term, size: int) -> list[int]:
         """Return the functions that a term gains over the null at a size."""
@@ -176,9 +173,7 @@ class ScoreFamily:
         # Weighting keeps a turbulent stretch from drowning out the rest.
         t, first = null.problem.times(whole.rows), _least_squares(restricted)[2]
         weights = np.ones(len(t)) if spread is None else 1 / take(spread, whole.rows)
-        first *= weights
-        variance = fit_variance(t, first, for_weights=True)(t)
-        weights /= np.sqrt(np.maximum(variance, np.mean(first**2)))
+        weights *= residual_weights(t, first * weights)
         restricted, whole = (replace(d, weights=weights) for d in (restricted, whole))
         inverse, rotated, residuals = _least_squares(restricted)
         # Leverage shrinks residuals; undo that, so that the draws are wide enough.

@@ -1,0 +1,120 @@
+"""The course of the mean, the persistence and the variance between their breaks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...utils.typing import Array
+from ..regimes.division import Regimes
+from ..regimes.stretch import Estimate, Stretch, kurtosis
+
+_POINTS, _BINS = 200, 60
+# The bandwidths tried for a smooth level, as shares of its stretch.
+_BANDWIDTHS = (0.2, 0.1, 0.05, 0.025)
+
+
+class Leg(NamedTuple):
+    """An estimate between two of its own breaks. Errors are NaN if there are none."""
+
+    at: Array  # positions in the sample
+    estimate: Array
+    errors: Array
+
+    @classmethod
+    def flat(cls, first: int, last: int, value: float, error: float = np.nan) -> Leg:
+        """Return one value from one position to another."""
+        return cls(np.array([first, last]), np.full(2, value), np.full(2, error))
+
+
+def grid(first: int, last: int) -> Array:
+    """Return evenly spread positions from one to another."""
+    return np.linspace(first, last, min(last - first + 1, _POINTS)).round().astype(int)
+
+
+def level_of(
+    regimes: Regimes, stretch: Stretch, smooth: bool, flat: bool, wanders: bool
+) -> Leg:
+    """Return a stretch's mean: smoothed if it moves freely, else a level or a line."""
+    series = regimes.series
+    at, ends = (
+        regimes.at[stretch.start : stretch.stop],
+        [stretch.start, stretch.stop - 1],
+    )
+    if smooth or wanders or regimes.curve is not None:
+        values = series.centre + series.scale * stretch.net
+        if regimes.curve is not None:
+            values = values + regimes.curve[stretch.start : stretch.stop]
+        leg = _smoothed(at, values)
+        return leg._replace(errors=np.nan * leg.errors) if wanders else leg
+    rows = grid(*ends) if stretch.has_slope and not flat else np.array(ends)
+    means, errors = series.scale * np.transpose(stretch.mean(rows, flat))
+    return Leg(regimes.at[rows], series.centre + means, errors)
+
+
+def _smoothed(at: Array, values: Array) -> Leg:
+    """Fit local lines to bins of the values, whose means are nearly independent.
+
+    The bandwidth minimises generalised cross-validation.
+    """
+    bins = min(len(at), _BINS)
+    edges = np.arange(bins) * len(at) // bins
+    counts = np.diff(edges, append=len(at))
+    centres, means = (np.add.reduceat(1.0 * v, edges) / counts for v in (at, values))
+
+    def weights(points: Array, width: float) -> Array:
+        distances = (centres - points[:, None]) / width
+        kernel = (1 + distances**2 / 16) ** -8  # nearly normal, but never zero
+        distances -= (middle := np.average(distances, 1, kernel, keepdims=True))
+        spread = np.average(distances**2, 1, kernel, keepdims=True) + 1e-6
+        return (
+            kernel
+            * (1 - middle * distances / spread)
+            / kernel.sum(axis=1, keepdims=True)
+        )
+
+    fits = []
+    for share in _BANDWIDTHS:
+        hat = weights(centres, width := max(share, 0.8 / bins) * np.ptp(at))
+        ssr, spare = np.sum((means - hat @ means) ** 2), max(bins - hat.trace(), 1e-3)
+        fits.append((ssr / spare**2, width, ssr / spare))
+    _, width, noise = min(fits)
+    hat = weights(points := grid(at[0], at[-1]), width)
+    # A line carried to the end of a steep stretch must not pass every value.
+    estimate = np.clip(hat @ means, values.min(), values.max())
+    return Leg(points, estimate, np.sqrt(noise * np.sum(hat**2, axis=1)))
+
+
+def pooled(
+    stretches: Sequence[Stretch],
+    starts: Sequence[int],
+    measure: Callable[[Sequence[Stretch]], Estimate],
+) -> list[Leg]:
+    """Measure the regimes together between each two of some positions."""
+    at = stretches[0].series.at
+    firsts = at[[stretch.start for stretch in stretches]]
+    cuts = pairwise([0, *np.searchsorted(firsts, starts), len(stretches)])
+    groups = [stretches[a:b] for a, b in cuts]
+    return [Leg.flat(at[g[0].start], at[g[-1].stop - 1], *measure(g)) for g in groups]
+
+
+def deviation(stretches: Sequence[Stretch]) -> Estimate:
+    """Return the standard deviation of the shocks, in the series' units."""
+    shocks = np.concatenate([stretch.shocks for stretch in stretches])
+    spare = max(len(shocks) - sum(len(part.model.columns) for part in stretches), 1)
+    sd = stretches[0].series.scale * float(np.sqrt(shocks @ shocks / spare))
+    return Estimate(sd, sd * ((kurtosis(stretches) - 1) / 4 / spare) ** 0.5)
+
+
+def average(
+    estimate: Callable[[Stretch], Estimate], unit: float, stretches: Sequence[Stretch]
+) -> Estimate:
+    """Return the mean of an estimate over stretches, weighted by their lengths."""
+    values, errors = unit * np.transpose(list(map(estimate, stretches)))
+    # Where a stretch says next to nothing, as when it stands still, it has no weight.
+    weights = np.array(list(map(len, stretches))) * (errors <= 100 * errors.min())
+    weights = weights / weights.sum()
+    return Estimate(float(weights @ values), float(np.linalg.norm(weights * errors)))

@@ -1,0 +1,78 @@
+"""What a description of a series consists of."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regression.terms import Term
+from ...utils.typing import Array
+from ..regimes.division import OF_THE_MEAN
+from ..result import TestResult
+from .courses import Leg
+
+KINDS = ("mean", "dynamics", "variance")
+# One of the kinds, or a regressor for its coefficient.
+Subject = str | Term
+
+
+class Break(NamedTuple):
+    """The first position of a regime and its 95% interval."""
+
+    position: int
+    lower: int
+    upper: int
+    what: dict[str | Term, float]  # each thing that changed, in standard errors
+
+
+class Change(NamedTuple):
+    """One thing at one date: a level, a slope, or a subject other than the mean."""
+
+    what: str | Term
+    date: Break
+    before: float
+    after: float
+
+    @property
+    def clarity(self) -> float:
+        """Its size in standard errors."""
+        return self.date.what.get(self.what, 0.0)
+
+
+class Course(NamedTuple):
+    """How one subject went."""
+
+    subject: Subject
+    test: TestResult | str  # or why it could not be run
+    shape: str
+    main: Change | None  # the clearest change; without breaks, the best split
+    changes: list[Change]  # at breaks
+    legs: list[Leg]
+    moves: bool = False  # whether it also moves between its breaks, plainly
+    wanders: bool = False
+
+    @property
+    def pvalue(self) -> float:
+        """That of its test; NaN if there is none."""
+        return np.nan if isinstance(self.test, str) else self.test.pvalue
+
+
+class Description(NamedTuple):
+    """What happened in a series."""
+
+    breaks: list[Break]
+    courses: list[Course]
+    outliers: Array
+
+
+class Verdict(NamedTuple):
+    """The shape of a subject's change."""
+
+    shape: str = "none"
+    split: Break | None = None  # the best single one, of a change that has no break
+
+
+def changes_in(subject: Subject) -> frozenset[str | Term]:
+    """Return what may change at a break in a subject."""
+    return OF_THE_MEAN if subject == "mean" else frozenset({subject})

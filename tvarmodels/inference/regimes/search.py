@@ -1,0 +1,131 @@
+"""Divide a series into regimes: the breaks that are worth their price.
+
+The programme runs on the sharpest rise and fall in each of some cells, at half the
+price. What it proposes is moved to its best row, and each regime is then searched in
+turn. The choice among all the proposals is made at the full price.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from ...utils.typing import Array
+from .cost import CHANGE, VALUE, RegimeCost
+from .programme import Programme
+from .stretch import CLEAR, SURE, Stretch, contrasts, kurtosis, stretches_between
+
+SHORTEST = 4
+# The price of a break, in units of log n.
+_PRICE = 3.0
+# The cells of a thorough search and of a quick one; and the rows that a thorough search
+# also looks at by themselves, since many small breaks hide one another.
+THOROUGH, QUICK, _WINDOW = 100, 16, 2048
+_MOST_ROUNDS = 6
+
+
+def price_of_break(series: RegimeCost) -> float:
+    """Return what a break must save, if the shocks are normal."""
+    return float(_PRICE * np.log(len(series)))
+
+
+def segment(
+    series: RegimeCost, cells: int = THOROUGH, shortest: int = SHORTEST
+) -> list[int]:
+    """Return the first row of each regime after the first."""
+    n, price = len(series), price_of_break(series)
+    sharpness = _sharpness(series)
+    proposals: set[int] = set()
+    todo = {(0, n): cells}
+    if cells == THOROUGH and n > 2 * _WINDOW:
+        todo |= {(k, min(k + _WINDOW, n)): 2 * QUICK for k in range(0, n, _WINDOW - 64)}
+    searched, breaks = set(todo), []
+
+    def cheapest(points: Array, price: float) -> list[int]:
+        return Programme(series.between(points), points, shortest).by_price(price)
+
+    for _ in range(_MOST_ROUNDS):
+        for (start, stop), count in todo.items():
+            if stop - start >= 2 * shortest:
+                found = cheapest(_candidates(sharpness, start, stop, count), price / 2)
+                proposals.update(
+                    found, _polished(series, [start, *found, stop], shortest)
+                )
+        if not proposals:
+            return []
+        breaks = cheapest(np.array([0, *sorted(proposals), n]), price)
+        breaks = _polished(series, [0, *breaks, n], shortest)
+        proposals.update(breaks)
+        todo = {
+            pair: QUICK for pair in pairwise([0, *breaks, n]) if pair not in searched
+        }
+        if not todo:
+            break
+        searched.update(todo)
+    # Heavy tails make bursts of their own; and the more breaks, the likelier one more.
+    if breaks:
+        tails = np.sqrt((kurtosis(stretches_between(series, breaks)) - 1) / 2)
+        breaks = cheapest(
+            np.array([0, *sorted(proposals), n]),
+            price * tails - 2 * np.log(len(breaks)),
+        )
+    return _clear(series, _polished(series, [0, *breaks, n], shortest))
+
+
+def _clear(series: RegimeCost, breaks: list[int]) -> list[int]:
+    """Drop the breaks at which nothing clearly differs: they only hid a large shock."""
+
+    def clarity(before: Stretch, after: Stretch) -> float:
+        # The errors of a level that wanders are generous already.
+        needed = CLEAR if before.wanders or after.wanders else SURE
+        return max(contrasts(before, after).values()) / needed
+
+    stretches = stretches_between(series, breaks) if breaks else []
+    sizes = [clarity(*pair) for pair in pairwise(stretches)]
+    while sizes and min(sizes) < 1:
+        k = int(np.argmin(sizes))
+        stretches[k : k + 2] = [
+            Stretch(series, stretches[k].start, stretches[k + 1].stop)
+        ]
+        del sizes[k]
+        for j in range(max(k - 1, 0), min(k + 1, len(sizes))):
+            sizes[j] = clarity(*stretches[j : j + 2])
+    return [stretch.start for stretch in stretches[1:]]
+
+
+def _sharpness(series: RegimeCost) -> Array:
+    """Return the rise at each row: from the value before, and from the four before."""
+    y = series.columns[VALUE]
+    sums = np.cumsum(np.concatenate([[0], y[:1].repeat(4), y, y[-1:].repeat(3)]))
+    return series.columns[CHANGE] + (sums[8:] - 2 * sums[4:-4] + sums[:-8]) / 2
+
+
+def _candidates(sharpness: Array, start: int, stop: int, cells: int) -> Array:
+    """Return the ends of a stretch, and the sharpest rise and fall in each cell."""
+    if stop - start <= 2 * cells:
+        return np.arange(start, stop + 1)
+    length = -(-(stop - start) // cells)
+    table = np.pad(sharpness[start:stop], (0, -(stop - start) % length)).reshape(
+        -1, length
+    )
+    rows = (
+        start
+        + length * np.arange(len(table))
+        + [table.argmax(axis=1), table.argmin(axis=1)]
+    )
+    return np.unique(np.append(np.minimum(rows, stop), [start, stop]))
+
+
+def _polished(series: RegimeCost, edges: list[int], shortest: int) -> list[int]:
+    """Move each break between the two ends to its best row, given its neighbours."""
+    for k in range(1, len(edges) - 1):
+        for _ in range(4):  # a long move is at first only a rough one
+            rows, costs = series.profile(edges[k - 1], edges[k], edges[k + 1], shortest)
+            moved, edges[k] = (
+                abs(rows[costs.argmin()] - edges[k]),
+                int(rows[costs.argmin()]),
+            )
+            if moved < 16 or rows[-1] - rows[0] < len(rows):
+                break
+    return edges[1:-1]
