@@ -41,7 +41,10 @@ def test_the_great_moderation(gdp_growth):
 def test_a_second_step_is_mentioned(real_rate):
     changes = TVARModel(real_rate).fit().changes()
     assert str(changes.table.loc["mean", "date"]) == "1980Q4"
-    assert changes.sentences[0].endswith("see find_breaks(of='mean').")
+    assert list(map(str, changes.breaks["date"])) == ["1973Q1", "1980Q4"]
+    before, after = real_rate[:"1972Q4"].mean(), real_rate["1973Q1":"1980Q3"].mean()
+    told = f"The mean fell from {before:.2f} to {after:.2f} in 1973Q1"
+    assert told in " ".join(changes.sentences)
 
 
 def test_the_pvalues_are_those_of_the_tests(y):
@@ -76,12 +79,13 @@ def test_four_changes_are_told_apart():
 )
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_slow_changes_are_gradual(row, process):
-    changes = TVARModel(process(1000, rng=1)).fit().changes(0.01)
-    assert changes.table["shape"][changes.table["shape"] != "none"].to_dict() == {
-        row: "gradual"
-    }
-    assert changes.table.loc[row, "before"] < changes.table.loc[row, "after"]
-    assert "moved gradually" in changes.sentences[0]
+    told = [TVARModel(y).fit().changes(0.01) for y in process(1000, paths=12, rng=1)]
+    gradual = [c for c in told if c.table.loc[row, "shape"] == "gradual"]
+    assert len(gradual) >= 9
+    assert sum((c.table["shape"].drop(row) != "none").any() for c in told) <= 1
+    for changes in gradual:
+        assert changes.table.loc[row, "before"] < changes.table.loc[row, "after"]
+        assert "moved gradually" in " ".join(changes.sentences)
 
 
 def test_known_breaks_do_not_hide_a_change(nile):
