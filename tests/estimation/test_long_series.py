@@ -38,23 +38,28 @@ def test_least_squares(basis, lags, gap):
     assert_allclose(residuals[~np.isnan(residuals)], by_lstsq(y, basis), atol=1e-6)
 
 
-def test_the_automatic_fit_and_test(monkeypatch):
-    y = simulate(N, [lambda t: 0.3 + 0.02 * t], rng=2) + (np.arange(N) > N / 3)
+class Unrecognised(Basis):
+    """Cosines with a ripple too small to matter, which no polynomial follows."""
 
-    def figures():
-        results = TVARModel(y).fit()
-        return [*results.forecast(3), results.test_stability().statistic]
-
-    quick = figures()
-    monkeypatch.setattr(
-        "tvarmodels.regression.design.local_coefficients", lambda *_: None
-    )
-    assert_allclose(quick, figures(), rtol=1e-6)
+    def evaluate(self, t):
+        return Cosine(self.size)(t) * (
+            1 + 1e-8 * np.sin(1e6 * t[:, None]) * (np.arange(self.size) > 0)
+        )
 
 
-def test_a_pilot_on_part_of_a_long_series_gives_nearly_the_same_fit(monkeypatch):
-    y = simulate(80_000, [lambda t: 0.2 + 0.4 * t], scale=lambda t: 1 + t, rng=3)
-    whole = TVARModel(y).fit().coefficients([0.1, 0.9])["y.L1"]
-    monkeypatch.setattr("tvarmodels.estimation.shrinkage._PILOT_ROWS", 20_000)
-    part = TVARModel(y).fit().coefficients([0.1, 0.9])["y.L1"]
-    assert 0 < abs(part - whole).max() < 0.002
+def test_shrinkage():
+    y = simulate(N, [lambda t: 0.3 + 0.02 * t], rng=2)
+
+    def figures(basis):
+        results = TVARModel(y, 2, basis).fit("shrinkage")
+        return [*results.forecast(3), *results.coefficients([0.1, 0.9])["y.L1"]]
+
+    assert_allclose(figures(Cosine(6)), figures(Unrecognised(6)), rtol=1e-6)
+
+
+def test_a_pilot_on_part_of_a_long_series_finds_the_path():
+    y = simulate(500_100, [lambda t: 0.2 + 0.4 * t], scale=lambda t: 1 + t, rng=3)
+    fits = [TVARModel(values).fit() for values in (y, y[:499_900])]  # part, and whole
+    part, whole = (r.coefficients([0.1, 0.9])["y.L1"] for r in fits)
+    assert_allclose(part, [0.24, 0.56], atol=0.01)
+    assert_allclose(part, whole, atol=0.002)

@@ -56,7 +56,10 @@ def test_the_blend_is_an_average_of_two_autoregressions(macro):
     with pytest.warns(UserWarning, match="trend"):
         levels = TVARModel(y, 2, results.basis).fit().coefficients([0.3, 1])
     c, phi = fit_differences(y, 1).beta
-    weight = results._fit.blend_weight
+    # One coefficient gives the weight away, and the other five must agree with it.
+    weight = (results.coefficients([0.3]) - levels[:1]).iloc[0, 0] / (
+        c - levels.iloc[0, 0]
+    )
     expected = (1 - weight) * levels + weight * np.array([c, 1 + phi, -phi])
     assert 0.8 < weight < 1
     assert_allclose(results.coefficients([0.3, 1]), expected)

@@ -20,6 +20,7 @@ from tests.helpers import FIXTURES
 from tvarmodels import read_series
 from tvarmodels.files import body, containers
 from tvarmodels.files import read as reader
+from tvarmodels.files import workbook as workbooks
 from tvarmodels.timeline.dates import parse_dates
 
 LAYOUTS = FIXTURES / "layouts"
@@ -350,7 +351,7 @@ def test_formulas_without_values_and_empty_cells(read, monkeypatch):
     for last in ([datetime.date(2020, 1, 6), "=B6+1"], ["=A6+1", 7.5]):
         with pytest.raises(ValueError, match="Line 7 has a formula"):
             read(workbook([*rows, last]))
-    monkeypatch.setattr("tvarmodels.files.workbook._MOST_CELLS", 100)
+    monkeypatch.setattr(workbooks, "_MOST_CELLS", 100)
     assert (
         len(read(workbook([*rows, ["Total", "=SUM(B2:B6)"]], XFD3="0.00", A900000="0")))
         == 5

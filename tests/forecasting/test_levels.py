@@ -109,6 +109,21 @@ def test_paths_agree_with_the_intervals(gdp, diff):
     assert_allclose(resampled, forecast.conf_int(), 0.03)
 
 
+@pytest.mark.parametrize("diff", [1, 2, "auto"])
+def test_default_paths_agree_with_the_intervals(gdp, diff):
+    """Leverage skews sums of shocks: normal intervals match in mean and variance."""
+    results = TVARModel(gdp, transform="log", diff=diff).fit()
+    logs = np.log(results.simulate(12, paths=20_000, errors="normal"))
+    lower, upper = np.log(results.get_forecast(12).conf_int().to_numpy()).T
+    assert_allclose(logs.std(axis=1), (upper - lower) / 2 / 1.96, rtol=0.05)
+    assert (
+        (logs.mean(axis=1) - (lower + upper) / 2) / logs.std(axis=1)
+    ).abs().max() < 0.035
+    paths = results.simulate(12, paths=20_000, errors="bootstrap")
+    resampled = results.get_forecast(12, intervals="bootstrap").conf_int()
+    assert_allclose(paths.quantile([0.025, 0.975], axis=1).T, resampled, 0.015)
+
+
 def test_no_path_of_a_short_series_explodes():
     y = np.exp(np.cumsum(simulate(25, [0.8], scale=0.03, rng=2)))
     paths = TVARModel(y, transform="log", diff="auto").fit().simulate(24, paths=20_000)

@@ -1,6 +1,7 @@
 """Volatility, quantiles and their scores, against arch and closed forms."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,8 @@ def test_a_known_process_is_recovered():
     y, truth = gjr(3000, 0)
     results = TVARModel(y).fit()
     assert np.std(np.log(results.volatility() / truth)[50:]) < 0.07
-    assert 10 <= results._fit.volatility.half_life <= 30  # 0.96 halves in 17 steps
+    half_life = re.search(r"half-life of (\d+)", str(results.summary()))[1]
+    assert 10 <= int(half_life) <= 30  # 0.96 halves in 17 steps
     fall, rise = (results.append([k]).forecast_volatility(1) for k in (-3, 3))
     assert fall > 1.15 * rise
     assert results.test_heteroskedasticity(4)["P-value"].iloc[-1] > 0.001
@@ -84,9 +86,7 @@ def test_the_option_is_kept(method, volatility, has_factor, tmp_path):
     y = gjr(800, 1)[0]
     model = TVARModel(y[:-5], 1, Legendre(2))
     results = model.fit(method, volatility=volatility)
-    assert "volatility" not in vars(results._fit)
     assert_array_equal(results.forecast(3), model.fit(method).forecast(3))
-    assert "volatility" not in vars(results._fit)
     results.save(tmp_path / "fit")
     loaded = TVARResults.load(tmp_path / "fit")
     assert_allclose(loaded.forecast_volatility(5), results.forecast_volatility(5))

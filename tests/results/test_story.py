@@ -1,0 +1,145 @@
+"""The table, the sentences, the dates and the picture tell one story."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from statsmodels.datasets import fertility
+
+from benchmarks.processes import ar, step
+from tvarmodels import TVARModel
+from tvarmodels.simulation import simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+
+
+def noise(n, seed=0):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def found(y, **options):
+    table = TVARModel(y, **options).fit().find_breaks().table
+    return dict(zip(table["date"], table["what"], strict=True))
+
+
+@pytest.mark.parametrize("count", [2, 4, 12])
+@pytest.mark.parametrize("size", [8, 1000])
+def test_every_level_is_found_however_many_and_large(count, size):
+    y = size * np.repeat(np.arange(count) % 3, 40) + noise(40 * count)
+    results = TVARModel(y).fit()
+    assert results.find_breaks(of="mean").dates == list(range(40, 40 * count, 40))
+    assert results.test_mean().pvalue <= 0.05
+
+
+def test_a_short_stretch_is_told_as_one():
+    y = pd.Series(50 + noise(200), pd.period_range("2000-01", periods=200, freq="M"))
+    y["2008-03":"2008-09"] -= 20
+    changes = TVARModel(y).fit().changes()
+    during = y["2008-03":"2008-09"].mean()
+    assert f"From 2008-03 to 2008-09 the mean was {during:.1f}," in changes.sentences[0]
+    assert changes.extremes == []
+
+
+def test_a_turbulent_stretch_is_told_and_marked():
+    y = noise(400) * np.where((np.arange(400) >= 150) & (np.arange(400) < 210), 5, 1)
+    results = TVARModel(y).fit()
+    assert_allclose(results.find_breaks(of="variance").dates, [150, 210], atol=3)
+    assert "times as large" in results.changes().sentences[0]
+    assert "Turbulent" in results.plot().axes[0].get_legend_handles_labels()[1]
+    plt.close("all")
+
+
+def test_a_change_of_slope():
+    ((date, what),) = found(
+        0.2 * np.maximum(np.arange(200) - 120, 0) + noise(200)
+    ).items()
+    assert (abs(date - 120) < 12, what) == (True, "slope")
+
+
+def test_steps_without_noise():
+    y = np.repeat([0.0, 1, 3], 40)
+    assert found(y) == {40: "level", 80: "level"}
+    assert "no noise" in " ".join(TVARModel(y).fit().changes().sentences)
+
+
+def test_gaps_seasons_and_regressors_hide_no_step():
+    t, x = np.arange(240), noise(240, 1)
+    y = 6.0 * (t >= 130) + 9 * np.sin(np.pi * t / 6) + 3 * x + noise(240)
+    y[[20, 21, 90, 200]] = np.nan
+    assert found(y, exog=x, missing="skip", seasonal=True, period=12) == {130: "level"}
+
+
+def test_a_step_outlives_the_automatic_model():
+    y = 100 + 15.0 * (np.arange(150) >= 70) + noise(150)
+    row = TVARModel.auto(y).fit().changes().table.loc["mean"]
+    assert row["date"] == 70
+    assert_allclose([row["before"], row["after"]], [y[:70].mean(), y[70:].mean()])
+
+
+def test_an_outlier_is_named_and_is_no_break():
+    y = noise(200)
+    y[77] = 40
+    changes = TVARModel(y).fit().changes()
+    assert (changes.extremes, len(changes.breaks)) == ([77], 0)
+
+
+@given(st.integers(0, 999), st.floats(0, 6), st.floats(1, 5), st.floats(0, 1))
+def test_every_account_agrees(seed, jump, ratio, lag):
+    y = simulate(150, [lag], scale=step(ratio - 1, 0.7, 1), rng=seed)
+    results = TVARModel(y + jump * (np.arange(150) >= 50)).fit()
+    changes, table = results.changes(), results.find_breaks().table
+    pd.testing.assert_frame_equal(changes.breaks, table)
+    assert (
+        (table.iloc[:, 1] <= table["date"]) & (table["date"] <= table.iloc[:, 2])
+    ).all()
+    for kind, words in [("mean", "level|slope"), ("dynamics",) * 2, ("variance",) * 2]:
+        dates = results.find_breaks(of=kind).dates
+        assert dates == [
+            d
+            for d, what in zip(table["date"], table["what"], strict=True)
+            if any(w in what for w in words.split("|"))
+        ]
+        if dates:
+            assert changes.table.loc[kind, "date"] in dates
+            assert not any(
+                s.startswith("No change") and kind in s for s in changes.sentences
+            )
+        if len(dates) == 1:
+            assert results.find_breaks(1, of=kind).dates == dates
+
+
+@settings(max_examples=8)
+@given(st.integers(-30, 30), st.integers(-1000, 1000), st.sampled_from([-1, 1]))
+def test_units_move_no_break(power, shift, sign):
+    y = simulate(120, [0.3], intercept=step(3, 0.3), scale=step(3, 0.7, 1), rng=1)
+    assert found(sign * (y + shift) * 10.0**power) == found(y) != {}
+
+
+@pytest.mark.parametrize(
+    "process",
+    [ar(0.95), ar(0.5, errors=lambda rng, shape: rng.exponential(size=shape) - 1)],
+)
+def test_a_stable_series_seldom_breaks(process):
+    assert np.mean([bool(found(y)) for y in process(200, paths=60, rng=1)]) <= 0.15
+
+
+@pytest.mark.parametrize(
+    "country", ["Botswana", "Iran, Islamic Rep.", "Chile", "Sweden"]
+)
+def test_the_picture_follows_a_smooth_series(country):
+    table = fertility.load_pandas().data.set_index("Country Name")
+    births = table.loc[country, "1960":].astype(float).rename(int).dropna()
+    results = TVARModel(births).fit()
+    top = results.plot().axes[0]
+    estimate = next(line for line in top.lines if line.get_label() == "Estimate")
+    line = np.interp(births.index, *estimate.get_data())
+    assert np.abs(line - births).max() < 0.15 * np.ptp(births)
+    assert np.ptp(top.get_ylim()) < 1.3 * np.ptp(births)
+    assert "no change" not in top.get_title("left")
+    assert top.get_xlabel().startswith("No band where the level wanders")
+    band = results.bands("volatility")
+    assert (band["upper"] < 10 * band["estimate"]).all()
+    plt.close("all")
