@@ -78,6 +78,9 @@ class Curve:
         spread = [
             np.interp(t, self.knots, _with_ends(row)) for row in np.eye(len(centres))
         ]
+        # A log variance has a longer upper tail than a normal; this is its next term.
+        jumps = sizes[:, None] * (np.arange(len(centres)) >= bins[:, None])
+        smooth += np.minimum((smooth + jumps - self.posterior.mean) ** 2, 1) / 6
         before = self.level + smooth[np.arange(count), bins]
         dates = (centres[bins - 1] + centres[bins]) / 2
         dates += (centres[1] - centres[0]) * self._offsets(before, sizes, bins, rng)

@@ -20,6 +20,9 @@ _SMOOTHNESSES = 14
 _JUMP_VARIANCE, _JUMP_TRIM = 2.0, 1 / 8
 # The most variance that chance gives a bin's logarithm. Wider scatter is real change.
 _MOST_NOISE = 1.0
+# The bins are made less noisy than their information warrants, by a running median. So
+# draws take so many times the noise that they show.
+_LOOSENESS = 1.5
 # The autocorrelations of the bins' noise: none, or what clusters of volatility give.
 _CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
 
@@ -142,10 +145,8 @@ class Posterior:
         weights = self._given_walk * self._walks[:, None, None]
         picks = rng.choice(weights.size, count, p=weights.ravel())
         correlation, walk, smoothness, jump = np.unravel_index(picks, weights.shape)
-        noise, model = (
-            self._noise.flat[picks],
-            (correlation, walk, smoothness, jump - 1),
-        )
+        noise = np.minimum(_LOOSENESS * self._noise.flat[picks], _MOST_NOISE)
+        model = correlation, walk, smoothness, jump - 1
         errors = rng.standard_normal(count) * np.sqrt(noise / self._information[model])
         sizes, dates = (
             (jump > 0) * (self._sizes[model] + errors),

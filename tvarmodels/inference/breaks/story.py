@@ -184,7 +184,7 @@ class Story:
         assert not isinstance(test, str) and test.null is not None
         fit = fit_shrinkage(
             test.null.problem.respecified(lags=test.null.lags, basis=Cosine()),
-            CovarianceRule(),
+            CovarianceRule("nonrobust"),
         )
         estimate, lower, upper = implied_bands(fit, "persistence", t, 0.32, None).T
         return Leg(points, estimate, (upper - lower) / 2)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.ndimage import median_filter
 
+from ...regression.autocorrelation import RECENT
 from ...regression.problem import Problem
 from ...regression.terms import Term, positions, take, term_values
 from ...utils.typing import Array
@@ -58,7 +59,11 @@ class Regimes:
 
     def segmented(self, cells: int) -> Regimes:
         """Return the same series with the breaks that are worth their price."""
-        return replace(self, breaks=tuple(segment(self.searched, cells, self.shortest)))
+        found = replace(
+            self, breaks=tuple(segment(self.searched, cells, self.shortest))
+        )
+        vars(found)["searched"] = self.searched  # the breaks do not change it
+        return found
 
     @property
     def starts(self) -> list[int]:
@@ -80,6 +85,11 @@ class Regimes:
                 contrasts, pairwise(stretches_between(self.searched, self.breaks))
             )
         ]
+
+    @property
+    def moves_mean(self) -> bool:
+        """Whether the level or the slope changes at any break."""
+        return any(OF_THE_MEAN & what.keys() for what in self.changes)
 
     @property
     def jumps(self) -> list[int]:
@@ -166,32 +176,40 @@ def find_regimes(
 
 def or_smooth(regimes: Regimes) -> Regimes:
     """Put a polynomial in place of the breaks in the mean, if that costs less."""
-    if not any(OF_THE_MEAN & what.keys() for what in regimes.changes):
+    if not regimes.moves_mean or len(regimes.at) < 16:
         return regimes
-    at, count = regimes.at, regimes.x.shape[1]
-    degree = min(_HIGHEST_DEGREE, len(at) // 8)
-    powers = legendre.legvander(2 * (at - at[0]) / np.ptp(at) - 1, degree)
-    x = np.hstack([regimes.x - regimes.x.mean(axis=0), powers])
-    gram, moments = x.T @ x, (regimes.y - regimes.y.mean()) @ x
-
-    def with_curve(size: int) -> tuple[float, Regimes]:
-        beta = np.linalg.lstsq(
-            gram[: count + size, : count + size], moments[: count + size], rcond=None
-        )[0]
-        curve = powers[:, :size] @ beta[count:]
-        price = _PRICE_OF_DEGREE * (size - 1) * np.log(len(at))
-        return price, replace(regimes, breaks=(), curve=curve)
-
-    options = map(with_curve, range(3, degree + 2))
-    price, smooth = min(
-        options, key=lambda pair: pair[0] + pair[1].cost, default=(0, regimes)
-    )
-    smooth = smooth.segmented(QUICK)
-    if price + smooth.cost < regimes.cost and not any(
-        OF_THE_MEAN & what.keys() for what in smooth.changes
-    ):
+    price, curve = _polynomial(regimes)
+    smooth = replace(regimes, curve=curve).segmented(QUICK)
+    if price + smooth.cost < regimes.cost and not smooth.moves_mean:
         return smooth.segmented(THOROUGH)
     return regimes
+
+
+def _polynomial(regimes: Regimes) -> tuple[float, Array]:
+    """Return the price and the values of the cheapest polynomial in the mean.
+
+    A long series is averaged in blocks for this.
+    """
+    n, count = len(regimes.at), regimes.x.shape[1]
+    t = 2 * (regimes.at - regimes.at[0]) / np.ptp(regimes.at) - 1
+    starts = np.arange(0, n, n // RECENT + 1)
+    y, times, x = (
+        (np.add.reduceat(v, starts).T / np.diff(starts, append=n)).T
+        for v in (regimes.y, t, regimes.x)
+    )
+    short = Regimes(y, x, regimes.regressors, regimes.at[starts])
+    powers = legendre.legvander(times, min(_HIGHEST_DEGREE, n // 8))
+    columns = np.hstack([x - x.mean(axis=0), powers])
+    gram, moments = columns.T @ columns, (y - y.mean()) @ columns
+    options = []
+    for size in range(3, powers.shape[1] + 1):
+        used = slice(count + size)
+        beta = np.linalg.lstsq(gram[used, used], moments[used], rcond=None)[0][count:]
+        price = _PRICE_OF_DEGREE * (size - 1) * np.log(n)
+        cost = replace(short, curve=powers[:, :size] @ beta).cost
+        options.append((price + cost, price, beta))
+    _, price, beta = min(options, key=lambda option: option[0])
+    return price, legendre.legval(t, beta)
 
 
 def _effects(

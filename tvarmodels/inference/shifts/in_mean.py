@@ -214,7 +214,7 @@ def _paths(
     """Return the lag coefficients at each position, and the regressors' input."""
     fit = fit_shrinkage(
         problem.with_data(y=y - np.nanmean(y), exog=x).respecified(lags=lags),
-        CovarianceRule(),
+        CovarianceRule("nonrobust"),
     )
     paths = fit.paths(problem.times(range(len(y))), fit.band_moments[0])
     outside = [k for k, term in enumerate(fit.design.terms) if term.source > SERIES]

@@ -44,7 +44,7 @@ def shocks(null: NullModel) -> tuple[Array, Array]:
     They come from a shrinkage fit, after the jumps and trend are taken out of the mean.
     """
     problem = null.problem.respecified(lags=null.lags, basis=Cosine())
-    fit = fit_shrinkage(problem, CovarianceRule())
+    fit = fit_shrinkage(problem, CovarianceRule("nonrobust"))
     values = np.full(len(problem), np.nan)
     # Use the bands' looser fit: a change that shrinkage misses looks like variance.
     values[positions(fit.design.rows)] = fit.scale * fit.design.residuals(

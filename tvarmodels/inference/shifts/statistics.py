@@ -89,14 +89,15 @@ class ShiftRegression:
         fixed, added = self._columns
         n, shifts, start = len(series), (*self.lags, 0), max(self.lags)
         columns = (np.hstack([fixed, added]) * self.weights[:, None])[start:].T
-        columns = columns.astype(series.dtype)
-        cross = np.array([columns @ series[start - k : n - k] for k in shifts])
+        columns = columns.astype(series.dtype, order="C")
+        cross = np.empty((len(shifts), len(columns), series.shape[1]), series.dtype)
+        for out, k in zip(cross, shifts, strict=True):
+            np.matmul(columns, series[start - k : n - k], out=out)
         gram = np.empty((len(shifts), len(shifts), series.shape[1]), series.dtype)
         squares = np.append(self.weights**2, np.zeros(start)).astype(series.dtype)
         distances = np.subtract.outer(shifts, shifts)
-        for distance in np.unique(
-            np.abs(distances)
-        ):  # pairs so far apart share products
+        # Pairs of lags that are equally far apart share their products.
+        for distance in np.unique(np.abs(distances)):
             i, j = np.nonzero(distances == distance)
             weights = np.array([squares[shifts[k] :][: n - distance] for k in i])
             gram[i, j] = gram[j, i] = weights @ (
