@@ -52,6 +52,15 @@ def test_a_turbulent_stretch_is_told_and_marked():
     plt.close("all")
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_jump_in_a_wandering_price_is_dated_at_the_jump(seed):
+    t = np.arange(230)
+    shocks = noise(230, seed) * np.where(t < 155, 0.03, 0.25)
+    shocks[[167, 168]] += [0.5, 9]
+    row = TVARModel(2 + shocks.cumsum()).fit().changes().table.loc["mean"]
+    assert (row["shape"], row["date"]) == ("abrupt", 168)
+
+
 def test_a_change_of_slope():
     ((date, what),) = found(
         0.2 * np.maximum(np.arange(200) - 120, 0) + noise(200)

@@ -130,6 +130,9 @@ class Regimes:
             )
             allowed = (rows >= min(first, row)) & (rows <= max(last, row))
             row = int(rows[allowed][costs[allowed].argmin()])
+        elif "level" in what and row < high and stop - row > shortest:
+            # A regime with lags can hide the jump in its second value.
+            row += int(np.abs(np.diff(self.y[row - 1 : row + 2])).argmax())
         return int(self.at[row]), int(self.at[low - 1]) + 1, int(self.at[high])
 
     def meeting(self, k: int) -> float:
