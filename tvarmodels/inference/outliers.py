@@ -19,7 +19,7 @@ _BLOCK = 30
 # An outlier is also so many times the changes just before and after it.
 _ISOLATION = 3.0
 # The median size of the differences of normal noise, in its standard deviations.
-_MEDIAN_DIFFERENCE = 0.954
+MEDIAN_DIFFERENCE = 0.954
 # Values as common as this are part of the series' law, as in sporadic demand.
 _MOST_SHARE = 0.02
 # Leaving values out must not leave too few rows to test.
@@ -35,7 +35,7 @@ def local_noise(values: Array) -> Array:
     block_of = (
         np.maximum(np.arange(len(values)) - len(values) + blocks.size, 0) // _BLOCK
     )
-    return np.maximum(nearby, np.median(differences))[block_of] / _MEDIAN_DIFFERENCE
+    return np.maximum(nearby, np.median(differences))[block_of] / MEDIAN_DIFFERENCE
 
 
 def is_outlier(values: Array, ends: str | None = "mirror") -> Array:
@@ -52,13 +52,13 @@ def is_outlier(values: Array, ends: str | None = "mirror") -> Array:
     if typical <= 1e-9 * differences.max():  # a dummy, or mostly stale values
         return marks
     reach = np.ptp(x) if ends else np.abs(x).max()
-    if reach * _MEDIAN_DIFFERENCE / _DEVIATIONS <= typical:  # spares the filter
+    if reach * MEDIAN_DIFFERENCE / _DEVIATIONS <= typical:  # spares the filter
         return marks
     distance = np.abs(x - median_filter(x, _WINDOW, mode=ends) if ends else x)
-    distance *= _MEDIAN_DIFFERENCE / _DEVIATIONS
+    distance *= MEDIAN_DIFFERENCE / _DEVIATIONS
     if distance.max() <= typical:
         return marks
-    nearby = _MEDIAN_DIFFERENCE * local_noise(x)
+    nearby = MEDIAN_DIFFERENCE * local_noise(x)
     found = distance > nearby
     runs = np.split(at := np.flatnonzero(found), np.flatnonzero(np.diff(at) > 1) + 1)
     for run in runs if len(at) else ():  # the peak of a swing is not isolated
@@ -66,7 +66,7 @@ def is_outlier(values: Array, ends: str | None = "mirror") -> Array:
             max(run[0] - 4, 0) : max(run[0] - 1, 0), run[-1] + 1 : run[-1] + 4
         ]
         around = differences[around[around < len(differences)]]
-        peak = distance[run].max() * _DEVIATIONS / _MEDIAN_DIFFERENCE
+        peak = distance[run].max() * _DEVIATIONS / MEDIAN_DIFFERENCE
         found[run] = not ends or peak > _ISOLATION * around.max(initial=0)
     if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
         marks[known] = found

@@ -39,9 +39,8 @@ def best_breaks(
     fixed = regression.fit(()).fixed
     limit = 0 if rough else int((_WORK / regression.count**3) ** 0.5)
     guesses = [fixed]
-    if (
-        fixed.size and not rough
-    ):  # breaks pass for persistence, so the fit without them misleads
+    if fixed.size and not rough:
+        # Breaks pass for persistence, so the fit without them misleads.
         guesses += [0 * fixed, regression.fit(even[-1]).fixed]
         limit = min(limit, _CANDIDATES_IF_PARTIAL)
     stride = -(-(len(regression.grid) - 1) // max(limit, 32))
@@ -86,9 +85,10 @@ def _on_grid(
     tolerance = 1e-12 * float(gram[..., -1].trace())
 
     def cost(starts: Array, stops: Array) -> Array:
+        # Unlike indexing, take keeps each entry's values together in memory.
         return -eliminated(
-            gram[..., stops] - gram[..., starts],
-            score[:, stops] - score[:, starts],
+            gram.take(stops, axis=2) - gram.take(starts, axis=2),
+            score.take(stops, axis=1) - score.take(starts, axis=1),
             tolerance,
         ).sum(axis=0)
 

@@ -16,6 +16,7 @@ from scipy.ndimage import median_filter
 
 from ...regression.factors import eliminated
 from ...utils.typing import Array
+from ..outliers import MEDIAN_DIFFERENCE
 from .programme import Cost
 
 # The columns whose products are summed. Any regressors follow.
@@ -61,7 +62,7 @@ class RegimeCost:
         self._cell = -(-len(y) // _MOST_STORED)
         sizes = np.abs(z[CHANGE, 1 :: self._cell])
         # The median is zero where most values repeat, and the mean then stands in.
-        self.noise = max(np.median(sizes) / 0.954, sizes.mean() / 4, 1e-5)
+        self.noise = max(np.median(sizes) / MEDIAN_DIFFERENCE, sizes.mean() / 4, 1e-5)
         # Counts repeat by chance, so a run of equal ones is not free of noise.
         self._floor = np.mean(sizes == 0) ** 2
         if self._floor:

@@ -130,7 +130,7 @@ def variance_test(
     problem, outliers = without_outliers(problem)
     residuals, more = shocks(null or stable_dynamics(problem))
     z, used, lags, sizes, nobs = variance_shift_scores(residuals, bootstrap, rng)
-    result = TestResult(
+    return TestResult(
         method="adaptive",
         statistic=float(z[0]),
         pvalue=bootstrap_pvalue(z[0], z[1:]),
@@ -144,7 +144,6 @@ def variance_test(
         by_term=dict,
         outliers=tuple(np.union1d(outliers, more)),
     )
-    return result
 
 
 @single_threaded
