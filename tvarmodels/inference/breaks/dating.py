@@ -56,14 +56,15 @@ class Weighted:
     def jump_evidence(self, breaks: list[int]) -> float:
         """Return twice the log Bayes factor of this many jumps, near these rows."""
         regression, count = self.regression, len(breaks)
-        ratio = self.ratio(regression.fit(()).ssr, regression.fit(breaks).ssr)
+        given = regression.fit(breaks).ssr
+        ratio = self.ratio(regression.fit(()).ssr, given)
         # Each jump halves the prior, and a date has only its share of what is left.
         log_prior = gammaln(count + 1) - count * np.log(2)
         for k, rank in enumerate(breaks):
             ranks, ssr = regression.profile(breaks[:k] + breaks[k + 1 :], k, 1, [rank])
             widths = np.minimum(np.diff(ranks, append=ranks[-1] + 1), regression.cell)
             log_prior += logsumexp(
-                -self.ratio(ssr, ssr.min()) / 2, b=widths / regression.rows
+                -self.ratio(ssr, given) / 2, b=widths / regression.rows
             )
         return float(_evidence(ratio, count * regression.count) + 2 * log_prior)
 
