@@ -19,6 +19,8 @@ _THETAS = np.array([-0.3, 0.0, 0.3, 0.55, 0.8])
 _FIRST_LAG_SD = 0.15
 # A row weighs less once its residual passes this many robust standard deviations.
 _HUBER = 1.5
+# The weight that a row loses if none of its lags is known.
+_MOST_LOSS = 0.7
 
 
 class DifferencesFit(NamedTuple):
@@ -54,9 +56,12 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     response /= scale
     # A lag that is unknown is taken at the mean.
     x = np.column_stack([np.ones(len(past)), np.nan_to_num(past)])
-    sizes = np.abs(response - x @ _posterior(x, response, np.ones(len(x)))[0].mean)
+    # Its row then says less: the nearer the lag, the more is lost.
+    nearness = 1 / np.arange(1, order + 1)
+    weights = 1 - _MOST_LOSS * np.isnan(past) @ (nearness / nearness.sum())
+    sizes = np.abs(response - x @ _posterior(x, response, weights)[0].mean)
     limit = _HUBER * 1.48 * max(np.median(sizes), 0.5 * sizes.mean(), 1e-9)
-    weights = limit / np.maximum(sizes, limit)
+    weights *= limit / np.maximum(sizes, limit)
     average, gram = _posterior(x, response, weights)
     beta, covariance = average.mean, np.add(*average.spread)
     df = float(np.sum(covariance * gram))

@@ -5,7 +5,7 @@ from .function import fit_variance
 
 # A variance is only an estimate, so this share of it is replaced by the mean variance.
 # Then no calm stretch can take all the weight.
-_POOLING = 0.2
+_POOLING = 0.5
 
 
 def row_weights(variances: Array) -> Array:
