@@ -8,7 +8,7 @@ import numpy as np
 
 from ...regression.terms import Term
 from ...utils.typing import Array
-from ..regimes.division import OF_THE_MEAN
+from ..regimes.stretch import OF_THE_MEAN
 from ..result import TestResult
 from .courses import Leg
 

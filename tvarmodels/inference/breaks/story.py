@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ from ...utils.typing import Array
 from ...variance.function import fit_variance
 from ..bands import implied_bands
 from ..regimes.division import Regimes
-from ..regimes.stretch import SURE, Stretch, meeting_levels
+from ..regimes.stretch import OF_THE_MEAN, SURE, Stretch, meeting_levels
 from ..result import TestResult
 from . import designs
 from .courses import Leg, average, deviation, grid, level_of, pooled
@@ -48,12 +49,18 @@ class Story:
         regimes: Regimes,
         tests: dict[Subject, TestResult | str],
     ) -> None:
-        self.problem, self.regimes, self.tests = problem, regimes, tests
+        self.problem, self.tests = problem, tests
+        self.regimes = replace(regimes)  # without the search's large arrays
         known = frozenset().union(*map(changes_in, tests))
         self.breaks = [
             Break(*regimes.date(k), {key: z for key, z in what.items() if key in known})
             for k, what in enumerate(regimes.changes)
         ]
+        for k, found in enumerate(self.breaks):
+            # Lines that meet within the date's interval bend, and do not jump.
+            both = found.what.keys() >= OF_THE_MEAN
+            if both and found.lower <= regimes.meeting(k) <= found.upper:
+                del found.what["level"]
         self.by_test: set[Subject] = set()
         self._fitted: dict[tuple[int, int], Stretch] = {}
         self._smoothed: dict[Subject, Leg] = {}

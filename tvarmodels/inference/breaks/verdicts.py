@@ -12,8 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...regression.terms import INTERCEPT, Term, positions
-from ..regimes.division import OF_THE_MEAN
-from ..regimes.stretch import CLEAR, LEAST_DYNAMICS, contrasts
+from ..regimes.stretch import CLEAR, LEAST_DYNAMICS, OF_THE_MEAN, contrasts
 from . import designs
 from .dating import Weighted, weighted_breaks
 from .findings import (
@@ -38,11 +37,6 @@ def settle(story: Story, alpha: float) -> dict[Subject, Verdict]:
             story.tests[subject] = "The series has no noise between its breaks."
             for found in story.breaks:
                 found.what.pop(subject, None)
-    for k, found in enumerate(story.breaks):
-        # Lines that meet within the date's interval bend, and do not jump.
-        both = found.what.keys() >= OF_THE_MEAN
-        if both and found.lower <= story.regimes.meeting(k) <= found.upper:
-            del found.what["level"]
     for subject in KINDS:
         _prune(story, subject)
     story.breaks = [found for found in story.breaks if found.what]

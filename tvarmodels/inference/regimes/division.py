@@ -18,7 +18,7 @@ from ..outliers import local_noise
 from .cost import RegimeCost
 from .programme import likely_rows
 from .search import QUICK, SHORTEST, THOROUGH, price_of_break, segment
-from .stretch import SURE, contrasts, kurtosis, stretches_between
+from .stretch import OF_THE_MEAN, SURE, contrasts, kurtosis, stretches_between
 
 # The search sees no single value further than so many sds from its neighbours' median.
 _SPIKE = 3.0
@@ -26,7 +26,6 @@ _SPIKE = 3.0
 _MOST_REGRESSORS = 4
 # A curve in the mean has up to this degree, and pays so many times log n for each.
 _HIGHEST_DEGREE, _PRICE_OF_DEGREE = 8, 2.0
-OF_THE_MEAN = frozenset({"level", "slope"})
 
 
 @dataclass(frozen=True, eq=False)

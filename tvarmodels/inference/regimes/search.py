@@ -14,7 +14,15 @@ import numpy as np
 from ...utils.typing import Array
 from .cost import CHANGE, VALUE, RegimeCost
 from .programme import Programme
-from .stretch import CLEAR, SURE, Stretch, contrasts, kurtosis, stretches_between
+from .stretch import (
+    CLEAR,
+    OF_THE_MEAN,
+    SURE,
+    Stretch,
+    contrasts,
+    kurtosis,
+    stretches_between,
+)
 
 SHORTEST = 4
 # The price of a break, in units of log n.
@@ -78,8 +86,9 @@ def _clear(series: RegimeCost, breaks: list[int]) -> list[int]:
 
     def clarity(before: Stretch, after: Stretch) -> float:
         # The errors of a level that wanders are generous already.
-        needed = CLEAR if before.wanders or after.wanders else SURE
-        return max(contrasts(before, after).values()) / needed
+        lenient = OF_THE_MEAN if before.wanders or after.wanders else ()
+        sizes = contrasts(before, after).items()
+        return max(z / (CLEAR if what in lenient else SURE) for what, z in sizes)
 
     stretches = stretches_between(series, breaks) if breaks else []
     sizes = [clarity(*pair) for pair in pairwise(stretches)]

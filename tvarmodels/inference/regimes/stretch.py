@@ -22,6 +22,7 @@ _WANDERING = 10
 _FEWEST_FOR_DYNAMICS = 10
 # Near a unit root lags are known very exactly, and a smaller change means nothing.
 LEAST_DYNAMICS = 0.2
+OF_THE_MEAN = frozenset({"level", "slope"})
 
 
 class Estimate(NamedTuple):
