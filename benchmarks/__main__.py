@@ -13,6 +13,7 @@ STUDIES = (
     "regimes",
     "forecasts",
     "competitions",
+    "cycles",
     "risk",
     "coverage",
     "inference",

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
+from inspect import signature
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
@@ -17,6 +17,7 @@ from .data.chosen_sizes import chosen_on, handed_out
 from .data.dataset import MISSING, read_dataset
 from .data.formula import Formula
 from .data.model_data import FormulaData, ModelData
+from .data.periods import with_seasons
 from .data.sample import Sample
 from .data.specification import (
     TRENDS,
@@ -24,15 +25,15 @@ from .data.specification import (
     Specification,
     as_keys,
     read_diff,
+    read_floor,
     read_lags,
+    read_periods,
 )
 from .estimation.estimator import METHODS, VOLATILITIES
 from .estimation.fit import COV_TYPES, CovarianceRule
 from .preparation.transform import Transform
 from .results import TVARResults
-from .timeline.seasons import Seasons
 from .utils.checks import check_choice, check_flag, check_int
-from .utils.limits import MAX_PARAMETERS
 from .utils.typing import Array
 from .utils.warn import warn
 
@@ -65,8 +66,9 @@ class TVARModel:
         goes on beyond the sample, or none.
     seasonal : bool, default False
         Whether to add seasonal dummies, with constant coefficients.
-    period : int, optional
-        The number of seasons; by default, what the dates suggest.
+    period : float or sequence of float, optional
+        The number of seasons; by default, what the dates suggest. Several periods, or
+        one that is not whole, are taken out before the fit and take no dummies.
     exog : array_like, optional
         Regressors, a column each. Pandas data are aligned by index.
     missing : {"raise", "drop", "skip"}, default "raise"
@@ -124,7 +126,7 @@ class TVARModel:
         *,
         trend: str = "varying",
         seasonal: bool = False,
-        period: int | None = None,
+        period: float | Sequence[float] | None = None,
         exog: Any = None,
         missing: str = "raise",
         constant: str | int | Sequence[str | int] = (),
@@ -144,9 +146,7 @@ class TVARModel:
         )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
         if check_flag("seasonal", seasonal):
-            spec = replace(
-                spec, seasons=Seasons.of(data.axis, period, spec.trend != "n")
-            )
+            spec = with_seasons(spec, data.axis, period)
         elif period is not None:
             raise ValueError(
                 "period has no effect without seasonal=True. Set that too."
@@ -159,10 +159,12 @@ class TVARModel:
     def auto(
         cls,
         endog: Any,
-        period: int | None = None,
+        period: float | Sequence[float] | None = None,
         *,
         exog: Any = None,
         missing: str = "raise",
+        transform: str | float | None = "auto",
+        floor: str | float | None = "auto",
     ) -> Self:
         """Choose a model for a series as it comes, with its trend and seasons.
 
@@ -173,11 +175,17 @@ class TVARModel:
         ----------
         endog : array_like
             The series, of at least 6 observations.
-        period : int, optional
-            The length of the seasonal cycle, or 1 for none. By default the dates give
-            it; without dates, a plain cycle of 4, 7, 12, 24 or 52 is recognised.
+        period : float or sequence of float, optional
+            The lengths of the seasonal cycles, whole or not, or 1 for none. By default
+            the dates give the day, the week and the year; without dates, a plain cycle
+            of 4, 7, 12, 24 or 52 is recognised. Each is used only if it shows.
         exog, missing
             As in :class:`TVARModel`.
+        transform : {"auto", None, "log", "sqrt"} or float, default "auto"
+            As in :class:`TVARModel`; by default it is chosen.
+        floor : "auto", float or None, default "auto"
+            No forecast, limit or path is below it. By default it is zero for a series
+            that has never been negative, and otherwise there is none.
 
         Returns
         -------
@@ -206,10 +214,14 @@ class TVARModel:
         >>> model.fit().forecast(12).round().iloc[[4, 8]].tolist()
         [375.0, 369.0]
         """
-        if period is not None:
-            period = check_int("period", period, 1, MAX_PARAMETERS)
+        chooses = isinstance(transform, str) and transform == "auto"
+        automatic = Automatic(
+            None if period is None else read_periods(period),
+            transform if chooses else Transform.read(transform).kind,
+            read_floor(floor),
+        )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
-        spec = Specification(None, as_basis(None), automatic=Automatic(period))
+        spec = Specification(None, as_basis(None), automatic=automatic)
         return model_of(Sample(ModelData(data), spec), cls)
 
     @classmethod
@@ -221,6 +233,7 @@ class TVARModel:
         basis: Basis | str | None = None,
         *,
         eval_env: int = 0,
+        auto: bool = False,
         **options: Any,
     ) -> Self:
         """Build a model with regressors from a patsy formula.
@@ -238,8 +251,10 @@ class TVARModel:
             As in :class:`TVARModel`.
         eval_env : int, default 0
             How many calls further out to look for the formula's functions.
+        auto : bool, default False
+            Whether :meth:`auto` chooses the model.
         **options
-            The other arguments of :class:`TVARModel`, except ``exog``.
+            The other arguments of :class:`TVARModel` or :meth:`auto`, except ``exog``.
 
         Returns
         -------
@@ -259,14 +274,18 @@ class TVARModel:
             raise TypeError("The formula gives the regressors. Leave exog out.")
         scope = patsy.EvalEnvironment.capture(check_int("eval_env", eval_env, 0) + 1)
         parsed = Formula.capture(formula, data, scope.namespace)
+        if not parsed.has_intercept and auto:
+            raise ValueError("auto=True needs the intercept. Keep it in the formula.")
         if not parsed.has_intercept and options.setdefault("trend", "n") != "n":
             raise ValueError(
                 "The formula removes the intercept. Leave trend out, or keep it."
             )
         raw = parsed.training
-        model = cls(
-            parsed.response(raw), lags, basis, exog=parsed.regressors(raw), **options
-        )
+        given = {"lags": lags, "basis": basis}
+        options |= {name: value for name, value in given.items() if value is not None}
+        check_options(auto, options)
+        build: Any = cls.auto if auto else cls
+        model = build(parsed.response(raw), exog=parsed.regressors(raw), **options)
         sample = model._sample
         model._sample = Sample(FormulaData(sample.dataset, parsed, raw), sample.spec)
         return model
@@ -295,9 +314,9 @@ class TVARModel:
             ``{"maxlags": k}`` for ``"HAC"``; by default ``4 (n / 100) ** (2 / 9)``.
         volatility : {"auto", "smooth", "garch"}, default "auto"
             ``"smooth"`` is the paper's: the variance function alone. ``"garch"``
-            multiplies it by a short-run factor, as far as the residuals cluster.
-            ``"auto"`` is that after a shrinkage fit, and not after least squares. The
-            estimates and point forecasts are the same under each.
+            multiplies it by a short-run factor, and by any cycle in the spread.
+            ``"auto"`` has those as far as they show, and is ``"smooth"`` after least
+            squares. The estimates and point forecasts are the same under each.
 
         Returns
         -------
@@ -389,9 +408,15 @@ class TVARModel:
         return self._sample.spec.diff
 
     @property
-    def period(self) -> int | None:
-        """The number of seasons, or None if the model has none."""
-        return self._sample.spec.seasons.period if self._sample.spec.seasons else None
+    def period(self) -> float | tuple[float, ...] | None:
+        """The number of seasons, a tuple for several cycles, or None for none."""
+        periods = self._sample.spec.periods
+        return periods[0] if len(periods) == 1 else periods or None
+
+    @property
+    def floor(self) -> float | None:
+        """The least value that is forecast, if there is one."""
+        return self._sample.units.floor
 
     @property
     def formula(self) -> str | None:
@@ -449,3 +474,13 @@ def model_of(sample: Sample, kind: type[Any] = TVARModel) -> Any:
 def sample_of(model: TVARModel) -> Sample:
     """Return a model's data and specification. Private."""
     return model._sample
+
+
+def check_options(auto: bool, options: dict[str, Any]) -> None:
+    """Refuse arguments that the model does not take. Private."""
+    if not check_flag("auto", auto):
+        signature(TVARModel).bind(None, **options)
+    elif extra := options.keys() - signature(TVARModel.auto).parameters.keys():
+        raise TypeError(
+            f"auto=True chooses the model itself. Leave out {', '.join(sorted(extra))}."
+        )

@@ -1,14 +1,18 @@
 """The warning on what a model leaves out of its series, with a remedy that ends it."""
 
+import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..estimation.fit import CovarianceRule, Fit
 from ..exceptions import SpecificationWarning, UnitRootWarning
-from ..preparation.adjustment import Adjustment
-from ..preparation.diagnosis import Diagnosis, net_of_regressors
+from ..forecasting.projection import explosive_root
+from ..preparation.cycles import Clock, Cycles
+from ..preparation.diagnosis import Diagnosis
 from ..preparation.seasonality import fit_pattern
 from ..preparation.transform import Transform
+from ..regression.robust import net_of_regressors
 from ..timeline.seasons import Seasons
 from ..utils.threads import single_threaded
 from .sample import Sample
@@ -73,8 +77,9 @@ def _omissions(sample: Sample) -> _Omissions:
         places = sample.axis.places(cycle)
         if diagnosis.seasonality(places, cycle).is_strong:
             y, period = diagnosis.y, cycle
-            pattern = Adjustment(fit_pattern(y, places, cycle))
-            diagnosis = Diagnosis(y - pattern.values(0, problem.data.exog, places))
+            diagnosis = Diagnosis(
+                y - Cycles((fit_pattern(y, places, cycle),)).values(Clock(places))
+            )
     if spec.diff == "auto":  # a blend follows a trend or a unit root by itself
         return _Omissions(period)
     return _Omissions(period, diagnosis.has_strong_trend, diagnosis.has_unit_root)
@@ -107,3 +112,24 @@ def _remedy(sample: Sample, found: _Omissions) -> dict[str, Any]:
             return {}
         found = _omissions(sample)
     return options
+
+
+def explosion_remedy(sample: Sample, fit: Fit) -> str:
+    """Return the first change of model whose fit is not explosive."""
+    spec, method = sample.spec, fit.method
+    more = spec.differences + 1
+    options: list[tuple[str, dict[str, Any], str]] = []
+    if method == "ols":
+        options.append(("fit('shrinkage')", {}, "shrinkage"))
+    if more <= 2:
+        options.insert(0, (f"diff={more}", {"diff": more}, method))
+    for d in (1, 2) if spec.transform.kind is None else ():
+        changes = {"diff": d, "transform": Transform("log")}
+        options.append((f"transform='log', diff={d}", changes, method))
+    for words, changes, own in options:
+        with contextlib.suppress(ValueError):
+            changed = sample.respecified(**changes)
+            estimator = changed.estimator(own, CovarianceRule(), "smooth")
+            if not explosive_root(estimator.fit(changed.problem)):
+                return words
+    return "TVARModel.auto(y)"  # whose roots are pulled in

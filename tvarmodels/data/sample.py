@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,20 +13,25 @@ import pandas as pd
 from ..basis import Basis, Piecewise
 from ..estimation.estimator import Estimator
 from ..estimation.fit import CovarianceRule
-from ..forecasting.projection import Levels
+from ..forecasting.projection import Future, Levels
+from ..forecasting.units import Units
 from ..preparation.adjustment import Adjustment
-from ..preparation.automatic import COMMON_PERIODS, choose
+from ..preparation.automatic import choose
+from ..preparation.cycles import Clock, Period, covers_two_cycles
 from ..preparation.diagnosis import Diagnosis
-from ..preparation.seasonality import has_two_cycles
+from ..preparation.transform import Transform
 from ..regression.factors import check_count
 from ..regression.problem import Problem
 from ..timeline.labels import is_dated, show, show_some
+from ..timeline.local import days_of
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
+from ..utils.text import unused_name
 from ..utils.typing import Array
 from .dataset import Dataset
 from .model_data import FormulaData, ModelData
+from .periods import counting, periods_of, spread_seasons
 from .specification import Automatic, Specification
 
 
@@ -33,7 +39,7 @@ class Ahead(NamedTuple):
     """The steps after a sample."""
 
     labels: pd.Index
-    regressors: Array  # the columns of the problem's exog
+    future: Future
     removed: Array  # what the adjustment would take out of the series
     rows: Array | slice  # the steps that were asked for
 
@@ -50,33 +56,60 @@ class Sample:
         self._places: dict[Seasons, Array] = {}
         if spec.automatic and spec.adjustment is None:
             spec = self._chosen(spec, spec.automatic)
-        spec.transform.check(
-            self.observed,
-            dataset.name,
-            lambda mask: show_some(dataset.axis.index[mask]),
-        )
-        levels, places = spec.transform(self.observed), self._places_of(spec)
-        if spec.diff == "auto" and spec.adjustment is None:
-            period = spec.seasons.period if spec.seasons else None
-            if not has_two_cycles(levels, period or 1):
-                raise ValueError(
-                    "With diff='auto', seasons need two whole cycles of observations. "
-                    "Use a longer series, or leave seasonal out."
-                )
-            spec = replace(
-                spec, adjustment=Adjustment.of(levels, self._exog, places, period)
-            )
-        self.spec, d = spec, spec.differences
+        levels = self._transformed(spec.transform)
+        if (spec.diff == "auto" or spec.cycles) and spec.adjustment is None:
+            spec = replace(spec, adjustment=self._adjustment(spec, levels))
+        self.spec, d, clock = spec, spec.differences, self.clock(spec.seasons)
         if spec.adjustment:
-            levels = levels - spec.adjustment.values(0, self._exog, places)
+            levels = levels - spec.adjustment.values(0, self._exog, clock)
         if d:
             check_count(int(np.count_nonzero(~np.isnan(np.diff(levels, d)))), 3)
         self.axis = (
             replace(dataset.axis, index=dataset.axis.index[d:]) if d else dataset.axis
         )
-        self.problem = spec.problem(dataset, self.axis, levels, places)
+        self.problem = spec.problem(
+            dataset, self.axis, levels, clock.places, self.spread_seasons()
+        )
         noise = spec.adjustment.leverage(len(levels)) if spec.adjustment else 0.0
         self.levels = Levels(levels, d, noise)
+        inverse = None if spec.transform.kind is None else spec.transform.inverse
+        self.units = Units(inverse, spec.transform.power, self._floor())
+
+    def _transformed(self, transform: Transform) -> Array:
+        index = self.dataset.axis.index
+        transform.check(
+            self.observed, self.dataset.name, lambda mask: show_some(index[mask])
+        )
+        return transform(self.observed)
+
+    def _floor(self) -> float | None:
+        floor = self.spec.automatic.floor if self.spec.automatic else None
+        if floor is None:
+            return None
+        least = np.nanmin(self.observed)
+        if isinstance(floor, str):
+            return 0.0 if least >= 0 else None
+        if least < floor:
+            raise ValueError(
+                f"floor is {floor:g}, but {self.dataset.name!r} has been as low as "
+                f"{least:g}. Use a lower floor, or floor=None."
+            )
+        return floor
+
+    def _adjustment(self, spec: Specification, levels: Array) -> Adjustment:
+        """Estimate what the user's own model takes out."""
+        periods, clock = (
+            [Period(length) for length in spec.periods],
+            self.clock(spec.seasons),
+        )
+        periods = (self.periods(spec.cycles) or []) if spec.cycles else periods
+        if not all(covers_two_cycles(levels, clock, period) for period in periods):
+            raise ValueError(
+                "With diff='auto' or such a period, seasons need two whole cycles of "
+                "observations. Use a longer series, or leave the longest period out."
+            )
+        adjustment = Adjustment.of(levels, self._exog, clock, periods)
+        return adjustment if spec.diff == "auto" else Adjustment(adjustment.cycles)
 
     def estimator(
         self, method: str, rule: CovarianceRule, volatility: str
@@ -88,28 +121,23 @@ class Sample:
         return Estimator(method, rule, volatility, wandering, damped)
 
     def _chosen(self, spec: Specification, automatic: Automatic) -> Specification:
-        periods = self._periods(automatic.period)
-        # Several periods are tried only without dates, where places are plain counts.
-        places = (
-            self.places(Seasons(periods[0], True))
-            if periods
-            else np.arange(len(self.observed))
-        )
-        choice = choose(self.observed, self._exog, places, periods)
+        periods, given = self.periods(automatic.periods), None
+        if automatic.transform != "auto":
+            self._transformed(given := Transform(automatic.transform))
+        seasons = counting(periods)
+        choice = choose(self.observed, self._exog, self.clock(seasons), periods, given)
         return replace(
             spec,
-            seasons=Seasons(choice.period, True) if choice.period else None,
+            seasons=seasons if choice.adjustment.cycles.lengths else None,
             linear=choice.linear,
             transform=choice.transform,
             diff=choice.diff,
             adjustment=choice.adjustment,
         )
 
-    def _periods(self, given: int | None) -> tuple[int, ...]:
-        axis = self.dataset.axis
-        if (period := given or axis.natural_period) is None:
-            return () if is_dated(axis.index) else COMMON_PERIODS
-        return (period,) if period > 1 else ()
+    def periods(self, given: Sequence[float] | None) -> list[Period] | None:
+        """Return the cycles of these lengths, or those that the labels suggest."""
+        return periods_of(self.dataset.axis, given)
 
     def places(self, seasons: Seasons, future: pd.Index | None = None) -> Array:
         """Return the place in the calendar of each observation, or of future labels."""
@@ -119,11 +147,27 @@ class Sample:
             self._places[seasons] = seasons.places(self.dataset.axis)
         return self._places[seasons]
 
-    def _places_of(self, spec: Specification, future: pd.Index | None = None) -> Array:
-        """Return each row's place from the first season; zeros without seasons."""
-        if spec.seasons is None:
-            return np.zeros(len(self.observed if future is None else future), dtype=int)
-        return self.places(spec.seasons, future)
+    def clock(self, seasons: Seasons | None, future: pd.Index | None = None) -> Clock:
+        """Return where the rows or future labels stand; nowhere, without seasons."""
+        labels = self.dataset.axis.index if future is None else future
+        if seasons is None:
+            return Clock(np.zeros(len(labels), dtype=int))
+        return Clock(
+            self.places(seasons, future), days_of(labels) if is_dated(labels) else None
+        )
+
+    def spread_seasons(self, future: pd.Index | None = None) -> Array | None:
+        """Return the seasons that the variance may follow, of rows or future labels."""
+        spec = self.spec
+        given = spec.automatic.periods if spec.automatic else spec.periods or None
+        if (periods := self.periods(given)) is None:
+            periods = self.periods(spec.periods)
+        if not periods:
+            return None
+        clock = self.clock(counting(periods), future)
+        if clock.days is None and any(period.year for period in periods):
+            return None
+        return spread_seasons(clock, periods)
 
     @property
     def dataset(self) -> Dataset:
@@ -145,9 +189,15 @@ class Sample:
         """Return each part of the adjustment, by name."""
         if (adjustment := self.spec.adjustment) is None:
             return {}
-        names = ["seasonal"] * (adjustment.pattern is not None)
-        names += self.dataset.exog_names * self.spec.removes_regressors
-        parts = adjustment.parts(0, self._exog, self._places_of(self.spec))
+        cycles = adjustment.cycles
+        names = [
+            f"seasonal_{length:g}" if k else "seasonal"
+            for k, length in enumerate(cycles.lengths)
+        ]
+        names += ["special_days"] * (cycles.special_days is not None)
+        regressors = self.dataset.exog_names * self.spec.removes_regressors
+        names = [*(unused_name(name, regressors) for name in names), *regressors]
+        parts = adjustment.parts(0, self._exog, self.clock(self.spec.seasons))
         return dict(zip(names, parts, strict=True))
 
     @property
@@ -175,12 +225,13 @@ class Sample:
         return self.data.formula.text if isinstance(self.data, FormulaData) else None
 
     def _ahead(self, labels: pd.Index, exog: Array, rows: Array | slice) -> Ahead:
-        spec, places = self.spec, self._places_of(self.spec, labels)
+        spec, clock = self.spec, self.clock(self.spec.seasons, labels)
         removed = (spec.adjustment or Adjustment()).values(
-            len(self.observed), exog, places
+            len(self.observed), exog, clock
         )
+        columns = spec.columns(len(self.problem), exog, clock.places)
         return Ahead(
-            labels, spec.columns(len(self.problem), exog, places), removed, rows
+            labels, Future(columns, self.spread_seasons(labels)), removed, rows
         )
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:

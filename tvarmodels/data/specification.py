@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
-from ..utils.limits import MAX_LAG, check_parameters
+from ..utils.limits import MAX_CELLS, MAX_LAG, check_parameters
 from ..utils.typing import Array
 from .chosen_sizes import digest
 from .dataset import Dataset
@@ -47,6 +47,33 @@ def read_diff(diff: Any) -> int | str:
     if not (whole or isinstance(diff, str)) or diff not in (0, 1, 2, "auto"):
         raise ValueError(f"diff must be 0, 1, 2 or 'auto', not {diff!r}.")
     return diff if isinstance(diff, str) else int(diff)
+
+
+def read_periods(period: Any) -> tuple[float, ...]:
+    """Turn one period or several into a sorted tuple; whole ones are integers."""
+    listed = list(period) if pd.api.types.is_list_like(period) else [period]
+    for length in listed:
+        if isinstance(length, bool) or not isinstance(length, Real):
+            raise TypeError(f"period must be a number or several, not {period!r}.")
+        if not (float(length) == 1 or 2 <= float(length) <= MAX_CELLS):
+            raise ValueError(
+                "A period must be at least 2 observations, or 1 for none, not "
+                f"{length}."
+            )
+    return tuple(sorted({int(k) if k == int(k) else float(k) for k in listed} - {1}))
+
+
+def read_floor(floor: Any) -> str | float | None:
+    """Check the argument ``floor``."""
+    if floor is None or (isinstance(floor, str) and floor == "auto"):
+        return floor
+    if (
+        isinstance(floor, bool)
+        or not isinstance(floor, Real)
+        or not np.isfinite(float(floor))
+    ):
+        raise ValueError(f"floor must be 'auto', a number or None, not {floor!r}.")
+    return float(floor)
 
 
 def as_keys(keys: Any) -> tuple[str | int, ...]:
@@ -98,7 +125,9 @@ def _has_lag(problem: Problem, lag: int) -> bool:
 class Automatic:
     """The mark of a model that chooses again whenever it is refitted."""
 
-    period: int | None  # as given; None leaves it to the dates
+    periods: tuple[float, ...] | None  # as given; None leaves them to the dates
+    transform: str | float | None = "auto"
+    floor: str | float | None = "auto"
 
 
 @dataclass(frozen=True)
@@ -120,6 +149,8 @@ class Specification:
     size_chosen_on: str | None = None
     # With one, the seasons are not terms. None also until it has been estimated.
     adjustment: Adjustment | None = None
+    # The periods that the user gave, where no dummies could stand for them.
+    cycles: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         unbroken = self.lags is None or self.lags == tuple(range(1, len(self.lags) + 1))
@@ -144,6 +175,13 @@ class Specification:
         return self.seasons if self.adjustment is None else None
 
     @property
+    def periods(self) -> tuple[float, ...]:
+        """The lengths of the seasonal cycles."""
+        if self.adjustment:
+            return self.adjustment.cycles.lengths
+        return (self.seasons.period,) if self.seasons else ()
+
+    @property
     def removes_regressors(self) -> bool:
         """Whether the regressors' effects are taken out, and so are not terms."""
         return self.adjustment is not None and self.adjustment.effects is not None
@@ -161,7 +199,12 @@ class Specification:
         return np.hstack([*parts, exog]) if parts else exog
 
     def problem(
-        self, data: Dataset, axis: TimeAxis, levels: Array, places: Array
+        self,
+        data: Dataset,
+        axis: TimeAxis,
+        levels: Array,
+        places: Array,
+        spread_seasons: Array | None,
     ) -> Problem:
         """Return the arrays and settings that the numerics work on."""
         d = self.differences
@@ -186,6 +229,7 @@ class Specification:
                 self.columns(0, data.exog[data.kept][d:], places[d:]),
                 (data.name, *fixed, *regressors),
                 self.span,
+                None if spread_seasons is None else spread_seasons[d:],
             ),
             Equation(
                 self.lags,

@@ -1,11 +1,13 @@
 """A stretch of a sample, as a backtest sees it at one origin."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..preparation.cycles import Period
 from ..timeline.seasons import Seasons
 from ..utils.typing import Array
 from .model_data import ModelData
@@ -55,8 +57,9 @@ class Window(Sample):
             )
         super().__init__(ModelData(dataset), spec)
 
-    def _periods(self, given: int | None) -> tuple[int, ...]:
-        return self._whole._periods(given)
+    def periods(self, given: Sequence[float] | None) -> list[Period] | None:
+        """Return the cycles as the whole sample's labels have them."""
+        return self._whole.periods(given)
 
     def places(self, seasons: Seasons, future: pd.Index | None = None) -> Array:
         """Return the places that the whole sample gives these rows."""

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, replace
 
 from ..regression.order_selection import default_maxlag, default_sizes, select
 from ..regression.problem import Problem
+from ..regression.robust import series_spikes
 from .blend import blend
 from .damping import damped
-from .fit import CovarianceRule, Fit
+from .fit import CovarianceRule, Fit, Noise, carry_over
 from .ols import fit_ols
 from .shrinkage import fit_shrinkage
 
@@ -27,34 +28,40 @@ class Estimator:
 
     def fit(self, problem: Problem) -> Fit:
         """Fit by least squares or shrinkage; least squares fills in the rest by BIC."""
-        fit = self._fit_levels(problem)
+        lags, basis = problem.equation.lags, problem.equation.basis
+        specified = lags is not None and basis.size is not None
+        shrinks = self.method == "shrinkage" or (
+            self.method == "auto" and not specified
+        )
+        y, clean = problem.data.y, problem
+        if shrinks and (sizes := series_spikes(y, problem.data.exog)).any():
+            clean = problem.with_data(y=y - sizes)
+        fit = self._shrunk(clean) if shrinks else self._least_squares(problem)
         if self.wandering is not None:
             fit = blend(fit, self.wandering)
-        garch = (
-            fit.method != "ols"
-            if self.volatility == "auto"
-            else self.volatility == "garch"
-        )
-        return replace(fit, beta=damped(fit) if self.damped else fit.beta, garch=garch)
+        smooth = self.volatility == "auto" and not shrinks
+        noise = Noise("smooth" if smooth else self.volatility, shrinks)
+        fit = replace(fit, beta=damped(fit) if self.damped else fit.beta, noise=noise)
+        return fit if clean is problem else carry_over(fit, problem, borrowed=False)
 
-    def _fit_levels(self, problem: Problem) -> Fit:
-        lags, basis, rule = problem.equation.lags, problem.equation.basis, self.rule
-        specified = lags is not None and basis.size is not None
-        blended = self.wandering is not None
-        if self.method == "shrinkage" or (self.method == "auto" and not specified):
-            if rule.kind in ("HC2", "HC3"):
-                raise ValueError(
-                    f"cov_type={rule.kind!r} corrects for least-squares leverage, "
-                    "which a shrinkage fit does not have. Use 'HC1', or method='ols'."
-                )
-            return fit_shrinkage(problem, rule, blended=blended)
-        if lags is None or basis.size is None:
-            sizes = default_sizes(basis, len(problem))
-            chosen = select(
-                problem, "bic", default_maxlag(problem), sizes, int(blended)
+    def _shrunk(self, problem: Problem) -> Fit:
+        if self.rule.kind in ("HC2", "HC3"):
+            raise ValueError(
+                f"cov_type={self.rule.kind!r} corrects for least-squares leverage, "
+                "which a shrinkage fit does not have. Use 'HC1', or method='ols'."
             )
+        return fit_shrinkage(problem, self.rule, blended=self.wandering is not None)
+
+    def _least_squares(self, problem: Problem) -> Fit:
+        lags, basis = problem.equation.lags, problem.equation.basis
+        if lags is None or basis.size is None:
+            sizes, least = (
+                default_sizes(basis, len(problem)),
+                int(self.wandering is not None),
+            )
+            chosen = select(problem, "bic", default_maxlag(problem), sizes, least)
             lags, basis = chosen.lags, chosen.basis
-        return fit_ols(problem, lags, basis, rule)
+        return fit_ols(problem, lags, basis, self.rule)
 
 
 def refit(
@@ -65,6 +72,7 @@ def refit(
         assert lags is not None
         return fit_ols(fit.problem, lags, fit.sieve.basis, rule, shift)
     blended = fit.blend_weight is not None
-    return fit_shrinkage(
-        fit.problem.respecified(lags=lags), rule, shift, blended=blended
-    )
+    problem = fit.problem.respecified(lags=lags)
+    if fit.spikes.any():
+        problem = problem.with_data(y=problem.data.y - fit.spikes)
+    return fit_shrinkage(problem, rule, shift, blended=blended)

@@ -6,7 +6,7 @@ middle of White (1980) or of Newey and West (1987).
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from ..bootstrap.scores import summed_covariance
 from ..regression.design import Design, DesignScores
 from ..regression.factors import check_rows, submatrix
 from ..regression.problem import Problem
+from ..regression.robust import series_spikes, spikes
 from ..regression.terms import (
     ONES,
     SERIES,
@@ -30,9 +31,12 @@ from ..regression.terms import (
 )
 from ..utils.typing import Array
 from ..variance.function import VarianceFunction, fit_variance
+from ..variance.seasonal import factors_at, seasonal_factors
 from ..variance.short_run import Volatility, fit_volatility
 
 COV_TYPES = ("HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust")
+# In so many last rows, it is too soon to tell a spike from the start of turbulence.
+_FRESH_ROWS = 10
 
 
 class CovarianceRule(NamedTuple):
@@ -51,6 +55,15 @@ class CovarianceRule(NamedTuple):
         return summed_covariance(scores, maxlags)
 
 
+class Noise(NamedTuple):
+    """How a fit treats its shocks."""
+
+    # "smooth" is the variance function alone. "auto" adds a cycle and clusters as far
+    # as they show, and "garch" always has clusters.
+    volatility: str = "smooth"
+    robust: bool = False  # whether the series' spikes are passed over
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """Coefficients on a design with one block per term.
@@ -63,8 +76,7 @@ class Fit:
     beta: Array
     method: str
     rule: CovarianceRule
-    # Whether the variance has a short-run factor, if the data ask for one.
-    garch: bool = field(default=False, kw_only=True)
+    noise: Noise = field(default_factory=Noise, kw_only=True)
 
     @property
     def problem(self) -> Problem:
@@ -117,28 +129,81 @@ class Fit:
         return take(self.problem.data.y, self.design.rows) - self.scale * self.residuals
 
     @cached_property
+    def spikes(self) -> Array:
+        """What the fit passes over in each value of the series; mostly zero."""
+        data = self.problem.data
+        return series_spikes(data.y, data.exog) if self.noise.robust else np.zeros(0)
+
+    @cached_property
+    def _tamed(self) -> Array:
+        """The residuals without what spikes leave in them."""
+        residuals = self.residuals
+        if self.spikes.any():
+            clean = self.problem.with_data(y=self.problem.data.y - self.spikes)
+            residuals = replace(self.design, problem=clean).residuals(self.beta)
+        if self.noise == Noise():
+            return residuals
+        sizes = spikes(residuals, centred=True)
+        return residuals - sizes if sizes.any() else residuals
+
+    @cached_property
+    def _seasonal_factors(self) -> list[Array]:
+        seasons = self.problem.data.seasons
+        if seasons is None or self.noise.volatility == "smooth":
+            return []
+        return seasonal_factors(self._tamed, seasons[positions(self.design.rows)])
+
+    @property
+    def spread_has_cycle(self) -> bool:
+        """Whether the variance follows a cycle."""
+        return any(map(np.ptp, self._seasonal_factors))
+
+    def seasonal_factor(self, seasons: Array | None) -> Array | float:
+        """Return the cycle's factor in the variance, for some rows' seasons."""
+        if seasons is None or not self.spread_has_cycle:
+            return 1.0
+        return factors_at(self._seasonal_factors, seasons)
+
+    def seasonal_factor_at(self, at: Rows) -> Array | float:
+        """Return that factor at positions in the sample."""
+        if (seasons := self.problem.data.seasons) is None or not self.spread_has_cycle:
+            return 1.0
+        return self.seasonal_factor(seasons.take(positions(at), axis=0, mode="clip"))
+
+    @cached_property
+    def _shocks(self) -> Array:
+        """What the variance is estimated from: without spikes, and net of its cycle."""
+        if not self.spread_has_cycle:
+            return self._tamed
+        return self._tamed / np.sqrt(self.seasonal_factor_at(self.design.rows))
+
+    @cached_property
     def variance(self) -> VarianceFunction:
-        """The variance function of ``residuals``."""
+        """The variance function of the shocks."""
         return variance_on(
-            self.sieve.basis, self.problem.times(self.design.rows), self.residuals
+            self.sieve.basis, self.problem.times(self.design.rows), self._shocks
         )
 
     @cached_property
     def volatility(self) -> Volatility:
         """The short-run factor of the variance."""
-        if not self.garch:
+        if self.noise.volatility == "smooth":
             return Volatility.none(len(self.design))
         t = np.append(self.problem.times(self.design.rows), 1)
         # Each side of a known break is measured against its own mean square.
         segments = np.searchsorted(self.variance.breaks, t)
         counts = np.maximum(np.bincount(segments[:-1], minlength=segments[-1] + 1), 1)
-        totals = np.bincount(segments[:-1], self.residuals**2, len(counts))
+        totals = np.bincount(segments[:-1], self._shocks**2, len(counts))
         units = np.where(totals > 0, totals / counts, 1)[segments]
+        fresh = slice(-_FRESH_ROWS, None)
+        cycle = self.seasonal_factor_at(self.design.rows[fresh])
         return fit_volatility(
-            self.residuals / np.sqrt(units[:-1]),
+            self._shocks / np.sqrt(units[:-1]),
+            self.residuals[fresh] / np.sqrt(units[:-1][fresh] * cycle),
             self.variance(t) / units,
             self.variance,
-            self.sieve.basis.size == 1,
+            constant=self.sieve.basis.size == 1,
+            certain=self.noise.volatility == "garch",
         )
 
     def conditional_variance(self, at: Rows) -> Array:
@@ -146,14 +211,22 @@ class Fit:
         return self.variance(self.problem.times(at)) * self.factor_at(at)
 
     def factor_at(self, at: Rows) -> Array:
-        """Return the short-run factor; a position with no residual has the next's."""
+        """Return the short-run and seasonal factors together.
+
+        A position with no residual has the short-run factor of the next.
+        """
         ranks = np.searchsorted(positions(self.design.rows), positions(at))
-        return self.volatility.factor[ranks]
+        return self.volatility.factor[ranks] * self.seasonal_factor_at(at)
 
     @cached_property
     def innovations(self) -> Array:
         """The residuals divided by their conditional standard deviation."""
         return self.residuals / np.sqrt(self.conditional_variance(self.design.rows))
+
+    @property
+    def usual_innovations(self) -> Array:
+        """The same without spikes: what future shocks are drawn from."""
+        return self._tamed / np.sqrt(self.conditional_variance(self.design.rows))
 
     @cached_property
     def units(self) -> tuple[Array, Array]:
@@ -311,7 +384,7 @@ class FrozenFit(Fit):
         return self.stored_band_moments
 
 
-def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
+def carry_over(fit: Fit, problem: Problem, borrowed: bool = True) -> FrozenFit:
     """Put the estimates of a fit on another series."""
     old = fit.design
     design = Design(problem, old.blocks, fit.sieve, problem.rows(fit.lags), old.scaling)
@@ -325,9 +398,9 @@ def carry_over(fit: Fit, problem: Problem) -> FrozenFit:
         (fit.df_model, fit.lag_df),
         fit.covariance,
         fit.band_moments,
-        borrowed=True,
+        borrowed=borrowed,
         stored_weight=fit.blend_weight,
-        garch=fit.garch,
+        noise=fit.noise,
     )
 
 

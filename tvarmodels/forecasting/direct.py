@@ -9,25 +9,26 @@ from ..utils.checks import check_int
 from ..utils.limits import MAX_DIRECT_STEPS
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .projection import Levels, end_inflation, iterated_forecast
+from .projection import Future, Levels, end_inflation, iterated_forecast
 
 
 @single_threaded
 def direct_forecast(
-    fit: Fit, levels: Levels, future_exog: Array, parameter_uncertainty: bool
+    fit: Fit, levels: Levels, future: Future, parameter_uncertainty: bool
 ) -> tuple[Array, Array]:
     """Return means and standard errors from one regression per horizon."""
+    future_exog = future.exog
     check_int("For direct forecasts, steps", len(future_exog), 1, MAX_DIRECT_STEPS)
     problem = fit.problem
     means, errors = np.empty((2, len(future_exog)))
     recent = problem.data.y
     effects = (
-        iterated_forecast(fit, levels, future_exog).clustering_effect()
-        if fit.garch
+        iterated_forecast(fit, levels, future).clustering_effect()
+        if fit.noise.volatility != "smooth"
         else np.ones(len(means))
     )
     if problem.data.has_gaps:
-        filled = iterated_forecast(fit, levels, future_exog[:1]).history
+        filled = iterated_forecast(fit, levels, Future(future_exog[:1])).history
         filled = fit.design.scaling.centres[0] + fit.scale * filled
         recent = np.append(recent[: len(recent) - len(filled)], filled)
         recent = np.where(np.isnan(recent), problem.data.scaling.centres[0], recent)

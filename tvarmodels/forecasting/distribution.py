@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..utils.typing import Array
+from .units import Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,28 +17,25 @@ class Predictive:
 
     mean: Array
     errors: Array
-    restore: Callable[[Array], Array] | None  # the inverse of any transform
+    units: Units
     rows: Array | slice  # of the paths, which have every step
     simulate: Callable[[], Array] | None = None  # paths with the residuals' tails
     resample: bool = False  # whether intervals come from those paths
-
-    def _restored(self, values: Array) -> Array:
-        return values if self.restore is None else self.restore(values)
+    bias_adjust: bool = False
 
     @property
     def point(self) -> Array:
-        """The mean, or after a transform the median."""
-        return self._restored(self.mean)
+        """The mean; after a transform the median, unless its bias is adjusted."""
+        if self.bias_adjust:
+            return self.units.means(self.mean, self.errors)
+        return self.units(self.mean)
 
     @property
     def standard_errors(self) -> Array:
         """After a transform, half the width of the 68% interval."""
-        if self.restore is None:
+        if (inverse := self.units.inverse) is None:
             return self.errors
-        return (
-            self.restore(self.mean + self.errors)
-            - self.restore(self.mean - self.errors)
-        ) / 2
+        return (inverse(self.mean + self.errors) - inverse(self.mean - self.errors)) / 2
 
     @cached_property
     def paths(self) -> Array:
@@ -53,12 +51,12 @@ class Predictive:
         """Return the lower and upper limits of the intervals, a column each."""
         tails = np.array([alpha / 2, 1 - alpha / 2])
         if self.resample:
-            return self._restored(np.quantile(self.paths[self.rows], tails, axis=1).T)
-        return self._restored(self.mean[:, None] + self.errors[:, None] * ndtri(tails))
+            return self.units(np.quantile(self.paths[self.rows], tails, axis=1).T)
+        return self.units(self.mean[:, None] + self.errors[:, None] * ndtri(tails))
 
     def sorted_outcomes(self, cumulative: bool) -> Array:
         """Return the simulated values, or their running sums, sorted at each step."""
-        outcomes = self._restored(self.paths)
+        outcomes = self.units(self.paths)
         outcomes = np.cumsum(outcomes, axis=0) if cumulative else outcomes
         return np.sort(outcomes[self.rows], axis=1)
 

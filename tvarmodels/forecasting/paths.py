@@ -33,10 +33,10 @@ def simulate_paths(
         "Use fewer paths or steps.",
     )
     variance = fit.variance(np.ones(1))[0]
-    z, chances = fit.innovations, spread_chances(steps, paths, rng)
+    z, chances = fit.usual_innovations, spread_chances(steps, paths, rng)
     shocks = shock_quantiles(z, chances) if resample else ndtri(chances)
     shocks = fit.volatility.scaled(shocks, rng, resample * (z @ np.abs(z)) / (z @ z))
-    shocks *= np.sqrt(variance)
+    shocks *= np.sqrt(variance * projection.seasonal_factors[-steps:, None])
     with np.errstate(over="ignore", invalid="ignore"):
         errors = recurse(projection.phi[-1], shocks)
         if parameter_uncertainty:
@@ -47,3 +47,17 @@ def simulate_paths(
             covariance = weights[kept] @ fit.covariance @ weights[kept].T
             errors += (axes * sizes)[:, kept] @ gaussian_draws(covariance, paths, rng).T
         return check_finite(projection.mean[:, None] + fit.scale * errors)
+
+
+def with_exact_first_step(
+    paths: Array, projection: Projection, parameter_uncertainty: bool
+) -> Array:
+    """Move the first step's values, in their order, to evenly spread quantiles.
+
+    That step's law is known, so its value at risk need not depend on the seed.
+    """
+    chances = (np.arange(paths.shape[1]) + 0.5) / paths.shape[1]
+    shocks = shock_quantiles(projection.fit.usual_innovations, chances)
+    error = projection.standard_errors(parameter_uncertainty)[0]
+    paths[0, np.argsort(paths[0])] = projection.mean[0] + error * shocks
+    return paths

@@ -14,14 +14,14 @@ import numpy as np
 
 from ..dynamics.companion import UNIT_ROOT, integrated, inverse_roots
 from ..estimation.fit import Fit
+from ..regression.autocorrelation import RECENT
+from ..regression.robust import series_spikes
 from ..regression.terms import term_values
 from ..utils.limits import check_cells
 from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
-# The short-run factor is gone after so many steps.
-_LONGEST_CLUSTER = 3000
 # The lags' change over this last share of the sample may go on. That raises a
 # forecast's variance by at most this factor, which is measured over so many steps.
 _LAST_SHARE, _MOST_INFLATION, _LONGEST_RESPONSE = 0.1, 1.4, 50
@@ -36,6 +36,13 @@ class Levels(NamedTuple):
     diff: int = 0
     # The share of each value's noise that went with a pattern that was taken out first.
     removed_noise: float = 0.0
+
+
+class Future(NamedTuple):
+    """What is known of the steps after a sample, with a row for each."""
+
+    exog: Array
+    seasons: Array | None = None  # those that the variance may follow
 
 
 def explosive_root(fit: Fit) -> float:
@@ -79,10 +86,13 @@ class Projection:
 
     @single_threaded
     def __init__(
-        self, fit: Fit, levels: Levels, start: int, stop: int, future_exog: Array
+        self, fit: Fit, levels: Levels, start: int, stop: int, future: Future
     ) -> None:
         self.fit, design, problem = fit, fit.design, fit.problem
         self._levels, d, y = levels, levels.diff, levels.values
+        self._future_seasons = future.seasons
+        if fit.noise.robust and start == len(problem):
+            y = _without_past_spikes(y, problem.data.exog)
         order = max(fit.lags, default=0) + d
         first = _anchor(y, start + d, order) - order - d
         self._skip = start - first
@@ -99,7 +109,7 @@ class Projection:
         known[: self._skip] = (y[first + d : start + d] - self._origin) / scales[0]
         self._open = np.isnan(known)
         inside = problem.data.exog[self._positions[: len(problem) - first]]
-        exog = np.vstack([inside, future_exog])[: stop - first]
+        exog = np.vstack([inside, future.exog])[: stop - first]
         exog = np.where(np.isnan(exog), problem.data.scaling.centres[1:], exog)
         self._exog = (exog - centres[1:]) / scales[1:]
         self._functions = fit.sieve(self._t)
@@ -174,22 +184,35 @@ class Projection:
             if parameter_uncertainty:
                 slopes = self.slopes
                 variance *= self.inflation
-                variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1)
+                # A robust covariance of an exact fit can be negative by rounding.
+                variance += np.sum(slopes @ self.fit.covariance * slopes, axis=1).clip(
+                    0
+                )
         return self.fit.scale * np.sqrt(check_finite(variance))
 
     def _expected_variances(self) -> Array:
         """Return the variance of each shock, as it is expected at the start."""
         fit, steps = self.fit, len(self._t) - self._skip
-        known = fit.conditional_variance(self._positions[: self._skip + 1])
+        until = self._positions[: self._skip + 1]
+        known = fit.conditional_variance(until) / fit.seasonal_factor_at(until)
         slow = fit.variance(self._t[self._skip :])
         if self._positions[self._skip] == len(fit.problem):
             factor = fit.volatility.forecast(steps)
         else:
             factor = 1 + (known[-1] / slow[0] - 1) * fit.volatility.decay(steps)
-        return np.append(known[:-1], slow * factor)
+        return np.append(known[:-1], slow * factor) * self.seasonal_factors
+
+    @cached_property
+    def seasonal_factors(self) -> Array:
+        """The cycle's factor in the variance of each shock."""
+        fit, factors = self.fit, np.ones(len(self._t))
+        later = self._positions >= len(fit.problem)
+        factors[~later] = fit.seasonal_factor_at(self._positions[~later])
+        factors[later] = fit.seasonal_factor(self._future_seasons)
+        return factors
 
     def clustering_effect(self) -> Array:
-        """Return how many times the short-run factor raises each step's variance."""
+        """Return how many times clusters and the cycle raise each step's variance."""
         with np.errstate(over="ignore", invalid="ignore"):
             clustered = self._shock_variance(self._expected_variances())
             smooth = self._shock_variance(self.fit.variance(self._t))
@@ -202,10 +225,7 @@ class Projection:
             impulse = np.zeros(future.sum())
             impulse[0] = 1
             squares = recurse(self.phi[-1], impulse) ** 2
-            excess = np.convolve(
-                squares, (local[future] - local[-1])[:_LONGEST_CLUSTER]
-            )
-            total[future] = local[-1] * np.cumsum(squares) + excess[: len(squares)]
+            total[future] = np.convolve(squares, local[future])[: len(squares)]
         inside = np.flatnonzero(self._open & ~future)
         if len(inside) > _MOST_DYNAMIC_ERRORS:
             raise ValueError(
@@ -218,6 +238,14 @@ class Projection:
             shocks[batch, np.arange(len(batch))] = np.sqrt(local[batch])
             total += np.sum(recurse(self.phi, shocks) ** 2, axis=1)
         return total
+
+
+def _without_past_spikes(y: Array, exog: Array) -> Array:
+    """Take out the recent spikes from which the series has come back."""
+    count = min(len(exog), RECENT)
+    sizes = series_spikes(y[-count:], exog[-count:])
+    sizes[-1] = 0
+    return y - np.pad(sizes, (len(y) - count, 0)) if sizes.any() else y
 
 
 def _anchor(y: Array, start: int, order: int) -> int:
@@ -243,10 +271,10 @@ def check_finite(values: Array) -> Array:
     return values
 
 
-def iterated_forecast(fit: Fit, levels: Levels, future_exog: Array) -> Projection:
-    """Forecast one step for each row of ``future_exog``."""
+def iterated_forecast(fit: Fit, levels: Levels, future: Future) -> Projection:
+    """Forecast one step for each row of the future."""
     n = len(fit.problem)
-    return Projection(fit, levels, n, n + len(future_exog), future_exog)
+    return Projection(fit, levels, n, n + len(future.exog), future)
 
 
 @single_threaded
@@ -258,5 +286,5 @@ def one_step_errors(fit: Fit, levels: Levels, parameter_uncertainty: bool) -> Ar
         variance *= shock_inflation(fit, levels)
         for part in design.parts():
             rows = design.piece(part)[:-1]
-            variance[part] += np.einsum("ij,ij->j", fit.covariance @ rows, rows)
+            variance[part] += np.einsum("ij,ij->j", fit.covariance @ rows, rows).clip(0)
     return fit.scale * np.sqrt(variance)

@@ -12,7 +12,7 @@ from ..regression.problem import Problem
 from ..regression.terms import own_lag, term_values
 from ..utils.recursion import recurse
 from ..utils.typing import Array
-from .projection import Levels, iterated_forecast, variance_doubt
+from .projection import Future, Levels, iterated_forecast, variance_doubt
 
 _MOST_LAGS = 12
 
@@ -36,7 +36,7 @@ def general_forecast(
     constant = problem.respecified(lags=None, basis=Cosine(1))
     lags = select(constant, "bic", maxlag, [1]).lags
     fit = fit_ols(constant, lags, Cosine(1), CovarianceRule("nonrobust"))
-    projection = iterated_forecast(fit, levels, future_exog)
+    projection = iterated_forecast(fit, levels, Future(future_exog))
     return projection.mean, projection.standard_errors(True)
 
 

@@ -8,14 +8,16 @@ moving-average error.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..utils.recursion import recurse
 from ..utils.typing import Array
-from .seasonality import Pattern, fit_pattern, net_of_seasons
+from .cycles import Clock, Cycles, Period, fit_cycles
+from .seasonality import net_of_seasons
 
 _THETAS = np.array([0.0, 0.4, 0.7, 0.9, 0.97])
 
@@ -30,45 +32,44 @@ class Effects(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Adjustment:
-    """A seasonal pattern, the regressors' effects, both or neither."""
+    """Seasonal cycles, the regressors' effects, both or neither."""
 
-    pattern: Pattern | None = None
+    cycles: Cycles = field(default_factory=Cycles)
     effects: Effects | None = None
 
     @classmethod
-    def of(cls, y: Array, exog: Array, places: Array, period: int | None) -> Adjustment:
-        """Estimate the effects of any regressors, then the pattern of what is left."""
-        effects = fit_effects(y, exog, places % (period or 1)) if exog.size else None
-        if period is None:
-            return cls(None, effects)
-        net = y - cls(None, effects).values(0, exog, places)
-        return cls(fit_pattern(net, places, period), effects)
+    def of(
+        cls, y: Array, exog: Array, clock: Clock, periods: Sequence[Period]
+    ) -> Adjustment:
+        """Estimate the effects of any regressors, then the cycles of what is left."""
+        if not exog.size:
+            return cls(fit_cycles(y, clock, periods))
+        whole = [int(period.length) for period in periods if period.is_pattern]
+        effects = fit_effects(y, exog, clock.places % max(whole, default=1))
+        net = y - (exog - effects.centres) @ effects.values
+        return cls(fit_cycles(net, clock, periods), effects)
 
-    def parts(self, start: int, exog: Array, places: Array) -> list[Array]:
-        """Return the pattern and each effect, on the rows from position ``start``."""
-        parts = []
-        if self.pattern is not None:
-            seasons = places % self.pattern.table.shape[1]
-            parts.append(self.pattern.at(start + np.arange(len(exog)), seasons))
+    def parts(self, start: int, exog: Array, clock: Clock) -> list[Array]:
+        """Return the cycles and each effect, on the rows from position ``start``."""
+        parts = self.cycles.parts(start, clock)
         if self.effects is not None:
             parts += list(((exog - self.effects.centres) * self.effects.values).T)
         return parts
 
-    def values(self, start: int, exog: Array, places: Array) -> Array:
+    def values(self, start: int, exog: Array, clock: Clock) -> Array:
         """Return the sum of those parts."""
-        return sum(self.parts(start, exog, places), np.zeros(len(exog)))
+        return sum(self.parts(start, exog, clock), np.zeros(len(exog)))
 
     def leverage(self, n: int) -> float:
         """Return the share of each observation's noise that was taken out with it."""
         count = 0 if self.effects is None else len(self.effects.values)
-        return count / n + (0 if self.pattern is None else self.pattern.leverage)
+        count += sum(len(wave.coefficients) for wave in self.cycles.waves)
+        return count / n + sum(pattern.leverage for pattern in self.cycles.patterns)
 
     def stretched(self, ratio: float) -> Adjustment:
         """Return the same over a series that is ``ratio`` times as long."""
-        if self.pattern is None:
-            return self
-        starts = self.pattern.starts * ratio
-        return replace(self, pattern=self.pattern._replace(starts=starts))
+        patterns = (p._replace(starts=p.starts * ratio) for p in self.cycles.patterns)
+        return replace(self, cycles=self.cycles._replace(patterns=tuple(patterns)))
 
 
 def fit_effects(y: Array, exog: Array, seasons: Array) -> Effects:

@@ -5,20 +5,23 @@ line gets that line. A long one that does neither is differenced, and the rest a
 blended. The transform is the likeliest, with the odds on the square root.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..estimation.differences import differences_order, fit_differences
 from ..regression.autocorrelation import RECENT
+from ..regression.robust import spikes
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .adjustment import Adjustment, fit_effects
+from .cycles import Clock, Cycles, Period, further_periods, without_lone_spikes
 from .diagnosis import Diagnosis, Seasonality
 from .seasonality import has_two_cycles
 from .transform import Transform
+from .trend import fit_line
 
 _FEWEST_POINTS = 6
 # The cycles that are looked for in a series with no dates.
@@ -30,6 +33,10 @@ _HANDICAPS: dict[str | float | None, float] = {None: 2.0, "sqrt": 0.0, "log": 30
 # no seasons. Such a series is likely to be a price, which does move by shares.
 _LOG_CHARGE = 0.3
 _SHORT, _LONG = 20, 250
+# Growth or decay is steady if a line in the logarithms moves them by at least the
+# first, and leaves at most the second times the share of the variance that one in roots
+# leaves.
+_STEADY_CHANGE, _STRAIGHTER = 1.0, 0.5
 
 
 class Choice(NamedTuple):
@@ -38,75 +45,114 @@ class Choice(NamedTuple):
     transform: Transform
     diff: int | str
     linear: bool
-    period: int | None
     adjustment: Adjustment
 
 
 @single_threaded
-def choose(y: Array, exog: Array, places: Array, periods: Sequence[int]) -> Choice:
-    """Choose a model; ``places`` put each row in time, for the ``periods`` to try."""
+def choose(
+    y: Array,
+    exog: Array,
+    clock: Clock,
+    periods: Sequence[Period] | None,
+    given: Transform | None = None,
+) -> Choice:
+    """Choose a model, with those of the ``periods`` that show; None guesses them."""
     y = np.where(np.isnan(exog).any(axis=1), np.nan, y)
     if (n := np.count_nonzero(~np.isnan(y))) < _FEWEST_POINTS:
         raise ValueError(
             f"Too few observations: there are {n}, and an automatic model needs at "
             f"least {_FEWEST_POINTS}. Use a longer series."
         )
-    seasonality, period = _likeliest_period(y, exog, places, periods)
+    plain = given or Transform()
+    seasonality, shown = shown_periods(plain(y), exog, clock, periods)
+    is_clear = (
+        seasonality.is_clear or not all(p.is_pattern for p in shown) or len(shown) > 1
+    )
 
+    @cache
     def adjusted(transform: Transform) -> tuple[Array, Adjustment]:
-        adjustment = Adjustment.of(transform(y), exog, places, period)
-        return transform(y) - adjustment.values(0, exog, places), adjustment
+        adjustment = Adjustment.of(transform(y), exog, clock, shown)
+        series = transform(y) - adjustment.values(0, exog, clock)
+        return series - spikes(series), adjustment
 
-    def without_blend(choice: Choice) -> Choice:
-        if not seasonality.is_clear:
-            return choice._replace(period=None, adjustment=Adjustment())
-        return choice._replace(adjustment=replace(choice.adjustment, effects=None))
+    def without_blend(transform: Transform, diff: int, linear: bool) -> Choice:
+        cycles = adjusted(transform)[1].cycles if is_clear else Cycles()
+        return Choice(transform, diff, linear, Adjustment(cycles))
 
-    options = {Transform(): adjusted(Transform())}
-    series, adjustment = options[Transform()]
+    def likeliest(handicaps: Mapping[str | float | None, float]) -> Transform:
+        return max(
+            (k for k in map(Transform, handicaps) if not k.outside(y).any()),
+            key=lambda k: _likelihood(k, y, adjusted(k)[0]) - handicaps[k.kind],
+        )
+
+    series = adjusted(plain)[0]
     # The other models need some noise, and more rows than the blend does.
     ample = np.count_nonzero(~np.isnan(np.diff(y))) >= _SHORT + 2 * exog.shape[1]
-    ample &= np.nanstd(np.diff(series)) > 1e-5 * np.nanstd(
-        np.diff(y)
-    ) + 1e-9 * np.nanstd(y)
-    if ample and Diagnosis(series).returns_to_mean:
-        return without_blend(Choice(Transform(), 0, False, period, adjustment))
-    for transform in map(Transform, _HANDICAPS):
-        if transform not in options and not transform.outside(y).any():
-            options[transform] = adjusted(transform)
-    charge = _LOG_CHARGE * (n < _LONG or seasonality.is_clear)
-    transform = max(options, key=lambda k: _likelihood(k, y, options[k][0], charge))
-    series, adjustment = options[transform]
-    choice = Choice(transform, "auto", False, period, adjustment)
+    changes = np.nanstd(np.diff(plain(y)))
+    ample &= np.nanstd(np.diff(series)) > 1e-5 * changes + 1e-9 * np.nanstd(plain(y))
+    log = Transform("log")
+    if (
+        not given
+        and _is_steady(y, lambda k: adjusted(k)[0])
+        and likeliest(dict.fromkeys(_HANDICAPS, 0)) == log
+    ):
+        transform = log
+    elif ample and Diagnosis(series).returns_to_mean:
+        return without_blend(plain, 0, False)
+    else:
+        charge = _LOG_CHARGE * min(n - 1, RECENT) * (n < _LONG or is_clear)
+        transform = given or likeliest(_HANDICAPS | {"log": _HANDICAPS["log"] + charge})
+    series, adjustment = adjusted(transform)
     diagnosis = Diagnosis(series)
     if ample and diagnosis.follows_line:
-        return without_blend(choice._replace(diff=0, linear=True))
+        return without_blend(transform, 0, True)
     if ample and n >= _LONG and not exog.size and diagnosis.wandering == 1:
-        return without_blend(choice._replace(diff=1))
-    return choice
+        return without_blend(transform, 1, False)
+    return Choice(transform, "auto", False, adjustment)
 
 
-def _likeliest_period(
-    y: Array, exog: Array, places: Array, periods: Sequence[int]
-) -> tuple[Seasonality, int | None]:
-    """Return the strongest evidence for seasons, and their period if it counts."""
-    found = []
-    for period in periods:
-        if has_two_cycles(y, period):
-            net = (
-                y - exog @ fit_effects(y, exog, places % period).values
-                if exog.size
-                else y
-            )
-            found.append((Diagnosis(net).seasonality(places, period), period))
-    best, period = min(
-        found, key=lambda pair: pair[0].pvalue, default=(Seasonality(), 0)
-    )
-    counts = best.is_possible if len(periods) == 1 else best.is_unmistakable
-    return best, period if counts else None
+def _is_steady(y: Array, adjusted: Callable[[Transform], Array]) -> bool:
+    """Tell whether a series grows or decays by the same share throughout."""
+    if np.nanmin(y) <= 0 or abs(fit_line(np.log(y)).slope) * len(y) < _STEADY_CHANGE:
+        return False
+    logs, roots = (fit_line(adjusted(Transform(kind))) for kind in ("log", "sqrt"))
+    return bool(1 - logs.share <= _STRAIGHTER * (1 - roots.share))
 
 
-def _likelihood(transform: Transform, y: Array, series: Array, charge: float) -> float:
+def shown_periods(
+    y: Array, exog: Array, clock: Clock, periods: Sequence[Period] | None
+) -> tuple[Seasonality, list[Period]]:
+    """Return the evidence for the shortest cycle, and all the periods that show."""
+
+    def net(period: int) -> Array:
+        if not exog.size:
+            return y
+        return y - exog @ fit_effects(y, exog, clock.places % period).values
+
+    def evidence(period: int) -> Seasonality:
+        if not has_two_cycles(y, period):
+            return Seasonality()
+        series = without_lone_spikes(net(period), clock, [Period(period)])
+        return Diagnosis(series).seasonality(clock.places, period)
+
+    if periods is None:
+        best, period = min((evidence(period), period) for period in COMMON_PERIODS)
+        if not best.is_unmistakable:
+            return Seasonality(), []
+        first, others = [Period(period)], [Period(168)] * (period == 24)
+    elif periods and periods[0].is_pattern:
+        best = evidence(int(periods[0].length))
+        first, others = [periods[0]] * best.is_possible, list(periods[1:])
+    else:
+        best, first, others = Seasonality(), [], list(periods)
+    if not others:
+        return best, first
+    series = net(int(first[0].length) if first else 1)
+    # Beside a longer cycle, the shortest is kept only if it is clear.
+    return best, further_periods(series, clock, first * best.is_clear, others) or first
+
+
+def _likelihood(transform: Transform, y: Array, series: Array) -> float:
     """Return the Laplace log likelihood of the errors, in the original units."""
     errors = np.abs(fit_differences(series, differences_order(len(series))).residuals)
     y = y[-RECENT:][1:][~np.isnan(np.diff(series[-RECENT:]))]
@@ -116,5 +162,4 @@ def _likelihood(transform: Transform, y: Array, series: Array, charge: float) ->
         root = 0.5 if transform.kind == "sqrt" else 1
         slopes = np.log(root * np.maximum(y, floor) ** (transform.power - 1)).sum()
     fit = -len(errors) * np.log(max(errors.mean(), 1e-7 * np.nanstd(series), 1e-200))
-    charge *= len(errors) * (transform.kind == "log")
-    return float(fit + slopes - _HANDICAPS[transform.kind] - charge)
+    return float(fit + slopes)

@@ -146,16 +146,3 @@ def _is_persistent(y: Array) -> bool:
     stretch = np.append(0, np.cumsum(is_jump))
     within = y - (np.bincount(stretch, y) / np.bincount(stretch))[stretch]
     return bool(squares[~is_jump].mean() / 2 <= gap * (stretch[-1] + 1) * within.var())
-
-
-def net_of_regressors(y: Array, exog: Array) -> Array:
-    """Return the residuals of a series on a constant and its regressors."""
-    y = y - np.nanmean(y)
-    if not exog.size:
-        return y
-    x = exog - np.nanmean(exog, axis=0)
-    x /= np.maximum(np.nanmax(np.abs(x), axis=0), 1e-200)
-    rows = ~np.isnan(y + x.sum(axis=1))
-    return (
-        y - x @ np.linalg.lstsq(x[rows].T @ x[rows], y[rows] @ x[rows], rcond=None)[0]
-    )

@@ -8,6 +8,7 @@ cycle ahead, and the pattern is shrunk by ``1 - 1/F``, as James and Stein's esti
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.special import fdtrc
 
 from ..regression.autocorrelation import RECENT, lagged
@@ -19,6 +20,8 @@ _DISCOUNTS = np.array([1.0, 0.85, 0.7, 0.5])
 _SLOW_DISCOUNTS, _MANY_CYCLES = np.array([0.99, 0.95]), 40
 # Some of a perfect pattern stays in the series, which would otherwise be constant.
 _MOST_REMOVED = 1 - 1e-6
+# From so many seasons on a pattern is mostly smooth, so each harmonic is shrunk apart.
+_MANY_SEASONS = 24
 
 
 class Pattern(NamedTuple):
@@ -27,6 +30,11 @@ class Pattern(NamedTuple):
     table: Array  # a row per cycle, and a column per season
     starts: Array  # the position at which each cycle after the first begins
     leverage: float  # the share of its own noise that an observation's effect takes
+
+    @property
+    def period(self) -> int:
+        """The number of seasons."""
+        return self.table.shape[1]
 
     def at(self, positions: Array, seasons: Array) -> Array:
         """Return the effects at some positions; past the sample, the last cycle's."""
@@ -47,7 +55,8 @@ def has_two_cycles(y: Array, period: int) -> bool:
 
 def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
     """Return the p-value and partial R^2 of seasonal dummies beside a line and lags."""
-    y, seasons = y[-RECENT:], seasons[-RECENT:]
+    recent = slice(-max(RECENT, 6 * int(seasons.max())), None)
+    y, seasons = y[recent], seasons[recent]
     y = (y - np.nanmean(y)) / (np.nanstd(y) or 1)
     spare = len(y) - seasons.max()
     order = int(np.clip(spare // 15, 1, 3))
@@ -124,5 +133,20 @@ def _discounted_means(table: Array) -> tuple[Array, float]:
     overall = means[0][0]
     between = known.sum(axis=0) @ (overall - overall.mean()) ** 2 / (period - 1)
     within = np.nansum((table - overall) ** 2) / max(known.sum() - period, 1)
-    share = float(np.clip(1 - within / max(between, 1e-200), 0, _MOST_REMOVED))
-    return share * pattern, share * float(chances @ leverages)
+    shares = np.clip([1 - within / max(between, 1e-200)], 0, _MOST_REMOVED)
+    if period < _MANY_SEASONS:
+        pattern *= shares
+    else:
+        shares = _harmonic_shares(np.where(known, table, overall), known.mean())
+        pattern = np.fft.irfft(np.fft.rfft(pattern) * shares, period)
+    return pattern, float(shares.mean() * (chances @ leverages))
+
+
+def _harmonic_shares(table: Array, known_share: float) -> Array:
+    """Return ``1 - 1/F`` for each harmonic, with F pooled over its neighbours."""
+    harmonics = np.fft.rfft(table)
+    noise = harmonics.var(axis=0) / max(len(table) * known_share - 1, 0.5) / known_share
+    noise = uniform_filter1d(noise, 5, mode="nearest")
+    f = np.abs(harmonics.mean(axis=0)) ** 2 / np.maximum(noise, 1e-200)
+    f = (f + uniform_filter1d(np.minimum(f, 10), 7, mode="nearest")) / 2
+    return np.clip(1 - 1 / np.maximum(f, 1), 0, _MOST_REMOVED)

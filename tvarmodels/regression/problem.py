@@ -26,6 +26,8 @@ class Data:
     names: tuple[str, ...]  # of the series, then of those columns
     # Observation i is at time min(i / span, 1). None means the length of the series.
     span: int | None = None
+    # Each row's season in the cycles that the variance may follow, a column each.
+    seasons: Array | None = None
 
     @classmethod
     def alone(cls, y: Array, name: str, span: int | None = None) -> Data:
@@ -117,7 +119,10 @@ class Problem:
         data, part = self.data, slice(start, stop)
         if start == 0 and stop >= len(self) and data.span is None:
             return self
-        return self.with_data(y=data.y[part], exog=data.exog[part], span=None)
+        seasons = None if data.seasons is None else data.seasons[part]
+        return self.with_data(
+            y=data.y[part], exog=data.exog[part], span=None, seasons=seasons
+        )
 
     def whole(self) -> Problem:
         """Return the problem with time running to 1 at its last observation."""

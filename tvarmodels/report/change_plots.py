@@ -78,7 +78,7 @@ def overview(
             label="Outlier",
         )
     names = (
-        plain(series.name) + "\nwithout seasons" * bool(series.period),
+        plain(series.name) + "\nwithout seasons" * bool(series.periods),
         "Persistence",
         "S.d. of shocks",
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
@@ -177,9 +178,16 @@ def _notes(fit: Fit, index: pd.Index) -> list[str]:
             f"observation{'s' * (volatility.half_life != 1)}. It is now {now:.2f} "
             "times its slow level. The residual tests allow for it."
         )
-    elif fit.garch:
+    elif fit.noise.volatility != "smooth":
         notes.append(
             "No clear clustering of volatility was found, so it has no half-life."
+        )
+    if fit.spread_has_cycle:
+        factors = fit.seasonal_factor(fit.problem.data.seasons)
+        low, high = np.sqrt(np.quantile(factors, [0, 1]))
+        notes.append(
+            f"The spread follows the seasons, from {low:.2f} to {high:.2f} times its "
+            "level. Intervals and quantiles allow for it."
         )
     notes += idle_notes(fit, index)
     if ties_its_ends(fit.sieve.basis):

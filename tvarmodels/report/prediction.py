@@ -27,8 +27,8 @@ class PredictionResults:
     are pandas objects if the model's series was one, and arrays otherwise.
 
     All are in the series' own units. After a transform the point prediction is a
-    median, intervals are not symmetric, and the standard error is half the width of
-    the 68% interval.
+    median unless ``bias_adjust`` was set, intervals are not symmetric, and the standard
+    error is half the width of the 68% interval.
 
     Attributes
     ----------
@@ -222,6 +222,7 @@ class PredictionResults:
         alphas = (0.05, 0.2, 0.5) if alpha is None else (check_alpha(alpha),)
         bands = {f"{100 * (1 - a):g}%": self._predictive.limits(a) for a in alphas}
         name = "Prediction" if self._within else "Forecast"
-        name = name if self._predictive.restore is None else f"Median {name.lower()}"
+        if self._predictive.units.inverse and not self._predictive.bias_adjust:
+            name = f"Median {name.lower()}"
         point = pd.Series(self._predictive.point, self.row_labels, name=name)
         return plots.fan(self._history().iloc[-count:], point, self._within, bands, ax)

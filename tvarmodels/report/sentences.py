@@ -20,7 +20,7 @@ from ..inference.breaks.findings import (
 from ..regression.problem import Problem
 from ..regression.terms import Term
 from ..timeline.labels import is_dated, show
-from .text import date_range, left_out, listing, p_equals, rounded
+from .text import date_range, left_out, lengths, listing, p_equals, rounded
 
 _MOST_EVENTS = 6
 # A persistence that moves by less than this has stayed where it was.
@@ -121,7 +121,7 @@ class Narrator:
 
     def sentences(self) -> list[str]:
         """Return the whole story."""
-        courses, period = self._description.courses, self._series.period
+        courses, period = self._description.courses, lengths(self._series.periods)
         told = [*filter(None, map(self._overall, courses)), *self._events()]
         told += filter(None, map(self._doubt, courses))
         told += self._denial(named=bool(told))

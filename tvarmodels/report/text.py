@@ -63,6 +63,11 @@ def integers(values: Sequence[int]) -> str:
     return ", ".join(map(str, values)) or "none"
 
 
+def lengths(periods: Sequence[float]) -> str:
+    """Write the lengths of some cycles."""
+    return listing([f"{period:g}" for period in periods])
+
+
 def listing(names: Sequence[str], last: str = "and") -> str:
     """Join names as in a sentence, shortening a long list."""
     if len(names) > 6:

@@ -147,7 +147,7 @@ class EstimatesMixin(ResultsBase):
     @property
     def fittedvalues(self) -> Any:
         """The one-step predictions within the sample, in the series' own units."""
-        values = self._sample.spec.transform.inverse(self._one_step)
+        values = self._sample.units(self._one_step)
         return self._like_input(values, self._fitted_index)
 
     @property
@@ -155,7 +155,8 @@ class EstimatesMixin(ResultsBase):
         """What was taken out of the transformed series before the fit, by date.
 
         After :meth:`TVARModel.auto` or ``diff="auto"``, there may be a column
-        ``seasonal`` and one for each regressor. Otherwise there are none.
+        ``seasonal`` for the shortest cycle, one such as ``seasonal_168`` for each other
+        cycle, ``special_days``, and one for each regressor. Otherwise there are none.
         """
         return pd.DataFrame(
             self._sample.removed_parts(), self._sample.dataset.axis.index

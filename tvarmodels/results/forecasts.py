@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..data.advice import advice
+from ..data.advice import advice, explosion_remedy
 from ..data.sample import Ahead
 from ..exceptions import ExplosiveWarning, TVARWarning
 from ..forecasting.direct import direct_forecast
 from ..forecasting.distribution import Predictive
-from ..forecasting.paths import simulate_paths
+from ..forecasting.paths import simulate_paths, with_exact_first_step
 from ..forecasting.projection import (
+    Future,
     Projection,
     explosive_root,
     iterated_forecast,
@@ -24,7 +25,6 @@ from ..forecasting.projection import (
 )
 from ..regression.terms import positions
 from ..report.prediction import PredictionResults
-from ..report.text import listing
 from ..timeline.labels import is_by_step, step_labels
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DRAWS
@@ -45,7 +45,16 @@ def _paths(
     projection: Projection, removed: Array, count: int, uncertain: bool, seed: int
 ) -> Array:
     paths = simulate_paths(projection, count, True, uncertain, make_rng(seed))
-    return removed[:, None] + paths
+    return removed[:, None] + with_exact_first_step(paths, projection, uncertain)
+
+
+def _check_finite(values: Array) -> Array:
+    if np.isinf(values).any():
+        raise ValueError(
+            "The forecast is past the largest value that the transform can give "
+            "back. Ask for fewer steps, or use transform='sqrt'."
+        )
+    return values
 
 
 class ForecastsMixin(ResultsBase):
@@ -56,7 +65,7 @@ class ForecastsMixin(ResultsBase):
         ahead = self._sample.future(steps, exog, dates, calendar)
         unknown = self._fit.idle(np.ones(1))[0]
         for term in compress(self._fit.design.terms, unknown):
-            if ahead.regressors[:, term.source - 1].any():
+            if ahead.future.exog[:, term.source - 1].any():
                 name = self._fit.problem.label(term)
                 warn(
                     f"{name} has long been zero, so its coefficient at the end of the "
@@ -71,16 +80,14 @@ class ForecastsMixin(ResultsBase):
             warn(
                 "The dynamics at the end of the sample are explosive (an inverse root "
                 f"has modulus {root:.3f}), so forecasts grow without bound. "
-                + self._explosion_remedy(),
+                + f"Use {self._explosion_remedy}.",
                 ExplosiveWarning,
             )
         return ahead
 
+    @cached_property
     def _explosion_remedy(self) -> str:
-        remedies = ["diff=1"] * (self._sample.spec.diff == 0)
-        remedies += ["fit('shrinkage')"] * (self._fit.method == "ols")
-        remedies += ["a smaller basis"] * (self._fit.sieve.size > 1)
-        return f"Use {listing(remedies or ['fewer lags'], 'or')}."
+        return explosion_remedy(self._sample, self._fit)
 
     def _is_direct(self, method: str) -> bool:
         direct = check_choice("method", method, _METHODS) == "direct"
@@ -92,14 +99,8 @@ class ForecastsMixin(ResultsBase):
         return direct
 
     def _original(self, values: Array) -> Array:
-        """Undo the transform of point forecasts or paths."""
-        restored = self._sample.spec.transform.inverse(values)
-        if np.isinf(restored).any():
-            raise ValueError(
-                "The forecast is past the largest value that the transform can give "
-                "back. Ask for fewer steps, or use transform='sqrt'."
-            )
-        return restored
+        """Return point forecasts or paths in the series' own units."""
+        return _check_finite(self._sample.units(values))
 
     def _prediction(
         self,
@@ -110,6 +111,7 @@ class ForecastsMixin(ResultsBase):
         simulate: Callable[[], Array] | None = None,
         resample: bool = False,
         first: int | None = None,
+        bias_adjust: bool = False,
     ) -> PredictionResults:
         """Label predictions, which begin at position ``first`` or after the sample."""
         sample, n = self._sample, len(self._sample.observed)
@@ -117,14 +119,17 @@ class ForecastsMixin(ResultsBase):
         stop = min(first + len(mean), n)
         self._original(mean)
         observed, index = sample.observed[:stop], sample.dataset.axis.index[:stop]
-        restore = (
-            sample.spec.transform.inverse
-            if sample.spec.transform.kind is not None
-            else None
-        )
         predictive = Predictive(
-            mean[rows], errors[rows], restore, rows, simulate, resample
+            mean[rows],
+            errors[rows],
+            sample.units,
+            rows,
+            simulate,
+            resample,
+            bias_adjust,
         )
+        if bias_adjust:
+            _check_finite(predictive.point)
         if resample:  # a simulation that fails should do so now
             predictive.limits(0.05)
         return PredictionResults(
@@ -143,6 +148,7 @@ class ForecastsMixin(ResultsBase):
         method: str = "iterated",
         dates: Any = None,
         calendar: Any = None,
+        bias_adjust: bool = False,
     ) -> Any:
         """Forecast from the coefficient functions at the end of the sample.
 
@@ -162,6 +168,8 @@ class ForecastsMixin(ResultsBase):
         calendar : list of holidays, holiday calendar, str or frequency, optional
             Holidays are taken out of the index's pattern; a frequency replaces it. A
             code such as ``"XNYS"`` needs the package ``exchange_calendars``.
+        bias_adjust : bool, default False
+            Whether to give means after a transform, which add up, in place of medians.
 
         Returns
         -------
@@ -182,12 +190,24 @@ class ForecastsMixin(ResultsBase):
         >>> TVARModel(us_inflation()).fit().forecast(2).index.astype(str).tolist()
         ['2009Q4', '2010Q1']
         """
+        if check_flag("bias_adjust", bias_adjust):
+            means = self.get_forecast(
+                steps,
+                exog,
+                method=method,
+                dates=dates,
+                calendar=calendar,
+                bias_adjust=True,
+            ).predicted_mean
+            return (
+                means.rename(self._fit.problem.data.name) if self._labelled else means
+            )
         direct = self._is_direct(method)
-        labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
+        labels, future, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
-            mean = direct_forecast(self._fit, self._sample.levels, regressors, False)[0]
+            mean = direct_forecast(self._fit, self._sample.levels, future, False)[0]
         else:
-            mean = iterated_forecast(self._fit, self._sample.levels, regressors).mean
+            mean = iterated_forecast(self._fit, self._sample.levels, future).mean
         return self._like_input(
             self._original((mean + removed)[rows]),
             labels[rows],
@@ -206,12 +226,13 @@ class ForecastsMixin(ResultsBase):
         parameter_uncertainty: bool = True,
         paths: int = 5000,
         rng: Seed = None,
+        bias_adjust: bool = False,
     ) -> PredictionResults:
         """Forecast, with standard errors and intervals.
 
         Parameters
         ----------
-        steps, exog, method, dates, calendar
+        steps, exog, method, dates, calendar, bias_adjust
             As in :meth:`forecast`.
         intervals : {"normal", "bootstrap"}, default "normal"
             ``"bootstrap"`` takes quantiles of paths simulated with resampled
@@ -252,21 +273,22 @@ class ForecastsMixin(ResultsBase):
             check_choice("intervals", intervals, ("normal", "bootstrap")) == "bootstrap"
         )
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
+        means = check_flag("bias_adjust", bias_adjust)
         if direct and resample:
             raise ValueError(
                 "Bootstrap intervals simulate the one-step model, which direct "
                 "forecasts do not use. Use method='iterated' or intervals='normal'."
             )
-        labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
+        labels, future, removed, rows = self._future(steps, exog, dates, calendar)
         if direct:
-            mean, errors = direct_forecast(
-                fit, self._sample.levels, regressors, uncertain
+            mean, errors = direct_forecast(fit, self._sample.levels, future, uncertain)
+            return self._prediction(
+                mean + removed, errors, labels, rows, bias_adjust=means
             )
-            return self._prediction(mean + removed, errors, labels, rows)
         count = check_int("paths", paths, 100, MAX_DRAWS)
         # A seed of its own, so that the caller's generator is not touched later on.
         seed = int(make_rng(rng).integers(2**63))
-        projection = iterated_forecast(fit, self._sample.levels, regressors)
+        projection = iterated_forecast(fit, self._sample.levels, future)
         simulate = partial(_paths, projection, removed, count, uncertain, seed)
         return self._prediction(
             projection.mean + removed,
@@ -275,6 +297,7 @@ class ForecastsMixin(ResultsBase):
             rows,
             simulate,
             resample,
+            bias_adjust=means,
         )
 
     def simulate(
@@ -314,8 +337,8 @@ class ForecastsMixin(ResultsBase):
         )
         uncertain = check_flag("parameter_uncertainty", parameter_uncertainty)
         count = check_int("paths", paths, 1, MAX_DRAWS)
-        labels, regressors, removed, rows = self._future(steps, exog, dates, calendar)
-        projection = iterated_forecast(self._fit, self._sample.levels, regressors)
+        labels, future, removed, rows = self._future(steps, exog, dates, calendar)
+        projection = iterated_forecast(self._fit, self._sample.levels, future)
         values = simulate_paths(projection, count, resample, uncertain, make_rng(rng))
         values = self._original(values + removed[:, None])[rows]
         if not self._labelled:
@@ -392,10 +415,10 @@ class ForecastsMixin(ResultsBase):
             raise ValueError(
                 f"end ({end!r}) comes before start ({start!r}). Swap them."
             )
-        labels, regressors = axis.index[:stop], fit.problem.data.exog[:0]
+        labels, future = axis.index[:stop], Future(fit.problem.data.exog[:0])
         removed = sum(sample.removed_parts().values(), np.zeros(n))
         if stop > n:
-            ahead, regressors, later, _ = self._future(stop - n, exog, None, None)
+            ahead, future, later, _ = self._future(stop - n, exog, None, None)
             removed = np.append(removed, later)
             labels = (
                 step_labels(1 - n, stop - n)
@@ -416,9 +439,7 @@ class ForecastsMixin(ResultsBase):
             switch = first
         switch = min(max(switch, max(fit.lags, default=0) + d), n)
         if switch < stop:
-            projection = Projection(
-                fit, sample.levels, switch - d, stop - d, regressors
-            )
+            projection = Projection(fit, sample.levels, switch - d, stop - d, future)
             mean[switch:stop] = projection.mean + removed[switch:stop]
             if uncertain is not None:
                 errors[switch:stop] = projection.standard_errors(uncertain)

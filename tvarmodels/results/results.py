@@ -162,7 +162,7 @@ class TVARResults(
     def _on(self, sample: Sample, refit: bool) -> TVARResults:
         fit = self._fit
         if refit:
-            volatility = "garch" if fit.garch else "smooth"
+            volatility = fit.noise.volatility
             new = sample.estimator(fit.method, fit.rule, volatility).fit(sample.problem)
         else:
             new = carry_over(fit, sample.problem)

@@ -24,9 +24,9 @@ class VolatilityMixin(ResultsBase):
         Returns
         -------
         Series
-            Its square is :meth:`variance` times a short-run factor of mean about 1.
-            After ``fit(volatility="smooth")``, or if volatility does not cluster, that
-            factor is 1.
+            Its square is :meth:`variance` times a factor of mean about 1, for clusters
+            and for any cycle in the spread. After ``fit(volatility="smooth")``, or if
+            the data show neither, that factor is 1.
 
         Notes
         -----
@@ -79,7 +79,9 @@ class VolatilityMixin(ResultsBase):
         if steps is None:
             steps = len(dates) if hasattr(dates, "__len__") else 1
         labels, rows = self._sample.future_labels(steps, dates, calendar)
-        variance = fit.variance(np.ones(1)) * fit.volatility.forecast(len(labels))[rows]
+        factors = fit.volatility.forecast(len(labels))
+        factors *= fit.seasonal_factor(self._sample.spread_seasons(labels))
+        variance = fit.variance(np.ones(1)) * factors[rows]
         return self._like_input(
             fit.scale * np.sqrt(variance), labels[rows], "volatility"
         )

@@ -16,7 +16,7 @@ import numpy as np
 from ..utils.version import __version__
 
 FORMAT = "tvarmodels"
-VERSION = 2
+VERSION = 3
 _DOCUMENT = "document.json"
 
 

@@ -13,11 +13,20 @@ from ..data.dataset import Dataset
 from ..data.formula import Formula
 from ..data.model_data import FormulaData, ModelData
 from ..data.sample import Sample
-from ..data.specification import Automatic, Specification, read_diff
-from ..estimation.fit import CovarianceRule, Fit, FrozenFit
+from ..data.specification import (
+    Automatic,
+    Specification,
+    read_diff,
+    read_floor,
+    read_periods,
+)
+from ..estimation.fit import CovarianceRule, Fit, FrozenFit, Noise
 from ..preparation.adjustment import Adjustment, Effects
+from ..preparation.cycles import Cycles
 from ..preparation.seasonality import Pattern
+from ..preparation.special_days import SpecialDays
 from ..preparation.transform import Transform
+from ..preparation.waves import Wave
 from ..regression.design import Block, Design
 from ..regression.problem import Problem
 from ..regression.terms import INTERCEPT, ONES, SERIES, Scaling, Term, own_lag, own_lags
@@ -55,6 +64,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "diff": spec.diff,
             "automatic": spec.automatic and asdict(spec.automatic),
             "adjustment": spec.adjustment and vars(spec.adjustment),
+            "cycles": spec.cycles,
         },
         "fit": {
             "method": fit.method,
@@ -72,7 +82,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "df": [fit.df_model, fit.lag_df],
             "borrowed": isinstance(fit, FrozenFit) and fit.borrowed,
             "blend_weight": fit.blend_weight,
-            "garch": fit.garch,
+            "noise": fit.noise,
         },
     }
     archive.write(path, content)
@@ -164,6 +174,15 @@ def _migrate(content: Record) -> None:
             seasons["elapsed"] = True
         garch = content["fit"]["method"] != "ols"
         content["fit"] |= {"blend_weight": None, "garch": garch}
+    if content["version"] <= 2:
+        spec, fit = content["specification"], content["fit"]
+        spec["cycles"], fit["noise"] = [], ["auto" if fit["garch"] else "smooth", False]
+        if spec["automatic"]:  # a floor would change its forecasts
+            period = spec["automatic"]["period"]
+            spec["automatic"] = {"periods": period and [period], "floor": None}
+        if adjustment := spec["adjustment"]:
+            pattern = adjustment.pop("pattern")
+            adjustment["cycles"] = [[pattern] if pattern else [], [], None, 0]
 
 
 def _decode_data(
@@ -210,14 +229,29 @@ def _decode_specification(record: Record, basis: Basis | None) -> Specification:
         record["linear"],
         Transform.read(record["transform"]),
         read_diff(record["diff"]),
-        record["automatic"] and Automatic(**record["automatic"]),
+        record["automatic"] and _decode_automatic(**record["automatic"]),
         record["basis"]["chosen_on"],
         record["adjustment"] and _decode_adjustment(**record["adjustment"]),
+        read_periods(record["cycles"]),
     )
 
 
-def _decode_adjustment(pattern: Any, effects: Any) -> Adjustment:
-    return Adjustment(pattern and Pattern(*pattern), effects and Effects(*effects))
+def _decode_automatic(periods: Any, floor: Any, transform: Any = "auto") -> Automatic:
+    lengths = None if periods is None else read_periods(periods)
+    return Automatic(lengths, transform, read_floor(floor))
+
+
+def _decode_adjustment(cycles: Any, effects: Any) -> Adjustment:
+    patterns, waves, special, week = cycles
+    return Adjustment(
+        Cycles(
+            tuple(Pattern(*pattern) for pattern in patterns),
+            tuple(Wave(*wave) for wave in waves),
+            special and SpecialDays(*special),
+            week,
+        ),
+        effects and Effects(*effects),
+    )
 
 
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
@@ -244,5 +278,5 @@ def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
         (mean, spread),
         record["borrowed"],
         record["blend_weight"],
-        garch=record["garch"],
+        noise=Noise(*record["noise"]),
     )

@@ -74,6 +74,15 @@ class Cycle:
             return round(1 / self.days) if self.days < 1 else 7
         return round(_YEAR / self.days) if self.days < 200 else None
 
+    @property
+    def day_and_week(self) -> tuple[int, int] | None:
+        """The observations in each, for data that come daily or more often."""
+        if self.times is not None and self.working is not None:
+            return len(self.times), len(self.times) * int(self.working.sum())
+        if self.days < 1 and np.isclose(1 / self.days, per_day := round(1 / self.days)):
+            return per_day, 7 * per_day
+        return None
+
     def places(self, labels: pd.Index, origin: pd.Index, period: int) -> Array:
         """Return the places of labels, counted from that of the one ``origin``."""
         both = (

@@ -66,7 +66,7 @@ class Seasons:
         if not (coded or (old.cycle and is_dated(start))):
             return replace(self, phase=0)
         place = int(old.places(self.period, start)[0])
-        return replace(self, phase=(self.phase + place) % self.period)
+        return replace(self, phase=self.phase + place)
 
 
 def _elapsed_steps(axis: TimeAxis, future: pd.Index | None) -> Array:

@@ -1,6 +1,7 @@
 """Text that came from users."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 
@@ -17,3 +18,10 @@ def csv_text(text: str) -> str:
         if text.lstrip().startswith(tuple("=+-@")) and not is_number
         else text
     )
+
+
+def unused_name(name: str, taken: Collection[object]) -> str:
+    """Return one of our names, with underscores after it until no user has it."""
+    while name in taken:
+        name += "_"
+    return name

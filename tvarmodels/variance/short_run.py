@@ -33,6 +33,11 @@ _MOST_ROWS, _KEPT = 4000, 24
 _NEGLIGIBLE = 0.1
 # The lowest level, as a share of the mean square: stale prices would take it to zero.
 _FLOOR = 0.01
+# A fresh shock of so many standard deviations of the year of days before it is a crash.
+# Then the likelihood alone weighs the candidates, whatever the test of clusters says.
+_CRASH, _YEAR = 5.0, 250
+# A fresh spike counts as at most so many standard deviations.
+_LARGEST_NEWS = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,21 +108,35 @@ class Volatility:
 
 @single_threaded
 def fit_volatility(
-    residuals: Array, slow: Array, function: VarianceFunction, constant: bool = False
+    shocks: Array,
+    fresh: Array,
+    slow: Array,
+    function: VarianceFunction,
+    *,
+    constant: bool,
+    certain: bool,
 ) -> Volatility:
-    """Fit the factor to residuals, whose variance function is given.
+    """Fit the factor to shocks, whose variance function is given.
 
-    ``slow`` is the variance function at each row and at the step after the last.
+    ``fresh`` are the last few shocks with any spikes left in, and ``slow`` is the
+    variance function at each row and at the step after the last. If clusters are
+    ``certain``, the data only say what they are like.
     """
-    smooth = Volatility.none(len(residuals), function.curves[-1].outlook)
-    if (chance := function.clustering) < _NEGLIGIBLE:
+    smooth = Volatility.none(len(shocks), function.curves[-1].outlook)
+    unit, before = np.mean(shocks**2), shocks[: -len(fresh)][-_YEAR:]
+    crashed = len(before) == _YEAR and np.abs(fresh).max() > _CRASH * before.std()
+    chance = 1.0 if certain or crashed else function.clustering
+    if chance < _NEGLIGIBLE or not unit:
         return smooth
-    unit = np.mean(residuals**2)
+    limit = np.maximum(_LARGEST_NEWS * unit**0.5, np.abs(shocks[-len(fresh) :]))
+    residuals = np.append(shocks[: -len(fresh)], np.clip(fresh, -limit, limit))
     squares, signs = residuals**2 / unit + 1e-12, np.sign(residuals)
     half_lives = _HALF_LIVES[: 1 if constant else None]
     levels = _levels(squares, half_lives)
     recent = slice(-_MOST_ROWS, None)
     evidence = _evidence(squares[recent], signs[recent], levels[:-1][recent])
+    if certain:
+        evidence[GRID[:, 0] == 0] = -np.inf
     best = np.argsort(-evidence, axis=None, kind="stable")[:_KEPT]
     weights = np.exp(evidence.flat[best] - evidence.max())
     weights *= chance / weights.sum()

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..basis.piecewise import is_rescaled
+from ..data.periods import counting
 from ..data.sample import Ahead, Sample
 from ..data.specification import as_keys
 from ..data.window import Window
@@ -18,7 +19,7 @@ from ..forecasting.benchmarks import (
     last_value,
     seasonal_naive,
 )
-from ..model import TVARModel, model_of, sample_of
+from ..model import TVARModel, check_options, model_of, sample_of
 from ..report.backtest import (
     BENCHMARKS,
     LEVELS,
@@ -34,7 +35,7 @@ from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
-from .options import build_model, check_options, last_coefficients
+from .options import build_model, last_coefficients
 
 _BATCH = 20
 _USUAL_ORIGINS = 200
@@ -227,10 +228,10 @@ def _training_ends(
 
 
 def _period(sample: Sample) -> int:
-    spec, axis = sample.spec, sample.dataset.axis
-    period = spec.automatic.period if spec.automatic else None
-    period = spec.seasons.period if spec.seasons else period
-    period = period or axis.natural_period
+    spec = sample.spec
+    lengths = spec.periods or (spec.automatic and spec.automatic.periods) or ()
+    whole = counting(sample.periods(lengths)).period  # the longest
+    period = whole if whole > 1 else sample.dataset.axis.natural_period
     if period is None:
         raise ValueError(
             "The seasonal naive rival needs the length of the cycle, and the index "
@@ -284,7 +285,7 @@ def _benchmark(
     name: str, known: Window, ahead: Ahead, multiples: Array, settings: _Settings
 ) -> Array | None:
     """Return a rival's normal quantiles at each step, if it can be fitted."""
-    labels, regressors, removed, _ = ahead
+    labels, (regressors, _), removed, _ = ahead
     y, modelled = known.observed, name in ("ar", "rolling_ar")
     if modelled:
         rows = len(y) if name == "ar" else settings.recent
@@ -299,5 +300,5 @@ def _benchmark(
         return None
     values: Array = moments[0][:, None] + moments[1][:, None] * multiples
     if modelled:
-        return known.spec.transform.inverse(values + removed[:, None])
+        return known.units(values + removed[:, None])
     return values

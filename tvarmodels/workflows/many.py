@@ -14,7 +14,7 @@ from ..data.specification import TRENDS, read_diff, read_lags
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
 from ..inference.stability.adaptive import default_bootstrap
-from ..model import sample_of
+from ..model import check_options, sample_of
 from ..preparation.transform import Transform
 from ..results import TVARResults
 from ..timeline.labels import is_by_step
@@ -23,7 +23,7 @@ from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array, Seed
 from ..utils.warn import collected_warnings, warn
-from .options import build_model, check_options, last_coefficients
+from .options import build_model, last_coefficients
 from .panel import Member, read_panel
 
 _BATCH = 20

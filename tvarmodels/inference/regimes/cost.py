@@ -15,8 +15,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ...regression.factors import eliminated
+from ...regression.robust import MEDIAN_DIFFERENCE
 from ...utils.typing import Array
-from ..outliers import MEDIAN_DIFFERENCE
 from .programme import Cost
 
 # The columns whose products are summed. Any regressors follow.

@@ -12,9 +12,9 @@ from scipy.ndimage import median_filter
 
 from ...regression.autocorrelation import RECENT
 from ...regression.problem import Problem
+from ...regression.robust import local_noise
 from ...regression.terms import Term, positions, take, term_values
 from ...utils.typing import Array
-from ..outliers import local_noise
 from .cost import RegimeCost
 from .programme import likely_rows
 from .search import QUICK, SHORTEST, THOROUGH, price_of_break, segment

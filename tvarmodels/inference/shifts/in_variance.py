@@ -13,10 +13,10 @@ from ...bootstrap import Bootstrap
 from ...estimation.fit import CovarianceRule
 from ...estimation.shrinkage import fit_shrinkage
 from ...regression.factors import check_count
+from ...regression.robust import is_outlier
 from ...regression.terms import positions
 from ...utils.typing import Array
 from ...variance.garch import ALPHAS, GRID, filtered_factors, simulated_factors
-from ..outliers import is_outlier
 from ..regimes.division import Regimes
 from ..regimes.search import QUICK
 from ..stability.null_model import NullModel

@@ -1,0 +1,71 @@
+"""A long or fractional cycle, such as the year in daily data, as a sum of harmonics.
+
+The series is averaged in blocks, some fifty to a cycle. The blocks are regressed on a
+line, two of their own lags and pairs of harmonics, whose number BIC chooses. Without
+the lags, any series that wanders would seem to have a cycle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basis.trigonometric import cosine_rows
+from ..regression.nested import NestedFits
+from ..utils.typing import Array
+
+_BLOCKS_PER_CYCLE, _MOST_PAIRS, _MOST_BLOCKS = 52.18, 12, 3000
+
+
+class Wave(NamedTuple):
+    """A periodic function of the time, counted in cycles."""
+
+    length: float  # in observations
+    is_year: bool  # whether its time is the calendar's
+    coefficients: Array  # of each harmonic's cosine and sine
+
+    def at(self, cycles: Array) -> Array:
+        """Return its values."""
+        distinct, rows = np.unique(cycles, return_inverse=True)
+        return (_harmonics(distinct, len(self.coefficients) // 2) @ self.coefficients)[
+            rows
+        ]
+
+
+def _harmonics(cycles: Array, pairs: int) -> Array:
+    angles = 2 * np.pi * np.outer(cycles % 1, np.arange(1, pairs + 1))
+    return np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(cycles), -1)
+
+
+def fit_harmonics(y: Array, cycles: Array, length: float) -> tuple[Array, float]:
+    """Return the harmonics' coefficients, and how far they lower the BIC."""
+    known = ~np.isnan(y)
+    size = max(round(length / _BLOCKS_PER_CYCLE), 1)
+    count = min(known.sum() // size, _MOST_BLOCKS)
+    y, cycles = (
+        v[known][-count * size :].reshape(count, size).mean(axis=1) for v in (y, cycles)
+    )
+    pairs = min(_MOST_PAIRS, int(length / size / 2 - 1e-9), (count - 8) // 6)
+    if pairs < 1 or not y.std():
+        return np.zeros(2), -np.inf
+    x, y = _harmonics(cycles, pairs), y - y.mean()
+    fixed = np.column_stack(
+        [np.ones(count - 2), cycles[2:] - cycles[-1], y[1:-1], y[:-2]]
+    )
+    r = np.linalg.qr(np.column_stack([fixed, x[2:], y[2:]]), mode="r")
+    bic = NestedFits(np.asarray(r), 4 + 2 * np.arange(pairs + 1), count - 2).criterion(
+        np.log(count)
+    )
+    best = 1 + int(bic[1:].argmin())
+    # The level moves more slowly than the cycle, and what is left is an AR(1).
+    span = np.ptp(cycles)
+    level = cosine_rows(
+        (cycles - cycles[0]) / span, int(min(span, count / 8, 40)) + 1
+    ).T
+    columns = np.column_stack([x[:, : 2 * best], level, cycles - cycles[-1], y])
+    rho = 0.0
+    for _ in range(2):
+        filtered = columns[1:] - rho * columns[:-1]
+        beta = np.linalg.lstsq(filtered[:, :-1], filtered[:, -1], rcond=None)[0]
+        left = y - columns[:, :-1] @ beta
+        rho = np.clip(left[1:] @ left[:-1] / max(left @ left, 1e-200), 0, 0.98)
+    return beta[: 2 * best], float(bic[0] - bic[best])

@@ -1,0 +1,109 @@
+"""Values that stand far from their neighbours.
+
+As in Hampel's filter, a value is an outlier if it lies many robust standard deviations
+from the running median. The scale is that of the most turbulent stretch nearby, so
+neither a step nor a rise in the variance counts. A spike is an outlier that the rest of
+the tail does not lead up to, so that heavy tails have none.
+"""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter
+
+from ..utils.typing import Array
+
+_DEVIATIONS = 7.0
+# The running median ignores runs of up to four values.
+_WINDOW = 9
+_BLOCK = 30
+# An outlier is also so many times the changes just before and after it.
+_ISOLATION = 3.0
+# The median size of the differences of normal noise, in its standard deviations.
+MEDIAN_DIFFERENCE = 0.954
+# Values as common as this are part of the series' law, as in sporadic demand.
+_MOST_SHARE = 0.02
+# A spike is so many times the third largest deviation. That rank is one further down
+# for every so many values.
+_TAIL_GAP, _VALUES_PER_RANK = 2.5, 200
+
+
+def local_noise(values: Array) -> Array:
+    """Return a robust sd at each value: that of the most turbulent stretch nearby."""
+    differences = np.abs(np.diff(values))
+    count = len(differences) // _BLOCK or 1
+    blocks = differences[-count * _BLOCK :].reshape(count, -1)
+    nearby = maximum_filter1d(np.median(blocks, axis=1), 3)
+    block_of = (
+        np.maximum(np.arange(len(values)) - len(values) + blocks.size, 0) // _BLOCK
+    )
+    return np.maximum(nearby, np.median(differences))[block_of] / MEDIAN_DIFFERENCE
+
+
+def is_outlier(
+    values: Array, ends: str | None = "mirror", fewest: int = _BLOCK
+) -> Array:
+    """Mark the outliers.
+
+    ``ends`` is how the running median goes past them; with None the centre is zero.
+    """
+    marks, known = np.zeros(len(values), dtype=bool), ~np.isnan(values)
+    x = values[known]
+    if len(x) < fewest:
+        return marks
+    differences = np.abs(np.diff(x))
+    typical = np.median(differences)
+    if typical <= 1e-9 * differences.max():  # a dummy, or mostly stale values
+        return marks
+    reach = np.ptp(x) if ends else np.abs(x).max()
+    if reach * MEDIAN_DIFFERENCE / _DEVIATIONS <= typical:  # spares the filter
+        return marks
+    distance = np.abs(x - median_filter(x, _WINDOW, mode=ends) if ends else x)
+    distance *= MEDIAN_DIFFERENCE / _DEVIATIONS
+    if distance.max() <= typical:
+        return marks
+    nearby = MEDIAN_DIFFERENCE * local_noise(x)
+    found = distance > nearby
+    runs = np.split(at := np.flatnonzero(found), np.flatnonzero(np.diff(at) > 1) + 1)
+    for run in runs if len(at) else ():  # the peak of a swing is not isolated
+        around = np.r_[
+            max(run[0] - 4, 0) : max(run[0] - 1, 0), run[-1] + 1 : run[-1] + 4
+        ]
+        around = differences[around[around < len(differences)]]
+        peak = distance[run].max() * _DEVIATIONS / MEDIAN_DIFFERENCE
+        found[run] = not ends or peak > _ISOLATION * around.max(initial=0)
+    if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
+        marks[known] = found
+    return marks
+
+
+def spikes(values: Array, centred: bool = False) -> Array:
+    """Return how far each spike stands from its neighbours, or from zero; else 0."""
+    sizes, known = np.zeros(len(values)), ~np.isnan(values)
+    x = values[known]
+    marks = is_outlier(x, None if centred else "mirror", fewest=12)
+    if marks.any():
+        deviations = x if centred else x - median_filter(x, 5, mode="mirror")
+        rank = 3 + len(x) // _VALUES_PER_RANK
+        limit = _TAIL_GAP * np.partition(np.abs(deviations), -rank)[-rank]
+        sizes[known] = deviations * (marks & (np.abs(deviations) > limit))
+    return sizes
+
+
+def series_spikes(y: Array, exog: Array) -> Array:
+    """Return the spikes of a series that its regressors do not explain."""
+    sizes = spikes(y)
+    if exog.size and sizes.any():
+        sizes *= np.abs(spikes(net_of_regressors(y, exog))) > np.abs(sizes) / 2
+    return sizes
+
+
+def net_of_regressors(y: Array, exog: Array) -> Array:
+    """Return the residuals of a series on a constant and its regressors."""
+    y = y - np.nanmean(y)
+    if not exog.size:
+        return y
+    x = exog - np.nanmean(exog, axis=0)
+    x /= np.maximum(np.nanmax(np.abs(x), axis=0), 1e-200)
+    rows = ~np.isnan(y + x.sum(axis=1))
+    return (
+        y - x @ np.linalg.lstsq(x[rows].T @ x[rows], y[rows] @ x[rows], rcond=None)[0]
+    )

@@ -1,0 +1,64 @@
+"""A variance that follows a cycle, as at a market's open or in a quiet night.
+
+The sizes of the shocks, over their local level, are compared between seasons. Each run
+of rows in one season counts once, so a turbulent October is one observation.
+"""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import fdtrc
+
+from ..utils.typing import Array
+
+_LEVEL, _FEWEST_CYCLES = 1e-3, 3
+# The least size of a season, as a share of the mean: a closed shop has no shocks.
+_QUIETEST = 0.02
+
+
+def seasonal_factors(shocks: Array, seasons: Array) -> list[Array]:
+    """Return each season's factor in the variance, for each column of seasons."""
+    sizes, tables = np.abs(shocks), []
+    for codes in seasons.T:
+        tables.append(_factors(sizes, codes))
+        sizes = sizes / np.sqrt(tables[-1][codes])
+    return tables
+
+
+def factors_at(tables: list[Array], seasons: Array) -> Array:
+    """Return the product of the factors; a season that was never seen has none."""
+    total = np.ones(len(seasons))
+    for table, codes in zip(tables, seasons.T, strict=True):
+        total *= np.append(table, 1)[np.minimum(codes, len(table))]
+    return total
+
+
+def _factors(sizes: Array, codes: Array) -> Array:
+    """Return factors of mean 1, all of which are 1 unless an F test rejects."""
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    means = np.add.reduceat(sizes, starts) / np.diff(starts, append=len(codes))
+    runs, counts = codes[starts], np.bincount(codes[starts])
+    seen, none = np.count_nonzero(counts), np.ones(len(counts))
+    if seen < 2 or len(runs) < _FEWEST_CYCLES * seen or not means.any():
+        return none
+    level = uniform_filter1d(means, 3 * max(seen, 5))
+    ratios = means / np.maximum(level, _QUIETEST * means.mean())
+
+    def by_season(values: Array) -> Array:
+        return (np.bincount(runs, values) + values.mean() * (counts == 0)) / np.maximum(
+            counts, 1
+        )
+
+    roots = np.sqrt(ratios)  # which are nearly normal
+    fitted = by_season(roots)[runs]
+    within = np.sum((roots - fitted) ** 2) / (len(runs) - seen)
+    f = len(runs) * fitted.var() / (seen - 1) / max(within, 1e-12)
+    if fdtrc(seen - 1, len(runs) - seen, f) > _LEVEL:
+        return none
+    typical = np.maximum(by_season(ratios), _QUIETEST)
+    logs = np.log(typical)
+    logs -= np.median(logs)
+    noise = np.var(ratios / typical[runs]) / np.maximum(counts, 1)
+    # All are shrunk as one, but a season that stands out by itself keeps its own.
+    kept = np.maximum(1 - 1 / f, 1 - 4 * noise / np.maximum(logs**2, 1e-12))
+    factors = np.exp(2 * kept * logs)
+    return factors / factors[codes].mean()
