@@ -8,13 +8,14 @@ from . import basis, bootstrap, exceptions, simulation
 from .data.examples import us_inflation
 from .files.read import read_series
 from .model import TVARModel
-from .report.backtest import BacktestResults
 from .report.break_results import BreakResults
 from .report.change_results import Changes
+from .report.forecasts.backtest import BacktestResults
+from .report.forecasts.panel import PanelBacktestResults
+from .report.forecasts.prediction import PredictionResults
 from .report.hypothesis import HypothesisTest
 from .report.order_results import OrderSelection
 from .report.period import StablePeriod
-from .report.prediction import PredictionResults
 from .results import TVARResults
 from .utils.version import __version__
 from .workflows.backtest import backtest
@@ -27,6 +28,7 @@ __all__ = [
     "Changes",
     "HypothesisTest",
     "OrderSelection",
+    "PanelBacktestResults",
     "PredictionResults",
     "StablePeriod",
     "TVARModel",

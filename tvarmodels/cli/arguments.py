@@ -24,6 +24,7 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"TVARModel\.auto(\(y\))?", "--auto"),
     (r" for its changes or returns", "; --transform log-return"),
     (r"seasonal=True", "--seasonal"),
+    (r"floor=None", "--floor none"),
     (r"\b(diff|trend|transform|period)='?(\w+)'?", r"--\1 \2"),
     (r" Pass dates= or calendar=.*", ""),
     (r" Load it with pandas.*", " Cut it down, or use the library from Python."),
@@ -49,6 +50,25 @@ def _lags(text: str) -> int | list[int]:
             f"{text!r} is not an order or a list like 1,2,12"
         )
     return [int(lag) for lag in re.findall(r"\d+", text)] if "," in text else int(text)
+
+
+def _period(text: str) -> float | list[float]:
+    if not re.fullmatch(r"\d+(\.\d+)?(,\s*\d+(\.\d+)?)*", text):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a period or a list like 7,365.25"
+        )
+    return int(text) if text.isdecimal() else list(map(float, text.split(",")))
+
+
+def _floor(text: str) -> float | str | None:
+    try:
+        return (
+            {"auto": "auto", "none": None}[text.lower()]
+            if text.isalpha()
+            else float(text)
+        )
+    except (KeyError, ValueError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number or none") from None
 
 
 def _diff(text: str) -> int | str:
@@ -92,7 +112,22 @@ def build_parser() -> argparse.ArgumentParser:
     add("--diff", type=_diff, help="1, 2 or auto: model differences, forecast levels")
     add("--trend", choices=TRENDS, help="the intercept; ct adds a linear trend")
     add("--seasonal", action="store_true", default=None, help="add seasonal dummies")
-    add("--period", type=int, help="the number of seasons (default: from the dates)")
+    add(
+        "--period",
+        type=_period,
+        help="the number of seasons, or several like 24,168 (default: from the dates)",
+    )
+    add(
+        "--floor",
+        type=_floor,
+        default="auto",
+        help="with --auto, the least forecast, or none (default: 0 if never negative)",
+    )
+    add(
+        "--bias-adjust",
+        action="store_true",
+        help="forecast means, not medians, after a transform",
+    )
     add(
         "--missing",
         choices=MISSING,

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..report.forecasts.prediction import PredictionResults
 from ..report.hypothesis import HypothesisTest
-from ..report.prediction import PredictionResults
 from ..results import TVARResults
 from ..timeline.labels import show
 from ..utils.text import csv_text

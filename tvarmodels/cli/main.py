@@ -62,7 +62,7 @@ def _run(options: argparse.Namespace) -> str:
     series = prepare.transform(raw, options.transform, missing)
     model = prepare.model(series, options, missing)
     sample, results = sample_of(model), model.fit()
-    forecast = results.get_forecast(options.steps)
+    forecast = results.get_forecast(options.steps, bias_adjust=options.bias_adjust)
 
     source = options.file or "US inflation (statsmodels macrodata)"
     lines = [f"Data: {source}, column {raw.name!r}, {sample.dataset.axis.extent}"]
@@ -86,7 +86,11 @@ def _run(options: argparse.Namespace) -> str:
     title = f"Forecast of {model.endog_names}"
     ahead = Report([table(rows, [*header, "Lower 95%", "Upper 95%"], title)])
     report = "\n\n".join(
-        ["\n".join(map(one_line, lines)), str(results.summary()), str(ahead)]
+        [
+            "\n".join(map(one_line, lines)),
+            str(results.summary()).replace("floor=None", "--floor none"),
+            str(ahead),
+        ]
     )
 
     if options.output:
@@ -102,7 +106,7 @@ def _run(options: argparse.Namespace) -> str:
             "missing": missing,
             "model": {
                 name: getattr(model, name)
-                for name in ("transform", "diff", "trend", "period")
+                for name in ("transform", "diff", "trend", "period", "floor")
             },
         }
         export.write_results(options.output, facts, results, test, forecast)

@@ -72,7 +72,11 @@ def model(series: pd.Series, options: argparse.Namespace, missing: str) -> TVARM
     if options.transform in MODEL_TRANSFORMS:
         given["transform"] = options.transform
     given = {name: value for name, value in given.items() if value is not None}
-    if options.auto and (extra := [f"--{name}" for name in given if name != "period"]):
+    if options.floor != "auto" and not options.auto:
+        raise ValueError("--floor needs --auto. Add that, or leave --floor out.")
+    extra = [f"--{name}" for name in given if name not in ("period", "transform")]
+    given |= {"floor": options.floor} if options.auto else {}
+    if options.auto and extra:
         raise ValueError(
             f"--auto chooses the model itself. Leave out {', '.join(extra)}."
         )

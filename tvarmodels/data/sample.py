@@ -226,12 +226,14 @@ class Sample:
 
     def _ahead(self, labels: pd.Index, exog: Array, rows: Array | slice) -> Ahead:
         spec, clock = self.spec, self.clock(self.spec.seasons, labels)
-        removed = (spec.adjustment or Adjustment()).values(
-            len(self.observed), exog, clock
+        adjustment = spec.adjustment or Adjustment()
+        removed = adjustment.values(len(self.observed), exog, clock)
+        drift = sum(
+            pattern.drift(len(labels)) for pattern in adjustment.cycles.patterns
         )
         columns = spec.columns(len(self.problem), exog, clock.places)
         return Ahead(
-            labels, Future(columns, self.spread_seasons(labels)), removed, rows
+            labels, Future(columns, self.spread_seasons(labels), drift), removed, rows
         )
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:

@@ -56,9 +56,15 @@ class Predictive:
 
     def sorted_outcomes(self, cumulative: bool) -> Array:
         """Return the simulated values, or their running sums, sorted at each step."""
-        outcomes = self.units(self.paths)
-        outcomes = np.cumsum(outcomes, axis=0) if cumulative else outcomes
-        return np.sort(outcomes[self.rows], axis=1)
+        return self._sorted_sums if cumulative else self._sorted_values
+
+    @cached_property
+    def _sorted_values(self) -> Array:
+        return np.sort(self.units(self.paths)[self.rows], axis=1)
+
+    @cached_property
+    def _sorted_sums(self) -> Array:
+        return np.sort(np.cumsum(self.units(self.paths), axis=0)[self.rows], axis=1)
 
 
 def sorted_quantiles(outcomes: Array, levels: Array) -> Array:

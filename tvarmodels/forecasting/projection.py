@@ -16,7 +16,7 @@ from ..dynamics.companion import UNIT_ROOT, integrated, inverse_roots
 from ..estimation.fit import Fit
 from ..regression.autocorrelation import RECENT
 from ..regression.robust import series_spikes
-from ..regression.terms import term_values
+from ..regression.terms import INTERCEPT, term_values
 from ..utils.limits import check_cells
 from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
@@ -25,6 +25,9 @@ from ..utils.typing import Array
 # The lags' change over this last share of the sample may go on. That raises a
 # forecast's variance by at most this factor, which is measured over so many steps.
 _LAST_SHARE, _MOST_INFLATION, _LONGEST_RESPONSE = 0.1, 1.4, 50
+# A smoothed path moves less than what it follows, and lags at its end. So the future is
+# given so many times its mean squared movement.
+_DRIFT_FACTOR = 3.0
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
@@ -43,6 +46,7 @@ class Future(NamedTuple):
 
     exog: Array
     seasons: Array | None = None  # those that the variance may follow
+    drift: Array | float = 0.0  # the mean square by which seasonal patterns may move
 
 
 def explosive_root(fit: Fit) -> float:
@@ -90,9 +94,11 @@ class Projection:
     ) -> None:
         self.fit, design, problem = fit, fit.design, fit.problem
         self._levels, d, y = levels, levels.diff, levels.values
-        self._future_seasons = future.seasons
+        self._future, self._last_spike = future, 0.0
         if fit.noise.robust and start == len(problem):
-            y = _without_past_spikes(y, problem.data.exog)
+            sizes = _recent_spikes(y, problem.data.exog)
+            if sizes.any():  # the series has come back from all but the last
+                y, self._last_spike = y - np.append(sizes[:-1], 0), sizes[-1]
         order = max(fit.lags, default=0) + d
         first = _anchor(y, start + d, order) - order - d
         self._skip = start - first
@@ -174,7 +180,38 @@ class Projection:
             )
             own = np.clip(np.nan_to_num(continued / held, nan=1), 1, _MOST_INFLATION)
             ratios = np.append(own, np.full(steps - len(own), own[-1]))
+        if beyond and fit.method != "ols":
+            ratios = ratios + self._drift_inflation(steps)
         return end_inflation(fit, self._levels) * ratios
+
+    def _drift_inflation(self, steps: int) -> Array:
+        """Return what a moving level and seasons add, over the shocks' variance.
+
+        They are taken to go on moving, over each span, as they did in the sample. If
+        the last value is a spike, the interval also reaches to where its end would
+        leave the series.
+        """
+        fit, moves = self.fit, np.zeros(steps)
+        if steps > 1 and fit.problem.varies(INTERCEPT) and not fit.variance.breaks:
+            t, own = np.linspace(0, 1, 101), fit.design.tabulate(fit.beta)[0]
+            path, spans = (
+                own @ fit.sieve(t)[: len(own)],
+                np.array([0, 1, 3, 10, 25, 50]),
+            )
+            sizes = [
+                np.sqrt(np.mean((path[k:] - path[: len(t) - k]) ** 2)) for k in spans
+            ]
+            moves = np.interp(np.arange(steps) / len(fit.problem), t[spans], sizes)
+        with np.errstate(over="ignore", invalid="ignore"):
+            response = recurse(self.phi[-1], np.eye(1, steps + 1)[0])
+            drift = (
+                recurse(self.phi[-1], moves) ** 2 + self._future.drift / fit.scale**2
+            )
+            undone = (response[1:] * self._last_spike / fit.scale / 2) ** 2
+            # Where volatility clusters, that has widened the interval already.
+            added = _DRIFT_FACTOR * drift + (1 - fit.volatility.chance) * undone
+            share = np.nan_to_num(added / np.cumsum(response[:-1] ** 2))
+        return share / fit.variance(np.ones(1))
 
     @single_threaded
     def standard_errors(self, parameter_uncertainty: bool) -> Array:
@@ -208,7 +245,7 @@ class Projection:
         fit, factors = self.fit, np.ones(len(self._t))
         later = self._positions >= len(fit.problem)
         factors[~later] = fit.seasonal_factor_at(self._positions[~later])
-        factors[later] = fit.seasonal_factor(self._future_seasons)
+        factors[later] = fit.seasonal_factor(self._future.seasons)
         return factors
 
     def clustering_effect(self) -> Array:
@@ -240,12 +277,9 @@ class Projection:
         return total
 
 
-def _without_past_spikes(y: Array, exog: Array) -> Array:
-    """Take out the recent spikes from which the series has come back."""
+def _recent_spikes(y: Array, exog: Array) -> Array:
     count = min(len(exog), RECENT)
-    sizes = series_spikes(y[-count:], exog[-count:])
-    sizes[-1] = 0
-    return y - np.pad(sizes, (len(y) - count, 0)) if sizes.any() else y
+    return np.pad(series_spikes(y[-count:], exog[-count:]), (len(y) - count, 0))
 
 
 def _anchor(y: Array, start: int, order: int) -> int:

@@ -8,7 +8,7 @@ divide the mean difference of two forecasts' losses by its standard error.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import chdtrc, stdtr, xlogy
+from scipy.special import bdtrc, chdtrc, gammaincc, stdtr, xlogy
 
 from ..utils.typing import Array
 
@@ -26,6 +26,18 @@ def exceedance_tests(hits: Array, level: float) -> tuple[float, float, float]:
     chain = 2 * (sum(map(_best_fit, moves)) - _best_fit(moves.sum(axis=0)))
     a, b, c = chdtrc([1, 1, 2], np.array([rate, chain, rate + chain]).clip(0))
     return float(a), float(b), float(c)
+
+
+def shortfall_test(
+    actual: Array, quantiles: Array, shortfalls: Array, level: float
+) -> tuple[int, float, float]:
+    """Return the exceedances, their depth over that expected, and its p-value."""
+    depths = (quantiles - actual) / np.maximum(quantiles - shortfalls, 1e-200)
+    total, n = float(depths.clip(0).sum()), len(actual)
+    counts = np.arange(1, n + 1)
+    chances = -np.diff(bdtrc(np.arange(n + 1), n, level))
+    pvalue = chances @ gammaincc(counts, total) if total else 1.0
+    return int(np.sum(depths > 0)), total / (level * n), float(pvalue)
 
 
 def diebold_mariano(differences: Array, overlap: int) -> tuple[float, float]:

@@ -37,6 +37,8 @@ _SHORT, _LONG = 20, 250
 # first, and leaves at most the second times the share of the variance that one in roots
 # leaves.
 _STEADY_CHANGE, _STRAIGHTER = 1.0, 0.5
+# Growth that wanders about its line is seldom kept up. So in a series that is not long
+# it must do better, in proportion.
 
 
 class Choice(NamedTuple):
@@ -116,7 +118,9 @@ def _is_steady(y: Array, adjusted: Callable[[Transform], Array]) -> bool:
     if np.nanmin(y) <= 0 or abs(fit_line(np.log(y)).slope) * len(y) < _STEADY_CHANGE:
         return False
     logs, roots = (fit_line(adjusted(Transform(kind))) for kind in ("log", "sqrt"))
-    return bool(1 - logs.share <= _STRAIGHTER * (1 - roots.share))
+    is_safe = logs.slope < 0 or (len(y) >= _SHORT and logs.is_noise)
+    needed = _STRAIGHTER * (1 if is_safe else min(len(y) / _LONG, 1))
+    return bool(1 - logs.share <= needed * (1 - roots.share))
 
 
 def shown_periods(

@@ -21,8 +21,6 @@ from .unit_root import dickey_fuller
 # Dickey-Fuller ratios: below the first a series returns to its mean, above the second
 # it wanders, and below the third it returns to its line.
 _RETURNS, _WANDERS, _RETURNS_TO_LINE = -3.2, -2.2, -4.0
-# What is left about a line counts as noise up to this autocorrelation.
-_NOISE = 0.3
 # A trend dominates a series from this share of its variance. It is steady if each half
 # has a slope with this t ratio, and this share of the whole's.
 _TREND_SHARE, _HALF_T_RATIO, _HALF_SHARE = 1 / 3, 1.5, 0.4
@@ -88,8 +86,7 @@ class Diagnosis:
     def follows_line(self) -> bool:
         """Whether it has a clear slope, and keeps near its line."""
         return self._has_slope and (
-            self._line.correlation <= _NOISE
-            or dickey_fuller(self.y, line=True) <= _RETURNS_TO_LINE
+            self._line.is_noise or dickey_fuller(self.y, line=True) <= _RETURNS_TO_LINE
         )
 
     @property

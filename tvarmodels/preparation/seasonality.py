@@ -21,7 +21,7 @@ _SLOW_DISCOUNTS, _MANY_CYCLES = np.array([0.99, 0.95]), 40
 # Some of a perfect pattern stays in the series, which would otherwise be constant.
 _MOST_REMOVED = 1 - 1e-6
 # From so many seasons on a pattern is mostly smooth, so each harmonic is shrunk apart.
-_MANY_SEASONS = 24
+_MANY_SEASONS, _INDEPENDENT = 24, 2
 
 
 class Pattern(NamedTuple):
@@ -39,6 +39,13 @@ class Pattern(NamedTuple):
     def at(self, positions: Array, seasons: Array) -> Array:
         """Return the effects at some positions; past the sample, the last cycle's."""
         return self.table[np.searchsorted(self.starts, positions, "right"), seasons]
+
+    def drift(self, steps: int) -> Array:
+        """Return the mean square by which it has lately moved, over each span."""
+        table = self.table[-_MANY_CYCLES:]
+        spans = np.arange(min(steps // self.period + 1, len(table) // 2) + 1)
+        moves = [np.mean((table[k:] - table[: len(table) - k]) ** 2) for k in spans]
+        return np.interp(np.arange(steps) / self.period, spans, moves)
 
 
 def net_of_seasons(columns: Array, seasons: Array) -> Array:
@@ -126,7 +133,9 @@ def _discounted_means(table: Array) -> tuple[Array, float]:
         scored = known[1:] & (past[:-1, :, 1] > 1e-100)
         sums, counts = past[:-1][scored].T
         squares.append(np.sum((values[1:][scored] - sums / counts) ** 2) + 1e-200)
-    chances = (min(squares) / np.array(squares)) ** (scored.sum() / 2)
+    # The errors of many close seasons move together, and count as a few in each cycle.
+    count = scored.sum() * (1 if period < _MANY_SEASONS else _INDEPENDENT / period)
+    chances = (min(squares) / np.array(squares)) ** (count / 2)
     chances /= chances.sum()
     pattern = np.tensordot(chances, means, 1)
     pattern -= pattern.mean(axis=1, keepdims=True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from dateutil.easter import easter
 from scipy.ndimage import median_filter
+from scipy.special import bdtrc, stdtr, stdtrit
 
 from ..utils.typing import Array
 
@@ -38,7 +39,10 @@ _MONTHS = (
     "Dec",
 )
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_AROUND, _STANDARD_ERRORS, _MOST_DAYS = 29, 3.5, 40
+_AROUND, _MOST_DAYS = 29, 40
+# Ordinary days follow Student's t. Nearly 2,000 rules and sides are tried, so each must
+# be this unlikely.
+_DEGREES, _CHANCE = 5, 5e-5
 
 
 class SpecialDays(NamedTuple):
@@ -92,7 +96,7 @@ def fit_special_days(
     around = median_filter(means, _AROUND, mode="mirror")
     excess, net = means - around, net - around[day_of]
     limit = max(np.quantile(np.abs(excess), 0.9), 1e-6 * np.abs(excess).max(), 1e-200)
-    z = excess / (limit / 1.645)
+    z = excess / limit * stdtrit(_DEGREES, 0.95)
     rules, free = _rules(distinct), np.ones(len(distinct), dtype=bool)
     found = []
     while len(found) < _MOST_DAYS and (rule := _clearest(rules[free], z[free])):
@@ -120,7 +124,8 @@ def _clearest(rules: Array, z: Array) -> int:
     distinct, counts = np.unique(codes, return_counts=True)
     ends, spared = np.cumsum(counts), counts // 3 * (counts > 3)
     least = np.maximum(values[ends - counts + spared], -values[ends - 1 - spared])
-    clear = (counts > 1) & (least * np.sqrt(counts) > _STANDARD_ERRORS)
+    clear = bdtrc(counts - spared - 1, counts, stdtr(_DEGREES, -least)) < _CHANCE
+    clear &= counts > 1
     # Two rules may share most of their days; the truer has the larger total.
     totals = np.abs(np.add.reduceat(values, ends - counts)) / np.sqrt(counts)
     return int(distinct[np.argmax(totals * clear)]) if clear.any() else 0

@@ -8,6 +8,7 @@ from ..utils.typing import Array
 
 _LEAST_T_RATIO = 4.0
 _MOST_POINTS = 2000
+_NOISE = 0.3
 
 
 class Line(NamedTuple):
@@ -18,6 +19,11 @@ class Line(NamedTuple):
     correlation: float  # that AR(1)'s coefficient
     share: float  # of the series' variance
     beats_jump: bool  # whether it explains more than the best single jump
+
+    @property
+    def is_noise(self) -> bool:
+        """Whether what is left about it has little autocorrelation."""
+        return self.correlation <= _NOISE
 
     @property
     def is_clear(self) -> bool:

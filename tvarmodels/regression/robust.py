@@ -24,6 +24,9 @@ _MOST_SHARE = 0.02
 # A spike is so many times the third largest deviation. That rank is one further down
 # for every so many values.
 _TAIL_GAP, _VALUES_PER_RANK = 2.5, 200
+# Fewer values cannot show that a jump is rare. Among them no shock is a spike, and the
+# last value, which nothing has yet undone, must be so many times as far out.
+LONG_ENOUGH, _UNCONFIRMED = 150, 6
 
 
 def local_noise(values: Array) -> Array:
@@ -80,10 +83,12 @@ def spikes(values: Array, centred: bool = False) -> Array:
     sizes, known = np.zeros(len(values)), ~np.isnan(values)
     x = values[known]
     marks = is_outlier(x, None if centred else "mirror", fewest=12)
-    if marks.any():
+    if marks.any() and (len(x) >= LONG_ENOUGH or not centred):
         deviations = x if centred else x - median_filter(x, 5, mode="mirror")
         rank = 3 + len(x) // _VALUES_PER_RANK
         limit = _TAIL_GAP * np.partition(np.abs(deviations), -rank)[-rank]
+        if len(x) < LONG_ENOUGH:
+            marks[-1] &= abs(deviations[-1]) > _UNCONFIRMED * limit
         sizes[known] = deviations * (marks & (np.abs(deviations) > limit))
     return sizes
 

@@ -24,7 +24,7 @@ from ..forecasting.projection import (
     one_step_errors,
 )
 from ..regression.terms import positions
-from ..report.prediction import PredictionResults
+from ..report.forecasts.prediction import PredictionResults
 from ..timeline.labels import is_by_step, step_labels
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DRAWS

@@ -14,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..regression.robust import LONG_ENOUGH
 from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
@@ -124,15 +125,16 @@ def fit_volatility(
     """
     smooth = Volatility.none(len(shocks), function.curves[-1].outlook)
     unit, before = np.mean(shocks**2), shocks[: -len(fresh)][-_YEAR:]
-    crashed = len(before) == _YEAR and np.abs(fresh).max() > _CRASH * before.std()
+    crashed = len(before) >= LONG_ENOUGH and np.abs(fresh).max() > _CRASH * before.std()
     chance = 1.0 if certain or crashed else function.clustering
     if chance < _NEGLIGIBLE or not unit:
         return smooth
     limit = np.maximum(_LARGEST_NEWS * unit**0.5, np.abs(shocks[-len(fresh) :]))
     residuals = np.append(shocks[: -len(fresh)], np.clip(fresh, -limit, limit))
+    residuals = residuals if certain or crashed else shocks
     squares, signs = residuals**2 / unit + 1e-12, np.sign(residuals)
     half_lives = _HALF_LIVES[: 1 if constant else None]
-    levels = _levels(squares, half_lives)
+    levels = _levels(shocks**2 / unit + 1e-12, half_lives)
     recent = slice(-_MOST_ROWS, None)
     evidence = _evidence(squares[recent], signs[recent], levels[:-1][recent])
     if certain:

@@ -1,57 +1,38 @@
 """Out-of-sample comparison of forecasts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..basis.piecewise import is_rescaled
 from ..data.periods import counting
-from ..data.sample import Ahead, Sample
+from ..data.sample import Sample
 from ..data.specification import as_keys
-from ..data.window import Window
 from ..estimation.estimator import METHODS, VOLATILITIES
-from ..forecasting.benchmarks import (
-    autoregression,
-    historical_mean,
-    last_value,
-    seasonal_naive,
-)
-from ..model import TVARModel, check_options, model_of, sample_of
-from ..report.backtest import (
+from ..model import TVARModel, check_options, sample_of
+from ..report.forecasts.backtest import (
     BENCHMARKS,
-    LEVELS,
     USUAL_BENCHMARKS,
     BacktestResults,
-    Origin,
 )
+from ..report.forecasts.panel import PanelBacktestResults
+from ..report.forecasts.risk import LEVELS
 from ..timeline.axis import TimeAxis
-from ..timeline.labels import show
-from ..timeline.seasons import Seasons
 from ..utils.checks import check_alpha, check_choice, check_int
 from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
-from .options import build_model, last_coefficients
+from .options import build_model, member_options
+from .origins import Settings, run_origins
+from .panel import Member, read_panel
 
 _BATCH = 20
 _USUAL_ORIGINS = 200
 _SHORTEST = 20
-_PATHS = 1000
-
-
-class _Settings(NamedTuple):
-    steps: int
-    window: int
-    method: str
-    volatility: str
-    recent: int  # the rolling AR's window
-    alpha: float
-    benchmarks: tuple[str, ...]
-    period: int
 
 
 def backtest(
@@ -69,8 +50,11 @@ def backtest(
     alpha: float = 0.05,
     n_jobs: int | None = None,
     progress: bool | None = None,
+    id: Any = None,
+    time: Any = None,
+    value: Any = None,
     **options: Any,
-) -> BacktestResults:
+) -> Any:
     """Refit a model at many origins, and score its forecasts against rivals.
 
     Each fit, with all its choices, sees only the data up to its origin; the actual
@@ -81,8 +65,8 @@ def backtest(
 
     Parameters
     ----------
-    endog : array_like or TVARModel
-        The series, or a model of it.
+    endog : array_like, TVARModel or DataFrame
+        The series, a model of it, or a panel as in :func:`fit_many`.
     steps : int, default 1
         The longest horizon.
     start : float, int or date, optional
@@ -110,12 +94,15 @@ def backtest(
         The number of joblib workers; -1 for all cores. It does not affect results.
     progress : bool, optional
         Whether to show a progress bar; by default, only once the work proves long.
+    id, time, value : optional
+        The columns of a long table, as in :func:`fit_many`.
     **options
         ``lags``, ``basis``, ``exog`` and the other arguments of :class:`TVARModel`.
 
     Returns
     -------
-    BacktestResults
+    BacktestResults or PanelBacktestResults
+        The second for a panel, each of whose series is backtested by itself.
 
     Notes
     -----
@@ -134,6 +121,36 @@ def backtest(
     >>> backtest(us_inflation(), steps=4, origins=10).mse.columns.tolist()
     ['tvar', 'ar', 'rolling_ar', 'last_value']
     """
+    keys = (id, time, value)
+    if any(key is not None for key in keys) or (
+        np.ndim(endog) == 2 and min(np.shape(endog)) > 1
+    ):
+        check_options(auto, options)
+        names, members = read_panel(endog, keys, options.pop("exog", None))
+        one = partial(
+            backtest,
+            steps=steps,
+            start=start,
+            origins=origins,
+            window=window,
+            rolling_window=rolling_window,
+            rivals=rivals,
+            auto=auto,
+            method=method,
+            volatility=volatility,
+            alpha=alpha,
+            progress=False,
+        )
+        tasks = [(one, member, options) for member in members]
+        runs = run_batches(
+            _run_member,
+            tasks,
+            total=len(tasks),
+            unit="series",
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+        return PanelBacktestResults(names, runs)
     if isinstance(model := endog, TVARModel):
         if given := [*options, *["auto"] * bool(auto)]:
             raise TypeError(
@@ -159,22 +176,22 @@ def backtest(
     )
     if rolling_window is None:
         rolling_window = max(min(int(ends[0]), window or n) // 2, 40)
-    names = [check_choice("Each rival", name, BENCHMARKS) for name in as_keys(rivals)]
-    settings = _Settings(
+    named = [check_choice("Each rival", name, BENCHMARKS) for name in as_keys(rivals)]
+    settings = Settings(
         steps,
         window or n,
         check_choice("method", method, METHODS),
         check_choice("volatility", volatility, VOLATILITIES),
         check_int("rolling_window", rolling_window, _SHORTEST),
         alpha,
-        tuple(dict.fromkeys([*USUAL_BENCHMARKS, *names])),
-        _period(sample) if "seasonal_naive" in names else 1,
+        tuple(dict.fromkeys([*USUAL_BENCHMARKS, *named])),
+        _period(sample) if "seasonal_naive" in named else 1,
     )
     batches = [
         (sample, ends[k : k + _BATCH], settings) for k in range(0, len(ends), _BATCH)
     ]
     values = run_batches(
-        _run_origins,
+        run_origins,
         batches,
         total=len(ends),
         unit="origin",
@@ -190,6 +207,18 @@ def backtest(
     return BacktestResults(
         values, actual, ends, model.index, alpha, design, settings.benchmarks
     )
+
+
+def _run_member(
+    one: Callable[..., BacktestResults], member: Member, options: dict[str, Any]
+) -> list[BacktestResults | str]:
+    try:
+        with collected_warnings() as cautions:
+            run = one(member.endog, **member_options(member, options))
+    except ValueError as error:
+        return [str(error)]
+    run.notes += map(str, cautions)
+    return [run]
 
 
 def _training_ends(
@@ -238,67 +267,3 @@ def _period(sample: Sample) -> int:
             "does not show it. Give the model a period, or the series its dates."
         )
     return period
-
-
-def _run_origins(sample: Sample, ends: Array, settings: _Settings) -> list[Origin]:
-    results = []
-    for end in ends.tolist():
-        try:
-            known = Window(sample, max(end - settings.window, 0), end, settings.steps)
-            results.append(_at_origin(known, settings))
-        except ValueError as error:
-            raise ValueError(
-                f"At the origin {show(sample.dataset.axis.index[end - 1])}: {error}"
-            ) from None
-    return results
-
-
-def _at_origin(known: Window, settings: _Settings) -> Origin:
-    ahead, alpha = known.future(None), settings.alpha
-    steps = len(ahead.labels)
-    with collected_warnings():  # the scores show what an explosive origin costs
-        results = model_of(known).fit(settings.method, volatility=settings.volatility)
-        own = results.get_forecast(steps, paths=_PATHS)
-    coefficients = last_coefficients(results) | dict.fromkeys(known.left_out, np.nan)
-    notes = [f"{name} had not moved yet, and was left out" for name in known.left_out]
-    multiples = ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS])
-    table = np.full(
-        (1 + len(settings.benchmarks), settings.steps, len(multiples)), np.nan
-    )
-    table[0, :steps] = np.column_stack(
-        [own.predicted_mean, own.conf_int(alpha), own.quantiles(LEVELS)]
-    )
-    for row, rival in enumerate(settings.benchmarks, 1):
-        name = rival
-        while (found := _benchmark(name, known, ahead, multiples, settings)) is None:
-            name = "ar" if name == "rolling_ar" else "last_value"
-        if name != rival:
-            notes.append(
-                f"the {BENCHMARKS[rival]} could not be fitted, and the "
-                f"{BENCHMARKS[name]} stood in"
-            )
-        table[row, :steps] = found
-    return Origin(table, coefficients, notes)
-
-
-def _benchmark(
-    name: str, known: Window, ahead: Ahead, multiples: Array, settings: _Settings
-) -> Array | None:
-    """Return a rival's normal quantiles at each step, if it can be fitted."""
-    labels, (regressors, _), removed, _ = ahead
-    y, modelled = known.observed, name in ("ar", "rolling_ar")
-    if modelled:
-        rows = len(y) if name == "ar" else settings.recent
-        moments = autoregression(known.problem, known.levels, regressors, rows)
-    elif name == "seasonal_naive":
-        cycle = Seasons(settings.period, True)
-        past, future = known.places(cycle), known.places(cycle, labels)
-        moments = seasonal_naive(y, past, future, cycle.period)
-    else:
-        moments = (historical_mean if name == "mean" else last_value)(y, len(labels))
-    if moments is None:
-        return None
-    values: Array = moments[0][:, None] + moments[1][:, None] * multiples
-    if modelled:
-        return known.units(values + removed[:, None])
-    return values

@@ -1,6 +1,7 @@
 """Fit, test and forecast many series."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..basis import Basis
 from ..basis.names import as_basis
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.dataset import MISSING
-from ..data.specification import TRENDS, read_diff, read_lags
+from ..data.specification import TRENDS, read_diff, read_floor, read_lags, read_periods
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
 from ..inference.stability.adaptive import default_bootstrap
@@ -23,7 +24,7 @@ from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array, Seed
 from ..utils.warn import collected_warnings, warn
-from .options import build_model, last_coefficients
+from .options import build_model, last_coefficients, member_options
 from .panel import Member, read_panel
 
 _BATCH = 20
@@ -52,6 +53,7 @@ class _Settings(NamedTuple):
     bootstrap: Bootstrap | None
     seed: int | None
     most_draws: int
+    bias_adjust: bool
 
 
 def fit_many(
@@ -76,6 +78,7 @@ def fit_many(
     rng: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
+    bias_adjust: bool = False,
     **options: Any,
 ) -> Any:
     """Fit each series, test its stability and forecast it.
@@ -87,10 +90,12 @@ def fit_many(
         may start and end on different dates.
     id, time, value : str, optional
         The columns of a long table; by convention ``unique_id``, ``ds`` and ``y``.
+        ``id`` may list several.
     exog : Series, DataFrame, dict or column names, optional
-        Regressors for every series; a dict with each series' own; or columns of a long
-        table. Forecasts use their rows after a series' end, and without those are
-        missing.
+        Regressors for every series; a dict with each series' own; columns of a long
+        table; or a second long table, with the time and any of the ``id`` columns.
+        Forecasts use their rows after a series' end, and without those are missing. A
+        regressor that never moves in a series is left out of it, with a note.
     changes : bool, default False
         Whether to add the table of :meth:`TVARResults.changes`, in columns such as
         ``mean_date``, with ``mean_size`` for after less before.
@@ -117,6 +122,8 @@ def fit_many(
         The number of joblib workers; -1 for all cores. It does not affect results.
     progress : bool, optional
         Whether to show a progress bar; by default, only once the work proves long.
+    bias_adjust : bool, default False
+        As in :meth:`TVARResults.forecast`. Means add up over series; medians do not.
     **options
         ``seasonal`` and the other arguments of :class:`TVARModel`, for every series.
 
@@ -163,10 +170,14 @@ def fit_many(
     if check_choice("trend", trend, TRENDS) != "varying":
         options["trend"] = trend
     check_options(auto, options)
-    Transform.read(options.get("transform"))
+    if not (auto and options.get("transform") == "auto"):
+        Transform.read(options.get("transform"))
+    read_floor(options.get("floor"))
+    if options.get("period") is not None:
+        read_periods(options["period"])
     read_diff(options.get("diff", 0))
-    if rng is not None and not isinstance(rng, int):
-        rng = int(make_rng(rng).integers(2**63))
+    if rng is not None:
+        rng = int(rng if isinstance(rng, Integral) else make_rng(rng).integers(2**63))
     settings = _Settings(
         auto,
         options,
@@ -181,6 +192,7 @@ def fit_many(
         check_bootstrap(bootstrap),
         rng,
         min(_DRAWS_PER_SERIES * len(names), _MOST_DRAWS) * (len(names) > _FEW_SERIES),
+        check_flag("bias_adjust", bias_adjust),
     )
     make_rng(settings.seed)
     check_cells(6 * steps * len(names) * forecasts, "The forecasts", "Use fewer steps.")
@@ -241,16 +253,15 @@ def _fit_batch(members: list[Member], settings: _Settings) -> list[dict[str, Any
 
 
 def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
-    model = build_model(
-        member.endog, settings.auto, settings.options | {"exog": member.exog}
-    )
+    options = member_options(member, settings.options)
+    model = build_model(member.endog, settings.auto, options)
     row |= {"start": model.index[0], "end": model.index[-1]}
     results = model.fit(**settings.fit)
     row |= {"nobs": results.nobs, "order": max(results.lags, default=0)}
     if model.exog_names:
         last = last_coefficients(results)
         row |= {f"{name}_coef": last[name] for name in model.exog_names}
-    row |= _forecast(results, member.exog, settings)
+    row |= _forecast(results, options["exog"], settings)
     row["pvalue"] = _stability_pvalue(results, settings)
     if settings.changes:
         found = results.changes(
@@ -266,7 +277,9 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
 
 def _forecast(results: TVARResults, exog: Any, settings: _Settings) -> dict[str, Any]:
     try:
-        forecast = results.get_forecast(settings.steps, exog)
+        forecast = results.get_forecast(
+            settings.steps, exog, bias_adjust=settings.bias_adjust
+        )
     except ValueError:
         if exog is None or _has_future(results, exog, settings.steps):
             raise

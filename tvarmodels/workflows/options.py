@@ -1,9 +1,20 @@
 """What the workflows share: from keyword arguments to a model, and its last values."""
 
+from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from ..data.dataset import read_dataset
+from ..data.specification import as_keys
+from ..exceptions import TVARWarning
 from ..model import TVARModel, sample_of
+from ..report.text import listing
 from ..results import TVARResults
+from ..utils.warn import warn
+from .panel import Member
 
 
 def build_model(endog: Any, auto: bool, options: dict[str, Any]) -> TVARModel:
@@ -20,3 +31,38 @@ def last_coefficients(results: TVARResults) -> dict[str, float]:
             zip(sample.dataset.exog_names, adjustment.effects.values, strict=True)
         )
     return values
+
+
+def member_options(member: Member, options: dict[str, Any]) -> dict[str, Any]:
+    """Add a series' regressors to the options, less those that never move in it."""
+    if (exog := member.exog) is None:
+        return options | {"exog": None}
+    data = read_dataset(member.endog, exog, options.get("missing", "raise"))
+    values = data.exog[~data.incomplete]
+    moves = (
+        values.any(axis=0)
+        if options.get("trend") == "n"
+        else np.ptp(values, axis=0) > 0
+    )
+    if moves.all():
+        return options | {"exog": exog}
+    idle = list(compress(data.exog_names, ~moves))
+    warn(
+        f"{listing(idle)} never moved, and {'was' if len(idle) == 1 else 'were'} left "
+        "out.",
+        TVARWarning,
+    )
+    table = pd.DataFrame(
+        exog,
+        None
+        if isinstance(exog, pd.Series | pd.DataFrame | Mapping)
+        else member.endog.index,
+    )
+    kept = (
+        table.set_axis(data.exog_names, axis=1).loc[:, moves] if moves.any() else None
+    )
+    if "constant" in options:
+        options = options | {
+            "constant": [k for k in as_keys(options["constant"]) if k not in idle]
+        }
+    return options | {"exog": kept}

@@ -63,16 +63,21 @@ def _from_wide(frame: pd.DataFrame, exog: Any) -> tuple[pd.Index, list[Member]]:
 def _from_long(
     frame: pd.DataFrame, keys: tuple[Any, Any, Any], exog: Any
 ) -> tuple[pd.Index, list[Member]]:
-    levels = [n for n in frame.index.names if n is not None and n not in frame]
-    table = frame.reset_index(levels) if levels else frame
+    table = _flat(frame)
     id_, time, value = (
         usual if key is None else key
         for key, usual in zip(keys, _CONVENTION, strict=True)
     )
+    several = isinstance(id_, list) or (isinstance(id_, tuple) and id_ not in table)
+    ids = list(id_) if several else [id_]
     if keys[1] is None and time not in table:  # the index may hold the times
-        time = levels[0] if len(levels) == 1 and levels[0] != id_ else None
+        levels = [
+            name for name in frame.index.names if name not in (None, *ids, *frame)
+        ]
+        time = levels[0] if len(levels) == 1 else None
     columns = _column_names(exog)
-    needed = [("id", id_), ("value", value), *(("exog", name) for name in columns)]
+    needed = [("id", name) for name in ids or [None]]
+    needed += [("value", value), *(("exog", name) for name in columns)]
     if time is not None or frame.index.dtype.kind not in "MO":
         needed.append(("time", time))
     for argument, name in needed:
@@ -80,26 +85,76 @@ def _from_long(
             raise ValueError(
                 f"{argument}= must name one of the columns {table.columns.tolist()}."
             )
-    if table[id_].isna().any():
-        raise ValueError(f"Some rows have no {id_!r}. Fill those in, or drop them.")
     if _is_unlabelled(exog) and not columns:
         raise ValueError(
-            "With a long table, exog must be names of its columns, or pandas data "
-            "indexed by time."
+            "With a long table, exog must be names of its columns, a second long "
+            "table, or pandas data indexed by time."
         )
+    parts = _groups(table, ids, time)
+    names = pd.MultiIndex.from_tuples(parts, names=ids)
+    names = names if len(ids) > 1 else names.get_level_values(0)
+    if columns:
+        regressors = [rows[columns] for rows in parts.values()]
+    elif isinstance(exog, pd.DataFrame | pd.Series) and _is_long(
+        other := _flat(pd.DataFrame(exog)), ids, time
+    ):
+        regressors = _matched(other, list(parts), ids, time)
+    else:
+        regressors = [_own(exog, name, names) for name in names]
+    return names, [
+        Member(rows[value], own)
+        for rows, own in zip(parts.values(), regressors, strict=True)
+    ]
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """Turn the named levels of the index into columns."""
+    levels = [n for n in frame.index.names if n is not None and n not in frame]
+    return frame.reset_index(levels) if levels else frame
+
+
+def _is_long(table: pd.DataFrame, ids: list[Any], time: Any) -> bool:
+    return time in table if time is not None else any(name in table for name in ids)
+
+
+def _groups(
+    table: pd.DataFrame, ids: list[Any], time: Any
+) -> dict[tuple[Any, ...], pd.DataFrame]:
+    """Return the rows of each combination of the ids, indexed by time."""
+    for name in ids:
+        if table[name].isna().any():
+            raise ValueError(
+                f"Some rows have no {name!r}. Fill those in, or drop them."
+            )
     if time is not None:
         # Dates are read once, so that every series has them in the same way.
         codes, labels = pd.factorize(table[time], use_na_sentinel=False)
-        times = standard_index(pd.Index(labels, name=time), repr(time))
-        table = table.set_axis(times[codes])
-    parts = list(table.groupby(table[id_].to_numpy(), sort=False))
+        table = table.set_axis(
+            standard_index(pd.Index(labels, name=time), repr(time))[codes]
+        )
+    keys = [table[name].to_numpy() for name in ids]
+    parts = dict(iter(table.groupby(keys, sort=False))) if ids else {(): table}
     if table.index.dtype.kind in "if":  # plain numbers are times here, and are sorted
-        parts = [(name, rows.sort_index()) for name, rows in parts]
-    names = pd.Index([name for name, _ in parts], name=id_)
-    return names, [
-        Member(rows[value], rows[columns] if columns else _own(exog, name, names))
-        for name, rows in parts
-    ]
+        return {name: rows.sort_index() for name, rows in parts.items()}
+    return parts
+
+
+def _matched(
+    table: pd.DataFrame, names: list[tuple[Any, ...]], ids: list[Any], time: Any
+) -> list[pd.DataFrame]:
+    """Return each series' rows of a second table, by the ids that it has."""
+    shared = [k for k, name in enumerate(ids) if name in table]
+    groups = _groups(table, [ids[k] for k in shared], time)
+    columns = [name for name in table if name not in (*ids, time)]
+    found = []
+    for name in names:
+        if (key := tuple(name[k] for k in shared)) not in groups:
+            raise ValueError(
+                f"exog has no rows for {', '.join(map(repr, key))}. Add them, or leave "
+                "that series out."
+            )
+        found.append(groups[key][columns])
+    return found
 
 
 def _is_unlabelled(exog: Any) -> bool:

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..forecasting.scoring import (
-    crps_weights,
+from ...forecasting.scoring import (
     diebold_mariano,
-    exceedance_tests,
-    pinball_losses,
 )
-from ..timeline.labels import show
-from ..utils.checks import check_choice, check_int
-from ..utils.typing import Array
-from .text import Summarised, number, probability
+from ...timeline.labels import show
+from ...utils.checks import check_choice, check_int
+from ...utils.typing import Array
+from ..text import Summarised, number, probability
+from .risk import RiskScores
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,20 +31,19 @@ BENCHMARKS = {
     "seasonal_naive": "seasonal naive",
 }
 USUAL_BENCHMARKS = ("ar", "rolling_ar", "last_value")
-_TITLES = {"tvar": "time-varying AR"} | BENCHMARKS
-# The quantiles that are kept of each forecast.
-LEVELS = (0.005, 0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99, 0.995)
+TITLES = {"tvar": "time-varying AR"} | BENCHMARKS
 
 
 class Origin(NamedTuple):
     """What was known at one origin."""
 
-    values: Array  # by model and step: the forecast, its two limits and its quantiles
+    values: Array  # by model and step: the forecast, its two limits, its quantiles and shortfalls
+    of_sums: Array  # the model's quantiles and shortfalls of the sum, by step
     coefficients: dict[str, float]
     notes: list[str]
 
 
-class BacktestResults(Summarised):
+class BacktestResults(RiskScores, Summarised):
     """Out-of-sample forecasts of a model and of its rivals, and their scores.
 
     Returned by :func:`backtest`. The models are named ``tvar``, ``ar``,
@@ -98,15 +94,16 @@ class BacktestResults(Summarised):
         rows = pd.MultiIndex.from_arrays(
             [index[origins[at] - 1], step + 1], names=["origin", "step"]
         )
-        means, lower, upper, *quantiles = values[at, :, step].transpose(2, 0, 1)
-        self._quantiles = dict(zip(LEVELS, quantiles, strict=True))
+        means, lower, upper = values[at, :, step, :3].transpose(2, 0, 1)
+        self._measures, self._origins = values[at, :, step, 3:], origins[at]
+        self._of_sums = np.array([origin.of_sums for origin in found])[at, step, None]
+        self._sums = np.cumsum(actual, axis=1)[at, step]
         self.forecasts = pd.DataFrame(means, rows, self._models)
         self.forecasts.insert(0, "actual", actual[at, step])
         self.forecasts.insert(0, "target", index[origins[at] + step])
         self.lower = pd.DataFrame(lower, rows, self._models)
         self.upper = pd.DataFrame(upper, rows, self._models)
         self.alpha, self._design = alpha, design
-        self._spacing = float(np.median(np.diff(origins))) if len(origins) > 1 else 1.0
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -147,113 +144,24 @@ class BacktestResults(Summarised):
             {name: s.to_numpy().ravel() for name, s in scores.items()}, rows
         )
 
-    def quantiles(self, level: float) -> pd.DataFrame:
-        """Return each model's forecast of a quantile, on the rows of ``forecasts``.
-
-        Parameters
-        ----------
-        level : float
-            A multiple of 0.05; or 0.005, 0.01 or 0.025, or one less any of those.
-
-        Returns
-        -------
-        DataFrame
-        """
-        if not isinstance(level, Real) or round(level, 9) not in self._quantiles:
-            raise ValueError(
-                "level must be a multiple of 0.05 between 0 and 1, or 0.005, 0.01, "
-                f"0.025, 0.975, 0.99 or 0.995, not {level!r}."
-            )
-        values = self._quantiles[round(float(level), 9)]
-        return pd.DataFrame(values, self.forecasts.index, self._models, copy=True)
-
-    def pinball(self, level: float = 0.05) -> pd.DataFrame:
-        """Return the mean pinball loss of a quantile, by step and model.
-
-        Parameters
-        ----------
-        level : float, default 0.05
-            As in :meth:`quantiles`.
-
-        Returns
-        -------
-        DataFrame
-        """
-        excess = self.quantiles(level).rsub(self.forecasts["actual"], axis=0)
-        return excess.apply(pinball_losses, level=level).groupby("step").mean()
-
-    @property
-    def crps(self) -> pd.DataFrame:
-        """The mean continuous ranked probability score, by step and model.
-
-        It is twice the pinball loss, integrated over the levels of :meth:`quantiles`.
-        """
-        weights = crps_weights(LEVELS)
-        return sum(
-            w * self.pinball(level) for w, level in zip(weights, LEVELS, strict=True)
-        )
-
-    def exceedances(self, level: float = 0.05, step: int = 1) -> pd.DataFrame:
-        """Count and test the outcomes beyond a quantile, as of a value at risk.
-
-        Parameters
-        ----------
-        level : float, default 0.05
-            As in :meth:`quantiles`. Up to 0.5 the outcomes below it count, and
-            otherwise those above.
-        step : int, default 1
-            The horizon. The origins must be at least this far apart.
-
-        Returns
-        -------
-        DataFrame
-            A row per model: ``count``, ``expected``, ``rate``, and the p-values
-            ``kupiec`` (of the rate), ``independence`` (of one origin from the last) and
-            ``christoffersen`` (of both).
-
-        Notes
-        -----
-        The p-values are asymptotic, and rough where few exceedances are expected.
-        """
-        steps = self.forecasts.index.get_level_values("step")
-        if check_int("step", step, 1, int(steps.max())) > self._spacing:
-            raise ValueError(
-                f"Forecasts of step {step} overlap, and the tests need them not to. "
-                f"Use origins at least {step} apart, or a shorter step."
-            )
-        excess = self.quantiles(level).rsub(self.forecasts["actual"], axis=0)[
-            steps == step
-        ]
-        hits, tail = excess < 0 if level <= 0.5 else excess > 0, min(level, 1 - level)
-        rows = [
-            (own.sum(), tail * len(own), own.mean(), *exceedance_tests(own, tail))
-            for own in hits.to_numpy().T
-        ]
-        columns = [
-            "count",
-            "expected",
-            "rate",
-            "kupiec",
-            "independence",
-            "christoffersen",
-        ]
-        return pd.DataFrame(rows, pd.Index(self._models, name="model"), columns)
-
     def _risk_table(self) -> SimpleTable:
-        from .tables import table
+        from ..tables import table
 
         crps, counts = self.crps.iloc[0], self.exceedances(0.05)
+        shortfalls = self.test_shortfall(0.05)["pvalue"]
         rows = [
             [
-                _TITLES[name],
+                TITLES[name],
                 number(crps[name]),
                 number(row["rate"]),
                 *map(probability, row[["kupiec", "christoffersen"]]),
+                probability(shortfalls[name]),
             ]
             for name, row in counts.iterrows()
         ]
         return table(
-            rows, ["At step 1", "CRPS", "Below 5% quantile", "Kupiec", "Christoffersen"]
+            rows,
+            ["At step 1", "CRPS", "Below 5%", "Kupiec", "Christoffersen", "Shortfall"],
         )
 
     def diebold_mariano(self, loss: str = "squared") -> pd.DataFrame:
@@ -280,7 +188,14 @@ class BacktestResults(Summarised):
         )
         rows = []
         for step, losses in (self.errors.abs() ** power).groupby("step"):
-            overlap = int(np.ceil(step / self._spacing))
+            origins = self._origins[
+                self.forecasts.index.get_level_values("step") == step
+            ]
+            overlap = int(
+                np.max(
+                    np.searchsorted(origins, origins + step) - np.arange(len(origins))
+                )
+            )
             for rival in self._benchmarks if len(losses) >= 3 else ():
                 differences = (losses["tvar"] - losses[rival]).to_numpy()
                 rows.append((step, rival, *diebold_mariano(differences, overlap)))
@@ -294,13 +209,13 @@ class BacktestResults(Summarised):
         -------
         statsmodels.iolib.summary.Summary
         """
-        from .tables import Report, table
+        from ..tables import Report, table
 
         steps = self.mse.index
-        shown = steps if len(steps) <= 4 else steps[[0, len(steps) // 3 - 1, -1]]
+        shown = shown_steps(steps)
         tests = dict(self.diebold_mariano()["pvalue"].map(probability).items())
         rows = [
-            [_TITLES[model], step, *map(number, scores), tests.get((step, model), "")]
+            [TITLES[model], step, *map(number, scores), tests.get((step, model), "")]
             for (step, model), *scores in self.table.itertuples()
             if step in shown
         ]
@@ -311,7 +226,8 @@ class BacktestResults(Summarised):
             f"{len(origins)} origins from {show(origins[0])} to {show(origins[-1])}, "
             f"{self._design}. Coverage is that of {100 * (1 - self.alpha):g}% "
             "intervals. DM is the Diebold-Mariano test against the time-varying AR. "
-            "Kupiec and Christoffersen are p-values."
+            "Kupiec, Christoffersen and Shortfall are p-values, of the 5% quantile "
+            "and of the losses beyond it."
         ]
         return Report([table(rows, header, "Backtest"), *risk], notes + self.notes)
 
@@ -329,7 +245,7 @@ class BacktestResults(Summarised):
         -------
         matplotlib.figure.Figure
         """
-        from . import plots
+        from .. import plots
 
         steps = self.forecasts.index.get_level_values("step")
         rows = steps == check_int("step", step, 1, int(steps.max()))
@@ -342,3 +258,8 @@ class BacktestResults(Summarised):
             label,
             fig,
         )
+
+
+def shown_steps(steps: pd.Index) -> pd.Index:
+    """Return the first, a middle and the last of many steps."""
+    return steps if len(steps) <= 4 else steps[[0, max(len(steps) // 3 - 1, 1), -1]]

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..forecasting.distribution import Predictive, sorted_quantiles, sorted_shortfalls
-from ..utils.checks import check_alpha, check_flag, check_int
-from ..utils.typing import Array
+from ...forecasting.distribution import Predictive, sorted_quantiles, sorted_shortfalls
+from ...utils.checks import check_alpha, check_flag, check_int
+from ...utils.typing import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -214,7 +214,7 @@ class PredictionResults:
         -------
         matplotlib.figure.Figure
         """
-        from . import plots
+        from .. import plots
 
         ahead = len(self.row_labels) - self._within
         usual = self._within + (self._within == 0) * max(40, 4 * ahead)

@@ -1,0 +1,1 @@
+"""Private: forecasts and backtests, as users see them."""
