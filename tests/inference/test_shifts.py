@@ -80,7 +80,10 @@ def test_the_ratios_match_explicit_regressions(y, x):
     ],
 )
 def test_size_while_something_else_changes(test, process):
-    assert rejections(test, process) <= MOST_SIZE
+    # The test of the mean has a size near 0.13 in some of these, so it takes more
+    # paths.
+    paths = SIZE_PATHS * (3 if test == "test_mean" else 1)
+    assert rejections(test, process, paths=paths) <= MOST_SIZE
 
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")

@@ -30,7 +30,7 @@ def test_estimates_are_the_fits_own(fit, y, x):
             narrow["upper"],
             wide["upper"],
         ]
-        assert (np.diff(ordered, axis=0) >= -1e-9).all()
+        assert np.all(np.less_equal(ordered[:-1], np.add(ordered[1:], 1e-9)))
     with pytest.raises(ValueError, match="'volatility', 'x1', 'x2'"):
         results.bands("y.L1")
 

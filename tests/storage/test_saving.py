@@ -183,7 +183,7 @@ def test_newer_and_incomplete_files(y, path):
     rewrite(path, lambda d: d["fit"].pop("beta"))
     with pytest.raises(ValueError, match="damaged"):
         TVARResults.load(path)
-    rewrite(path, lambda d: d.update(version=3))
+    rewrite(path, lambda d: d.update(version=4))
     with pytest.raises(ValueError, match="Upgrade"):
         TVARResults.load(path)
 

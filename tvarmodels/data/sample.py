@@ -128,7 +128,7 @@ class Sample:
         choice = choose(self.observed, self._exog, self.clock(seasons), periods, given)
         return replace(
             spec,
-            seasons=seasons if choice.adjustment.cycles.lengths else None,
+            seasons=seasons if choice.adjustment.cycles.exist else None,
             linear=choice.linear,
             transform=choice.transform,
             diff=choice.diff,

@@ -57,8 +57,8 @@ def read_periods(period: Any) -> tuple[float, ...]:
             raise TypeError(f"period must be a number or several, not {period!r}.")
         if not (float(length) == 1 or 2 <= float(length) <= MAX_CELLS):
             raise ValueError(
-                "A period must be at least 2 observations, or 1 for none, not "
-                f"{length}."
+                "A period must be at least 2, or 1 for none, and the limit is "
+                f"{MAX_CELLS:,}. It cannot be {length}."
             )
     return tuple(sorted({int(k) if k == int(k) else float(k) for k in listed} - {1}))
 

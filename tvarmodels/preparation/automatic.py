@@ -60,7 +60,7 @@ def choose(
 ) -> Choice:
     """Choose a model, with those of the ``periods`` that show; None guesses them."""
     y = np.where(np.isnan(exog).any(axis=1), np.nan, y)
-    if (n := np.count_nonzero(~np.isnan(y))) < _FEWEST_POINTS:
+    if (n := int(np.count_nonzero(~np.isnan(y)))) < _FEWEST_POINTS:
         raise ValueError(
             f"Too few observations: there are {n}, and an automatic model needs at "
             f"least {_FEWEST_POINTS}. Use a longer series."

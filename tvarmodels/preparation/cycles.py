@@ -70,6 +70,11 @@ class Cycles(NamedTuple):
         """The periods, in the order of ``parts``."""
         return (*(p.period for p in self.patterns), *(w.length for w in self.waves))
 
+    @property
+    def exist(self) -> bool:
+        """Whether there is any cycle or special day."""
+        return bool(self.lengths or self.special_days)
+
     def parts(self, start: int, clock: Clock) -> list[Array]:
         """Return each cycle and then any special days, on the rows from ``start``."""
         rows = start + np.arange(len(clock.places))
@@ -101,11 +106,13 @@ def further_periods(
     y: Array, clock: Clock, first: Sequence[Period], others: Sequence[Period]
 ) -> list[Period]:
     """Return the first periods, and those of the others that show beside them."""
-    shown, y = list(first), without_lone_spikes(y, clock, first)
+    shown, usual = list(first), without_lone_spikes(y, clock, first)
     for period in others:
         if not covers_two_cycles(y, clock, period):
             continue
-        net = y - _fit(y, clock, [p for p in shown if p.is_pattern]).values(clock)
+        net = usual - _fit(usual, clock, [p for p in shown if p.is_pattern]).values(
+            clock
+        )
         if period.is_pattern:
             shows = (
                 Diagnosis(net).seasonality(clock.places, int(period.length)).is_clear
@@ -118,8 +125,9 @@ def further_periods(
             )
         if shows:
             shown.append(period)
-        elif period.year and shown:  # special days may stand out without a wave
-            shown.append(period._replace(days_only=True))
+        elif period.year:  # special days may stand out without a wave
+            both = [*shown, period._replace(days_only=True)]
+            shown = both if fit_cycles(y, clock, both).special_days else shown
     return shown
 
 

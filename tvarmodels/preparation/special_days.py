@@ -98,7 +98,7 @@ def fit_special_days(
     limit = max(np.quantile(np.abs(excess), 0.9), 1e-6 * np.abs(excess).max(), 1e-200)
     z = excess / limit * stdtrit(_DEGREES, 0.95)
     rules, free = _rules(distinct), np.ones(len(distinct), dtype=bool)
-    found = []
+    found: list[tuple[int, Array, bool]] = []
     while len(found) < _MOST_DAYS and (rule := _clearest(rules[free], z[free])):
         own = free & (rules == rule).any(axis=1)
         rows, free = np.flatnonzero(own[day_of]), free & ~own

@@ -37,7 +37,7 @@ def _factors(sizes: Array, codes: Array) -> Array:
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
     means = np.add.reduceat(sizes, starts) / np.diff(starts, append=len(codes))
     runs, counts = codes[starts], np.bincount(codes[starts])
-    seen, none = np.count_nonzero(counts), np.ones(len(counts))
+    seen, none = int(np.count_nonzero(counts)), np.ones(len(counts))
     if seen < 2 or len(runs) < _FEWEST_CYCLES * seen or not means.any():
         return none
     level = uniform_filter1d(means, 3 * max(seen, 5))

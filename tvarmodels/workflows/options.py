@@ -46,7 +46,7 @@ def member_options(member: Member, options: dict[str, Any]) -> dict[str, Any]:
     )
     if moves.all():
         return options | {"exog": exog}
-    idle = list(compress(data.exog_names, ~moves))
+    idle = list(compress(data.exog_names, np.ravel(~moves)))
     warn(
         f"{listing(idle)} never moved, and {'was' if len(idle) == 1 else 'were'} left "
         "out.",

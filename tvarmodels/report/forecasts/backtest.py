@@ -37,7 +37,7 @@ TITLES = {"tvar": "time-varying AR"} | BENCHMARKS
 class Origin(NamedTuple):
     """What was known at one origin."""
 
-    values: Array  # by model and step: the forecast, its two limits, its quantiles and shortfalls
+    values: Array  # by model and step: forecast, limits, quantiles, shortfalls
     of_sums: Array  # the model's quantiles and shortfalls of the sum, by step
     coefficients: dict[str, float]
     notes: list[str]

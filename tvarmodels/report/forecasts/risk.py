@@ -57,7 +57,7 @@ class RiskScores:
         -------
         DataFrame
         """
-        words = "a multiple of 0.05 between 0 and 1, or 0.005, 0.01, 0.025, 0.975, 0.99 or 0.995"
+        words = "a multiple of 0.05, or 0.005, 0.01, 0.025, 0.975, 0.99 or 0.995"
         return self._measure(_place(level, LEVELS, words), cumulative)
 
     def expected_shortfall(
@@ -108,14 +108,14 @@ class RiskScores:
     def _independent_rows(
         self, step: int, cumulative: bool, thin: bool
     ) -> tuple[Array, Array]:
-        """Return the rows of a step whose forecasts do not overlap, and their outcomes."""
+        """Return a step's rows whose forecasts do not overlap, and their outcomes."""
         steps = self.forecasts.index.get_level_values("step")
         check_int("step", step, 1, int(steps.max()))
         actual = self._sums if cumulative else self.forecasts["actual"].to_numpy()
         rows, kept = np.flatnonzero((steps == step) & ~np.isnan(actual)), list[int]()
         for row in rows:
             if not kept or self._origins[row] - self._origins[kept[-1]] >= step:
-                kept.append(row)
+                kept.append(int(row))
         if not check_flag("thin", thin) and len(kept) < len(rows):
             raise ValueError(
                 f"Forecasts of step {step} overlap, and the tests need them not to. "
