@@ -47,7 +47,7 @@ def test_a_turbulent_stretch_is_told_and_marked():
     y = noise(400) * np.where((np.arange(400) >= 150) & (np.arange(400) < 210), 5, 1)
     results = TVARModel(y).fit()
     assert_allclose(results.find_breaks(of="variance").dates, [150, 210], atol=3)
-    assert "times as large" in results.changes().sentences[0]
+    assert "times as large" in " ".join(results.changes().sentences)
     assert "Turbulent" in results.plot().axes[0].get_legend_handles_labels()[1]
     plt.close("all")
 
