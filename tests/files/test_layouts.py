@@ -6,6 +6,7 @@ import gzip
 import io
 import json
 import traceback
+import warnings
 import zipfile
 
 import numpy as np
@@ -18,6 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.helpers import FIXTURES
 from tvarmodels import read_series
+from tvarmodels.exceptions import DateWarning
 from tvarmodels.files import body, containers
 from tvarmodels.files import read as reader
 from tvarmodels.files import workbook as workbooks
@@ -213,7 +215,9 @@ def test_any_bytes_give_a_series_or_our_own_error(read, content):
 
 def check_reading(read, *arguments, **options):
     try:
-        series = read(*arguments, **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DateWarning)
+            series = read(*arguments, **options)
     except ValueError as error:
         assert type(error) is ValueError and is_our_own(error)
     else:
@@ -404,7 +408,7 @@ LONG = {
 def test_the_quick_route_agrees_with_the_careful_one(read, layout, monkeypatch):
     monkeypatch.setattr(body, "_PIECE", 30_000)
     with monkeypatch.context() as patch:
-        patch.delattr(reader, "_from_rows")
+        patch.delattr(reader, "from_rows")
         quick = read(*LONG[layout])
     monkeypatch.setattr(body, "SHORTEST", np.inf)
     pd.testing.assert_series_equal(quick, read(*LONG[layout]))

@@ -171,7 +171,7 @@ def test_values_that_look_like_years_are_values(read):
             1.234,
         ),
         ("1,5\n2,5\n3,25", "decimal=", {"decimal": ","}, 1.5),
-        ("x;v\nMai 2023;1,5\nDez 2022;2,5", "'none'", {"date_format": "none"}, 1.5),
+        ("x;v\ntouko 2023;2,5\njoulu 2022;1,5", "'none'", {"date_format": "none"}, 1.5),
         ("d,v\nNov 25,1\nDec 25,2", "date_format=", {"date_format": "%b %y"}, 1),
         (
             "date,v\n1700086400,1\n1700000000,2",

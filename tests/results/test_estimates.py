@@ -39,3 +39,26 @@ def test_restrictions_after_shrinkage_and_bad_ones(y):
     for bad in ("z = 0", [1, 0]):
         with pytest.raises(ValueError, match="param_names"):
             results.wald_test(bad)
+
+
+@pytest.mark.parametrize("diff", [0, 1])
+def test_the_likelihood_is_that_of_the_series_in_its_own_units(diff):
+    from scipy.stats import lognorm
+
+    y = 100 * np.exp(0.2 * np.random.default_rng(0).normal(size=200))
+    root, half, log = (
+        TVARModel(y, 1, Legendre(1), transform=t, diff=diff).fit()
+        for t in ("sqrt", 0.5, "log")
+    )
+    assert root.aic == pytest.approx(half.aic)
+    density = lognorm(log.sigma2**0.5, scale=log.fittedvalues).logpdf(y[1 + diff :])
+    assert log.llf == pytest.approx(density.sum())
+    assert np.isfinite(TVARModel(np.maximum(y - 80, 0), transform="sqrt").fit().llf)
+
+
+def test_rsquared_is_centred_where_dummies_span_a_constant(y):
+    dummies = np.eye(3)[np.arange(len(y)) % 3]
+    centred = TVARModel(100 + y, 1, Legendre(1), exog=dummies[:, 1:]).fit().rsquared
+    for options in ({"exog": dummies}, {"seasonal": True, "period": 3}):
+        fit = TVARModel(100 + y, 1, Legendre(1), trend="n", **options).fit()
+        assert fit.rsquared == pytest.approx(centred)

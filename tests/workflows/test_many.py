@@ -208,3 +208,9 @@ def test_the_multiprocessing_backend(stocks):
     with joblib.parallel_config(backend="multiprocessing"):
         table = fit_many(stocks, n_jobs=2)
     pd.testing.assert_frame_equal(table, fit_many(stocks))
+
+
+def test_a_numpy_seed_is_the_same_seed(panel):
+    pd.testing.assert_frame_equal(
+        fit_many(panel, rng=np.int64(3)), fit_many(panel, rng=3)
+    )

@@ -20,6 +20,8 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"(decimal|delimiter)=('.')", r"--\1 \2"),
     (r"\b(column|dayfirst|delimiter|encoding|sheet|decimal)=", r"--\1"),
     (r"\bdate_format=", "--date-format"),
+    (r"\bheader_line=", "--header-line"),
+    (r"\bdate_column=", "--date-column"),
     (r"\bna_values=", "--na-values"),
     (r"TVARModel\.auto(\(y\))?", "--auto"),
     (r" for its changes or returns", "; --transform log-return"),
@@ -181,5 +183,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--delimiter", metavar="CHAR", help="the character between cells")
     add("--encoding", help="the character set, such as cp1251")
-    add("--sheet", help="the sheet of a workbook")
+    add("--sheet", help="the sheet of a workbook, or the file in an archive")
+    add("--header-line", type=int, metavar="N", help="the line of the header, from 1")
+    add(
+        "--date-column",
+        metavar="NAME",
+        help="the dates' column: a name, or a position from 0",
+    )
     return parser

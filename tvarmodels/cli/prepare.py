@@ -21,6 +21,8 @@ _READING = (
     "delimiter",
     "encoding",
     "sheet",
+    "header_line",
+    "date_column",
 )
 
 

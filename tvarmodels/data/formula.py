@@ -5,8 +5,9 @@ from __future__ import annotations
 import ast
 import importlib
 import pickle
+import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from types import ModuleType
 from typing import Any
 
@@ -16,6 +17,9 @@ import pandas as pd
 from ..timeline.labels import is_by_step, show_some, standard_index, time_order
 from ..utils.limits import MAX_PARAMETERS, check_cells, check_parameters
 from .formula_grammar import Grammar, Refused, check_terms
+from .formula_state import Freezer, as_before
+
+_PATSY_NAMES = ("C", "I", "Q", "center", "standardize", "scale", "bs", "cr", "cc", "te")
 
 
 def _parse(text: str) -> tuple[Any, list[ast.AST]]:
@@ -53,6 +57,11 @@ def _columns_used(
     }
     quoted = {node.value for node in nodes if isinstance(node, ast.Constant)}
     return [c for c in data.columns if isinstance(c, str) and c in names | quoted]
+
+
+def _place_in(code: str, name: str) -> int:
+    found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", code)
+    return found.start() if found else len(code)
 
 
 def _table(data: Any) -> pd.DataFrame:
@@ -171,6 +180,13 @@ class Formula:
             _nodes(self._parsed[0].rhs_termlist), self.training, self.frames
         )
 
+    @cached_property
+    def response_column(self) -> str | None:
+        """The first column that the left side names."""
+        [term] = self._parsed[0].lhs_termlist
+        columns = _columns_used(_nodes([term]), self.training, self.frames)
+        return min(columns, key=partial(_place_in, term.name()), default=None)
+
     def retrained(self, data: pd.DataFrame) -> Formula:
         """Return the formula with its stateful transforms fixed on other data."""
         return Formula(
@@ -198,14 +214,12 @@ class Formula:
 
     def regressors(self, data: pd.DataFrame) -> pd.DataFrame:
         """Evaluate the right side, less the intercept."""
-        return self._build(self._designs[1], data).drop(
-            columns="Intercept", errors="ignore"
-        )
+        return self._build(self._designs[1], data).iloc[:, int(self.has_intercept) :]
 
     def future_regressors(
-        self, history: pd.DataFrame, future: pd.DataFrame
+        self, history: pd.DataFrame, known: np.ndarray, future: pd.DataFrame
     ) -> np.ndarray:
-        """Evaluate the right side after its history, which lags reach into."""
+        """Evaluate the right side after its history, whose values are ``known``."""
         future = self.columns_of(future, response=False)
         if future.isna().any(axis=None):
             raise ValueError(
@@ -217,16 +231,26 @@ class Formula:
             future.index
         )
         both = pd.concat([history[future.columns], future], ignore_index=undated)
-        return self.regressors(both).to_numpy()[len(history) :]
+        return as_before(self.regressors(both), known).to_numpy()[len(history) :]
 
     @cached_property
     def _designs(self) -> tuple[Any, Any]:
         import patsy
+        import patsy.builtins
 
         description, nodes = self._parsed
         self._check_size(description, nodes)
-        sides = [description.lhs_termlist, description.rhs_termlist]
-        environment = patsy.EvalEnvironment([self.namespace, {"C": _categorical}])
+        spaces = [self.namespace, {"C": _categorical}]
+        whole = patsy.EvalEnvironment(
+            [self._variables(self.training), *spaces, vars(patsy.builtins)]
+        )
+        freezer = Freezer(whole.eval, len(self.training))
+        with np.errstate(all="ignore"):
+            sides = [
+                freezer.terms(description.lhs_termlist),
+                freezer.terms(description.rhs_termlist),
+            ]
+        environment = patsy.EvalEnvironment([freezer.values, *spaces])
         # One NaN would spread through the mean that center() keeps, for example.
         complete = self._variables(self.training.dropna())
         try:
@@ -281,7 +305,7 @@ class Formula:
         labels = {
             name: index
             for name in ("index", self.training.index.name)
-            if name not in self.namespace
+            if name not in self.namespace and name not in _PATSY_NAMES
         }
         return labels | dict.fromkeys(self.frames, plain) | dict(plain.items())
 

@@ -135,7 +135,9 @@ def _check_follows(data: Dataset, index: pd.Index) -> None:
         ahead = pattern.after(last, 6)
         # Holidays may come between days, but no month or number may be skipped.
         daily = isinstance(ahead, pd.DatetimeIndex) and (ahead[5] - ahead[0]).days < 20
-        if isinstance(ahead, pd.DatetimeIndex):
+        if (steps := data.axis.months_after(index[:1])) is not None:
+            fits = steps[0] == 1
+        elif isinstance(ahead, pd.DatetimeIndex):
             fits = last < index[0] and (daily or index[0] < ahead[1])
         else:
             fits = index[0] == ahead[0] or (

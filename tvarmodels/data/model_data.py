@@ -13,6 +13,7 @@ from ..utils.typing import Array
 from . import future
 from .dataset import Dataset, read_dataset
 from .formula import Formula, as_frame
+from .formula_state import as_before
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,16 @@ class FormulaData(ModelData):
         """The raw rows up to the last observation; any later ones were trimmed."""
         return self.raw.iloc[: self.raw.index.get_loc(self.dataset.index[-1]) + 1]
 
+    @property
+    def _known(self) -> Array:
+        """The series and the regressors on those rows; NaN where they were trimmed."""
+        known = np.column_stack([self.dataset.y, self.dataset.exog])
+        return np.pad(
+            known,
+            [(len(self._history) - len(known), 0), (0, 0)],
+            constant_values=np.nan,
+        )
+
     def future_exog(self, exog: Any, labels: pd.Index) -> Array:
         """Return the regressors at future labels, from raw columns."""
         if not self.dataset.exog_names:
@@ -76,7 +87,9 @@ class FormulaData(ModelData):
         ahead = frame.iloc[
             future.future_rows(self.dataset, frame.index, len(frame), labels)
         ]
-        values = self.formula.future_regressors(self._history, ahead.set_axis(labels))
+        values = self.formula.future_regressors(
+            self._history, self._known[:, 1:], ahead.set_axis(labels)
+        )
         return future.future_exog(self.dataset, values, labels)
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> ModelData:
@@ -93,7 +106,7 @@ class FormulaData(ModelData):
             len(self.dataset.y) :
         ]
         raw = pd.concat([self._history, new.set_axis(labels)])
-        return self._evaluate(raw, refit)
+        return self._evaluate(raw, refit, None if refit else self._known)
 
     def replaced(self, endog: Any, exog: Any, refit: bool) -> ModelData:
         """Return the data of other raw rows."""
@@ -107,12 +120,23 @@ class FormulaData(ModelData):
         formula = self.formula.retrained(
             self.raw.iloc[rows[0] : rows[stop - start - 1] + 1]
         )
-        values = formula.regressors(self.raw.iloc[: rows[-1] + 1])
+        raw = self.raw.iloc[: rows[-1] + 1]
+        values = formula.regressors(raw)
         if tuple(values.columns) != self.dataset.exog_names:
             raise ValueError(
                 "Some categories of the formula have not occurred by this origin. "
                 "Start later, or use a longer window."
             )
+        if (name := formula.response_column) in formula.inputs:
+            past = np.arange(len(raw)) <= rows[stop - start - 1]
+            unseen = formula.regressors(
+                raw.assign(**{str(name): raw[name].where(past)})
+            )
+            if not np.allclose(unseen.iloc[rows], values.iloc[rows], equal_nan=True):
+                raise ValueError(
+                    f"The formula's regressors need {name!r} after the origin, which a "
+                    "forecast cannot know. Give its lags with lags= instead."
+                )
         return values.to_numpy()[rows]
 
     def _frame(self, endog: Any, exog: Any) -> pd.DataFrame:
@@ -122,9 +146,11 @@ class FormulaData(ModelData):
             )
         return self.formula.columns_of(as_frame(endog))
 
-    def _evaluate(self, raw: pd.DataFrame, refit: bool) -> FormulaData:
+    def _evaluate(
+        self, raw: pd.DataFrame, refit: bool, known: Array | None = None
+    ) -> FormulaData:
         formula = self.formula.retrained(raw) if refit else self.formula
-        data = read_dataset(
-            formula.response(raw), formula.regressors(raw), self.dataset.missing
-        )
-        return FormulaData(data, formula, raw)
+        y, exog = formula.response(raw).to_frame(), formula.regressors(raw)
+        if known is not None:
+            y, exog = as_before(y, known[:, :1]), as_before(exog, known[:, 1:])
+        return FormulaData(read_dataset(y, exog, self.dataset.missing), formula, raw)

@@ -22,12 +22,13 @@ from ..preparation.diagnosis import Diagnosis
 from ..preparation.transform import Transform
 from ..regression.factors import check_count
 from ..regression.problem import Problem
+from ..timeline.holidays import check_known
 from ..timeline.labels import is_dated, show, show_some
 from ..timeline.local import days_of
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
-from ..utils.text import unused_name
+from ..utils.text import regressor_label
 from ..utils.typing import Array
 from .dataset import Dataset
 from .model_data import FormulaData, ModelData
@@ -196,7 +197,7 @@ class Sample:
         ]
         names += ["special_days"] * (cycles.special_days is not None)
         regressors = self.dataset.exog_names * self.spec.removes_regressors
-        names = [*(unused_name(name, regressors) for name in names), *regressors]
+        names += [regressor_label(name, names) for name in regressors]
         parts = adjustment.parts(0, self._exog, self.clock(self.spec.seasons))
         return dict(zip(names, parts, strict=True))
 
@@ -264,9 +265,13 @@ class Sample:
                     f"{show(axis.index[-1])}. Use predict() within the sample."
                 )
         steps = check_int("steps", steps, 1, MAX_STEPS)
-        if dates is None:
-            return axis.future(steps, calendar), slice(None)
-        return axis.through(dates, steps, calendar)
+        found = (
+            (axis.future(steps, calendar), slice(None))
+            if dates is None
+            else axis.through(dates, steps, calendar)
+        )
+        check_known(calendar, found[0])
+        return found
 
     def respecified(self, **changes: Any) -> Sample:
         """Return the same data with some of the specification changed."""

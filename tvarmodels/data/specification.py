@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
@@ -20,6 +21,7 @@ from ..timeline.labels import show
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
 from ..utils.limits import MAX_CELLS, MAX_LAG, check_parameters
+from ..utils.text import REGRESSOR_MARK, regressor_label
 from ..utils.typing import Array
 from .chosen_sizes import digest
 from .dataset import Dataset
@@ -90,6 +92,7 @@ def find_terms(problem: Problem, keys: Any, argument: str) -> list[Term]:
     }
     for key in as_keys(keys):
         text = f"L{key}" if isinstance(key, int) else str(key)
+        text = text if text in fixed else text.removesuffix(REGRESSOR_MARK)
         lag = text.removeprefix(f"{problem.data.name}.")
         family = [term for name, term in fixed.items() if name.startswith(f"{text}[")]
         if text == "seasonal":
@@ -191,6 +194,16 @@ class Specification:
         seasons = self.seasons and replace(self.seasons, elapsed=False)
         return replace(self, span=None, adjustment=None, seasons=seasons)
 
+    def labels(self, data: Dataset) -> tuple[str, ...]:
+        """Return the regressors' names, marked where another term has the same."""
+        ours = {*["trend"] * self.linear, *(self.dummies.names if self.dummies else ())}
+        for name, column in zip(data.exog_names, data.exog.T, strict=True):
+            is_lag = re.fullmatch(rf"{re.escape(data.name)}\.L\d+", name)
+            # A constant column of that name is refused as a second intercept.
+            is_const = name == "const" and self.trend != "n" and np.nanstd(column) > 0
+            ours |= {name} if is_lag or is_const else set()
+        return tuple(regressor_label(name, ours) for name in data.exog_names)
+
     def columns(self, start: int, exog: Array, places: Array) -> Array:
         """Return the trend, the dummies and the regressors, from row ``start``."""
         parts = [np.arange(len(exog))[:, None] + start + 1.0] * self.linear
@@ -218,7 +231,7 @@ class Specification:
                 "dynamics to estimate. Use a smaller diff, or TVARModel.auto."
             )
         y.flags.writeable = False
-        regressors = () if self.removes_regressors else data.exog_names
+        regressors = () if self.removes_regressors else self.labels(data)
         terms = tuple(map(Term, range(1, 1 + len(fixed) + len(regressors))))
         seasons = terms[self.linear : len(fixed)]
         if self.dummies and not self.dummies.drop_first and self.trend != "n":
@@ -243,7 +256,12 @@ class Specification:
             ),
         )
         removed = data.exog_names if self.removes_regressors else ()
-        if held := [key for key in self.constant if key not in removed]:
+        own = dict(zip(data.exog_names, self.labels(data), strict=True))
+        if held := [
+            own.get(k, k) if isinstance(k, str) else k
+            for k in self.constant
+            if k not in removed
+        ]:
             constant = frozenset(find_terms(problem, held, "constant"))
             if INTERCEPT in constant:
                 raise ValueError("For a constant intercept, use trend='c'.")

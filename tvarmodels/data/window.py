@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ class Window(Sample):
         )
         names = np.array(whole.dataset.exog_names, dtype=object)
         self.left_out: list[str] = names[~used].tolist()
+        self.left_out_labels = list(compress(whole.spec.labels(whole.dataset), ~used))
         exog = exog[:, used]
         self._whole, self._start = whole, start
         self._later = index[stop : stop + steps], exog[length:]
@@ -53,7 +55,8 @@ class Window(Sample):
         if self.left_out:
             held = map(problem.key, sorted(problem.equation.constant))
             spec = replace(
-                spec, constant=tuple(key for key in held if key not in self.left_out)
+                spec,
+                constant=tuple(key for key in held if key not in self.left_out_labels),
             )
         super().__init__(ModelData(dataset), spec)
 

@@ -1,7 +1,8 @@
 """The body of a long, regular file, which pandas parses in pieces.
 
 The layout comes from a sample of lines. Whatever in the body departs from it raises
-``Irregular``, and the file is then read line by line, which names any fault.
+``Irregular``. That piece is then read line by line, and if it has no fault to name, so
+is the file.
 """
 
 import io
@@ -98,6 +99,10 @@ class Piece:
             raise Irregular
         return frame
 
+    def has(self, mark: str) -> bool:
+        """Tell whether a character occurs anywhere."""
+        return mark.encode() in self._bytes
+
     def texts(self, columns: Collection[int]) -> dict[int, list[str]]:
         """Return the cells of some columns."""
         frame = self._parsed(columns, dtype=object, na_filter=False) if columns else {}
@@ -124,13 +129,9 @@ class Piece:
         return Spans(self._characters, starts + quoted, ends - starts - 2 * quoted)
 
 
-def pieces(text: str, start: int, stop: int, delimiter: str) -> Iterator[Piece]:
-    """Yield the lines between two offsets."""
-    widths = set()
+def spans(text: str, start: int, stop: int) -> Iterator[tuple[int, int]]:
+    """Yield the offsets of pieces of whole lines."""
     while start < stop:
         end = min(text.find("\n", start + _PIECE) + 1 or stop, stop)
-        piece, start = Piece(text[start:end], delimiter), end
-        widths.add(piece.width)
-        if len(widths) > 1:
-            raise Irregular
-        yield piece
+        yield start, end
+        start = end

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,10 @@ from ..timeline.forms import Spans, joined_fields, read_fields
 from ..utils.warn import warn
 from .numbers import plain_numbers, to_number
 
-_NUMERIC = {"unix": unix_times, "excel": excel_days}
+_NUMERIC: dict[str, Decoder] = {
+    "unix": partial(unix_times, surely=True),
+    "excel": excel_days,
+}
 
 
 def _completed(date_format: str) -> tuple[str, str]:
@@ -48,7 +52,8 @@ def unit_by_format(date_format: str, text: str) -> str | None:
         found = (
             value is not None and _NUMERIC[date_format](np.array([value])) is not None
         )
-        return "given" if found else None
+        counts = date_format == "unix" and 0 < abs(value or 0) < 86_400
+        return "given" if found and not counts else None
     pattern, weekday = _completed(date_format)
     try:
         datetime.datetime.strptime(text + weekday, pattern)

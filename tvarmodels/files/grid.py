@@ -94,28 +94,30 @@ def find_delimiter(lines: list[str], delimiter: str | None, decimal: str | None)
     return delimiter
 
 
-def split_lines(lines: list[str], delimiter: str) -> list[Row]:
-    """Return the rows of delimited lines."""
+def split_lines(lines: list[str], delimiter: str, first: int = 1) -> list[Row]:
+    """Return the rows of delimited lines, numbered from ``first``."""
     if lines and _DECLARED.fullmatch(lines[0]):
         lines = ["\n", *lines[1:]]
     if delimiter == " ":
         return [
             Row(k, [text[a:b].strip('"') for a, b in word_spans(text)], text)
-            for k, text in enumerate(map(str.expandtabs, lines), 1)
+            for k, text in enumerate(map(str.expandtabs, lines), first)
         ]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
+    rows, line = [], first
     try:
         for cells in reader:
             if any(cell.count("\n") > 5 for cell in cells) and _holds_data(cells):
                 raise csv.Error
-            lone_gap = lines[line - 1].strip() == '""'  # a missing value in one column
+            lone_gap = (
+                lines[line - first].strip() == '""'
+            )  # a missing value in one column
             rows.append(
                 make_row(
                     line, ["NaN"] if lone_gap else [cell.strip() for cell in cells]
                 )
             )
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error:
         raise ValueError(
             f"Line {line} has a quotation mark that is never closed, or a huge cell. "

@@ -182,14 +182,16 @@ def parse_numbers(
     return values
 
 
-def without_sentinels(values: Array, markers: Collection[str]) -> Array:
-    """Put NaN, in place, for the numbers that stand for a missing value."""
+def without_sentinels(
+    values: Array, markers: Collection[str], usual: bool = True
+) -> Array:
+    """Put NaN, in place, for the user's markers and perhaps the ``usual`` numbers."""
     numeric = [to_number(marker, ".") for marker in markers]
-    values[
-        np.isin(values, [_ALWAYS_MISSING, *(v for v in numeric if v is not None)])
-    ] = np.nan
-    suspect = np.isin(values, _SENTINELS)
-    ordinary = values[~suspect & ~np.isnan(values)]
-    if ordinary.size:
-        values[suspect & (values < min(2 * ordinary.min(), 0))] = np.nan
+    values[np.isin(values, [v for v in numeric if v is not None])] = np.nan
+    if usual:
+        values[values == _ALWAYS_MISSING] = np.nan
+        suspect = np.isin(values, _SENTINELS)
+        ordinary = values[~suspect & ~np.isnan(values)]
+        if ordinary.size:
+            values[suspect & (values < min(2 * ordinary.min(), 0))] = np.nan
     return values

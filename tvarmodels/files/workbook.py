@@ -85,6 +85,8 @@ def _tidied(content: bytes) -> bytes:
             return b"<%bc%b>%b</%bc>" % (prefix, attributes, value, prefix)
 
         for name in dict.fromkeys(names):
+            if name.startswith("docProps/"):  # no data, and some programs misdate them
+                continue
             data = old.read(name)
             if "worksheets/" in name:
                 data = _EMPTY.sub(b"", _EMPTY.sub(b"", data))  # cells, and then rows

@@ -75,17 +75,22 @@ def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
     if left < 1 or count < 2:
         return 1.0, 0.0
 
-    def ssr(net: Array) -> float:
+    def errors(net: Array) -> Array:
         gram = net.T @ net
         beta = np.linalg.solve(gram[:-1, :-1] + 1e-9 * np.eye(order + 1), gram[:-1, -1])
-        return max(float(np.sum((net[:, -1] - net[:, :-1] @ beta) ** 2)), 1e-12)
+        return net[:, -1] - net[:, :-1] @ beta
 
-    share = max(
-        1 - ssr(net_of_seasons(columns, seasons)) / ssr(columns - columns.mean(axis=0)),
-        0,
+    within, total = (
+        errors(net_of_seasons(columns, seasons)),
+        errors(columns - columns.mean(axis=0)),
     )
+    share = max(1 - max(within @ within, 1e-12) / max(total @ total, 1e-12), 0)
     ratio = share / (count - 1) / max((1 - share) / left, 1e-300)
-    return float(fdtrc(count - 1, left, ratio)), share
+    # Where a few seasons have most of the noise, only they count (Box, 1954).
+    squares = np.bincount(seasons, within**2)
+    unequal = squares.var() / max(squares.mean() ** 2, 1e-200) - 2 * count / left
+    share_of_df = 1 / (1 + max(unequal, 0)) if count >= _MANY_SEASONS else 1
+    return float(fdtrc((count - 1) * share_of_df, left * share_of_df, ratio)), share
 
 
 def fit_pattern(y: Array, places: Array, period: int) -> Pattern:

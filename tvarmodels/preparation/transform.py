@@ -57,6 +57,20 @@ class Transform:
                 outside, 0 if self.power > 0 else np.inf, inv_boxcox(z, self.power)
             )
 
+    def log_slopes(self, y: Array) -> Array:
+        """Return the logarithm of the derivative, which is a likelihood's Jacobian.
+
+        A root has no slope at zero. There it takes that of the chord to half of the
+        least positive value, as if the zeros had been rounded.
+        """
+        if self.kind is None:
+            return np.zeros(len(y))
+        power, half = self.power, np.min(y[y > 0], initial=np.inf) / 2
+        with np.errstate(all="ignore"):
+            logs = (power - 1) * np.log(np.where(y > 0, y, half))
+            logs -= np.where(y > 0, 0, np.log(abs(power)))
+        return logs + np.log(0.5) * (self.kind == "sqrt")
+
     def outside(self, y: Array) -> Array:
         """Mark the values that have no transform."""
         if self.kind is None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..basis import Basis, Piecewise
 from ..utils.typing import Array
-from .terms import INTERCEPT, ONES, SERIES, Rows, Scaling, Term, positions
+from .terms import INTERCEPT, ONES, SERIES, Rows, Scaling, Term, positions, take
 
 # A run of zeros is long from this share of the sample, and this many rows.
 _IDLE_SHARE, _IDLE_ROWS = 0.1, 15
@@ -150,6 +150,18 @@ class Problem:
             return equation.intercept == "varying"
         may = term.lag > 0 or term in equation.regressors
         return may and term not in equation.constant
+
+    def spans_constant(self, rows: Rows) -> bool:
+        """Tell whether there is an intercept, or dummies that add up to one."""
+        x = take(self.data.exog, rows)
+        if self.equation.intercept != "n" or not x.size:
+            return self.equation.intercept != "n"
+        x = x / self.data.scaling.scales[1:]
+        return bool(
+            np.allclose(
+                x @ np.linalg.lstsq(x, np.ones(len(x)), rcond=None)[0], 1, 0, 1e-8
+            )
+        )
 
     def label(self, term: Term) -> str:
         """Return the name that users know a term by."""

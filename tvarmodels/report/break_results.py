@@ -13,6 +13,7 @@ from ..inference.breaks.findings import Break
 from ..inference.breaks.search import Breaks
 from ..regression.problem import Problem
 from ..timeline.labels import show
+from ..utils.text import regressor_label
 from .text import Summarised, date_range, left_out, number, p_equals
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ def break_table(
     if problem is not None:
         names = {kind: kind for kind in ("level", "slope", "dynamics", "variance")}
         named = names | {
-            term: problem.label(term) for term in problem.equation.regressors
+            term: regressor_label(problem.label(term), names)
+            for term in problem.equation.regressors
         }
         what = [
             ", ".join(name for key, name in named.items() if key in found.what)

@@ -12,6 +12,7 @@ from ..inference.breaks.findings import KINDS, Course, Description, Subject
 from ..regression.problem import Problem
 from ..regression.terms import Term
 from ..timeline.labels import show
+from ..utils.text import regressor_label
 from .break_results import break_table
 from .sentences import Narrator
 from .text import (
@@ -141,8 +142,7 @@ class Changes(Summarised):
 def _name(subject: Subject, problem: Problem) -> str:
     if not isinstance(subject, Term):
         return subject
-    name = problem.label(subject)
-    return f"{name} (regressor)" if name in KINDS else name
+    return regressor_label(problem.label(subject), KINDS)
 
 
 def _row(course: Course, index: pd.Index) -> list[Any]:

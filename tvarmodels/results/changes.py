@@ -13,6 +13,7 @@ from ..inference.breaks.findings import KINDS
 from ..regression.terms import Term
 from ..report.change_results import Changes
 from ..utils.checks import check_alpha
+from ..utils.text import regressor_label
 from ..utils.typing import Seed
 from .base import SIDES, ResultsBase, band_rng
 
@@ -127,7 +128,10 @@ class ChangesMixin(ResultsBase):
             check_alpha(alpha),
             band_rng(simultaneous, rng),
         )
-        regressors = {fit.problem.label(t): t for t in fit.problem.equation.regressors}
+        regressors = {
+            regressor_label(fit.problem.label(t), _FUNCTIONS): t
+            for t in fit.problem.equation.regressors
+        }
         choices = (*_FUNCTIONS, *regressors)
         if not isinstance(of, str) or of not in choices:
             raise ValueError(

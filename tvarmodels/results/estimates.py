@@ -174,15 +174,26 @@ class EstimatesMixin(ResultsBase):
 
     @property
     def rsquared(self) -> float:
-        """The share of the modelled series' variance that the fit explains."""
+        """The share of the modelled series' variance that the fit explains.
+
+        It is taken about zero if no mix of the model's terms is a constant.
+        """
         y = take(self._fit.problem.data.y, self._fit.design.rows)
-        centre = 0 if self._fit.problem.equation.intercept == "n" else y.mean()
+        centre = (
+            y.mean() if self._fit.problem.spans_constant(self._fit.design.rows) else 0
+        )
         return float(1 - self.ssr / np.sum((y - centre) ** 2))
 
     @property
     def llf(self) -> float:
-        """The Gaussian log likelihood with a constant variance, as in AutoReg."""
-        return float(-self.nobs / 2 * (np.log(2 * np.pi * self.sigma2) + 1))
+        """The Gaussian log likelihood with a constant variance, as in AutoReg.
+
+        It is that of the series in its own units: any transform's Jacobian is included.
+        """
+        sample = self._sample
+        y = take(sample.observed[sample.levels.diff :], self._fit.design.rows)
+        jacobian = sample.spec.transform.log_slopes(y).sum()
+        return float(jacobian - self.nobs / 2 * (np.log(2 * np.pi * self.sigma2) + 1))
 
     def _criterion(self, penalty: float) -> float:
         return float(-2 * self.llf + penalty * (self.df_model + 1))

@@ -41,6 +41,13 @@ _MILD_ROOT = 1.02
 _EVERY_ROW = slice(None)
 
 
+class _Default(int):
+    """A number that the caller did not give."""
+
+
+_TWELVE = _Default(12)
+
+
 def _paths(
     projection: Projection, removed: Array, count: int, uncertain: bool, seed: int
 ) -> Array:
@@ -474,7 +481,7 @@ class ForecastsMixin(ResultsBase):
 
     def plot_forecast(
         self,
-        steps: Any = 12,
+        steps: Any = _TWELVE,
         exog: Any = None,
         *,
         history: int | None = None,
@@ -486,7 +493,7 @@ class ForecastsMixin(ResultsBase):
         Parameters
         ----------
         steps, exog
-            As in :meth:`forecast`.
+            As in :meth:`forecast`; by default 12 steps, or those of ``dates``.
         history, ax
             As in :meth:`PredictionResults.plot`.
         **options
@@ -496,4 +503,6 @@ class ForecastsMixin(ResultsBase):
         -------
         matplotlib.figure.Figure
         """
+        if steps is _TWELVE and options.get("dates") is not None:
+            steps = None
         return self.get_forecast(steps, exog, **options).plot(history, ax)

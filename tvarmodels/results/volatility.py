@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..timeline.axis import is_rescaled_times
 from .base import ResultsBase
 
 
@@ -52,7 +53,7 @@ class VolatilityMixin(ResultsBase):
         places = np.clip(
             np.floor(t * (fit.problem.data.span or n) + 1e-6) - 1, 0, n - 1
         )
-        if labels.name != "t":  # appended dates all have the time 1
+        if not is_rescaled_times(at):  # appended dates all have the time 1
             places = np.arange(n) if at is None else self._index.get_indexer(labels)
         variance = fit.variance(t) * fit.factor_at(places.astype(int))
         return pd.Series(fit.scale * np.sqrt(variance), labels, name="volatility")

@@ -18,9 +18,9 @@ from .cycle import Cycle
 from .dates import period_index
 from .holidays import likely_holidays, with_calendar
 from .labels import is_by_step, is_dated, show, standard_index, step_labels
-from .local import localized, wall_clock
+from .local import hidden_zone, in_zone, localized, wall_clock
 from .lookup import is_before, search
-from .patterns import Pattern, Residues, Step, YearCodes, reach
+from .patterns import Onwards, Pattern, Residues, Step, YearCodes, reach
 from .recognition import find_pattern
 
 
@@ -32,18 +32,33 @@ class TimeAxis:
     all_labels: pd.Index  # before missing rows were dropped
 
     @cached_property
+    def _zone(self) -> str | None:
+        return hidden_zone(self.all_labels)
+
+    def _local(self, labels: pd.Index) -> pd.Index:
+        return in_zone(labels, self._zone)
+
+    @cached_property
+    def _local_pattern(self) -> Pattern | None:
+        """Dropped rows count only if the rest have no pattern."""
+        kept = len(self.all_labels) > len(self.index) and find_pattern(
+            self._local(self.index)
+        )
+        return kept or find_pattern(self._local(self.all_labels))
+
+    @property
     def pattern(self) -> Pattern | None:
-        """How the labels go on; dropped rows count only if the rest have no pattern."""
-        if len(self.all_labels) == len(self.index):
-            return find_pattern(self.all_labels)
-        return find_pattern(self.index) or find_pattern(self.all_labels)
+        """How the labels go on."""
+        return self._pattern_under(None)
 
     @cached_property
     def cycle(self) -> Cycle | None:
         """The spacing of dates, which gives them their places in the calendar."""
         if not is_dated(self.index):
             return None
-        return Cycle.of(self.index) or Cycle.of(self.all_labels)
+        return Cycle.of(self._local(self.index)) or Cycle.of(
+            self._local(self.all_labels)
+        )
 
     @property
     def natural_period(self) -> int | None:
@@ -60,7 +75,7 @@ class TimeAxis:
         """
         labels, origin = self.index if future is None else future, self.all_labels[:1]
         if self.cycle and is_dated(labels):
-            return self.cycle.places(labels, origin, period)
+            return self.cycle.places(self._local(labels), self._local(origin), period)
         numeric = labels.dtype.kind == self.index.dtype.kind and not is_by_step(labels)
         if (
             numeric
@@ -95,9 +110,20 @@ class TimeAxis:
             ) from None
 
     def _pattern_under(self, calendar: Any) -> Pattern | None:
-        if calendar is None:
-            return self.pattern
-        return with_calendar(self.pattern, self.index, calendar)
+        pattern = self._local_pattern
+        if calendar is not None:
+            pattern = with_calendar(pattern, self._local(self.index), calendar)
+        elif self._zone is None:
+            return pattern
+        return pattern and Onwards(
+            pattern, self._zone, self.cycle.months if self.cycle else 0
+        )
+
+    def months_after(self, labels: pd.Index) -> Array | None:
+        """Count the steps from the last label, if labels stand for whole months."""
+        if not (self.cycle and self.cycle.months and is_dated(labels)):
+            return None
+        return self.places(1, labels) - self.places(1, self.index[-1:])
 
     def through(self, dates: Any, steps: int, calendar: Any) -> tuple[pd.Index, Array]:
         """Return the labels of all steps up to the last date, and the dates' rows."""
@@ -141,12 +167,14 @@ class TimeAxis:
         if isinstance(ahead, pd.DatetimeIndex):
             ahead = ahead.as_unit(given.unit)
         rows = ahead.get_indexer(given, "nearest")
-        if self.cycle and self.cycle.days > 25:  # any day stands for its month
-            months = [
-                12 * d.year + d.month for d in (wall_clock(ahead), wall_clock(given))
-            ]
-            same = months[0].get_indexer(months[1])
-            rows = np.where(same < 0, rows, same)
+        own, every = self.months_after(given), self.months_after(ahead)
+        if own is not None and every is not None and np.diff(every).all():
+            if own[0] < 1 and np.diff(own).all():
+                raise ValueError(
+                    f"{show(given[0])} stands for the same period as the last "
+                    f"observation, {show(self.index[-1])}. Start dates at the next one."
+                )
+            rows = np.where(np.isin(own, every), np.searchsorted(every, own), rows)
         if (np.diff(rows) < 1).any():
             warn(
                 "Some of the dates are closer together than the series' own, so they "
@@ -234,7 +262,7 @@ class TimeAxis:
         if at is None:
             return np.minimum(np.arange(1, n + 1) / (span or n), 1.0), self.index
         keys = list(at) if pd.api.types.is_list_like(at) else [at]
-        if all(isinstance(key, Real) and 0 <= float(key) <= 1 for key in keys):
+        if is_rescaled_times(keys):
             times = np.array(keys, dtype=float)
             return times, pd.Index(times, name="t")
         numeric = self.index.dtype.kind in "if"
@@ -251,3 +279,9 @@ class TimeAxis:
         for k in np.flatnonzero(positions < 0):
             positions[k] = self.locate(keys[k], "last")
         return np.minimum((positions + 1) / (span or n), 1.0), self.index[positions]
+
+
+def is_rescaled_times(at: Any) -> bool:
+    """Tell times between 0 and 1 from labels."""
+    keys = at if pd.api.types.is_list_like(at) else [at]
+    return all(isinstance(key, Real) and 0 <= float(key) <= 1 for key in keys)

@@ -109,11 +109,11 @@ def _within_years(values: Array, distinct: Array) -> pd.Index | None:
     return pd.DatetimeIndex(starts.astype("M8[s]") + seconds.astype("m8[s]"))
 
 
-def unix_times(values: Array) -> pd.DatetimeIndex | None:
+def unix_times(values: Array, surely: bool = False) -> pd.DatetimeIndex | None:
     """Read times since 1970, in seconds or in the fractions that their size shows."""
     largest = np.abs(values).max()
     for per_second in (1, 1e3, 1e6, 1e9):
-        if _UNIX_SECONDS[0] <= largest / per_second <= _UNIX_SECONDS[1]:
+        if _UNIX_SECONDS[0] * (not surely) <= largest / per_second <= _UNIX_SECONDS[1]:
             micro = np.rint(values * (1e6 / per_second)).astype(np.int64)
             return pd.DatetimeIndex(micro.view("M8[us]"))
     return None

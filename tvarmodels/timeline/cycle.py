@@ -31,6 +31,8 @@ class Cycle:
     # Otherwise they come on these weekdays, at these seconds of the day.
     working: Array | None = None
     times: Array | None = None
+    # Or one falls in every so many months of the calendar, on whichever day.
+    months: int = 0
 
     @classmethod
     def of(cls, index: pd.Index) -> Cycle | None:
@@ -62,8 +64,14 @@ class Cycle:
             working = working_days(days) | (np.ptp(days).astype(int) < len(days) < 7)
             drifts = len(times) > round(1 / gap)  # evenly spaced across a clock change
             cycle = cls(gap) if drifts else cls(gap, working, times)
-        steps = np.diff(cycle.places(index, index[:1], 1))
-        return cycle if np.mean(steps == 1) >= _REGULAR else None
+
+        def regularity(option: Cycle) -> float:
+            return float(np.mean(np.diff(option.places(index, index[:1], 1)) == 1))
+
+        if gap >= 25 and np.isclose(months := cycle.days / _MONTH, round(months)):
+            # Dates that hover about the turn of a month are placed by the time elapsed.
+            cycle = max(cls(cycle.days, months=round(months)), cycle, key=regularity)
+        return cycle if regularity(cycle) >= _REGULAR else None
 
     @property
     def natural_period(self) -> int | None:
@@ -93,6 +101,8 @@ class Cycle:
 
     def _absolute(self, labels: pd.Index, origin: pd.Index, period: int) -> Array:
         days = days_of(labels)
+        if self.months:
+            return days.astype("M8[M]").astype(np.int64) // self.months
         if self.days == 7 and period in (13, 26, 52, 53):
             iso, weeks = (
                 wall_clock(labels).isocalendar().to_numpy(np.int64),

@@ -13,22 +13,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..utils.typing import Array
-
-_MONTH_NAMES = (
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
-)
-MONTHS = {
-    spelling: number
-    for number, name in enumerate(_MONTH_NAMES, start=1)
-    for spelling in (name, name[:3])
-} | {"sept": 9}
+from .months import MONTHS
 
 _YEAR = r"(?P<year>[12]\d{3})"
 _BARE_YEAR = r"(?P<year>1[5-9]\d\d|2[01]\d\d)"
 _ANY_YEAR = r"(?P<year>[12]\d{3}|\d\d)"
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})\.?"
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|\.)?"
+_ORDINAL = r"(?:st|nd|rd|th|er|e|[.\u00b0\u00ba])?"
+_QUARTER = "(?:quarter|quartal|trimestre|kwartaal|kvartal)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _TIME = (
     r"(?:(?:t|:|,? )(?P<hour>\d\d?):(?P<minute>\d\d)"
@@ -66,8 +59,9 @@ _FORMS = [
         ("month", rf"{_NAME},?[- /]?{_YEAR}"),
         ("month", rf"{_YEAR}[- /]?{_NAME}"),
         ("month", _EAST_MONTH),
-        ("quarter", rf"{_YEAR}[- /:]?[qt]0?(?P<quarter>[1-4])"),
-        ("quarter", rf"q(?P<quarter>[1-4])[- /]?{_YEAR}"),
+        ("quarter", rf"{_YEAR}[- /:]?[qtk]0?(?P<quarter>[1-4])"),
+        ("quarter", rf"[qtk](?P<quarter>[1-4])[- /]?{_YEAR}"),
+        ("quarter", rf"(?P<quarter>[1-4]){_ORDINAL} {_QUARTER} {_YEAR}"),
         ("quarter", rf"(?P<quarter>[1-4])q[- /']?{_ANY_YEAR}"),
         (
             "quarter",
@@ -76,6 +70,7 @@ _FORMS = [
         ("year", rf"(?:x|yr?|fy ?)?{_BARE_YEAR}"),
         ("year", rf"{_EAST_YEAR}\u5ea6?"),
         ("unclear", rf"{_NAME}[- /']{{1,2}}(?P<year>\d\d?)"),
+        ("unclear", rf"{_NAME}(?P<year>\d\d)"),
         ("unclear", r"(?P<month>0[1-9]|1[0-2])/(?P<year>\d\d)"),
         ("unclear", rf"(?P<year>\d\d?)[- /]{_NAME}"),
     )
@@ -102,7 +97,8 @@ def _match(text: str) -> tuple[str, re.Match[str]] | None:
 
 
 def _plain(text: str) -> str:
-    return " ".join(text.lower().split())
+    text = " ".join(text.lower().split())
+    return text.replace(" - ", "-").replace(" de ", " ")
 
 
 def date_unit(text: str) -> str | None:

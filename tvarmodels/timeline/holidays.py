@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from pandas.tseries.frequencies import to_offset
 from pandas.tseries.holiday import AbstractHolidayCalendar
 
 from ..utils.typing import Array
+from .labels import is_dated
 from .local import DAY, days_of, localized, usual_times, wall_clock, working_days
 from .patterns import Offset, Pattern, Periods, Sessions
 
@@ -113,8 +114,8 @@ def _read(calendar: Any) -> pd.offsets.BaseOffset | Closed:
             return to_offset(calendar)
         listed = days_of(pd.DatetimeIndex(list(calendar)))
     except (TypeError, ValueError):
-        if isinstance(calendar, str) and calendar.replace("_", "").isalpha():
-            return partial(_closed_at_exchange, calendar)
+        if isinstance(calendar, str):
+            return _exchange(calendar)
         raise _unknown(calendar) from None
     return lambda days: np.isin(days, listed)
 
@@ -126,7 +127,26 @@ def _unknown(calendar: Any) -> ValueError:
     )
 
 
-def _closed_at_exchange(code: str, days: Array) -> Array:
+@dataclass(frozen=True)
+class _Exchange:
+    """The closed days of an exchange. Those that it does not know count as open."""
+
+    name: str
+    first: pd.Timestamp
+    last: pd.Timestamp
+
+    def __call__(self, days: Array) -> Array:
+        import exchange_calendars
+
+        room = 3 * _LONGEST_CLOSURE * DAY  # a calendar must have a session
+        end = min(max(pd.Timestamp(days.max()), self.first + room), self.last)
+        start = max(min(pd.Timestamp(days.min()), end) - room, self.first)
+        sessions = exchange_calendars.get_calendar(self.name, start, end).sessions
+        return ~np.isin(days, days_of(sessions)) & (days >= start) & (days <= end)
+
+
+@lru_cache
+def _exchange(code: str) -> _Exchange:
     try:
         import exchange_calendars
     except ImportError:
@@ -134,19 +154,27 @@ def _closed_at_exchange(code: str, days: Array) -> Array:
             f"calendar={code!r} is no pandas frequency. For an exchange's holidays, "
             "run: pip install exchange_calendars."
         ) from None
-    if code.upper() not in exchange_calendars.get_calendar_names():
+    names = {name.upper(): name for name in exchange_calendars.get_calendar_names()}
+    if (name := names.get(code.upper())) is None:
         raise _unknown(code)
-    start, end = (
-        pd.Timestamp(day) for day in (days.min() - _LONGEST_CLOSURE * DAY, days.max())
-    )
-    try:
-        sessions = exchange_calendars.get_calendar(code.upper(), start, end).sessions
-    except ValueError:
-        raise ValueError(
-            f"The holidays of {code} are not known from {start.date()} to "
-            f"{end.date()}. Give them as a list, or leave calendar out."
-        ) from None
-    return ~np.isin(days, days_of(sessions))
+    calendar = exchange_calendars.get_calendar(name)
+    first, last = calendar.bound_min(), calendar.bound_max()
+    return _Exchange(name, first or pd.Timestamp("1700"), last or pd.Timestamp("2200"))
+
+
+def check_known(calendar: Any, labels: pd.Index) -> None:
+    """Refuse dates whose holidays an exchange's calendar does not have."""
+    if (
+        isinstance(calendar, str)
+        and is_dated(labels)
+        and isinstance(rule := _read(calendar), _Exchange)
+    ):
+        days = days_of(labels)
+        if days[0] < rule.first or days[-1] > rule.last:
+            raise ValueError(
+                f"The holidays of {calendar} are not known outside {rule.first.date()} "
+                f"to {rule.last.date()}. Give them as a list, or leave calendar out."
+            )
 
 
 def likely_holidays(sample: pd.Index, ahead: pd.Index, given: pd.Index) -> Array:

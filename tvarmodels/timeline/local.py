@@ -10,6 +10,15 @@ from ..utils.typing import Array
 # A weekday or a time of day is usual from this share of the commonest one's count.
 _USUAL_DAY, _USUAL_TIME = 0.25, 0.5
 DAY = np.timedelta64(1, "D")
+# One zone for each of the common rules of summer time.
+_SUMMER_TIMES = (
+    "Europe/London",
+    "America/New_York",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+    "Asia/Jerusalem",
+)
+_RECENT = 600
 
 
 def wall_clock(dates: pd.Index) -> pd.DatetimeIndex:
@@ -56,3 +65,27 @@ def day_names(working: Array) -> str:
     return " ".join(
         np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])[working]
     )
+
+
+def hidden_zone(index: pd.Index) -> str | None:
+    """Return a zone in which dates that are held in UTC all have one time of day.
+
+    Midnight in London is 23:00 of the day before for half of the year.
+    """
+    if not isinstance(index, pd.DatetimeIndex) or index.freq is not None:
+        return None
+    recent = index[-_RECENT:]
+
+    def times(dates: pd.DatetimeIndex) -> int:
+        return int((wall_clock(dates) - wall_clock(dates).normalize()).nunique())
+
+    if times(recent) != 2:
+        return None
+    return next((z for z in _SUMMER_TIMES if times(in_zone(recent, z)) == 1), None)
+
+
+def in_zone(dates: Any, zone: str | None) -> Any:
+    """Return a date or dates on a zone's clock; those with no zone are in UTC."""
+    if zone is None or not isinstance(dates, pd.DatetimeIndex | pd.Timestamp):
+        return dates
+    return (dates if dates.tz else dates.tz_localize("UTC")).tz_convert(zone)

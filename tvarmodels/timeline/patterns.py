@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..utils.typing import Array
 from .dates import period_index
-from .local import DAY, localized, wall_clock
+from .local import DAY, days_of, in_zone, localized, wall_clock
 
 
 class Pattern(Protocol):
@@ -167,6 +167,29 @@ class Sessions:
             stamps = stamps[~time_in_week(stamps).isin(self.closed)]
         stamps = localized(stamps, last.tz).unique()
         return stamps[stamps > last][:count]
+
+
+@dataclass(frozen=True)
+class Onwards:
+    """A pattern read on a zone's clock, and kept from repeating the last label."""
+
+    pattern: Pattern
+    zone: str | None
+    months: int  # if a label stands for so many months, whichever day it has
+
+    def after(self, last: Any, count: int) -> pd.Index:
+        """Return the next ``count`` labels."""
+        start = in_zone(last, self.zone)
+        labels = self.pattern.after(start, count)
+        repeats = labels[0] <= start
+        if self.months:
+            dates = self.pattern.after(start, 2).insert(0, start)
+            own, first, second = (
+                days_of(dates).astype("M8[M]").astype(int) // self.months
+            )
+            repeats |= own == first < second
+        labels = self.pattern.after(start, count + 1)[1:] if repeats else labels
+        return labels.tz_convert(last.tz) if self.zone else labels
 
 
 def time_in_week(dates: pd.DatetimeIndex) -> pd.TimedeltaIndex:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+REGRESSOR_MARK = " (regressor)"
+
 
 def one_line(value: Any) -> str:
     """Write a value with no line breaks or terminal control codes."""
@@ -20,8 +22,6 @@ def csv_text(text: str) -> str:
     )
 
 
-def unused_name(name: str, taken: Collection[object]) -> str:
-    """Return one of our names, with underscores after it until no user has it."""
-    while name in taken:
-        name += "_"
-    return name
+def regressor_label(name: str, ours: Collection[str]) -> str:
+    """Return a regressor's name, marked if a table has a row or column of that name."""
+    return name + REGRESSOR_MARK * (name in ours)

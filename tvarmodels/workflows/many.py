@@ -22,6 +22,7 @@ from ..timeline.labels import is_by_step
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
+from ..utils.text import regressor_label
 from ..utils.typing import Array, Seed
 from ..utils.warn import collected_warnings, warn
 from .options import build_model, last_coefficients, member_options
@@ -259,8 +260,9 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
     results = model.fit(**settings.fit)
     row |= {"nobs": results.nobs, "order": max(results.lags, default=0)}
     if model.exog_names:
-        last = last_coefficients(results)
-        row |= {f"{name}_coef": last[name] for name in model.exog_names}
+        last, sample = last_coefficients(results), sample_of(model)
+        labels = zip(model.exog_names, sample.spec.labels(sample.dataset), strict=True)
+        row |= {f"{name}_coef": last[label] for name, label in labels}
     row |= _forecast(results, options["exog"], settings)
     row["pvalue"] = _stability_pvalue(results, settings)
     if settings.changes:
@@ -269,7 +271,7 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
         ).table
         found["size"] = found["after"] - found["before"]
         row |= {
-            f"{name}_{key}": cell
+            f"{regressor_label(name, ['forecast'])}_{key}": cell
             for name, own in found.iterrows()
             for key, cell in own.items()
         }

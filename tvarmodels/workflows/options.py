@@ -28,7 +28,11 @@ def last_coefficients(results: TVARResults) -> dict[str, float]:
     values = dict(zip(table.columns.tolist(), table.values[0].tolist(), strict=True))
     if (adjustment := sample.spec.adjustment) and adjustment.effects:
         values |= dict(
-            zip(sample.dataset.exog_names, adjustment.effects.values, strict=True)
+            zip(
+                sample.spec.labels(sample.dataset),
+                adjustment.effects.values,
+                strict=True,
+            )
         )
     return values
 

@@ -58,7 +58,9 @@ def _at_origin(known: Window, settings: Settings) -> Origin:
     with collected_warnings():  # the scores show what an explosive origin costs
         results = model_of(known).fit(settings.method, volatility=settings.volatility)
         own = results.get_forecast(steps, paths=_PATHS)
-    coefficients = last_coefficients(results) | dict.fromkeys(known.left_out, np.nan)
+    coefficients = last_coefficients(results) | dict.fromkeys(
+        known.left_out_labels, np.nan
+    )
     notes = [f"{name} had not moved yet, and was left out" for name in known.left_out]
     shortfalls = -np.exp(-(ndtri(TAILS) ** 2) / 2) / np.sqrt(2 * np.pi) / TAILS
     multiples = np.append(ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS]), shortfalls)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..files.names import names_time
+from ..files.layout.names import names_time
 from ..timeline.labels import standard_index, time_order
 
 _CONVENTION = ("unique_id", "ds", "y")

@@ -15,6 +15,7 @@ from ...bootstrap import Bootstrap
 from ...regression.factors import check_rows
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
+from ...utils.text import regressor_label
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
 from ..outliers import without_outliers
@@ -31,6 +32,7 @@ from .splits import SplitRegression
 
 SUBJECTS = ("coefficients", "mean", "dynamics", "variance")
 _MOST_BREAKS = 12
+_OWN_COLUMNS = ("start", "end", "nobs", "mean", "sd")
 # Below the first p-value there is a break, and above the second none.
 _SURE, _POSSIBLE = 0.05, 0.1
 
@@ -276,4 +278,5 @@ def _regime_values(
     )
     others = [term for term in regression.terms if term != INTERCEPT]
     slopes = designs.slopes(regression, breaks).T
-    return values | dict(zip(map(problem.label, others), slopes, strict=True))
+    names = [regressor_label(problem.label(term), _OWN_COLUMNS) for term in others]
+    return values | dict(zip(names, slopes, strict=True))

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .alignment import by_position, may_be_split, uncommented
-from .grid import Row
-from .names import names_time
-from .numbers import is_missing, is_number
+from ..grid import Row
+from ..numbers import is_missing, is_number
+from .alignment import by_phrases, by_position, is_spread, may_be_split, uncommented
+from .names import names_fact, names_time, names_title
 
 _SAMPLE_ROWS = 60
 _NEAREST_ABOVE = 200
@@ -100,13 +100,34 @@ class Table:
             f"{self.width}, and it is unclear which are empty. Write NA in those."
         )
 
+    def _over_columns(self, row: Row) -> Row | None:
+        if not row.text:
+            return None
+        return by_position(row, self._full_rows) or by_phrases(row, self._full_rows)
+
+    @cached_property
+    def heads(self) -> list[Row]:
+        """The rows above the table, with their names over the columns."""
+        placed = [
+            k
+            for k, row in enumerate(self.above)
+            if is_spread(row) and self._over_columns(row)
+        ]
+        # Over names that stand above their columns, a line of running text is prose.
+        last = max(placed, default=0)
+        return [
+            self._as_header(row)
+            for k, row in enumerate(self.above)
+            if k >= last or is_spread(row)
+        ]
+
     def _as_header(self, row: Row) -> Row:
         """Put the names of a row above the table over their columns, or drop them."""
         count, key = len(row.cells), self.key
         widths = self.usual_width, self.width
         if count in widths:
             return row
-        if row.text and (placed := by_position(row, self._full_rows)):
+        if placed := self._over_columns(row):
             return placed
         # R and others leave the name of the first column out.
         labelled = key == 0 and not names_time(row.at(0))
@@ -116,6 +137,7 @@ class Table:
             and not (key and names_time(row.at(key)))
         )
         short = count == self.usual_width - 1 and row is self.above[-1]
+        short &= not names_fact(row.at(0))  # metadata with nothing in it
         if short and labelled and (row.text or not may_be_split(self.sample)):
             return Row(row.line, ["", *row.cells])
         return Row(row.line, []) if row.text else row
@@ -123,7 +145,7 @@ class Table:
     def _find_header(self) -> list[str] | None:
         """Return the column names: of the rows above, the one most like a header."""
         needed = [k for k in self.numeric if 0 < k < self.usual_width] or self.numeric
-        above = list(map(self._as_header, self.above))
+        above = self.heads
 
         def keyed(row: Row) -> bool:
             return self.key is not None and (
@@ -135,18 +157,35 @@ class Table:
 
         def covers(row: Row) -> bool:
             texts = [row.at(k) for k in needed]
+            if len(above) > 2 and self.key is not None and names_fact(row.at(self.key)):
+                return False
             return all(texts) and (keyed(row) or not all(map(is_number, texts)))
 
         candidates = [row for row in above if row.cells and covers(row)]
         if not candidates:
             last = above[-1] if above else None
             return last.cells if last and len(last.cells) > 1 and keyed(last) else None
+        last = candidates[-1]
+        if (
+            self.key is not None
+            and names_time(last.at(self.key))
+            and not distinct(last)
+        ):
+            # Each name runs down several rows, to the one that heads the dates.
+            stack = [last]
+            for row in reversed(above[: above.index(last)]):
+                if row.line < stack[0].line - 1 or row.at(self.key) or not covers(row):
+                    break
+                stack.insert(0, row)
+            if stack[1:] and not any(map(is_number, stack[0].cells)):
+                return [" ".join(row.at(k) for row in stack) for k in range(self.width)]
         best = max(
             candidates,
             key=lambda row: (
                 distinct(row),
                 keyed(row),
                 keyed(row) * len(row.cells),
+                names_title(row.at(self.key or 0)),
                 row.line,
             ),
         )

@@ -1,16 +1,20 @@
 """Which columns of a table give the time, and how they join into dates."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..timeline.codes import Decoder, coded_dates, plain_years
-from ..timeline.dates import is_ordered
-from ..timeline.forms import date_unit
+from ...exceptions import DateWarning
+from ...timeline.codes import Decoder, coded_dates, plain_years
+from ...timeline.dates import is_ordered, parse_dates
+from ...timeline.forms import date_unit
+from ...timeline.months import MONTHS
+from ...utils.warn import warn
+from ..numbers import is_number
 from .names import fold, names_time
-from .numbers import is_number
 from .table import Table
 from .time_parts import (
     CLOCKS,
@@ -76,8 +80,14 @@ def find_time_columns(table: Table, formatted: bool) -> TimeColumns:
     """Find the time. ``formatted`` says that the user's date_format found the key."""
     key, named = table.key, named_columns(table)
     if key is None:
-        return _without_written_dates(table)
+        return _without_written_dates(table, formatted)
     first = date_unit(table.rows[0].at(key))
+    if (
+        first is None
+        and not formatted
+        and coded_dates(column_numbers(table, key)) is not None
+    ):
+        return TimeColumns(key, coded=coded_dates)
     first = "day" if formatted and first != "year" else first
     parts = named_parts(table, key, first, {u: k for u, k in named.items() if k != key})
     if first == "year" and not parts:
@@ -112,7 +122,7 @@ def _repeats_time(table: Table, k: int, key: int, formatted: bool) -> bool:
     )
 
 
-def _without_written_dates(table: Table) -> TimeColumns:
+def _without_written_dates(table: Table, formatted: bool) -> TimeColumns:
     """Look for dates among the numbers. Unreadable ones leave the order a guess."""
     elapsed = set()
     for k in range(table.width):
@@ -163,4 +173,41 @@ def _without_written_dates(table: Table) -> TimeColumns:
                 "for numbers, or 'none' to take the rows in order."
             )
         elapsed.add(k)
+    for k in sorted({*range(table.width)} - {*table.numeric}):
+        cells = [row.at(k) for row in table.sample]
+        timely = [re.search(r"\d", c) or fold(c) in MONTHS for c in cells]
+        if table.numeric and len(set(cells)) > 2 and all(timely) and not formatted:
+            warn(
+                f"{table.names[k]!r} may hold dates, such as {cells[0]!r}, but in no "
+                "known form, so the rows are taken in the file's order. Give their "
+                "pattern as date_format=, or say that there are none with "
+                "date_format='none'.",
+                DateWarning,
+            )
+            break
     return TimeColumns(None, spare=frozenset(elapsed))
+
+
+def is_newest_first(table: Table) -> bool:
+    """Tell whether time runs backwards, from dates that need not all be readable."""
+    for k in range(table.width) if table.key is None else [table.key]:
+        cells = table.column(k)
+        for dayfirst in (None, True) if table.key is not None else ():
+            with contextlib.suppress(ValueError):
+                dates = parse_dates(cells, str, dayfirst=dayfirst)
+                if dates[0] != dates[-1] and is_ordered(dates.asi8):
+                    return bool(dates[0] > dates[-1])
+        if k in table.numeric and not names_time(table.names[k]):
+            continue
+        years = [
+            re.search(r"(?<![\d.])(1[5-9]|20)\d\d|(?<=\d\.)(19|20)\d\d$", c)
+            for c in cells
+        ]
+        times = (
+            column_numbers(table, k)
+            if k in table.numeric
+            else np.array([float(y[0]) if y else np.nan for y in years])
+        )
+        if is_ordered(times) and times[0] != times[-1]:
+            return bool(times[0] > times[-1])
+    return False

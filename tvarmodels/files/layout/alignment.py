@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from .grid import Row, make_row, word_spans
-from .numbers import is_number
+import numpy as np
+
+from ..grid import Row, make_row, word_spans
+from ..numbers import is_number
 
 
 def by_position(row: Row, full: Sequence[Row]) -> Row | None:
@@ -12,7 +14,7 @@ def by_position(row: Row, full: Sequence[Row]) -> Row | None:
 
     Words in one column are joined. None if that does not give a plain answer.
     """
-    if not row.text or not all(re.search(r"\S\s{2,}\S", other.text) for other in full):
+    if not row.text or not all(map(is_spread, full)):
         return None
     spans = zip(*(word_spans(other.text) for other in full), strict=True)
     columns = [(min(a for a, _ in own), max(b for _, b in own)) for own in spans]
@@ -58,3 +60,25 @@ def may_be_split(rows: Sequence[Row]) -> bool:
         and any(is_number(row.at(k)) for row in rows)
         for k in range(1, max(len(row.cells) for row in rows) - 1)
     )
+
+
+def is_spread(row: Row) -> bool:
+    """Tell whether wide gaps part the words of a spaced line, as they do names."""
+    return re.search(r"\S\s{2,}\S", row.text) is not None
+
+
+def by_phrases(row: Row, full: Sequence[Row]) -> Row | None:
+    """Put each phrase of a header over the nearest column, if each has its own."""
+    if not (is_spread(row) and full and all(map(is_spread, full))):
+        return None
+    centres = np.mean([word_spans(other.text) for other in full], axis=(0, 2))
+    cells = [""] * len(centres)
+    for phrase in re.finditer(r"\S+( \S+)*", row.text):
+        k = int(np.abs(centres - np.mean(phrase.span())).argmin())
+        if (
+            cells[k]
+            or np.sum((centres > phrase.start()) & (centres < phrase.end())) > 1
+        ):
+            return None
+        cells[k] = phrase[0]
+    return make_row(row.line, cells)

@@ -4,30 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..exceptions import TVARWarning
-from ..timeline.dates import is_ordered
-from ..timeline.forms import date_unit
-from ..utils.warn import warn
-from .grid import Row
+from ...exceptions import TVARWarning
+from ...timeline.dates import is_ordered
+from ...timeline.forms import date_unit
+from ...utils.warn import warn
+from ..grid import Row
+from ..numbers import is_missing, is_number
 from .matching import (
     SEPARATOR,
     Label,
     Wanted,
     as_position,
     has_repeats,
-    labelled_row,
     labelled_rows,
     matching,
     quoted,
 )
 from .names import COUNTERS, fold, main_column, names_identifier, unnumbered
-from .numbers import is_missing, is_number
 from .table import Table
 from .time_columns import Columns, TimeColumns, find_time_columns
 from .time_parts import named_columns, season_ending
@@ -85,14 +84,14 @@ def year_by_season(table: Table) -> Cells | None:
         and not table.repeats([0])
     ):
         names = list(map(str, range(13)))
-    if not (seasons := _seasons(names)):
+    if not (seasons := seasons_among(names)):
         return None
-    return _unrolled(
+    return unrolled(
         [(row.at(table.key), seasons[k], row, k) for row in table.rows for k in seasons]
     )
 
 
-def _seasons(names: list[str]) -> dict[int, str]:
+def seasons_among(names: list[str]) -> dict[int, str]:
     """Return the places of all twelve months or four quarters, with their endings."""
     for quarterly, count in ((False, 12), (True, 4)):
         seasons = {
@@ -106,7 +105,7 @@ def _seasons(names: list[str]) -> dict[int, str]:
     return {}
 
 
-def _unrolled(entries: list[tuple[str, str, Row, int]]) -> Cells:
+def unrolled(entries: list[tuple[str, str, Row, int]]) -> Cells:
     """Return cells from each one's year, its season's ending, its row and column."""
     return Cells(
         [year[:4] + ending for year, ending, _, _ in entries],
@@ -115,30 +114,24 @@ def _unrolled(entries: list[tuple[str, str, Row, int]]) -> Cells:
     )
 
 
-def across_columns(
-    header: Row, dated: list[int], rows: list[Row], wanted: Wanted
-) -> tuple[str | None, Cells]:
-    """Return one row of a table whose header holds the dates."""
-    seasons = _seasons([row.at(0) for row in rows])
-    if wanted is None and seasons and date_unit(header.at(dated[0])) == "year":
-        return None, _unrolled(
-            [(header.at(k), seasons[j], rows[j], k) for k in dated for j in seasons]
-        )
-    name, row = labelled_row(rows, dated[0], wanted)
-    if any(map(is_number, row.cells[len(header.cells) :])):
-        raise ValueError(
-            f"Line {row.line} has more cells than the header. Quote numbers that "
-            "hold a comma, or give delimiter=."
-        )
-    return name, Cells(
-        [*map(header.at, dated)], [*map(row.at, dated)], [row.line] * len(dated)
-    )
-
-
-def select(table: Table, wanted: Wanted, date_format: str | None) -> Selection:
+def select(
+    table: Table,
+    wanted: Wanted,
+    date_format: str | None,
+    time: TimeColumns | None = None,
+) -> Selection:
     """Find the series: a column, and in a long table some of the rows."""
     undated = date_format == "none"
-    time = TimeColumns(None) if undated else find_time_columns(table, bool(date_format))
+    if time is None:
+        time = (
+            TimeColumns(None)
+            if undated
+            else find_time_columns(table, bool(date_format))
+        )
+    elif (
+        time.key is not None
+    ):  # stored dates; a year or a month beside them is no value
+        time = replace(time, spare=frozenset(named_columns(table).values()))
     numeric = [k for k in table.numeric if k not in time.needed | time.spare]
     others = {*table.numeric, *time.needed, table.key}
     texts = [k for k in range(table.width) if k not in others]

@@ -17,7 +17,7 @@ _TIME_WORDS = {
 _SUMMARY = re.compile(
     r"(\d{4} )?(annual|ann|yearly|year|average|avg|mean|total|jahr)"
     r"( (average|avg|mean|total))?( \d{4})?"
-    r"|\d{4} ?(m ?13|13|q ?0?5)"
+    r"|\d{4} ?(m ?13|13|q ?0?5|w ?99)"
 )
 _CLOSES = (
     *("close", "close last", "closing price", "close price", "adj close"),
@@ -28,6 +28,37 @@ _CLOSES = (
 _LOOSE_CLOSES = ("last", "last price", "price", "settle")
 _IDENTIFIERS = {"id", "code", "key", "permno", "gvkey", "station", "store", "item"}
 _UNITS = {"firm", "company", "country", "region", "state", "group", "entity"}
+_TITLES = {"title", "name", "series", "series name", "series title", "description"}
+_FACTS = {
+    "unit",
+    "units",
+    "preunit",
+    "source",
+    "sources",
+    "note",
+    "notes",
+    "frequency",
+    "release",
+    "updated",
+    "contact",
+    "scale",
+    "multiplier",
+    "currency",
+    "adjustment",
+}
+_GUIDES = {
+    "contents",
+    "content",
+    "toc",
+    "index",
+    "readme",
+    "notes",
+    "info",
+    "metadata",
+    "inhalt",
+    "sommaire",
+    "cover",
+}
 COUNTERS = ("index", "id", "obs", "observation", "t", "n", "no", "row", "unnamed 0")
 
 
@@ -66,6 +97,30 @@ def names_identifier(name: str) -> bool:
 def names_summary(text: str) -> bool:
     """Tell a row that sums up a year, such as "2019 average" or "2019M13"."""
     return _SUMMARY.fullmatch(fold(text)) is not None
+
+
+def names_label(name: str) -> bool:
+    """Tell a word that heads the labels of series, or the time beside them."""
+    return (
+        names_time(name)
+        or names_identifier(name)
+        or fold(name) in (*_TITLES, "variable", "indicator")
+    )
+
+
+def names_title(label: str) -> bool:
+    """Tell the line of metadata that holds the series' names."""
+    return fold(label) in _TITLES
+
+
+def names_fact(label: str) -> bool:
+    """Tell a line of metadata that holds no names, such as the unit."""
+    return not _FACTS.isdisjoint(fold(label).split())
+
+
+def names_guide(sheet: str) -> bool:
+    """Tell a sheet that describes the others."""
+    return fold(sheet).removeprefix("table of ").replace(" ", "") in _GUIDES
 
 
 def main_column(names: list[str], long: bool) -> int | None:

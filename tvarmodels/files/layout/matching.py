@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
-from .grid import Row
+from ..grid import Row
 from .names import fold
 from .table import Table
 from .time_columns import TimeColumns
@@ -11,32 +12,47 @@ from .time_columns import TimeColumns
 Wanted = str | int | Sequence[str] | None
 Label = tuple[int, str]  # a column, and the cell that a series has there
 SEPARATOR = " / "
-_MOST_LISTED = 30
+_MOST_LISTED, _HEADER_ROWS = 30, 6
 
 
 def matching(table: Table, wanted: str) -> list[int]:
-    """Match exactly, then loosely, then against any aligned row above the table."""
+    """Match a name exactly, then as it runs down the header's rows, then loosely."""
     columns = [k for k in range(len(table.names)) if k != table.key and fold(wanted)]
-    aligned = [row for row in table.above if not row.text]
-    # Between spaces, only a full line of names over a line of units is aligned.
-    if [len(row.cells) for row in table.above[-2:] if row.text] == [table.width] * 2:
-        aligned = table.above[-2:]
+    plain = " ".join(wanted.split()).casefold()
+    for same in (lambda name: name == wanted, lambda name: name.casefold() == plain):
+        if matches := [k for k in columns if same(table.names[k])]:
+            return matches
+    stacks = {k: _stacked(table, k) for k in columns}
     for matches in (
-        [k for k in columns if table.names[k] == wanted],
-        [k for k in columns if table.names[k].casefold() == wanted.strip().casefold()],
+        [k for k in columns if plain in map(str.casefold, stacks[k][0])],
         [k for k in columns if fold(table.names[k]) == fold(wanted)],
-        [
-            k
-            for k in columns
-            if any(
-                fold(row.at(k)) == fold(wanted) and len(row.cells) >= table.usual_width
-                for row in aligned
-            )
-        ],
+        [k for k in columns if fold(wanted) in map(fold, stacks[k][0])],
+        [k for k in columns if fold(wanted) in map(fold, stacks[k][1])],
     ):
         if matches:
-            return matches
+            return [k for k in matches if k in table.numeric] or matches
     return []
+
+
+def _stacked(table: Table, k: int) -> tuple[list[str], list[str]]:
+    """Return the names that run down to a column's last heading, and all others."""
+    rows = [row for row in table.heads if len(row.cells) > 1]
+    # Between spaces, a full line is aligned only just above the table.
+    rows = [row for row in rows if not row.text or row in rows[-2:]]
+    own = [row.at(k) for row in rows if row.at(k)]
+    # The name of a group of columns stands over the first of them alone.
+    filled = [
+        next(filter(None, row.cells[k:0:-1]), "") for row in rows[-_HEADER_ROWS:-1]
+    ]
+    filled += [row.at(k) for row in rows[-1:]]
+    ends, others = [], list(own)
+    for cells in (
+        own[-_HEADER_ROWS:],
+        [*filter(None, filled)] * bool(filled and filled[-1]),
+    ):
+        ends += [" ".join(cells[j:]) for j in range(len(cells) - 1)]
+        others += [" ".join(pair) for pair in combinations(cells, 2)]
+    return ends, others + ends
 
 
 def labelled_row(rows: list[Row], count: int, wanted: Wanted) -> tuple[str | None, Row]:
@@ -55,7 +71,14 @@ def labelled_row(rows: list[Row], count: int, wanted: Wanted) -> tuple[str | Non
         ]
         chosen = [k for k, own in enumerate(pieces) if parts <= own]
     if len(chosen) != 1:
-        raise _which_series(wanted, [names[k] for k in chosen] or names, bool(chosen))
+        # Rows that no label tells apart are offered by their positions.
+        offered = [
+            name if name and names.count(name) == 1 else str(k)
+            for k, name in enumerate(names)
+        ]
+        raise _which_series(
+            wanted, [offered[k] for k in chosen] or offered, bool(chosen)
+        )
     [k] = chosen
     return names[k] or next(filter(None, labels[k]), None), rows[k]
 
@@ -64,20 +87,35 @@ def labelled_rows(
     table: Table, time: TimeColumns, columns: list[int], wanted: Wanted
 ) -> tuple[Table, list[Label], Wanted]:
     """Narrow a long table to one series. Return also its labels, and the rest."""
-    labels, rest = [], []
+    series, labels, rest = _series(table, time, columns), list[Label](), []
     cells = [row.at(k) for row in table.rows for k in columns]
-    for part in _parts(wanted, [*table.names, *cells]):
-        if matching(table, part) or not (label := _label(table, columns, part)):
+    parts = _parts(wanted, [*table.names, *cells])
+    # A series' full name, as errors offer it, may be followed by a value column's.
+    for count in range(len(parts), 0, -1):
+        name, after = SEPARATOR.join(parts[:count]), SEPARATOR.join(parts[count:])
+        if name in series and (not after or matching(table, after)):
+            labels, parts, rest = series[name], [], [after] * bool(after)
+            break
+    table = _with_labels(table, labels)
+    for part in parts:
+        if matching(table, part) or not (found := _labels(table, columns, part)):
             rest.append(part)
-            continue
-        labels.append(label)
-        table = replace(
-            table, rows=[r for r in table.rows if r.at(label[0]) == label[1]]
+        elif (
+            len({tuple(row.at(k) == cell for row in table.rows) for k, cell in found})
+            > 1
+        ):
+            names = [name for name, own in series.items() if {*own} & {*found}]
+            raise _which_series(wanted, names, True)
+        else:
+            labels, table = [*labels, found[0]], _with_labels(table, found[:1])
+    if has_repeats(table, time) and _series(table, time, columns):
+        values = [part for part in rest if matching(table, part)]
+        used = [k for k, _ in next(iter(series.values()))]
+        left = dict.fromkeys(
+            SEPARATOR.join([*map(row.at, used), *values]) for row in table.rows
         )
-    if has_repeats(table, time) and (series := _series(table, time, columns)):
-        given = [cell for _, cell in labels] + [p for p in rest if matching(table, p)]
-        names = [SEPARATOR.join([*given, name]) for name in series]
-        raise _which_series(wanted, names, len(given) == len(labels) + len(rest))
+        names = list(left)
+        raise _which_series(wanted, names, len(values) == len(rest))
     return (
         table,
         labels,
@@ -85,18 +123,16 @@ def labelled_rows(
     )
 
 
-def _label(table: Table, columns: list[int], wanted: str) -> Label | None:
-    """Return the label that matches exactly, or else loosely."""
+def _with_labels(table: Table, labels: Sequence[Label]) -> Table:
+    rows = [row for row in table.rows if all(row.at(k) == cell for k, cell in labels)]
+    return replace(table, rows=rows) if labels else table
+
+
+def _labels(table: Table, columns: list[int], wanted: str) -> list[Label]:
+    """Return the labels that match exactly, or else loosely."""
     cells = [(k, cell) for k in columns for cell in dict.fromkeys(table.column(k))]
     found = [label for label in cells if label[1] == wanted]
-    found = found or [label for label in cells if fold(label[1]) == fold(wanted) != ""]
-    rows = {tuple(row.at(k) == cell for row in table.rows) for k, cell in found}
-    if len(rows) > 1:
-        where = [f"{cell} (in {table.names[k]})" for k, cell in found]
-        raise ValueError(
-            f"{wanted!r} could be {quoted(where)}. Give a label that only one has."
-        )
-    return found[0] if found else None
+    return found or [label for label in cells if fold(label[1]) == fold(wanted) != ""]
 
 
 def has_repeats(table: Table, time: TimeColumns) -> bool:
@@ -105,8 +141,10 @@ def has_repeats(table: Table, time: TimeColumns) -> bool:
     return len(set(dates)) < len(dates)
 
 
-def _series(table: Table, time: TimeColumns, columns: list[int]) -> list[str]:
-    """Return the names of the series in a long table, if labels tell them apart."""
+def _series(
+    table: Table, time: TimeColumns, columns: list[int]
+) -> dict[str, list[Label]]:
+    """Return the name and the labels of each series that labels tell apart."""
     keys = time.texts(table.column) or []
     used: list[int] = []
     for k in columns:  # a label that parts no two rows of one date is a flag
@@ -115,8 +153,8 @@ def _series(table: Table, time: TimeColumns, columns: list[int]) -> list[str]:
         ]
         if len(set(finer)) > len(set(keys)):
             keys, used = finer, [*used, k]
-    names = [SEPARATOR.join(map(row.at, used)) for row in table.rows]
-    return list(dict.fromkeys(names)) if used else []
+    distinct = dict.fromkeys(tuple(map(row.at, used)) for row in table.rows if used)
+    return {SEPARATOR.join(own): list(zip(used, own, strict=True)) for own in distinct}
 
 
 def _distinguishing(labels: Sequence[tuple[str, ...]]) -> list[str]:

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from ..timeline.forms import date_unit
-from .grid import Row, make_row
+from ...timeline.forms import date_unit
+from ..grid import Row, make_row
 from .matching import Wanted
 from .names import fold, names_time, unnumbered
 from .time_parts import season_ending

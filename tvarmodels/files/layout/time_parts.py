@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from ..timeline.dates import is_ordered
-from ..timeline.forms import MONTHS
-from ..utils.typing import Array
+from ...timeline.dates import is_ordered
+from ...timeline.months import MONTHS
+from ...utils.typing import Array
+from ..numbers import is_number, to_number
 from .names import fold, names_identifier, names_summary
-from .numbers import is_number, to_number
 from .table import Table
 
 _NAMES = {

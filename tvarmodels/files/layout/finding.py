@@ -3,15 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ..timeline.dates import is_ordered
-from ..timeline.forms import UNITS, date_unit, read_fields
-from .grid import Row, make_row
-from .names import names_summary, names_time
-from .numbers import is_missing, is_number
+from ...timeline.dates import is_ordered
+from ...timeline.forms import UNITS, date_unit
+from ..grid import Row, make_row
+from ..numbers import is_missing, is_number
+from .alignment import uncommented
+from .names import fold, names_summary, names_time
 from .table import Table
 
 DateUnit = Callable[[str], str | None]
@@ -51,55 +53,53 @@ def find_table(rows: Sequence[Row], unit_of: DateUnit = date_unit) -> Table | No
     return None
 
 
-def find_dates_across(
-    rows: Sequence[Row], table: Table | None
-) -> tuple[Row, list[int], list[Row]] | None:
-    """Return a header of dates above any table, its dated columns, and its rows."""
+def table_as_told(
+    rows: Sequence[Row],
+    header_line: int | None,
+    column: str | int | None,
+    unit_of: DateUnit,
+) -> Table | None:
+    """Return the table under a given line, or with its dates in a given column."""
     filled = [row for row in rows if row.cells]
-    for k, header in enumerate(filled[:-1]):
-        if table and header.line > table.rows[0].line + 40 * (table.key is None):
-            break
-        if dated := _dated_columns(header):
-            below = filled[k + 1 :]
-            # Dates down an earlier column make these notes, such as release dates.
-            if table and table.key is not None and table.key < dated[0]:
-                return None
-            alike = sum(
-                date_unit(below[0].at(j)) is not None and not is_number(below[0].at(j))
-                for j in dated
+    after_blank = {b.line for a, b in pairwise(rows) if not a.cells}
+    heads = [uncommented(row) for row in filled if header_line in (None, row.line)]
+    if header_line and not heads:
+        raise ValueError(f"Line {header_line} is empty. Count header_line= from 1.")
+    key = column if isinstance(column, int) else None
+    if isinstance(column, str):
+        named = [
+            (row, k)
+            for row in heads
+            for k, c in enumerate(row.cells)
+            if fold(c) == fold(column)
+        ]
+        if not named and not column.isdecimal():
+            raise ValueError(
+                f"No column is named {column!r}. Give date_column= a name in the "
+                "header, or a position from 0."
             )
-            if alike > len(dated) / 2 or _dated_columns(below[0]) == dated:
-                return None
-            series = [
-                row
-                for row in below
-                if any(is_number(row.at(j)) for j in dated)
-                or (len(row.cells) >= max(dated[0], 2))
-            ]
-            return (header, dated, series) if series else None
-    return None
-
-
-def _dated_columns(header: Row) -> list[int]:
-    """Return the columns of a header of dates; those of the commonest unit."""
-    if len(header.cells) < 3:
-        return []
-    units = list(map(date_unit, header.cells))
-    first = next((k for k, unit in enumerate(units) if unit), len(units))
-    unit, count = Counter(units[first:] or [None]).most_common(1)[0]
-    dated = [k for k, own in enumerate(units) if own == unit]
-    if unit is None or count < 3 or any(map(is_number, header.cells[:first])):
-        return []
-    if not all(is_number(header.at(k)) for k in dated):
-        return dated
-    # Numbers such as 1990 might be values, unless they count like dates.
-    fields = read_fields([header.at(k) for k in dated])
-    numbers = np.array([float(header.at(k)) for k in dated])
-    step = np.median(np.abs(np.diff(numbers)))
-    counts = is_ordered(numbers, strictly=True) and step in (1, 5, 7, 10)
-    return (
-        dated if counts and fields["unit"].min() >= 0 and (first or count > 4) else []
+        header_line, key = (
+            (named[0][0].line, named[0][1]) if named else (header_line, int(column))
+        )
+    above = [row for row in heads if row.line == header_line]
+    below = [row for row in filled if row.line > (header_line or 0)]
+    # Lines of units may come before the first row.
+    starts = range(min(len(below) - 1, 40 if header_line is not None else len(below)))
+    if key is None:
+        keys = (_date_column([*above, *below], len(above) + k, unit_of) for k in starts)
+        key = next((k for k in keys if k is not None), None)
+    start = next(
+        (k for k in starts if key is not None and unit_of(below[k].at(key))), None
     )
+    if start is None or key is None:
+        start = next((k for k in starts if _has_values(below[k])), None)
+        if start is None:
+            return None
+        found = _numeric_rows(below[start:], after_blank)
+    else:
+        found = _dated_rows(below[start:], key, unit_of, after_blank, above)
+    table = Table.of(below[:start] if header_line is None else above, found, key)
+    return replace(table, header=table.heads[-1].cells or None) if above else table
 
 
 def _gives_years(row: Row, below: Row) -> bool:
@@ -138,8 +138,21 @@ def _width_before_side_table(
                 for cells in beyond[:3]
                 for cell in cells
             )
-            unnamed = bool(above) and len(above[-1].cells) <= gap
-            if dated or unnamed or len(beyond) < len(own) / 2:
+            # Names on both sides make it a column of flags that happens to be empty.
+            named = any(
+                any(row.cells[key + 1 : gap]) and row.cells[gap:] for row in above[-4:]
+            )
+            plain = all(
+                is_number(c) or is_missing(c) or len(c) < 3
+                for cells in beyond
+                for c in cells
+            )
+            unnamed = bool(above) and not named
+            if (
+                dated
+                or unnamed
+                or (len(beyond) < len(own) / 2 and not (named and plain))
+            ):
                 return (
                     gap
                     if any(

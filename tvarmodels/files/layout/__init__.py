@@ -1,0 +1,1 @@
+"""Private: where the table, its header, its dates and the series are."""
