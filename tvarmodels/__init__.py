@@ -16,7 +16,13 @@ from .report.forecasts.prediction import PredictionResults
 from .report.hypothesis import HypothesisTest
 from .report.order_results import OrderSelection
 from .report.period import StablePeriod
+from .report.vector.connectedness import Connectedness
+from .report.vector.forecasts import VectorForecast
+from .report.vector.responses import Responses
+from .report.vector.summary import SystemTest
 from .results import TVARResults
+from .system.model import TVVARModel
+from .system.results import TVVARResults
 from .utils.version import __version__
 from .workflows.backtest import backtest
 from .workflows.many import fit_many
@@ -26,13 +32,19 @@ __all__ = [
     "BacktestResults",
     "BreakResults",
     "Changes",
+    "Connectedness",
     "HypothesisTest",
     "OrderSelection",
     "PanelBacktestResults",
     "PredictionResults",
+    "Responses",
     "StablePeriod",
+    "SystemTest",
     "TVARModel",
     "TVARResults",
+    "TVVARModel",
+    "TVVARResults",
+    "VectorForecast",
     "__version__",
     "backtest",
     "basis",

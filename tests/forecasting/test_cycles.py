@@ -102,7 +102,7 @@ def test_the_spread_follows_the_day(build):
     for spread in (
         forecast.se_mean,
         fit.forecast_volatility(24),
-        forecast.quantiles(0.05) / -1.645,
+        (forecast.predicted_mean - forecast.quantiles(0.05)) / 1.645,
     ):
         assert_allclose(np.log(spread / sds[:24]), 0, atol=0.4)
     assert fit.standardized_resid.std() == pytest.approx(1, abs=0.05)

@@ -70,12 +70,7 @@ class Dataset:
             _check_range(name, values, data.index)
         if data.missing == "raise" and data.incomplete.any():
             where = data.name if np.isnan(data.y).any() else "exog"
-            raise ValueError(
-                f"{where!r} has missing values (NaN) inside the sample, at "
-                f'{show_some(data.index[data.incomplete])}. Use missing="drop" to '
-                'close the gaps (right for holidays), or missing="skip" to keep the '
-                "time axis and leave out the rows that touch a gap."
-            )
+            raise gaps_error(where, data.index[data.incomplete])
         if np.nanmin(data.y[data.kept]) == np.nanmax(data.y[data.kept]):
             few = len(data.y) == 1
             raise ValueError(
@@ -86,6 +81,16 @@ class Dataset:
             )
         data.y.flags.writeable = data.exog.flags.writeable = False
         return data
+
+
+def gaps_error(name: str, labels: pd.Index) -> ValueError:
+    """Return the error for missing values that the user has said nothing about."""
+    return ValueError(
+        f"{name!r} has missing values (NaN) inside the sample, at "
+        f'{show_some(labels)}. Use missing="drop" to '
+        'close the gaps (right for holidays), or missing="skip" to keep the '
+        "time axis and leave out the rows that touch a gap."
+    )
 
 
 def default_names(count: int) -> tuple[str, ...]:
@@ -115,19 +120,26 @@ def read_dataset(endog: Any, exog: Any, missing: str) -> Dataset:
         pd.RangeIndex(len(y)) if given is None else standard_index(given, repr(name))
     )
     order = time_order(index, repr(name))
-    values, names = np.empty((len(y), 0)), None
-    if exog is not None:
-        values, own, names = read_exog(exog)
-        if own is not None and given is not None and not own.equals(given):
-            values = _aligned(values, own, index, np.isnan(y))
-        elif len(values) != len(y):
-            raise ValueError(
-                f"exog has {len(values)} rows and endog has {len(y)}. Give a row for "
-                "each observation, or pandas data to be aligned by index."
-            )
-    names = names or default_names(values.shape[1])
+    values, names = exog_for(exog, y, given, index)
     data = Dataset(y, values, index, name, names, given is not None, missing)
     return data.rows(order).checked()
+
+
+def exog_for(
+    exog: Any, y: Array, given: pd.Index | None, index: pd.Index
+) -> tuple[Array, tuple[str, ...]]:
+    """Return regressors on the rows of a series, whose index was perhaps ``given``."""
+    if exog is None:
+        return np.empty((len(y), 0)), ()
+    values, own, names = read_exog(exog)
+    if own is not None and given is not None and not own.equals(given):
+        values = _aligned(values, own, index, np.isnan(y))
+    elif len(values) != len(y):
+        raise ValueError(
+            f"exog has {len(values)} rows and endog has {len(y)}. Give a row for "
+            "each observation, or pandas data to be aligned by index."
+        )
+    return values, names or default_names(values.shape[1])
 
 
 def _aligned(values: Array, own: pd.Index, index: pd.Index, unneeded: Array) -> Array:

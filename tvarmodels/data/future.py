@@ -151,3 +151,13 @@ def _check_follows(data: Dataset, index: pd.Index) -> None:
             f"{show(last)}, but they start at {show(index[0])}. Append only what "
             "comes next (NaN for gaps), or use apply for another series."
         )
+
+
+def steps_of(steps: Any, exog: Any, dates: Any) -> Any:
+    """Return the steps that were given, or as many as the dates or regressors have."""
+    if steps is not None:
+        return steps
+    given = dates if dates is not None else exog
+    return (
+        len(given) if hasattr(given, "__len__") and not isinstance(given, dict) else 1
+    )

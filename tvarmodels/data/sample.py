@@ -31,6 +31,7 @@ from ..utils.limits import MAX_STEPS
 from ..utils.text import regressor_label
 from ..utils.typing import Array
 from .dataset import Dataset
+from .future import steps_of
 from .model_data import FormulaData, ModelData
 from .periods import counting, periods_of, spread_seasons
 from .specification import Automatic, Specification
@@ -239,14 +240,7 @@ class Sample:
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:
         """Return the steps ahead."""
-        if steps is None:
-            given = dates if dates is not None else exog
-            steps = (
-                len(given)
-                if hasattr(given, "__len__") and not isinstance(given, dict)
-                else 1
-            )
-        labels, rows = self.future_labels(steps, dates, calendar)
+        labels, rows = self.future_labels(steps_of(steps, exog, dates), dates, calendar)
         return self._ahead(labels, self.data.future_exog(exog, labels), rows)
 
     def future_labels(

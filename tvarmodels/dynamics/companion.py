@@ -9,17 +9,41 @@ UNIT_ROOT = 1 + 1e-7
 
 
 def inverse_roots(phi: Array) -> Array:
-    """Return the eigenvalues of each row's companion matrix, the largest first."""
-    count, order = phi.shape
+    """Return the eigenvalues of each row's companion matrix, the largest first.
+
+    A row holds the lags of one series, or the lag matrices of several.
+    """
+    phi = phi if phi.ndim == 4 else phi[..., None, None]
+    count, lags, k, _ = phi.shape
+    order = lags * k
     values = np.empty((count, order), dtype=complex)
     step = max(2**20 // max(order, 1) ** 2, 1)
     for start in range(0, count if order else 0, step):
         part = phi[start : start + step]
-        companion = np.tile(np.eye(order, k=-1), (len(part), 1, 1))
-        companion[:, 0] = part
+        companion = np.tile(np.eye(order, k=-k), (len(part), 1, 1))
+        companion[:, :k] = part.transpose(0, 2, 1, 3).reshape(len(part), k, order)
         values[start : start + step] = np.linalg.eigvals(companion)
     ranking = np.lexsort((values.imag, -np.abs(values).round(12)), axis=-1)
     return np.take_along_axis(values, ranking, axis=1)
+
+
+def propagate(matrices: Array, inputs: Array) -> Array:
+    """Solve ``x[h] = sum_l A[l] x[h - l] + inputs[h]`` from zero history.
+
+    The matrices have the axes (..., lag, series, series), and the inputs (..., step,
+    series, path).
+    """
+    shape = np.broadcast_shapes(matrices.shape[:-3], inputs.shape[:-3])
+    x = np.array(np.broadcast_to(inputs, shape + inputs.shape[-3:]))
+    order, k = matrices.shape[-3:-1]
+    # With the longest lag first, the last few steps are one stacked vector.
+    wide = np.swapaxes(matrices[..., ::-1, :, :], -3, -2).reshape(
+        *matrices.shape[:-3], k, order * k
+    )
+    for h in range(1, x.shape[-3] if order else 0):
+        past = x[..., max(h - order, 0) : h, :, :].reshape(*shape, -1, x.shape[-1])
+        x[..., h, :, :] += wide[..., -past.shape[-2] :] @ past
+    return x
 
 
 def integrated(phi: Array, times: int) -> Array:

@@ -69,7 +69,9 @@ class Average:
     ends: Array  # the number of columns of each order
 
     @classmethod
-    def of(cls, gram: Array, penalty: Penalty, ends: Array, odds: Array) -> Average:
+    def of(
+        cls, gram: Array, penalty: Penalty, ends: Array, odds: Array, prune: bool = True
+    ) -> Average:
         """Weigh each prior, at each order, by its evidence."""
         count, width = penalty.variances.shape
         factors, totals = [], np.zeros((count, width + 1))
@@ -88,7 +90,9 @@ class Average:
         totals[:, 1:] = np.cumsum(rotated**2 + shares - 2 * np.log(pivots), axis=1)
         evidence = TEMPERING * totals[:, ends] / 2 + odds
         weights = np.exp(evidence - evidence.max())
-        weights[weights.sum(axis=1) < _NEGLIGIBLE * weights.sum(axis=1).max()] = 0
+        weights[
+            weights.sum(axis=1) < prune * _NEGLIGIBLE * weights.sum(axis=1).max()
+        ] = 0
         return cls(factors, weights / weights.sum(), ends)
 
     @cached_property

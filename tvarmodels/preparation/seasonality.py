@@ -70,7 +70,7 @@ def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
     columns = np.column_stack([np.linspace(-1, 1, len(y)), lagged(y, order), y])
     rows = ~np.isnan(columns).any(axis=1)
     columns, seasons = columns[rows], seasons[rows]
-    count = np.count_nonzero(np.bincount(seasons))
+    count = int(np.count_nonzero(np.bincount(seasons)))
     left = len(columns) - count - order - 1
     if left < 1 or count < 2:
         return 1.0, 0.0
@@ -84,7 +84,7 @@ def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
         errors(net_of_seasons(columns, seasons)),
         errors(columns - columns.mean(axis=0)),
     )
-    share = max(1 - max(within @ within, 1e-12) / max(total @ total, 1e-12), 0)
+    share = max(1 - float(within @ within + 1e-12) / float(total @ total + 1e-12), 0)
     ratio = share / (count - 1) / max((1 - share) / left, 1e-300)
     # Where a few seasons have most of the noise, only they count (Box, 1954).
     squares = np.bincount(seasons, within**2)

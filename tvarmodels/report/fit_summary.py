@@ -68,9 +68,10 @@ def summarise(
     )
 
 
-def _short(basis: Basis) -> str:
+def short_name(basis: Basis) -> str:
+    """Name a basis in a few characters."""
     if isinstance(basis, Piecewise):
-        return f"{segment_count(basis)} x {_short(basis.basis)}"
+        return f"{segment_count(basis)} x {short_name(basis.basis)}"
     name = basis.wavelet if isinstance(basis, Wavelet) else type(basis).__name__
     return f"{name}({basis.size})"
 
@@ -83,7 +84,7 @@ def _header(sample: Sample, fit: Fit, criteria: Criteria) -> SimpleTable:
         ("", f"to {show(index[-1])}"),
         ("Method", "Shrinkage" if shrunk else "OLS"),
         ("Lags", integers(fit.lags)),
-        ("Basis", _short(fit.sieve.basis)),
+        ("Basis", short_name(fit.sieve.basis)),
     ]
     right = [
         ("Observations", len(fit.design)),

@@ -86,6 +86,8 @@ class HypothesisTest(Summarised):
         or else the likeliest.
     """
 
+    _part = "Term"
+
     def __init__(
         self,
         question: Question,
@@ -232,7 +234,7 @@ class HypothesisTest(Summarised):
             rows = [
                 [name, *map(probability, p)] for name, *p in self.terms.itertuples()
             ]
-            tables.append(table(rows, ["Term", "P-value", "Adjusted"]))
+            tables.append(table(rows, [self._part, "P-value", "Adjusted"]))
         if len(self._results) > 1:
             rows = [
                 [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from ..basis import Basis
 from ..data.sample import Sample
 from ..estimation.fit import Fit, carry_over
 from ..inference.diagnostics import residual_checks
-from ..utils.checks import check_flag
+from ..utils.checks import check_flag, or_reason
 from .breaks import BreaksMixin
 from .changes import ChangesMixin
 from .diagnostics import DiagnosticsMixin
@@ -28,15 +28,6 @@ from .volatility import VolatilityMixin
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
-
-Result = TypeVar("Result")
-
-
-def _or_reason(test: Callable[[], Result]) -> Result | str:
-    try:
-        return test()
-    except ValueError as error:
-        return str(error)
 
 
 class TVARResults(
@@ -103,12 +94,12 @@ class TVARResults(
         starts = self._fit.problem.break_positions()
         times = self._fit.problem.times(np.array(starts, dtype=int) - 1)
         findings = Findings(
-            _or_reason(lambda: self._headline_test),
+            or_reason(lambda: self._headline_test),
             [
-                (self._index[start], _or_reason(partial(self.test_break, float(time))))
+                (self._index[start], or_reason(partial(self.test_break, float(time))))
                 for start, time in zip(starts, times, strict=True)
             ],
-            _or_reason(self.changes),
+            or_reason(self.changes),
             residual_checks(self._fit.innovations, self._fit.lag_df),
         )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)

@@ -2,80 +2,41 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..basis import Basis
-from ..basis.sieve import Sieve
-from ..data.dataset import Dataset
 from ..data.formula import Formula
 from ..data.model_data import FormulaData, ModelData
 from ..data.sample import Sample
-from ..data.specification import (
-    Automatic,
-    Specification,
-    read_diff,
-    read_floor,
-    read_periods,
-)
 from ..estimation.fit import CovarianceRule, Fit, FrozenFit, Noise
-from ..preparation.adjustment import Adjustment, Effects
-from ..preparation.cycles import Cycles
-from ..preparation.seasonality import Pattern
-from ..preparation.special_days import SpecialDays
-from ..preparation.transform import Transform
-from ..preparation.waves import Wave
-from ..regression.design import Block, Design
 from ..regression.problem import Problem
-from ..regression.terms import INTERCEPT, ONES, SERIES, Scaling, Term, own_lag, own_lags
-from ..timeline.seasons import Seasons
 from . import archive
-from .bases import BasisNeeded, decode_basis, encode_basis
-from .indexes import Record, decode_frame, decode_index, encode_frame, encode_index
+from .indexes import Record, decode_frame, encode_frame
+from .parts import (
+    decode_dataset,
+    decode_design,
+    decode_specification,
+    encode_dataset,
+    encode_design,
+    encode_specification,
+    reading,
+)
 
 
 def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
     """Write the estimates themselves, so that later releases show the same numbers."""
-    data, spec, sieve = sample.dataset, sample.spec, fit.sieve
     content = {
-        "data": {
-            "y": data.y,
-            "exog": data.exog,
-            "index": encode_index(data.index),
-            "name": data.name,
-            "exog_names": data.exog_names,
-            "labelled": data.labelled,
-            "missing": data.missing,
-        },
+        "data": encode_dataset(sample.dataset),
         "formula": _encode_formula(sample.data)
         if isinstance(sample.data, FormulaData)
         else None,
-        "specification": {
-            "lags": spec.lags,
-            "basis": encode_basis(spec.basis, sieve.basis, spec.size_chosen_on),
-            "trend": spec.trend,
-            "seasons": spec.seasons and asdict(spec.seasons),
-            "constant": spec.constant,
-            "span": spec.span,
-            "linear": spec.linear,
-            "transform": spec.transform.kind,
-            "diff": spec.diff,
-            "automatic": spec.automatic and asdict(spec.automatic),
-            "adjustment": spec.adjustment and vars(spec.adjustment),
-            "cycles": spec.cycles,
-        },
+        "specification": encode_specification(sample.spec, fit.sieve),
         "fit": {
             "method": fit.method,
             "covariance_rule": fit.rule,
-            "basis": encode_basis(sieve.basis, sieve.basis),
-            "frame": [sieve.transform, sieve.first, sieve.level, sieve.walk_sds],
-            "blocks": [
-                (_encode_term(term, fit.problem), *functions)
-                for term, *functions in fit.design.blocks
-            ],
-            "scaling": fit.design.scaling,
+            **encode_design(fit.design, fit.sieve),
             "beta": fit.beta,
             "covariance": fit.covariance,
             "band_moments": fit.band_moments,
@@ -86,18 +47,6 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
         },
     }
     archive.write(path, content)
-
-
-def _encode_term(term: Term, problem: Problem) -> tuple[str, int]:
-    """Return a term's kind, and its lag or else its column of the regressors."""
-    if term.source in (ONES, SERIES):
-        return "const" if term == INTERCEPT else "lag", term.lag
-    kind = "season" if term in problem.equation.seasons else "exog"
-    return "trend" if term == problem.equation.trend else kind, term.source - 1
-
-
-def _decode_term(kind: str, number: int) -> Term:
-    return {"const": INTERCEPT, "lag": own_lag(number)}.get(kind, Term(number + 1))
 
 
 def _encode_formula(data: FormulaData) -> Record:
@@ -133,23 +82,14 @@ def load(
 ) -> tuple[Sample, Fit]:
     """Read what ``save`` wrote."""
     content = archive.read(path)
-    try:
+    if "system" in content:
+        raise ValueError("This file holds several series. Use TVVARResults.load.")
+    with reading(path):
         _migrate(content)
         data = _decode_data(content, namespace or {}, formula is not None)
-        spec = _decode_specification(content["specification"], basis)
+        spec = decode_specification(content["specification"], basis)
         sample = Sample(data, spec)
         fit = _decode_fit(content["fit"], sample.problem, basis)
-    except BasisNeeded as error:
-        raise ValueError(str(error)) from None
-    except (
-        ArithmeticError,
-        AttributeError,
-        IndexError,
-        KeyError,
-        TypeError,
-        ValueError,
-    ) as error:
-        raise archive.damaged(path, f"{type(error).__name__}: {error}") from None
     saved = sample.formula
     if formula is not None and formula != saved:
         raise ValueError(
@@ -188,20 +128,9 @@ def _migrate(content: Record) -> None:
 def _decode_data(
     content: Record, namespace: Mapping[str, Any], trusted: bool
 ) -> ModelData:
-    record = content["data"]
-    data = Dataset(
-        record["y"],
-        record["exog"],
-        decode_index(record["index"]),
-        record["name"],
-        tuple(record["exog_names"]),
-        record["labelled"],
-        record["missing"],
-    )
-    if not len(data.y) == len(data.index) == len(data.exog):
-        raise ValueError("its arrays differ in length")
+    data = decode_dataset(content["data"])
     if (record := content["formula"]) is None:
-        return ModelData(data.checked())
+        return ModelData(data)
     names: dict[str, Any] = dict.fromkeys(record["numpy_names"], np) | dict(
         record["constants"]
     )
@@ -212,56 +141,14 @@ def _decode_data(
         record["text"], training, names | dict(namespace), trusted, record["frames"]
     )
     return FormulaData(
-        data.checked(),
+        data,
         formula,
         decode_frame(record["raw"]) if record["raw"] else training,
     )
 
 
-def _decode_specification(record: Record, basis: Basis | None) -> Specification:
-    return Specification(
-        None if record["lags"] is None else tuple(record["lags"]),
-        decode_basis(record["basis"], basis),
-        record["trend"],
-        record["seasons"] and Seasons(**record["seasons"]),
-        tuple(record["constant"]),
-        record["span"],
-        record["linear"],
-        Transform.read(record["transform"]),
-        read_diff(record["diff"]),
-        record["automatic"] and _decode_automatic(**record["automatic"]),
-        record["basis"]["chosen_on"],
-        record["adjustment"] and _decode_adjustment(**record["adjustment"]),
-        read_periods(record["cycles"]),
-    )
-
-
-def _decode_automatic(periods: Any, floor: Any, transform: Any = "auto") -> Automatic:
-    lengths = None if periods is None else read_periods(periods)
-    return Automatic(lengths, transform, read_floor(floor))
-
-
-def _decode_adjustment(cycles: Any, effects: Any) -> Adjustment:
-    patterns, waves, special, week = cycles
-    return Adjustment(
-        Cycles(
-            tuple(Pattern(*pattern) for pattern in patterns),
-            tuple(Wave(*wave) for wave in waves),
-            special and SpecialDays(*special),
-            week,
-        ),
-        effects and Effects(*effects),
-    )
-
-
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
-    sieve = Sieve(decode_basis(record["basis"], basis), *record["frame"])
-    blocks = tuple(
-        Block(_decode_term(*term), start, stop)
-        for term, start, stop in record["blocks"]
-    )
-    rows = problem.rows(own_lags(block.term for block in blocks))
-    design = Design(problem, blocks, sieve, rows, Scaling(*record["scaling"]))
+    design, sieve = decode_design(record, problem, basis)
     mean, spread = record["band_moments"]
     vector, matrix = (design.width,), (design.width,) * 2
     shapes = [a.shape for a in (record["beta"], mean, record["covariance"], spread)]

@@ -1,14 +1,15 @@
 """Checks on scalar arguments."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .typing import Seed
 
 _DEFAULT_SEED = 20_231
+Result = TypeVar("Result")
 
 
 def check_int(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -58,3 +59,11 @@ def make_rng(rng: Seed) -> np.random.Generator:
         raise type(error)(
             f"rng must be a non-negative integer or a NumPy Generator, not {rng!r}."
         ) from None
+
+
+def or_reason(test: Callable[[], Result]) -> Result | str:
+    """Return a result, or the message of the error that stands in its way."""
+    try:
+        return test()
+    except ValueError as error:
+        return str(error)

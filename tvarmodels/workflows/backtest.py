@@ -11,15 +11,18 @@ from ..basis.piecewise import is_rescaled
 from ..data.periods import counting
 from ..data.sample import Sample
 from ..data.specification import as_keys
+from ..data.system import System
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..model import TVARModel, check_options, sample_of
 from ..report.forecasts.backtest import (
-    BENCHMARKS,
+    RIVALS_OF_ONE,
     USUAL_BENCHMARKS,
     BacktestResults,
+    Origin,
 )
 from ..report.forecasts.panel import PanelBacktestResults
 from ..report.forecasts.risk import LEVELS
+from ..system.model import TVVARModel, system_of
 from ..timeline.axis import TimeAxis
 from ..utils.checks import check_alpha, check_choice, check_int
 from ..utils.limits import MAX_STEPS, check_cells
@@ -29,6 +32,7 @@ from ..utils.warn import collected_warnings
 from .options import build_model, member_options
 from .origins import Settings, run_origins
 from .panel import Member, read_panel
+from .system_origins import RIVALS, run_system_origins
 
 _BATCH = 20
 _USUAL_ORIGINS = 200
@@ -65,8 +69,10 @@ def backtest(
 
     Parameters
     ----------
-    endog : array_like, TVARModel or DataFrame
-        The series, a model of it, or a panel as in :func:`fit_many`.
+    endog : array_like, TVARModel, TVVARModel or DataFrame
+        The series, a model of it, a model of a system, or a panel as in
+        :func:`fit_many`. A system's rivals are a constant VAR with its order chosen by
+        BIC, and the last value.
     steps : int, default 1
         The longest horizon.
     start : float, int or date, optional
@@ -102,7 +108,8 @@ def backtest(
     Returns
     -------
     BacktestResults or PanelBacktestResults
-        The second for a panel, each of whose series is backtested by itself.
+        The second for a system, or for a panel, each of whose series is backtested by
+        itself.
 
     Notes
     -----
@@ -151,7 +158,7 @@ def backtest(
             progress=progress,
         )
         return PanelBacktestResults(names, runs)
-    if isinstance(model := endog, TVARModel):
+    if isinstance(model := endog, TVARModel | TVVARModel):
         if given := [*options, *["auto"] * bool(auto)]:
             raise TypeError(
                 f"The model is specified already. Leave out {', '.join(given)}."
@@ -160,23 +167,37 @@ def backtest(
         check_options(auto, options)
         model = build_model(endog, auto, options)
     steps, alpha = check_int("steps", steps, 1, MAX_STEPS), check_alpha(alpha)
-    sample, n = sample_of(model), len(model.endog)
+    data = system_of(model) if isinstance(model, TVVARModel) else sample_of(model)
+    dataset, n = data.dataset, len(model.endog)
     if window is not None:
         check_int("window", window, _SHORTEST, n - 1)
-    ends = _training_ends(sample.dataset.axis, start, origins, window)
+    ends = _training_ends(dataset.axis, start, origins, window)
     if steps > n - ends[0]:
         raise ValueError(
             f"steps is {steps}, but only {n - ends[0]} observations follow the first "
             "origin. Use fewer steps or an earlier start."
         )
     check_cells(
-        10 * len(LEVELS) * len(ends) * steps,
+        10 * len(LEVELS) * len(ends) * steps * model.endog.size // n,
         "The backtest",
         "Use fewer origins or steps.",
     )
+    named = [
+        check_choice("Each rival", name, RIVALS_OF_ONE) for name in as_keys(rivals)
+    ]
+    design = "on an expanding sample" if window is None else f"on a window of {window}"
+    work: Callable[..., list[Any]] = run_origins
+    benchmarks, period = tuple(dict.fromkeys([*USUAL_BENCHMARKS, *named])), 1
+    if isinstance(data, System):
+        if named or rolling_window is not None or volatility != "auto":
+            raise TypeError(
+                "For a system, leave out rivals, rolling_window and volatility."
+            )
+        work, benchmarks = run_system_origins, RIVALS
+    elif "seasonal_naive" in named:
+        period = _period(data)
     if rolling_window is None:
         rolling_window = max(min(int(ends[0]), window or n) // 2, 40)
-    named = [check_choice("Each rival", name, BENCHMARKS) for name in as_keys(rivals)]
     settings = Settings(
         steps,
         window or n,
@@ -184,28 +205,34 @@ def backtest(
         check_choice("volatility", volatility, VOLATILITIES),
         check_int("rolling_window", rolling_window, _SHORTEST),
         alpha,
-        tuple(dict.fromkeys([*USUAL_BENCHMARKS, *named])),
-        _period(sample) if "seasonal_naive" in named else 1,
+        benchmarks,
+        period,
     )
     batches = [
-        (sample, ends[k : k + _BATCH], settings) for k in range(0, len(ends), _BATCH)
+        (data, ends[k : k + _BATCH], settings) for k in range(0, len(ends), _BATCH)
     ]
-    values = run_batches(
-        run_origins,
-        batches,
-        total=len(ends),
-        unit="origin",
-        n_jobs=n_jobs,
-        progress=progress,
+    found = run_batches(
+        work, batches, total=len(ends), unit="origin", n_jobs=n_jobs, progress=progress
     )
-    known = np.where(
-        sample.dataset.incomplete[sample.dataset.kept], np.nan, model.endog
-    )
-    actual = np.append(known, np.full(steps, np.nan))[ends[:, None] + np.arange(steps)]
-    extent = "an expanding sample" if window is None else f"a window of {window}"
-    design = f"on {extent}; the rolling AR uses {rolling_window} observations"
-    return BacktestResults(
-        values, actual, ends, model.index, alpha, design, settings.benchmarks
+
+    def scored(origins: Sequence[Origin], y: Array, design: str) -> BacktestResults:
+        known = np.where(dataset.incomplete[dataset.kept], np.nan, y)
+        actual = np.append(known, np.full(steps, np.nan))[
+            ends[:, None] + np.arange(steps)
+        ]
+        return BacktestResults(
+            origins, actual, ends, model.index, alpha, design, benchmarks
+        )
+
+    if isinstance(data, System):
+        each = zip(zip(*found, strict=True), data.values.T, strict=True)
+        return PanelBacktestResults(
+            data.names.rename("series"), [scored(*own, design) for own in each]
+        )
+    return scored(
+        found,
+        model.endog,
+        f"{design}; the rolling AR uses {rolling_window} observations",
     )
 
 

@@ -52,6 +52,12 @@ def run_origins(sample: Sample, ends: Array, settings: Settings) -> list[Origin]
     return results
 
 
+def normal_multiples(alpha: float) -> Array:
+    """Return what is kept of a standard normal forecast, in the order of an origin."""
+    shortfalls = -np.exp(-(ndtri(TAILS) ** 2) / 2) / np.sqrt(2 * np.pi) / TAILS
+    return np.append(ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS]), shortfalls)
+
+
 def _at_origin(known: Window, settings: Settings) -> Origin:
     ahead, alpha = known.future(None), settings.alpha
     steps = len(ahead.labels)
@@ -62,8 +68,7 @@ def _at_origin(known: Window, settings: Settings) -> Origin:
         known.left_out_labels, np.nan
     )
     notes = [f"{name} had not moved yet, and was left out" for name in known.left_out]
-    shortfalls = -np.exp(-(ndtri(TAILS) ** 2) / 2) / np.sqrt(2 * np.pi) / TAILS
-    multiples = np.append(ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS]), shortfalls)
+    multiples = normal_multiples(alpha)
     table = np.full(
         (1 + len(settings.benchmarks), settings.steps, len(multiples)), np.nan
     )

@@ -29,9 +29,10 @@ BENCHMARKS = {
     "last_value": "last value",
     "mean": "historical mean",
     "seasonal_naive": "seasonal naive",
+    "var": "constant VAR",
 }
+RIVALS_OF_ONE = tuple(BENCHMARKS)[:-1]
 USUAL_BENCHMARKS = ("ar", "rolling_ar", "last_value")
-TITLES = {"tvar": "time-varying AR"} | BENCHMARKS
 
 
 class Origin(NamedTuple):
@@ -78,6 +79,8 @@ class BacktestResults(RiskScores, Summarised):
         rivals: Sequence[str],
     ) -> None:
         self._benchmarks, self._models = list(rivals), ["tvar", *rivals]
+        self._kind = "VAR" if "var" in rivals else "AR"
+        self._titles = {"tvar": f"time-varying {self._kind}"} | BENCHMARKS
         values = np.array([origin.values for origin in found])
         terms = dict.fromkeys(key for origin in found for key in origin.coefficients)
         self.coefficients = pd.DataFrame(
@@ -129,11 +132,11 @@ class BacktestResults(RiskScores, Summarised):
 
     @property
     def table(self) -> pd.DataFrame:
-        """``mse``, ``mse_ratio`` to the stationary AR, ``mae`` and ``coverage``."""
+        """``mse``, ``mse_ratio`` to the first rival, ``mae`` and ``coverage``."""
         mse = self.mse
         scores = {
             "mse": mse,
-            "mse_ratio": mse.div(mse["ar"], axis=0),
+            "mse_ratio": mse.div(mse[self._benchmarks[0]], axis=0),
             "mae": self.mae,
             "coverage": self.coverage,
         }
@@ -151,7 +154,7 @@ class BacktestResults(RiskScores, Summarised):
         shortfalls = self.test_shortfall(0.05)["pvalue"]
         rows = [
             [
-                TITLES[name],
+                self._titles[name],
                 number(crps[name]),
                 number(row["rate"]),
                 *map(probability, row[["kupiec", "christoffersen"]]),
@@ -215,17 +218,30 @@ class BacktestResults(RiskScores, Summarised):
         shown = shown_steps(steps)
         tests = dict(self.diebold_mariano()["pvalue"].map(probability).items())
         rows = [
-            [TITLES[model], step, *map(number, scores), tests.get((step, model), "")]
+            [
+                self._titles[model],
+                step,
+                *map(number, scores),
+                tests.get((step, model), ""),
+            ]
             for (step, model), *scores in self.table.itertuples()
             if step in shown
         ]
-        header = ["Model", "Step", "MSE", "MSE / AR", "MAE", "Coverage", "DM p-value"]
+        header = [
+            "Model",
+            "Step",
+            "MSE",
+            f"MSE / {self._kind}",
+            "MAE",
+            "Coverage",
+            "DM p-value",
+        ]
         risk = [self._risk_table()] if steps[0] == 1 else []
         origins = self.forecasts.index.get_level_values("origin").unique()
         notes = [
             f"{len(origins)} origins from {show(origins[0])} to {show(origins[-1])}, "
             f"{self._design}. Coverage is that of {100 * (1 - self.alpha):g}% "
-            "intervals. DM is the Diebold-Mariano test against the time-varying AR. "
+            "intervals. DM is the Diebold-Mariano test against the first model. "
             "Kupiec, Christoffersen and Shortfall are p-values, of the 5% quantile "
             "and of the losses beyond it."
         ]

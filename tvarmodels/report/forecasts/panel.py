@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..text import Summarised, listing, number
-from .backtest import TITLES, BacktestResults, shown_steps
+from .backtest import BacktestResults, shown_steps
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -80,14 +80,14 @@ class PanelBacktestResults(Summarised):
         """The scores of the whole panel, by step and model.
 
         ``mse_ratio`` and ``mae_ratio`` are geometric means of the ratios to the
-        stationary AR, so that each series counts alike. ``wins`` is the share of the
+        first rival, so that each series counts alike. ``wins`` is the share of the
         series in which a model has the least MSE, and ``coverage`` is the mean.
         """
         mse, last = self.mse, self.names.nlevels
 
         def ratio(losses: pd.DataFrame) -> pd.DataFrame:
             logs = np.log(losses.where(losses > 0))  # an exact forecast has no ratio
-            return np.exp(logs.sub(logs["ar"], axis=0).groupby(level=last).mean())
+            return np.exp(logs.sub(logs.iloc[:, 1], axis=0).groupby(level=last).mean())
 
         scores = {
             "mse_ratio": ratio(mse),
@@ -109,14 +109,21 @@ class PanelBacktestResults(Summarised):
         """
         from ..tables import Report, table
 
-        overall = self.overall
+        overall, first = self.overall, self._runs[0]
         shown = shown_steps(overall.index.unique("step"))
         rows = [
-            [TITLES[model], step, *map(number, scores)]
+            [first._titles[model], step, *map(number, scores)]
             for (step, model), *scores in overall.itertuples()
             if step in shown
         ]
-        header = ["Model", "Step", "MSE / AR", "MAE / AR", "Wins", "Coverage"]
+        header = [
+            "Model",
+            "Step",
+            f"MSE / {first._kind}",
+            f"MAE / {first._kind}",
+            "Wins",
+            "Coverage",
+        ]
         notes = [
             "Ratios are geometric means over the series. Wins are of the least MSE."
         ]

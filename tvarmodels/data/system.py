@@ -1,0 +1,282 @@
+"""Several series and their specification: checked, and turned into one problem.
+
+They are held as one data set, whose series is the first and whose regressors begin with
+the others. So dates, gaps and new rows are handled as for one series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..exceptions import SpecificationWarning
+from ..preparation.diagnosis import Diagnosis
+from ..regression.problem import Problem
+from ..regression.terms import Term
+from ..timeline.labels import is_default, standard_index
+from ..utils.limits import MAX_SERIES
+from ..utils.typing import Array
+from . import future
+from .advice import Advice
+from .dataset import Dataset, exog_for, gaps_error, read_dataset
+from .future import steps_of
+from .model_data import ModelData
+from .sample import Sample, basis_on_window
+from .specification import Specification
+from .values import to_floats
+
+
+def read_series_table(endog: Any) -> pd.DataFrame:
+    """Return a table of floats with a name for each column."""
+    if isinstance(endog, Mapping):
+        endog = pd.DataFrame(dict(endog))
+    if np.ndim(endog) != 2 or np.shape(endog)[1] < 2:
+        raise ValueError(
+            "endog must be a table with a column for each of at least two series. For "
+            "one series, use TVARModel."
+        )
+    if (count := np.shape(endog)[1]) > MAX_SERIES:
+        raise ValueError(
+            f"endog has {count:,} series, and the limit is {MAX_SERIES}. Choose fewer; "
+            "if its rows are the series, transpose it."
+        )
+    if not isinstance(endog, pd.DataFrame):
+        names = getattr(endog, "columns", [f"y{k + 1}" for k in range(count)])
+        endog = pd.DataFrame(np.ma.filled(endog, np.nan), columns=list(names))
+    if not (labels := endog.columns.map(str)).is_unique:
+        raise ValueError(
+            f"Two series are named {labels[labels.duplicated()][0]!r}. Rename one."
+        )
+    columns = [to_floats(own, f"The series {name!r}") for name, own in endog.items()]
+    return pd.DataFrame(
+        np.transpose(columns), endog.index, endog.columns.to_flat_index()
+    )
+
+
+class System:
+    """Checked series, and what is to be fitted to them. It never changes."""
+
+    def __init__(self, dataset: Dataset, names: pd.Index, spec: Specification) -> None:
+        self.names, self.spec, self.dataset = names, spec, dataset
+        k = len(names)
+        # A row with any gap is a gap in every series.
+        y = np.where(dataset.incomplete, np.nan, dataset.y)
+        self.first = Sample(ModelData(replace(dataset, y=y)), spec)
+        problem, sources = self.first.problem, self.first.problem.equation.regressors
+        self.problem: Problem = problem.respecified(
+            lagged=(0, *(term.source for term in sources[: k - 1])),
+            regressors=sources[k - 1 :],
+        )
+        self.axis = self.first.axis
+
+    @classmethod
+    def read(cls, endog: Any, exog: Any, missing: str, spec: Specification) -> System:
+        """Check what the user passed."""
+        table = read_series_table(endog)
+        labelled = isinstance(endog, pd.DataFrame | Mapping)
+        # Each is first read alone, so that an error names its column.
+        parts = [
+            read_dataset(y.rename(str(name)), None, "skip") for name, y in table.items()
+        ]
+        first = table.iloc[:, 0].rename(parts[0].name)
+        others, names = (
+            table.iloc[:, 1:].to_numpy(),
+            tuple(own.name for own in parts[1:]),
+        )
+        if exog is not None:
+            index = standard_index(table.index, "endog")
+            values, own_names = exog_for(
+                exog, first.to_numpy(), table.index if labelled else None, index
+            )
+            others, names = np.hstack([others, values]), names + own_names
+        if repeated := [
+            name for name in names[len(parts) - 1 :] if name in map(str, table)
+        ]:
+            raise ValueError(
+                f"{repeated[0]!r} is both a series and a regressor. Rename or drop one."
+            )
+        dataset = read_dataset(
+            first, pd.DataFrame(others, table.index, list(names)), "skip"
+        )
+        system = cls(_with_rule(dataset, missing), table.columns, spec)
+        system._check_rank()
+        return system
+
+    @property
+    def exog_names(self) -> tuple[str, ...]:
+        """The names of the regressors."""
+        return self.dataset.exog_names[len(self.names) - 1 :]
+
+    @property
+    def values(self) -> Array:
+        """The series in their own units, a column each."""
+        data = self.dataset
+        return np.column_stack([data.y, data.exog[:, : len(self.names) - 1]])[data.kept]
+
+    def position_of(self, name: Any) -> int:
+        """Return where a series is, by its name or else its number from 0."""
+        keys: list[Sequence[Any]] = [
+            self.names.tolist(),
+            list(map(str, self.names)),
+            range(len(self.names)),
+        ]
+        for own in keys:
+            if isinstance(name, Hashable) and name in own:
+                return own.index(name)
+        raise ValueError(
+            f"There is no series {name!r}. Choose from {self.names.tolist()}."
+        )
+
+    def positions_of(self, names: Any) -> list[int]:
+        """Return where one series or several are."""
+        several = pd.api.types.is_list_like(names) and not (
+            isinstance(names, tuple) and names in self.names
+        )
+        return list(dict.fromkeys(map(self.position_of, names if several else [names])))
+
+    def _check_rank(self) -> None:
+        """Refuse a series that is constant where it is used, or repeats others."""
+        data, problem = self.problem.data, self.problem
+        sources = [
+            *problem.equation.lagged,
+            *(t.source for t in problem.equation.regressors),
+        ]
+        rows = ~np.isnan(data.y)
+        if rows.sum() <= len(sources) + 1:
+            raise ValueError(
+                f"Too few observations: {rows.sum()} rows are complete, for "
+                f"{len(self.names)} series. Use a longer sample, or fewer series."
+            )
+        x = np.column_stack([problem.column(Term(k))[rows] for k in sources])
+        x = x - x.mean(axis=0) * (problem.equation.intercept != "n")
+        left = np.abs(np.asarray(np.linalg.qr(x, mode="r")).diagonal())
+        for k in np.flatnonzero(left <= 1e-7 * np.linalg.norm(x, axis=0))[:1]:
+            beta = np.linalg.lstsq(x[:, :k], x[:, k], rcond=None)[0]
+            shares = np.abs(beta) * np.linalg.norm(x[:, :k], axis=0)
+            same = [
+                repr(data.names[sources[j]])
+                for j in np.flatnonzero(shares > 1e-5 * np.linalg.norm(x[:, k]))
+            ]
+            fault = (
+                f"repeats {' and '.join(same)}, up to a linear combination"
+                if same
+                else "is constant"
+            )
+            raise ValueError(f"{data.names[sources[k]]!r} {fault}. Drop it.")
+
+    def advice(self) -> Advice | None:
+        """Return the warning on series that trend, with a remedy that ends it."""
+        remedies = []
+        for name, y in zip(self.names, self.values.T, strict=True):
+            if (
+                self.spec.linear
+                or np.count_nonzero(~np.isnan(y)) < 12
+                or not Diagnosis(y).has_strong_trend
+            ):
+                continue
+            code = f"frame[{name!r}]"
+            if Diagnosis(y).grows_by_shares:
+                code, y = f"100 * np.log({code})", np.log(y)
+            for _ in range(2):
+                if Diagnosis(y).has_strong_trend or not code.endswith("diff()"):
+                    code, y = f"{code}.diff()", np.diff(y)
+            remedies.append((repr(name), code))
+        if not remedies:
+            return None
+        names, codes = zip(*remedies, strict=True)
+        return Advice(
+            f"{', '.join(names)} {'have trends' if names[1:] else 'has a trend'} that "
+            "this model's forecasts may not continue. Use changes in place of levels, "
+            f"as in {', '.join(codes)}; or trend='ct'.",
+            SpecificationWarning,
+        )
+
+    def future(
+        self, steps: Any, exog: Any, dates: Any, calendar: Any
+    ) -> tuple[pd.Index, Array, Array | slice]:
+        """Return the labels ahead, the problem's columns there, and those asked for."""
+        labels, rows = self.first.future_labels(
+            steps_of(steps, exog, dates), dates, calendar
+        )
+        own = replace(self.dataset, exog_names=self.exog_names)
+        return labels, self.columns_ahead(future.future_exog(own, exog, labels)), rows
+
+    def columns_ahead(self, exog: Array) -> Array:
+        """Return the problem's columns after the sample, with zeros for the series."""
+        padded = np.pad(exog, [(0, 0), (len(self.names) - 1, 0)])
+        return self.spec.columns(len(self.problem), padded, np.zeros(len(exog), int))
+
+    def extended(self, endog: Any, exog: Any, refit: bool) -> System:
+        """Return the longer series; breaks stay at their observations."""
+        labelled = isinstance(endog, pd.DataFrame)
+        if isinstance(endog, pd.Series):  # one row
+            endog, labelled = endog.to_frame().T, endog.name is not None
+        if isinstance(endog, pd.DataFrame):
+            if absent := [name for name in self.names if name not in endog]:
+                raise ValueError(f"The new rows lack the series {absent}. Add them.")
+            endog = endog[self.names]
+        table = read_series_table(
+            endog if hasattr(endog, "columns") else np.atleast_2d(endog)
+        )
+        if table.shape[1] != len(self.names):
+            raise ValueError(
+                f"The new rows must have the {len(self.names)} series, not "
+                f"{table.shape[1]} columns."
+            )
+        old, k = self.dataset, len(self.names)
+        own = replace(
+            old, exog=old.exog[:, k - 1 :], exog_names=self.exog_names, missing="skip"
+        )
+        # The first pass checks the dates and the regressors, and sorts the rows.
+        numbers = pd.Series(np.arange(len(table)), table.index)
+        numbered = labelled and not is_default(table.index)
+        joined = future.extended(own, numbers if numbered else numbers.to_numpy(), exog)
+        values = np.vstack(
+            [
+                np.column_stack([old.y, old.exog[:, : k - 1]]),
+                table.to_numpy()[joined.y[len(old.y) :].astype(int)],
+            ]
+        )
+        data = replace(
+            old,
+            y=values[:, 0],
+            exog=np.hstack([values[:, 1:], joined.exog]),
+            index=joined.index,
+            missing="skip",
+        ).checked()
+        data, problem = _with_rule(data, old.missing), self.problem
+        if refit:
+            basis = basis_on_window(problem, 0, len(data.axis.index))
+            return System(data, self.names, replace(self.spec.for_refit(), basis=basis))
+        span = problem.data.span or len(problem)
+        return System(
+            data,
+            self.names,
+            replace(self.spec, basis=problem.equation.basis, span=span),
+        )
+
+    def window(self, start: int, stop: int) -> System:
+        """Return a stretch of the series, as a backtest sees it."""
+        data = self.dataset.rows(self.dataset.kept).rows(slice(start, stop))
+        shortest = 2 * len(self.problem.terms(self.spec.lags or (1,))) + 10
+        basis = basis_on_window(self.problem, start, stop, shortest)
+        return System(
+            replace(data, missing="skip"),
+            self.names,
+            replace(self.spec.for_refit(), basis=basis),
+        )
+
+
+def _with_rule(data: Dataset, missing: str) -> Dataset:
+    """Apply the rule for gaps, with an error that names the column."""
+    if missing == "raise":
+        for name, column in zip(
+            (data.name, *data.exog_names), (data.y, *data.exog.T), strict=True
+        ):
+            if np.isnan(column).any():
+                raise gaps_error(name, data.index[np.isnan(column)])
+    return replace(data, missing=missing)

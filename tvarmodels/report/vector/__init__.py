@@ -1,0 +1,1 @@
+"""Private: the results of a system, as users see them."""

@@ -1,0 +1,168 @@
+"""Impulse responses and variance decompositions, by date."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...utils.checks import check_alpha
+from ...utils.typing import Array
+from ...vector.responses import Implied
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_COMPARED, _LARGEST_GRID = 5, 8
+
+
+class Responses:
+    """Impulse responses, or shares of the forecast variance, at some dates.
+
+    Returned by :meth:`TVVARResults.irf` and :meth:`TVVARResults.fevd`.
+
+    Attributes
+    ----------
+    dates : Index
+        The dates, or the rescaled times.
+    names : Index
+        The series, which also name the shocks.
+    """
+
+    def __init__(
+        self,
+        implied: Implied,
+        dates: pd.Index,
+        names: pd.Index,
+        find: Callable[[Any], list[int]],
+        shares: bool,
+    ) -> None:
+        self._implied, self._find, self._shares = implied, find, shares
+        self.dates, self.names = dates, names
+
+    @property
+    def values(self) -> Array:
+        """An array by date, step from 0, responding series and shock."""
+        return self._implied.values.copy()
+
+    def __repr__(self) -> str:
+        return repr(self.to_frame())
+
+    def _repr_html_(self) -> str:
+        return str(self.to_frame().to_html(max_rows=30, max_cols=20))
+
+    def _limits(self, implied: Implied, alpha: float) -> Array:
+        limits = implied.bands(check_alpha(alpha))
+        return limits.clip(0, 1) if self._shares else limits
+
+    def conf_int(self, alpha: float = 0.05) -> Array:
+        """Return pointwise confidence bands.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One less the coverage.
+
+        Returns
+        -------
+        ndarray
+            The lower limits and the upper limits, each shaped as ``values``.
+        """
+        return self._limits(self._implied, alpha)
+
+    def to_frame(self, alpha: float | None = None) -> pd.DataFrame:
+        """Return the values as a table.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            If given, the columns have a first level: ``estimate``, ``lower``,
+            ``upper``.
+
+        Returns
+        -------
+        DataFrame
+            A row for each date and ``step``, and a column for each ``response`` and
+            ``shock``.
+        """
+        values = self._implied.values
+        levels = [self.dates, range(values.shape[1])]
+        rows = pd.MultiIndex.from_product(
+            levels, names=[self.dates.name or "date", "step"]
+        )
+        columns = pd.MultiIndex.from_product(
+            [self.names] * 2, names=["response", "shock"]
+        )
+
+        def table(array: Array) -> pd.DataFrame:
+            return pd.DataFrame(array.reshape(len(rows), -1), rows, columns, copy=True)
+
+        if alpha is None:
+            return table(values)
+        parts = map(table, [values, *self.conf_int(alpha)])
+        return pd.concat(parts, axis=1, keys=["estimate", "lower", "upper"])
+
+    def plot(
+        self,
+        response: Any = None,
+        shock: Any = None,
+        *,
+        alpha: float | None = 0.1,
+        fig: Figure | None = None,
+    ) -> Figure:
+        """Draw a grid that compares a few dates, or one response over all dates.
+
+        The second is drawn for one response to one shock at more than five dates.
+        Otherwise three of so many dates are compared.
+
+        Parameters
+        ----------
+        response, shock : name or list of names, optional
+            The rows and the columns of the grid; by default all the series.
+        alpha : float or None, default 0.1
+            One less the coverage of the bands; None leaves them out.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from . import plots
+
+        rows, columns = (
+            self._find(self.names if own is None else own) for own in (response, shock)
+        )
+        if max(len(rows), len(columns)) > _LARGEST_GRID:
+            raise ValueError(
+                f"A grid shows at most {_LARGEST_GRID} series each way. Choose some "
+                "with response= and shock=."
+            )
+        implied, dates, names = self._implied, self.dates, self.names
+        what = "Share of the variance of" if self._shares else "Response of"
+        if len(dates) > _MOST_COMPARED and len(rows) == len(columns) == 1:
+            title = f"{what} {names[rows[0]]}: shock to {names[columns[0]]}"
+            values = pd.DataFrame(implied.values[..., rows[0], columns[0]], dates)
+            return plots.over_time(values.sort_index(), title, self._shares, fig)
+        if len(dates) > _MOST_COMPARED:
+            kept = (np.array([0.15, 0.5, 0.85]) * len(dates)).astype(int)
+            implied, dates = (
+                replace(implied, dates=implied.dates.take(kept)),
+                dates[kept],
+            )
+        curves = [
+            implied.values,
+            *([] if alpha is None else self._limits(implied, alpha)),
+        ]
+        title = "" if alpha is None else f"{100 * (1 - alpha):g}% bands"
+        return plots.grid(
+            np.array(curves)[..., rows, :][..., columns],
+            dates,
+            names[rows],
+            names[columns],
+            title,
+            fig,
+        )

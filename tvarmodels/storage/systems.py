@@ -1,0 +1,71 @@
+"""A system and its fit, to and from the saved document."""
+
+import os
+
+from ..basis import Basis
+from ..data.system import System
+from ..vector.fit import Prior, VectorFit
+from . import archive
+from .indexes import decode_index, encode_index
+from .parts import (
+    decode_dataset,
+    decode_design,
+    decode_specification,
+    encode_dataset,
+    encode_design,
+    encode_specification,
+    reading,
+)
+
+
+def save_system(path: str | os.PathLike[str], system: System, fit: VectorFit) -> None:
+    """Write the data, the specification and the estimates."""
+    estimates = {
+        name: getattr(fit, name)
+        for name in ("beta", "method", "weights", "prior", "loose", "df")
+    }
+    content = {
+        "system": encode_index(system.names),
+        "data": encode_dataset(system.dataset),
+        "specification": encode_specification(system.spec, fit.sieve),
+        "fit": encode_design(fit.design, fit.sieve) | estimates,
+    }
+    archive.write(path, content)
+
+
+def load_system(
+    path: str | os.PathLike[str], basis: Basis | None
+) -> tuple[System, VectorFit]:
+    """Read what ``save_system`` wrote."""
+    content = archive.read(path)
+    if "system" not in content:
+        raise ValueError("This file holds one series. Use TVARResults.load.")
+    with reading(path):
+        spec, record = (
+            decode_specification(content["specification"], basis),
+            content["fit"],
+        )
+        system = System(
+            decode_dataset(content["data"]), decode_index(content["system"]), spec
+        )
+        design, sieve = decode_design(record, system.problem, basis)
+        beta, prior, loose = (
+            record["beta"],
+            Prior(*record["prior"]),
+            Prior(*record["loose"]),
+        )
+        shapes = {own.shape for own in (beta, *prior, *loose)}
+        if shapes != {(len(system.names), design.width)} or record["weights"].shape[
+            1
+        ] > len(design):
+            raise ValueError("its estimates do not fit its model")
+        return system, VectorFit(
+            design,
+            sieve,
+            beta,
+            record["method"],
+            record["weights"],
+            prior,
+            loose,
+            record["df"],
+        )

@@ -1,0 +1,1 @@
+"""Private: the model of several series, and its results."""

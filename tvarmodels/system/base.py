@@ -1,0 +1,64 @@
+"""What the parts of ``TVVARResults`` share."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.system import System
+from ..dynamics.companion import UNIT_ROOT
+from ..report.text import date_range, listing
+from ..timeline.axis import is_rescaled_times
+from ..utils.limits import check_cells
+from ..utils.typing import Array
+from ..vector.covariance import Dates
+from ..vector.fit import VectorFit
+
+# Roots are found at so many times, and interpolated, since each takes long.
+_ROOT_GRID = 41
+
+
+class SystemBase:
+    """A system and its fit, with the means to put labels on arrays."""
+
+    _system: System
+    _fit: VectorFit
+
+    def _dates(self, at: Any, width: int) -> tuple[Dates, pd.Index]:
+        """Return dates and their labels, for a table of ``width`` columns."""
+        axis, problem = self._system.axis, self._fit.problem
+        t, labels = axis.rescale(at, problem.data.span)
+        check_cells(len(t) * width, "The table", "Ask for fewer dates with at=.")
+        if not len(t):
+            raise ValueError("at is empty. Give at least one date.")
+        if at is not None and is_rescaled_times(at):
+            return Dates(t, t * (problem.data.span or len(problem)) - 1), labels
+        return Dates(t, axis.index.get_indexer(labels)), labels
+
+    def _are_explosive(self, t: Array) -> Array:
+        if len(t) <= _ROOT_GRID:
+            return self._fit.largest_roots(t) > UNIT_ROOT
+        return np.interp(t, np.linspace(0, 1, _ROOT_GRID), self._roots) > UNIT_ROOT
+
+    @cached_property
+    def _roots(self) -> Array:
+        return self._fit.largest_roots(np.linspace(0, 1, _ROOT_GRID))
+
+    def _explosive_note(self, t: Array, labels: pd.Index) -> str | None:
+        """Return where the local dynamics are explosive, if anywhere."""
+        rows = np.flatnonzero(self._are_explosive(t))
+        if not len(rows):
+            return None
+        runs = (
+            np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+            if len(t) > _ROOT_GRID
+            else rows[:, None]
+        )
+        where = listing([date_range(labels[run[0]], labels[run[-1]]) for run in runs])
+        return (
+            f"The local dynamics are explosive at {where}, so responses grow with the "
+            "horizon there."
+        )

@@ -1,0 +1,1 @@
+"""Private: the numerics that are new for several series."""

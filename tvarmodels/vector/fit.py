@@ -1,0 +1,192 @@
+"""A fitted system: one design, and a row of coefficients on it for each series.
+
+All is in standardised units. Draws perturb each equation's normal equations by the same
+multipliers on the rows, which keeps the dependence between equations, and by a draw
+from the prior (Papandreou and Yuille, 2010).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from ..basis.sieve import Sieve
+from ..dynamics.companion import inverse_roots
+from ..regression.design import Design
+from ..regression.problem import Problem
+from ..regression.terms import Term, positions, take
+from ..utils.typing import Array
+from .covariance import Covariance, Dates
+
+
+class Prior(NamedTuple):
+    """Independent normal priors, with a row per equation and a column per column."""
+
+    means: Array
+    precisions: Array
+
+
+def responses_of(design: Design) -> Array:
+    """Return the standardised series on the design's rows, a column each."""
+    sources = design.problem.equation.lagged
+    return np.column_stack([take(design.sources[k], design.rows) for k in sources])
+
+
+def ranks_of(problem: Problem) -> Array:
+    """Return an order of the series that depends on their values alone.
+
+    Random numbers are dealt out by it, so the order of the columns changes no result.
+    """
+    keys = []
+    for source in problem.equation.lagged:
+        y = problem.column(Term(source))
+        keys.append(np.nanmean(np.abs(y - np.nanmean(y))) / np.nanstd(y))
+    return np.argsort(np.argsort(keys, kind="stable"))
+
+
+@dataclass(frozen=True, eq=False)
+class VectorFit:
+    """The estimates, which were made on the first rows of the design."""
+
+    design: Design
+    sieve: Sieve
+    beta: Array  # a row per equation
+    method: str
+    weights: Array  # of those rows, in each equation
+    prior: Prior
+    loose: Prior  # for bands, which must not presume constancy
+    df: Array  # the effective number of parameters of each equation
+
+    @property
+    def problem(self) -> Problem:
+        """The series and their specification."""
+        return self.design.problem
+
+    @property
+    def sources(self) -> list[int]:
+        """Which of the problem's sources are the series."""
+        return list(self.problem.equation.lagged)
+
+    @property
+    def scales(self) -> Array:
+        """The unit of each standardised series."""
+        return self.design.scaling.scales[self.sources]
+
+    @property
+    def lags(self) -> tuple[int, ...]:
+        """The lags in the fit."""
+        return tuple(dict.fromkeys(term.lag for term in self.design.terms if term.lag))
+
+    @cached_property
+    def ranks(self) -> Array:
+        """The order in which the series get their random numbers."""
+        return ranks_of(self.problem)
+
+    def dates(self, rows: Array) -> Dates:
+        """Return the dates at some positions."""
+        return Dates(self.problem.times(rows), rows)
+
+    @cached_property
+    def residuals(self) -> Array:
+        """A row for each row of the design, and a column per series."""
+        fitted = [
+            self.beta @ self.design.piece(part)[:-1] for part in self.design.parts()
+        ]
+        return responses_of(self.design) - np.hstack(fitted).T
+
+    @cached_property
+    def shocks(self) -> Array:
+        """The residuals, enlarged by what fitting took from them."""
+        rows = self.weights.shape[1]
+        return self.residuals * np.sqrt(rows / np.maximum(rows - self.df, 1))
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        """That of the shocks."""
+        dates = self.dates(positions(self.design.rows))
+        return Covariance.of(self.sieve.basis, dates, self.shocks)
+
+    def paths(self, t: Array, beta: Array | None = None) -> Array:
+        """Return coefficients by any leading axes of beta, date, equation and term."""
+        beta, (terms, functions) = (
+            self.beta if beta is None else beta,
+            self.design.layout,
+        )
+        table = np.zeros((*beta.shape[:-1], terms.max() + 1, functions.max() + 1))
+        table[..., terms, functions] = beta
+        return np.moveaxis(table @ self.sieve(t)[: table.shape[-1]], -1, -3)
+
+    def lag_matrices(self, paths: Array) -> Array:
+        """Return the lags' coefficients, by lag, equation and series at the end."""
+        k = len(self.beta)
+        matrices = np.zeros((*paths.shape[:-2], max(self.lags, default=0), k, k))
+        for column, (source, lag) in enumerate(self.design.terms):
+            if lag:
+                matrices[..., lag - 1, :, self.sources.index(source)] = paths[
+                    ..., column
+                ]
+        return matrices
+
+    def in_units(self, paths: Array) -> Array:
+        """Return coefficient paths in the series' own units."""
+        centres, scales = self.design.scaling.of(self.design.terms)
+        values = paths * self.scales[:, None] / scales
+        values[..., 0] += self.design.scaling.centres[self.sources] - values @ centres
+        return values
+
+    def largest_roots(self, t: Array) -> Array:
+        """Return the modulus of the largest inverse root at some times."""
+        return np.abs(inverse_roots(self.lag_matrices(self.paths(t)))).max(
+            axis=1, initial=0
+        )
+
+    @cached_property
+    def _columns(self) -> Array:
+        return self.design.piece(slice(0, self.weights.shape[1]))[:-1]
+
+    def _normal_equations(
+        self, equation: int, prior: Prior
+    ) -> tuple[Array, tuple[Array, bool]]:
+        """Return the columns times the squared weights, and the precision's factor."""
+        weighted = self._columns * self.weights[equation] ** 2
+        return weighted, cho_factor(
+            weighted @ self._columns.T + np.diag(prior.precisions[equation])
+        )
+
+    def moments(self, equation: int, prior: Prior) -> tuple[Array, Array]:
+        """Return the mean and the robust covariance of one equation, under a prior."""
+        weighted, factor = self._normal_equations(equation, prior)
+        precisions, rows = prior.precisions[equation], weighted.shape[1]
+        scores = weighted * self.shocks[:rows, equation]
+        inverse = cho_solve(factor, np.eye(len(precisions)))
+        moments = weighted @ responses_of(self.design)[:rows, equation]
+        mean = inverse @ (moments + precisions * prior.means[equation])
+        return mean, inverse @ (scores @ scores.T + np.diag(precisions)) @ inverse
+
+    def draws(self, prior: Prior, count: int, rng: np.random.Generator) -> Array:
+        """Return draws of the coefficients, by draw, equation and column."""
+        rows, design = self.weights.shape[1], self.design
+        multipliers = rng.standard_normal((rows, count))
+        rank_of = dict(zip(self.sources, self.ranks, strict=True))
+        keys = [(t.lag, rank_of[t.source] if t.lag else t.source) for t in design.terms]
+        order = np.lexsort((design.layout[1], *np.transpose(keys)[:, design.layout[0]]))
+        noise = rng.standard_normal((*self.beta.shape, count))[self.ranks][
+            :, np.argsort(order)
+        ]
+        draws = []
+        for k, y in enumerate(responses_of(design)[:rows].T):
+            weighted, factor = self._normal_equations(k, prior)
+            means, precisions = (part[k, :, None] for part in prior)
+            moments = weighted @ (
+                y[:, None] + self.shocks[:rows, k, None] * multipliers
+            )
+            draws.append(
+                cho_solve(
+                    factor, moments + precisions * means + precisions**0.5 * noise[k]
+                )
+            )
+        return np.transpose(draws, (2, 0, 1))

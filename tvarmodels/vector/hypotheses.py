@@ -1,0 +1,188 @@
+"""Tests of a system: stability, Granger causality and constant correlation.
+
+Each has score statistics along a few numbers of cosines, for each equation or pair of
+series and for their sum. All are drawn with the same multipliers on the rows, and the
+largest z-score is calibrated on those draws, as for one series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+from scipy.linalg import orth
+
+from ..basis import Cosine
+from ..basis.trigonometric import cosine_rows
+from ..bootstrap import Bootstrap, Scores, WildBootstrap
+from ..bootstrap.base import run
+from ..inference.result import TestResult, bootstrap_pvalue
+from ..inference.stability.directions import size_grid, z_scores
+from ..regression.factors import check_rows
+from ..regression.problem import Problem
+from ..regression.terms import INTERCEPT, Term, positions
+from ..utils.limits import check_cells
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+from ..variance.weights import residual_weights
+from .correlation import as_correlation, tamed
+from .estimation import constant_design, longest_order, order_by_bic
+from .fit import VectorFit, responses_of
+
+_SIZES = (1, 2, 3, 4, 6)
+# Only the first lags are tested for change, since they carry most of the dynamics.
+_TESTED_LAGS = 2
+# Taken off the z-score of a single part, so that a change in many gets power.
+_HANDICAP = 0.35
+
+
+def _calibrated(
+    parts: Sequence[Sequence[tuple[Array, Array]]],
+    bootstrap: Bootstrap,
+    rng: np.random.Generator,
+    lags: Sequence[int],
+    sizes: Sequence[int],
+    tested: Sequence[int],
+) -> TestResult:
+    """Return the test, from each part's scores and their sum along each size."""
+    blocks = [block for part in parts for block in part]
+    edges = np.cumsum([0, *(len(total) for _, total in blocks)])
+    check_cells(
+        2 * edges[-1] * len(blocks[0][0]),
+        "The test",
+        "Use fewer series, or a shorter sample.",
+    )
+    bootstrap, draws = run(
+        bootstrap, Scores(np.hstack([own for own, _ in blocks])), rng
+    )
+    squares = np.vstack([np.concatenate([total for _, total in blocks]), draws]) ** 2
+    statistics = np.add.reduceat(squares, edges[:-1], axis=1).T.reshape(
+        len(parts), -1, len(squares)
+    )
+    each = z_scores(statistics).max(axis=1)
+    largest = each.max(axis=0)
+    overall = np.maximum(
+        z_scores(statistics.sum(axis=0)).max(axis=0), largest - _HANDICAP
+    )
+    by_part = {
+        Term(k): (bootstrap_pvalue(z[0], z[1:]), bootstrap_pvalue(z[0], largest[1:]))
+        for k, z in zip(tested, each, strict=True)
+    }
+    return TestResult(
+        method="adaptive",
+        statistic=float(overall[0]),
+        pvalue=bootstrap_pvalue(overall[0], overall[1:]),
+        draws=overall[1:],
+        nobs=len(blocks[0][0]),
+        lags=tuple(lags),
+        basis=Cosine(),
+        sizes=tuple(sizes),
+        bootstrap=bootstrap,
+        tested=tuple(by_part),
+        by_term=by_part.copy,
+    )
+
+
+def _products(x: Array, functions: Array) -> Array:
+    return (x[:, None] * functions).reshape(-1, x.shape[1])
+
+
+def _mean_size(x: Array, y: Array, functions: Array) -> int:
+    """Return the number of cosines that BIC gives the intercept."""
+    r = np.asarray(np.linalg.qr(np.vstack([x, functions[1:], y]).T, mode="r"))
+    ssr = np.cumsum(r[::-1, -1] ** 2)[::-1][len(x) :]
+    return 1 + int(
+        np.argmin(len(y) * np.log(ssr + 1e-300) + np.log(len(y)) * np.arange(len(ssr)))
+    )
+
+
+@single_threaded
+def coefficient_test(
+    problem: Problem,
+    equations: Sequence[int],
+    causing: Sequence[int] | None,
+    vanish: bool,
+    bootstrap: Bootstrap | None,
+    rng: np.random.Generator,
+) -> TestResult:
+    """Test that some series' lags are constant, or ``vanish``, in some equations.
+
+    Without ``causing``, all lags and regressors are tested. The rest is free to vary.
+    """
+    problem, lags = problem.whole(), problem.equation.lags
+    if lags is None:  # one more than BIC takes, since a lag left out distorts the size
+        longest = longest_order(problem)
+        lags = tuple(range(1, min(order_by_bic(problem, longest) + 1, longest) + 1))
+    design = constant_design(problem, lags)
+    x, t, terms = (
+        design.piece(slice(None))[:-1],
+        problem.times(design.rows),
+        design.terms,
+    )
+    sources = [problem.equation.lagged[k] for k in causing or ()]
+    moves = np.array(
+        [
+            own != INTERCEPT
+            and problem.varies(own)
+            and own.lag in (0, *lags[:_TESTED_LAGS])
+            for own in terms
+        ]
+    )
+    named = np.array([own.lag > 0 and own.source in sources for own in terms])
+    tested = moves if causing is None else named & moves
+    if not tested.any():
+        raise ValueError("There is nothing to test: the model has no lags. Add one.")
+    check_rows(design, max(20, len(terms) + moves.sum() * (not vanish) + 8))
+    room = max((len(design) // 2 - len(terms)) // moves.sum() + 1, 2 - vanish)
+    sizes = [size for size in _SIZES[not vanish :] if size <= room]
+    cosines = cosine_rows(t, max(_SIZES[-1], 12))
+    most = int(np.clip((len(design) - len(terms)) // 10, 1, 12))
+    parts = []
+    for y in responses_of(design).T[list(equations)]:
+        kept = x[~named] if vanish else x
+        mean_size = _mean_size(x, y, cosines[:most]) if problem.varies(INTERCEPT) else 1
+        base = np.vstack([kept, cosines[1:mean_size]])
+        weights = residual_weights(
+            t, y - np.linalg.lstsq(base.T, y, rcond=None)[0] @ base
+        )
+        part = []
+        for size in sizes:
+            free = [base, _products(x[moves & ~tested], cosines[1:size])]
+            # A mean that moves would pass for a lag that does.
+            free += [cosines[mean_size:size]] * (INTERCEPT in terms)
+            null = orth((np.vstack(free) * weights).T)
+            added = np.vstack(
+                [x[named & vanish], _products(x[tested], cosines[1:size])]
+            )
+            added = (added * weights).T
+            added = orth(added - null @ (null.T @ added), 1e-8)
+            residuals = y * weights - null @ (null.T @ (y * weights))
+            # Leverage shrinks residuals; undo that, so that the draws are wide enough.
+            wide = residuals / np.sqrt(1 - np.minimum(np.sum(null**2, axis=1), 0.99))
+            part.append((added * wide[:, None], residuals @ added))
+        parts.append(part)
+    return _calibrated(parts, bootstrap or WildBootstrap(), rng, lags, sizes, equations)
+
+
+@single_threaded
+def correlation_test(
+    fit: VectorFit, bootstrap: Bootstrap | None, rng: np.random.Generator
+) -> TestResult:
+    """Test that the shocks' correlations are constant, whatever their variances do."""
+    rows = positions(fit.design.rows)
+    z = tamed(fit.shocks / fit.covariance.deviations(fit.dates(rows)))
+    z /= np.sqrt(np.mean(z**2, axis=0))
+    mean, sizes = as_correlation(z.T @ z), size_grid(Cosine(), len(z))[:5]
+    cosines = cosine_rows((rows + 0.5) / len(fit.problem), sizes[-1])[1:].T
+    cosines -= cosines.mean(axis=0)
+    parts = []
+    for i, j in combinations(range(z.shape[1]), 2):
+        # A correlation's influence function, which an error in the variances spares.
+        influence = z[:, i] * z[:, j] - mean[i, j] * (z[:, i] ** 2 + z[:, j] ** 2) / 2
+        scores = cosines * (influence / influence.std())[:, None]
+        parts.append(
+            [(scores[:, : s - 1], scores[:, : s - 1].sum(axis=0)) for s in sizes]
+        )
+    chosen = bootstrap or WildBootstrap(block=None)
+    return _calibrated(parts, chosen, rng, fit.lags, sizes, range(len(parts)))
