@@ -15,6 +15,7 @@ STUDIES = (
     "competitions",
     "cycles",
     "risk",
+    "vector",
     "coverage",
     "inference",
     "paper",

@@ -17,10 +17,10 @@ class Case(NamedTuple):
     steps: int
     periods: list  # the true cycles, which the peer is given
 
-    def splits(self):
+    def splits(self, count=ORIGINS):
         """Return the past and the future at origins in the last quarter."""
         y, steps = self.series, self.steps
-        ends = np.linspace(0.75 * len(y), len(y) - steps, ORIGINS).astype(int)
+        ends = np.linspace(0.75 * len(y), len(y) - steps, count).astype(int)
         return [(y.iloc[:end], y.to_numpy()[end : end + steps]) for end in ends]
 
 

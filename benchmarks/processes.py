@@ -44,19 +44,19 @@ CONSTANT_MEAN = [n for n in NULLS if n not in ("Model 5", "AR(1) around a sine t
 DRIFT = ar(lambda t: t - 0.2)
 FAST_WAVE = ar(wave(0.15, cycles=8))
 
-# (model, delta): the power, at n = 256 and 512, of a simpler min-p version of the test
-MIN_P_POWER = {
-    ("1", 0.2): (0.51, 0.88),
-    ("1", 0.35): (0.91, 1.00),
-    ("2", 0.2): (0.26, 0.56),
-    ("2", 0.35): (0.70, 0.95),
-    ("3", 0.5): (0.61, 0.91),
-    ("4", 0.5): (0.51, 0.83),
-    ("5", 0.5): (0.99, 1.00),
-    ("6#", 0.2): (0.28, 0.59),
-    ("6#", 0.35): (0.77, 0.99),
-    ("7#", 0.35): (0.74, 0.97),
-}
+# The paper's models that change, and the size of their change.
+ALTERNATIVES = [
+    ("1", 0.2),
+    ("1", 0.35),
+    ("2", 0.2),
+    ("2", 0.35),
+    ("3", 0.5),
+    ("4", 0.5),
+    ("5", 0.5),
+    ("6#", 0.2),
+    ("6#", 0.35),
+    ("7#", 0.35),
+]
 
 
 def step(size, at=0.4, level=0.0):

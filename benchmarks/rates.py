@@ -5,6 +5,10 @@ import warnings
 import zlib
 from functools import partial
 
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
 from tvarmodels.bootstrap import WildBootstrap
 from tvarmodels.exceptions import TVARWarning
 from tvarmodels.simulation import monte_carlo
@@ -27,6 +31,17 @@ def run(cell, process, nobs, statistic, paths=PATHS):
     return monte_carlo(
         partial(process, nobs), work, paths, rng=seed, n_jobs=-1, progress=False
     )
+
+
+def _one_path(process, nobs, statistic, seed):
+    return quietly(statistic, process(nobs, np.random.default_rng(seed)))
+
+
+def run_each(cell, process, nobs, statistic, paths):
+    """The same, for a process that makes one path at a time, of any kind."""
+    seed, work = zlib.crc32(f"{cell} {nobs}".encode()), delayed(_one_path)
+    calls = (work(process, nobs, statistic, [seed, k]) for k in range(paths))
+    return pd.DataFrame(Parallel(n_jobs=-1)(calls))
 
 
 def rate(pvalues, level=0.1):

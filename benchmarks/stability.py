@@ -8,7 +8,7 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Wavelet
 from tvarmodels.simulation import paper_model
 
-from .processes import CONSTANT_MEAN, FAST_WAVE, MIN_P_POWER, NULLS, ar, wave
+from .processes import ALTERNATIVES, CONSTANT_MEAN, FAST_WAVE, NULLS, ar, wave
 from .rates import PATHS, rate, run
 from .tables import publish
 
@@ -70,19 +70,18 @@ def hard_nulls():
 
 def power():
     rows = []
-    for (model, delta), baselines in MIN_P_POWER.items():
+    for model, delta in ALTERNATIVES:
         name, process = (
             f"Model {model}, delta {delta}",
             partial(paper_model, model, delta=delta),
         )
-        rows.append([name])
-        for n, baseline in zip((256, 512), baselines, strict=True):
-            rows[-1] += [rate(run(name, process, n, pvalue, 2 * PATHS).value), baseline]
+        runs = (run(name, process, n, pvalue, 2 * PATHS) for n in (256, 512))
+        rows.append([name, *(rate(each.value) for each in runs)])
     rows.append(["Mean", *np.mean([row[1:] for row in rows], axis=0)])
     publish(
         "accuracy.md",
         "power",
-        ["Process", "n = 256", "Min-p test", "n = 512", "Min-p test"],
+        ["Process", "n = 256", "n = 512"],
         rows,
     )
     trend = partial(pvalue, include_trend=True)

@@ -19,7 +19,7 @@ from ..results import TVARResults
 from ..utils.checks import check_alpha, check_flag, make_rng, or_reason
 from ..utils.typing import Array, Seed
 from ..utils.warn import collected_warnings
-from ..vector.correlation import as_correlation
+from ..vector.common_factor import as_correlation
 from ..vector.estimation import carried_over, fit_vector
 from ..vector.fit import VectorFit
 from ..vector.responses import Implied, Measure

@@ -72,7 +72,7 @@ class Covariance:
         return matrices
 
     def draws(self, dates: Dates, count: int, ranks: Array, seed: int) -> Array:
-        """Return matrices by draw and date. A seed fixes the paths at all dates."""
+        """Return matrices by draw and date. Each date's depend on the seed alone."""
         k = len(self.variances)
         matrices = np.empty((count, len(dates.t), k, k))
         for segment, own in enumerate(self._segments(dates)):
@@ -81,9 +81,9 @@ class Covariance:
                 rng = np.random.default_rng([seed, segment, 1 + ranks[series]])
                 paths = variance.curves[segment].draws(dates.t[own], count, rng)
                 logs[..., series] = paths.T[rng.permutation(count)]
-            correlation, sds = self.correlations[segment], np.exp(logs / 2)
-            shape = count, len(correlation.centres)
-            multipliers = np.random.default_rng([seed, segment]).exponential(size=shape)
-            matrices[:, own] = correlation.draws(dates.positions[own], multipliers)
+            rng, sds = np.random.default_rng([seed, segment]), np.exp(logs / 2)
+            matrices[:, own] = self.correlations[segment].draws(
+                dates.positions[own], count, rng
+            )
             matrices[:, own] *= sds[..., None] * sds[..., None, :]
         return matrices

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from ..basis import Basis, Cosine
 from ..basis.families import segment_count, size_of
@@ -31,13 +32,22 @@ _MOST_LAGS, _MOST_TERMS = 12, 60
 _VARYING_LAGS, _FEW_TERMS = 2, 16
 # An open basis is cut to keep about so many varying columns.
 _MOST_COLUMNS = 200
-_ORDER_COST = 0.5
+_ORDER_COST = 0.3
+# In choosing an equation's priors, the other equations together count for so much.
+_POOLING = 1.0
+
+
+def _pooled(chances: Array) -> Array:
+    """Return each equation's chances of some priors, once it has heard the others."""
+    logs = np.log(chances + 1e-300)
+    others = (logs.sum(axis=0) - logs) / (len(logs) - 1)
+    return softmax(logs + _POOLING * others, axis=1)
 
 
 def longest_order(problem: Problem) -> int:
     """Return the most lags that are considered."""
     n, k = len(problem), len(problem.equation.lagged)
-    order = min(_MOST_LAGS, n // 20, _MOST_TERMS // k, n // (3 * k))
+    order = min(_MOST_LAGS, n // 10, _MOST_TERMS // k, n // (3 * k))
     return problem.affordable_order(max(order, 1))
 
 
@@ -137,7 +147,7 @@ def _ridge(gram: Array, means: Array, variances: Array) -> tuple[Array, float]:
 
 def _constant_stage(
     design: Design, basis: Basis, equations: list[EquationPriors], open_order: bool
-) -> tuple[int, list[Array], Array]:
+) -> tuple[int, Array, Array]:
     """Return the order, each equation's chances of the averages, and row weights.
 
     The weights are for every position, and come from the residuals of a middling prior.
@@ -163,8 +173,7 @@ def _constant_stage(
         )
     evidence = sum(np.log(own.sum(axis=0) + 1e-300) for own in averages)
     best = int(np.argmax(evidence - _ORDER_COST * np.arange(len(ends))))
-    chances = [own[:, best] + 1e-300 for own in averages]
-    return best + 1, [own / own.sum() for own in chances], np.array(weights)
+    return best + 1, _pooled(np.array(averages)[..., best]), np.array(weights)
 
 
 def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Sieve]:

@@ -23,18 +23,24 @@ from ..regression.factors import check_rows
 from ..regression.problem import Problem
 from ..regression.terms import INTERCEPT, Term, positions
 from ..utils.limits import check_cells
+from ..utils.recursion import arma_filter
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from ..variance.weights import residual_weights
-from .correlation import as_correlation, tamed
+from .common_factor import as_correlation
+from .correlation import tamed
 from .estimation import constant_design, longest_order, order_by_bic
 from .fit import VectorFit, responses_of
 
 _SIZES = (1, 2, 3, 4, 6)
 # Only the first lags are tested for change, since they carry most of the dynamics.
 _TESTED_LAGS = 2
+# Beyond so many cosines, only the very first is.
+_DEEP_SIZE = 3
 # Taken off the z-score of a single part, so that a change in many gets power.
 _HANDICAP = 0.35
+# The persistence that a regressor keeps, in tests of change and of its average effect.
+_KEPT_IN_CHANGE, _KEPT_IN_AVERAGE = 0.2, 0.7
 
 
 def _calibrated(
@@ -88,6 +94,21 @@ def _products(x: Array, functions: Array) -> Array:
     return (x[:, None] * functions).reshape(-1, x.shape[1])
 
 
+def _instruments(x: Array, most: float) -> Array:
+    """Filter each regressor so that its autocorrelation is at ``most``.
+
+    One that wanders has learnt from past errors, which biases a score as in Dickey and
+    Fuller's test. The remedy is that of Magdalinos and Phillips (2009).
+    """
+    x = x - x.mean(axis=1, keepdims=True)
+    for own in x:
+        if (memory := own[1:] @ own[:-1] / (own @ own or 1)) > most:
+            first = own[0]
+            own[:] = arma_filter(own - first, most, memory)
+            own += first * (1 - memory) / (1 - most)
+    return x
+
+
 def _mean_size(x: Array, y: Array, functions: Array) -> int:
     """Return the number of cosines that BIC gives the intercept."""
     r = np.asarray(np.linalg.qr(np.vstack([x, functions[1:], y]).T, mode="r"))
@@ -138,6 +159,11 @@ def coefficient_test(
     sizes = [size for size in _SIZES[not vanish :] if size <= room]
     cosines = cosine_rows(t, max(_SIZES[-1], 12))
     most = int(np.clip((len(design) - len(terms)) // 10, 1, 12))
+    first = tested & (design.column_lags <= min(lags, default=0))
+    subsets = [first, tested] if 0 < first.sum() < tested.sum() else [tested]
+    brief, lasting = (
+        _instruments(x, most) for most in (_KEPT_IN_CHANGE, _KEPT_IN_AVERAGE)
+    )
     parts = []
     for y in responses_of(design).T[list(equations)]:
         kept = x[~named] if vanish else x
@@ -152,15 +178,17 @@ def coefficient_test(
             # A mean that moves would pass for a lag that does.
             free += [cosines[mean_size:size]] * (INTERCEPT in terms)
             null = orth((np.vstack(free) * weights).T)
-            added = np.vstack(
-                [x[named & vanish], _products(x[tested], cosines[1:size])]
-            )
-            added = (added * weights).T
-            added = orth(added - null @ (null.T @ added), 1e-8)
             residuals = y * weights - null @ (null.T @ (y * weights))
             # Leverage shrinks residuals; undo that, so that the draws are wide enough.
             wide = residuals / np.sqrt(1 - np.minimum(np.sum(null**2, axis=1), 0.99))
-            part.append((added * wide[:, None], residuals @ added))
+            for own in subsets if size <= _DEEP_SIZE else subsets[:1]:
+                level = (named & vanish) if own is tested else (own & vanish)
+                added = np.vstack(
+                    [lasting[level], _products(brief[own], cosines[1:size])]
+                )
+                added = (added * weights).T
+                added = orth(added - null @ (null.T @ added), 1e-8)
+                part.append((added * wide[:, None], residuals @ added))
         parts.append(part)
     return _calibrated(parts, bootstrap or WildBootstrap(), rng, lags, sizes, equations)
 

@@ -18,13 +18,18 @@ from ..regression.design import Design
 from ..regression.terms import INTERCEPT
 from ..utils.typing import Array
 
-# The sd of the own first lag and of the others', and the power at which lags decay.
+# The sd of the own first lag and of the others', and the powers at which they decay.
+# Own lags that do not decay at all carry seasons.
+_DECAYS = ((0, 1), (0.5, 0.5), (0.5, 2), (1, 1), (2, 2))
 AVERAGES = np.array(
-    list(product((0.1, 0.2, 0.4), (0.01, 0.03, 0.08, 0.2, 0.4), (0.5, 1, 2)))
+    [
+        (a, b, *d)
+        for a, b, d in product((0.1, 0.2, 0.4), (0.015, 0.05, 0.12, 0.3), _DECAYS)
+    ]
 )
 # The prior sd of the first cosine: of the intercept, the own lags, the other series'
 # lags and the regressors.
-_INTERCEPT = (0.0, 0.05, 0.2, 0.7)
+_INTERCEPT = (0.0, 0.05, 0.2, 0.7, 2.0)
 _LAGS = (
     (0, 0),
     (0.04, 0),
@@ -39,7 +44,7 @@ _REGRESSORS = (0.0, 0.3)
 _DRIFT_COST = 3.0
 # Bands allow so many times the drift that the data suggest, and at least this.
 _BAND_FACTOR, _LEAST_BAND_DRIFT = 1.5, np.array([0.1, 0.1, 0.1, 0.15])
-LOOSE_AVERAGE = np.array([[0.5, 0.3, 1.0]])
+LOOSE_AVERAGE = np.array([[0.5, 0.3, 1.0, 1.0]])
 _PINNED = 1e-7
 
 
@@ -90,10 +95,11 @@ class EquationPriors:
     def averages(self, design: Design, settings: Array) -> Array:
         """Return the log variance of each column's average, a row per setting."""
         kinds, ranks, noise = self._columns(design)
-        own, other, decay = settings.T[..., None]
-        sds = (
-            np.where(kinds == 1, own, other * self.noise[self.series] / noise)
-            / ranks**decay
+        own, other, own_decay, decay = settings.T[..., None]
+        sds = np.where(
+            kinds == 1,
+            own / ranks**own_decay,
+            other * self.noise[self.series] / noise / ranks**decay,
         )
         offsets = design.problem.data.scaling.centres - design.scaling.centres
         diffuse = DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
