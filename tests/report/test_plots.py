@@ -124,3 +124,14 @@ def test_the_picture_of_breaks(real_rate):
     top, _ = rendered(figure)
     assert [text.get_text() for text in top.texts] == list(map(str, found.dates))
     assert_allclose(top.lines[1].get_ydata()[:-1], found.regimes["mean"])
+
+
+@pytest.mark.parametrize("loc", ["left", "center", "right"])
+def test_a_title_clears_the_legend(inflation, loc):
+    figure = TVARModel(inflation).fit().get_forecast(8).plot()
+    title = figure.axes[0].set_title("A long title that a user has set " * 2, loc=loc)
+    figure.canvas.draw()
+    assert not title.get_window_extent().overlaps(
+        figure.axes[0].get_legend().get_window_extent()
+    )
+    assert title.get_window_extent().y1 <= figure.bbox.y1

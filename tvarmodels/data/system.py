@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..exceptions import SpecificationWarning
 from ..preparation.diagnosis import Diagnosis
+from ..preparation.trend import fit_line
 from ..regression.problem import Problem
 from ..regression.terms import Term
 from ..timeline.labels import is_default, standard_index
@@ -28,6 +29,10 @@ from .model_data import ModelData
 from .sample import Sample, basis_on_window
 from .specification import Specification
 from .values import to_floats
+
+# A slope of less than this share of the changes' sd adds little to any forecast's
+# error.
+_NEGLIGIBLE_SLOPE = 0.01
 
 
 def read_series_table(endog: Any) -> pd.DataFrame:
@@ -172,11 +177,7 @@ class System:
         """Return the warning on series that trend, with a remedy that ends it."""
         remedies = []
         for name, y in zip(self.names, self.values.T, strict=True):
-            if (
-                self.spec.linear
-                or np.count_nonzero(~np.isnan(y)) < 12
-                or not Diagnosis(y).has_strong_trend
-            ):
+            if self.spec.linear or not _outruns_the_model(y):
                 continue
             code = f"frame[{name!r}]"
             if Diagnosis(y).grows_by_shares:
@@ -269,6 +270,14 @@ class System:
             self.names,
             replace(self.spec.for_refit(), basis=basis),
         )
+
+
+def _outruns_the_model(y: Array) -> bool:
+    """Tell if a series has a trend, and one that would show within a forecast."""
+    known = y[~np.isnan(y)]
+    if len(known) < 12 or not Diagnosis(y).has_strong_trend:
+        return False
+    return bool(abs(fit_line(y).slope) > _NEGLIGIBLE_SLOPE * np.diff(known).std())
 
 
 def _with_rule(data: Dataset, missing: str) -> Dataset:

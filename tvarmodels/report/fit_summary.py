@@ -41,7 +41,7 @@ class Findings(NamedTuple):
 
     stability: HypothesisTest | str
     breaks: list[tuple[Any, HypothesisTest | str]]  # at each known date
-    changes: Changes | str
+    changes: Changes | str | None  # None where the summary leaves them out
     residuals: ResidualChecks | None
 
 
@@ -60,7 +60,7 @@ def summarise(
     tables += [checks] if checks else []
     if isinstance(changes := findings.changes, str):
         notes.append(f"Changes were not looked for. {changes}")
-    else:
+    elif changes:
         tables.append(changes._table())
         notes += changes.sentences
     return Report(
@@ -147,7 +147,7 @@ def _checks(findings: Findings) -> tuple[SimpleTable | None, list[str]]:
         notes.append(f"Null hypothesis: {test.null_hypothesis}")
         # The changes speak of each thing by itself, and that is the finer account.
         changes = findings.changes
-        if within or isinstance(changes, str):
+        if within or changes is None or isinstance(changes, str):
             notes.append(test._verdict)
         elif (
             test.pvalue <= changes.alpha

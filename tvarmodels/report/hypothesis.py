@@ -45,7 +45,7 @@ class Question(NamedTuple):
 
 
 ALL_ZERO = Question(
-    "Test of zero coefficients", "zero throughout", "a tested term matters"
+    "Test of zero coefficients", "zero throughout", "a tested coefficient is not zero"
 )
 
 

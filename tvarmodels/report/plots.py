@@ -211,7 +211,7 @@ def null_distribution(
         ax.axvline(critical, color=GREY, ls="--", lw=1, label="5% critical value")
     ax.axvline(statistic, color=ORANGE, lw=2, label="Observed")
     ax.set(xlabel="Statistic", ylabel="Density")
-    ax.set_title(plain(title), pad=20)
+    ax.set_title(plain(title))
     legend(ax)
     return fig
 

@@ -99,11 +99,14 @@ class TVARResults(
                 (self._index[start], or_reason(partial(self.test_break, float(time))))
                 for start, time in zip(starts, times, strict=True)
             ],
-            or_reason(self.changes),
+            self._summarised_changes(),
             residual_checks(self._fit.innovations, self._fit.lag_df),
         )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
         return summarise(self._sample, self._fit, criteria, parameters, findings)
+
+    def _summarised_changes(self) -> Any:
+        return or_reason(self.changes)
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
         """Return results for this series followed by new observations.

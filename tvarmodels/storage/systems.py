@@ -54,7 +54,7 @@ def load_system(
             Prior(*record["prior"]),
             Prior(*record["loose"]),
         )
-        shapes = {own.shape for own in (beta, *prior, *loose)}
+        shapes = {own.shape for own in (beta, *prior[:2], *loose[:2])}
         if shapes != {(len(system.names), design.width)} or record["weights"].shape[
             1
         ] > len(design):

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 
 from ..data.dataset import Dataset
 from ..data.model_data import ModelData
 from ..data.sample import Sample
 from ..data.system import System
 from ..estimation.fit import CovarianceRule, FrozenFit
-from ..model import model_of
+from ..model import TVARModel, model_of
 from ..regression.design import Design
 from ..regression.terms import INTERCEPT, ONES, Term, own_lag
 from ..results import TVARResults
+from ..utils.warn import collected_warnings
 from ..vector.fit import VectorFit
 
 
@@ -31,6 +34,29 @@ class EquationResults(TVARResults):
         if arguments or options.keys() - {"bootstrap", "rng"}:
             return super().test_stability(*arguments, **options)
         return self._system_test(**options)
+
+    @cached_property
+    def _headline_test(self) -> Any:
+        return self._system_test()
+
+    def _summarised_changes(self) -> None:
+        return None
+
+    @cached_property
+    def _alone(self) -> TVARResults:
+        series = pd.Series(
+            self.model.endog, self._index, name=self._sample.modelled_name
+        )
+        with collected_warnings():
+            return TVARModel(series, missing="skip").fit()
+
+    def changes(self, *arguments: Any, **options: Any) -> Any:
+        """Tell what changed in this series, taken by itself; ``plot`` draws that."""
+        return self._alone.changes(*arguments, **options)
+
+    def find_breaks(self, *arguments: Any, **options: Any) -> Any:
+        """Find the breaks in this series, taken by itself."""
+        return self._alone.find_breaks(*arguments, **options)
 
     def forecast(self, *arguments: Any, **options: Any) -> Any:
         """Return this series' column of the system's forecast."""

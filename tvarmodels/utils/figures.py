@@ -1,10 +1,13 @@
 """Figures, axes and colours. Import it only when something is drawn."""
 
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.transforms import Bbox
 
 from .text import one_line
 
@@ -48,7 +51,7 @@ def legend(ax: Axes) -> None:
     """Put the legend above the axes, where it hides nothing."""
     labels = ax.get_legend_handles_labels()[1]
     count, length = len(labels), sum(map(len, labels))
-    ax.legend(
+    drawn = ax.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),
         ncols=count if length < 70 else min(count, 3),
@@ -57,3 +60,11 @@ def legend(ax: Axes) -> None:
         borderaxespad=0,
         columnspacing=1,
     )
+    # matplotlib lifts a title above inset axes, so empty ones follow the legend.
+    room = ax.inset_axes((0, 1, 1, 0.1))
+    room.set(axes_locator=partial(_place_of, drawn), visible=False, in_layout=False)
+
+
+def _place_of(drawn: Legend, ax: Axes, renderer: Any) -> Bbox:
+    to_figure = ax.figure.transSubfigure.inverted()
+    return drawn.get_window_extent(renderer).transformed(to_figure)

@@ -23,7 +23,7 @@ from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from ..variance.weights import row_weights
 from .fit import Prior, VectorFit, responses_of
-from .priors import AVERAGES, LOOSE_AVERAGE, EquationPriors, drifts, loosened
+from .priors import AVERAGES, LOOSE_AVERAGE, EquationPriors, drifts, loosened, mixing_of
 
 _FEWEST_ROWS = 20
 # An open order has at most so many lags, and so many lagged terms in an equation.
@@ -111,7 +111,10 @@ def _least_squares(problem: Problem, lags: Sequence[int], basis: Basis) -> Vecto
     check_rows(design, design.width + y.shape[1] + 1)
     full_rank_factor(design)
     beta = np.linalg.lstsq(_columns(design).T, y, rcond=None)[0].T
-    flat, df = Prior(0 * beta, 0 * beta), np.full(len(beta), float(design.width))
+    flat, df = (
+        Prior(0 * beta, 0 * beta, np.eye(design.width)),
+        np.full(len(beta), float(design.width)),
+    )
     return VectorFit(design, sieve, beta, "ols", np.ones_like(y.T), flat, flat, df)
 
 
@@ -224,7 +227,8 @@ def _shrinkage(problem: Problem) -> VectorFit:
     )
     design, sieve = _varying_design(problem, lags[:order] if given is None else lags)
     x, weights = _columns(design), weights[:, positions(design.rows)]
-    settings, odds = drifts(design)
+    mixing = mixing_of(design, sieve, np.array([own.memory for own in equations]))
+    x, (settings, odds) = np.linalg.solve(mixing.T, x), drifts(design)
     found = []
     for priors, y, own, weight in zip(
         equations, responses_of(design).T, chances, weights, strict=True
@@ -247,11 +251,11 @@ def _shrinkage(problem: Problem) -> VectorFit:
     return VectorFit(
         design,
         sieve,
-        beta,
+        np.linalg.solve(mixing, beta.T).T,
         "shrinkage",
         weights,
-        Prior(means, 1 / tight),
-        Prior(means, 1 / loose),
+        Prior(means, 1 / tight, mixing),
+        Prior(means, 1 / loose, mixing),
         dfs,
     )
 

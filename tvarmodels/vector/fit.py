@@ -24,10 +24,15 @@ from .covariance import Covariance, Dates
 
 
 class Prior(NamedTuple):
-    """Independent normal priors, with a row per equation and a column per column."""
+    """Independent normal priors on ``mixing @ beta``, with a row per equation."""
 
     means: Array
     precisions: Array
+    mixing: Array
+
+    def precision(self, equation: int) -> Array:
+        """Return the precision matrix of one equation's coefficients."""
+        return self.mixing.T * self.precisions[equation] @ self.mixing
 
 
 def responses_of(design: Design) -> Array:
@@ -154,18 +159,18 @@ class VectorFit:
         """Return the columns times the squared weights, and the precision's factor."""
         weighted = self._columns * self.weights[equation] ** 2
         return weighted, cho_factor(
-            weighted @ self._columns.T + np.diag(prior.precisions[equation])
+            weighted @ self._columns.T + prior.precision(equation)
         )
 
     def moments(self, equation: int, prior: Prior) -> tuple[Array, Array]:
         """Return the mean and the robust covariance of one equation, under a prior."""
         weighted, factor = self._normal_equations(equation, prior)
-        precisions, rows = prior.precisions[equation], weighted.shape[1]
+        precision, rows = prior.precision(equation), weighted.shape[1]
         scores = weighted * self.shocks[:rows, equation]
-        inverse = cho_solve(factor, np.eye(len(precisions)))
+        inverse = cho_solve(factor, np.eye(len(precision)))
         moments = weighted @ responses_of(self.design)[:rows, equation]
-        mean = inverse @ (moments + precisions * prior.means[equation])
-        return mean, inverse @ (scores @ scores.T + np.diag(precisions)) @ inverse
+        mean = inverse @ (moments + precision @ prior.means[equation])
+        return mean, inverse @ (scores @ scores.T + precision) @ inverse
 
     def draws(self, prior: Prior, count: int, rng: np.random.Generator) -> Array:
         """Return draws of the coefficients, by draw, equation and column."""
@@ -180,13 +185,10 @@ class VectorFit:
         draws = []
         for k, y in enumerate(responses_of(design)[:rows].T):
             weighted, factor = self._normal_equations(k, prior)
-            means, precisions = (part[k, :, None] for part in prior)
+            means, precisions = (part[k, :, None] for part in prior[:2])
+            pull = prior.mixing.T @ (precisions * means + precisions**0.5 * noise[k])
             moments = weighted @ (
                 y[:, None] + self.shocks[:rows, k, None] * multipliers
             )
-            draws.append(
-                cho_solve(
-                    factor, moments + precisions * means + precisions**0.5 * noise[k]
-                )
-            )
+            draws.append(cho_solve(factor, moments + pull))
         return np.transpose(draws, (2, 0, 1))

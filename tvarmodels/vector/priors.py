@@ -15,7 +15,7 @@ import numpy as np
 from ..basis.sieve import Sieve
 from ..estimation.priors import DIFFUSE
 from ..regression.design import Design
-from ..regression.terms import INTERCEPT
+from ..regression.terms import INTERCEPT, Term
 from ..utils.typing import Array
 
 # The sd of the own first lag and of the others', and the powers at which they decay.
@@ -68,6 +68,25 @@ def loosened(drift: Array) -> Array:
     return np.maximum(_BAND_FACTOR * drift, _LEAST_BAND_DRIFT)
 
 
+def mixing_of(design: Design, sieve: Sieve, memories: Array) -> Array:
+    """Return the map from coefficients to what drifts independently.
+
+    A later lag drifts as a multiple of its gap to the lag before. So a persistent
+    series can change its short-run dynamics, and not turn explosive.
+    """
+    terms, functions = design.layout
+    place = {
+        (design.terms[t], f): k
+        for k, (t, f) in enumerate(zip(terms, functions, strict=True))
+    }
+    mixing, sources = np.eye(design.width), design.problem.equation.lagged
+    for ((source, lag), function), k in place.items():
+        earlier = place.get((Term(source, lag - 1), function))
+        if lag > 1 and function > sieve.first and earlier is not None:
+            mixing[earlier, k] = memories[sources.index(source)]
+    return mixing
+
+
 @dataclass(frozen=True)
 class EquationPriors:
     """What one equation's priors are stated in."""
@@ -111,10 +130,11 @@ class EquationPriors:
         """Return the variance of each column, a row for each setting of the drift."""
         kinds, ranks, noise = self._columns(design)
         own, others = self.noise[self.series], max(len(self.noise) - 1, 1)
-        units = (
-            np.choose(kinds, [own, own * noise, own * noise / others**0.25, own])
-            / ranks**0.5
+        is_gap = np.isin(
+            design.column_lags - 1, design.column_lags[design.column_lags > 0]
         )
+        room = own * np.where(is_gap, 1 / noise, noise)
+        units = np.choose(kinds, [own, room, room / others**0.25, own]) / ranks**0.5
         functions = design.layout[1]
         shape = np.concatenate([np.zeros(sieve.first + 1), sieve.walk_sds])[functions]
         sds = np.maximum(drift[:, kinds], _PINNED) * units * shape
