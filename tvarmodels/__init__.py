@@ -25,6 +25,7 @@ from .system.model import TVVARModel
 from .system.results import TVVARResults
 from .utils.version import __version__
 from .workflows.backtest import backtest
+from .workflows.comparison import summary_col
 from .workflows.many import fit_many
 from .workflows.selection import select_order
 
@@ -54,5 +55,6 @@ __all__ = [
     "read_series",
     "select_order",
     "simulation",
+    "summary_col",
     "us_inflation",
 ]

@@ -104,7 +104,7 @@ class TVARModel:
     References
     ----------
     Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
-    series, with inference and applications.
+    series, with inference and applications. arXiv:2112.00693.
 
     Examples
     --------
@@ -332,7 +332,7 @@ class TVARModel:
         References
         ----------
         Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
-        series, with inference and applications.
+        series, with inference and applications. arXiv:2112.00693.
 
         Examples
         --------

@@ -137,5 +137,5 @@ def test_explosive_dates_are_named(make):
         y, 1, Piecewise("legendre", [0.6]).with_size(2), trend="ct"
     ).fit()
     assert found.is_stationary([0.3, 0.9]).tolist() == [True, False]
-    with pytest.warns(ExplosiveWarning, match="explosive at"):
+    with pytest.warns(ExplosiveWarning, match="explosive in"):
         found.irf(5, 0.9)

@@ -7,14 +7,13 @@ from tvarmodels.bootstrap import WildBootstrap
 
 
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
-@pytest.mark.parametrize("memory", [0.4, 0.95])
-def test_sizes_under_a_break_in_variance(make, memory):
+def test_sizes_with_persistence_and_a_break_in_variance(make):
     def impacts(t):
         return np.diag([1 + 2 * (t > 0.5), 1]) @ [[1, 0], [0.5, 0.8]]
 
     draws, pvalues = {"bootstrap": WildBootstrap(reps=199)}, []
-    for seed in range(150):
-        y = make(200, lambda t: [[memory, 0], [0.03, memory]], impacts, seed)
+    for seed in range(350):
+        y = make(200, lambda t: [[0.95, 0], [0.03, 0.95]], impacts, seed)
         found = TVVARModel(y, 1, Cosine(2)).fit()
         tests = (
             found.test_stability(**draws),
@@ -24,8 +23,8 @@ def test_sizes_under_a_break_in_variance(make, memory):
         )
         pvalues.append([test.pvalue for test in tests])
     rates = np.mean(np.less_equal(pvalues, 0.1), axis=0)
-    assert rates.min() > 0.02
-    assert rates.max() < 0.175  # three standard errors above the level
+    assert rates.min() > 0.04
+    assert rates.max() < 0.16
 
 
 def test_an_effect_that_changes_sign_is_found_in_its_equation(make):

@@ -192,7 +192,7 @@ class System:
         return Advice(
             f"{', '.join(names)} {'have trends' if names[1:] else 'has a trend'} that "
             "this model's forecasts may not continue. Use changes in place of levels, "
-            f"as in {', '.join(codes)}; or trend='ct'.",
+            f"as in {', '.join(codes)}; then frame.dropna(). Or use trend='ct'.",
             SpecificationWarning,
         )
 

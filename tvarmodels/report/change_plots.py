@@ -148,7 +148,7 @@ def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
     if useful.all():
         return None
     if course.wanders:
-        return "No band where the level wanders: it has no mean to return to"
+        return "No band where the level wanders too much to have a clear mean"
     return (
         "No band where the data leave it too wide"
         if np.isfinite(errors).all()

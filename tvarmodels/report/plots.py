@@ -13,6 +13,8 @@ from ..utils.figures import BLUE, GREEN, GREY, ORANGE, legend, panels, plain, si
 from ..utils.typing import Array
 from .date_axis import finish_time_axis, time_values
 
+# A fan that reaches so many times the series' height is drawn on a log scale.
+_DWARFS = 30
 _MOST_MARKS = 5000
 _MOST_REACH = 5
 
@@ -102,6 +104,9 @@ def fan(
         shade = ("#d5e2f0", "#aec7e2", "#82a9d2")[k]
         ax.fill_between(x, lower, upper, color=shade, lw=0, label=level, zorder=1)
     ax.set_ylabel(plain(history.name))
+    drawn = ax.dataLim
+    if drawn.y0 > 0 and drawn.y1 > _DWARFS * history.max():
+        ax.set_yscale("log")
     finish_time_axis(ax, x)
     legend(ax)
     return fig

@@ -50,7 +50,9 @@ def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
         point = "means" if spec.transform.kind is None else "medians"
         notes.append(
             f"Coefficients and tests describe the transformed series, {modelled}"
-            f"{less}. Forecasts are {point} of {name} in its own units."
+            f"{less}. Forecasts are {point} of {name} in its own units"
+            + ", in which its changes are told too" * bool(spec.automatic)
+            + "."
         )
     if spec.automatic and (floor := sample.units.floor) is not None:
         why = f", since {name} has never been negative" * (
@@ -63,7 +65,7 @@ def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
         notes.append(
             f"The fit passes over a spike at {listing(list(map(show, spiked)))}."
         )
-    if fit.blend_weight:
+    if (fit.blend_weight or 0) > 0.5:
         notes.append(WANDERING_CAUTION)
     return notes + ([caution.message] if (caution := advice(sample)) else [])
 

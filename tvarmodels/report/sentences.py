@@ -20,9 +20,13 @@ from ..inference.breaks.findings import (
 from ..regression.problem import Problem
 from ..regression.terms import Term
 from ..timeline.labels import is_dated, show
+from ..utils.typing import Array
 from .text import date_range, left_out, lengths, listing, p_equals, rounded
 
-_MOST_EVENTS = 6
+_MOST_EVENTS, _MOST_TURNS = 6, 3
+# From this ratio of its largest value to its least, a series is best read in
+# logarithms.
+_VAST = 1000
 # A persistence that moves by less than this has stayed where it was.
 _LEAST_MOVE = 0.02
 _MULTIPLES = {2: "twice", 3: "three times", 4: "four times", 5: "five times"}
@@ -126,6 +130,16 @@ class Narrator:
         told += filter(None, map(self._doubt, courses))
         told += self._denial(named=bool(told))
         told += [f"Seasons of period {period} were taken out first."] * bool(period)
+        y = self._series.problem.data.y
+        if (
+            courses[0].shape != "none"
+            and 0 < _VAST * np.nanmin(y) < np.nanmax(y)
+            and not self._of
+        ):
+            told.append(
+                "The series spans orders of magnitude, so its largest values rule "
+                "these figures. For changes in its growth, use transform='log', diff=1."
+            )
         return told + left_out(self._index[self._description.outliers].tolist())
 
     def _subject(self, what: str | Term) -> str:
@@ -149,6 +163,10 @@ class Narrator:
     def _clause(self, change: Change) -> str:
         before, after = rounded(change.before, change.after)
         subject = self._subject(change.what)
+        if change.what == "dynamics":
+            before, after = (
+                f"{round(v, 2) + 0.0:.2f}" for v in (change.before, change.after)
+            )
         if change.what == "slope":
             unit = _per_observation(self._index)
             return f"{subject} went from {before} to {after} {unit}"
@@ -192,15 +210,13 @@ class Narrator:
     def _route(self, course: Course) -> str:
         """Write "from 3 to 4, by way of 9 in 1975"."""
         at, values, _ = map(np.concatenate, zip(*course.legs, strict=True))
-        beyond = np.maximum(
-            values - values[[0, -1]].max(), values[[0, -1]].min() - values
-        )
-        turn = int(beyond.argmax())
-        first, last, furthest = rounded(values[0], values[-1], values[turn])
-        detour = f", by way of {furthest} {in_words(self._index, at[turn])}"
-        return f"from {first} to {last}" + detour * bool(
-            beyond[turn] > np.ptp(values) / 4
-        )
+        turns = _turns(values)
+        first, last, *others = rounded(*values[[0, -1, *turns]])
+        stops = [
+            f"{value} {in_words(self._index, at[k])}"
+            for value, k in zip(others, turns, strict=True)
+        ]
+        return f"from {first} to {last}" + f", by way of {listing(stops)}" * bool(stops)
 
     def _episode(self, away: Change, back: Change) -> str:
         first, last = (
@@ -270,9 +286,15 @@ class Narrator:
             return f"There is no test of {name}. {course.test}"
         evidence = p_equals(course.pvalue)
         if course.shape == "none" and course.wanders:
+            at, values, _ = map(np.concatenate, zip(*course.legs, strict=True))
+            ends = [values.argmin(), values.argmax()]
+            low, high = (
+                f"{value} {in_words(self._index, k)}"
+                for value, k in zip(rounded(*values[ends]), at[ends], strict=True)
+            )
             return (
-                f"The level{self._of} wanders, no further than its persistence "
-                f"explains ({evidence})."
+                f"The level{self._of} wanders between {low} and {high}, no further "
+                f"than its persistence explains ({evidence})."
             )
         if not is_explained(course, self._alpha):
             return None
@@ -304,6 +326,22 @@ class Narrator:
         series = self._of * (not named and not effects)
         where = f"at {100 * self._alpha:g}% in {listing(names, 'or')}{series}"
         return [f"No change is found {where}."] * bool(names)
+
+
+def _turns(path: Array) -> list[int]:
+    """Return the few largest peaks and troughs of a path, if they are plain to see."""
+    kept = [
+        0,
+        *(np.flatnonzero(np.diff(np.diff(path) > 0)) + 1).tolist(),
+        len(path) - 1,
+    ]
+    while len(kept) > 2:
+        swings = np.abs(np.diff(path[kept]))
+        least = int(swings.argmin())
+        if swings[least] > np.ptp(path) / 4 and len(kept) <= 2 + _MOST_TURNS:
+            break
+        del kept[max(least, 1) : min(least + 2, len(kept) - 1)]
+    return kept[1:-1]
 
 
 def _capital(text: str) -> str:

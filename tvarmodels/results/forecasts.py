@@ -264,7 +264,7 @@ class ForecastsMixin(ResultsBase):
         References
         ----------
         Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
-        series, with inference and applications.
+        series, with inference and applications. arXiv:2112.00693.
 
         Examples
         --------

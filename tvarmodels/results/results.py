@@ -14,6 +14,7 @@ from ..basis import Basis
 from ..data.sample import Sample
 from ..estimation.fit import Fit, carry_over
 from ..inference.diagnostics import residual_checks
+from ..report.text import number, probability
 from ..utils.checks import check_flag, or_reason
 from .breaks import BreaksMixin
 from .changes import ChangesMixin
@@ -104,6 +105,23 @@ class TVARResults(
         )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
         return summarise(self._sample, self._fit, criteria, parameters, findings)
+
+    def _column(self, stars: bool) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
+        """Return this fit's cells in a table of several."""
+        from ..report.comparison import coefficient_cells
+        from ..report.fit_summary import short_name
+
+        test = or_reason(lambda: self._headline_test)
+        return coefficient_cells(self._fit, stars), {
+            "Series": self._sample.modelled_name,
+            "Method": "OLS" if self.method == "ols" else "Shrinkage",
+            "Basis": short_name(self._fit.sieve.basis),
+            "Observations": str(self.nobs),
+            "R-squared": number(self.rsquared),
+            "AIC": f"{self.aic:.1f}",
+            "BIC": f"{self.bic:.1f}",
+            "Stability p": "" if isinstance(test, str) else probability(test.pvalue),
+        }
 
     def _summarised_changes(self) -> Any:
         return or_reason(self.changes)

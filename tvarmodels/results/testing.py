@@ -89,7 +89,7 @@ class TestingMixin(ResultsBase):
         References
         ----------
         Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time
-        series, with inference and applications.
+        series, with inference and applications. arXiv:2112.00693.
 
         Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing.
         Wiley.

@@ -59,6 +59,6 @@ class SystemBase:
         )
         where = listing([date_range(labels[run[0]], labels[run[-1]]) for run in runs])
         return (
-            f"The local dynamics are explosive at {where}, so responses grow with the "
+            f"The local dynamics are explosive in {where}, so responses grow with the "
             "horizon there."
         )

@@ -60,7 +60,7 @@ def select_order(
     References
     ----------
     Ding, X. and Zhou, Z. Auto-regressive approximations to non-stationary time series,
-    with inference and applications.
+    with inference and applications. arXiv:2112.00693.
 
     Examples
     --------

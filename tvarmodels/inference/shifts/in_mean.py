@@ -37,6 +37,7 @@ from .recursive import (
 )
 from .statistics import Shift
 
+_WILD = 1.15
 _FEWEST_ROWS = 20
 # The slow factor is (1 - ma L) / (1 - ar L). The first is none.
 _FACTORS = [(0.0, 0.0)] + [
@@ -171,6 +172,11 @@ class _NullProcess:
         )
         density = np.append(without + prior, with_shift + prior - charge)
         averages = np.vstack([stable, shifted])
+        # Roots far outside the circle, as in a hyperinflation, would overflow in draws.
+        full = np.zeros((len(averages), lags[-1]))
+        full[:, np.array(lags) - 1] = averages
+        wild = ~is_stationary(full * _WILD ** -np.arange(1.0, lags[-1] + 1))
+        averages[wild] = _stationary(full[wild])[:, np.array(lags) - 1]
         return cls(
             lags,
             offsets,
