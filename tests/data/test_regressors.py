@@ -53,7 +53,7 @@ def test_bad_future_values(macro, future, message):
         (lambda m: m["unemp"][5:], "no row for 1959Q2"),
         (lambda m: m["unemp"].reset_index(drop=True), "not aligned"),
         (lambda m: m["unemp"].to_numpy()[1:], "201 rows"),
-        (lambda m: m["unemp"].rename("const"), "Two terms"),
+        (lambda m: m[["unemp", "m1"]].set_axis(["x", "x"], axis=1), "named 'x'"),
         (
             lambda m: m[["unemp"]].assign(twice=2 * m["unemp"]),
             "rank-deficient.*'twice'",
