@@ -18,8 +18,8 @@ from .report.order_results import OrderSelection
 from .report.period import StablePeriod
 from .report.vector.connectedness import Connectedness
 from .report.vector.forecasts import VectorForecast
+from .report.vector.hypothesis import SystemTest
 from .report.vector.responses import Responses
-from .report.vector.summary import SystemTest
 from .results import TVARResults
 from .system.model import TVVARModel
 from .system.results import TVVARResults

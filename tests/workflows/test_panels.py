@@ -59,7 +59,7 @@ def test_a_panels_backtest_is_that_of_each_series(long):
     north = one(long, "north", "tea")
     alone = backtest(north["sold"], 2, origins=4, exog=north["promo"])
     pd.testing.assert_frame_equal(run["north", "tea"].table, alone.table)
-    assert_allclose(run.mse.loc["north", "tea"], alone.mse)
+    assert_allclose(run.mse.sort_index().loc["north", "tea"], alone.mse)
     assert run.failures.index.tolist() == [("south", "rice")]
     ratios = (run.mse["tvar"] / run.mse["ar"]).xs(2, level="step")
     assert run.overall.loc[(2, "tvar"), "mse_ratio"] == pytest.approx(

@@ -13,7 +13,7 @@ from ..inference.result import TestResult
 from ..regression.terms import Term
 from ..report.hypothesis import Question
 from ..report.text import listing
-from ..report.vector.summary import SystemTest
+from ..report.vector.hypothesis import SystemTest
 from ..utils.checks import check_flag, make_rng
 from ..utils.typing import Seed
 from ..vector.hypotheses import coefficient_test, correlation_test

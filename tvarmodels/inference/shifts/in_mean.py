@@ -37,6 +37,7 @@ from .recursive import (
 )
 from .statistics import Shift
 
+# A null process with an inverse root beyond this is pulled in.
 _WILD = 1.15
 _FEWEST_ROWS = 20
 # The slow factor is (1 - ma L) / (1 - ar L). The first is none.
@@ -54,7 +55,7 @@ _DOUBTFUL_RATIO = 16.0
 # measure a size, and sizes come in long clusters.
 _SKEWNESS = (0.35, 0.7)
 _FACTOR_CHANCE = (0.1, 0.9)
-_SHIFT_CHARGE = (1.0, 7.0)
+_SHIFT_CHARGE = (1.5, 10.0)
 
 
 def mean_shift_scores(

@@ -1,32 +1,16 @@
-"""The summary of a fitted system, and the result of a test on it."""
+"""The summary of a fitted system."""
 
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
 from ...data.system import System
 from ...timeline.labels import show
 from ...vector.fit import VectorFit, responses_of
 from ..fit_summary import short_name
-from ..hypothesis import HypothesisTest
 from ..tables import Report, facts, table
 from ..text import integers, number, probability
-
-
-class SystemTest(HypothesisTest):
-    """The result of a test on a system: a :class:`HypothesisTest` with more parts.
-
-    Returned by :meth:`TVVARResults.test_stability` and its relatives. The rows of
-    ``terms`` are the equations, or for correlations the pairs of series.
-    """
-
-    _part = "Of"
-
-    @property
-    def equations(self) -> pd.DataFrame:
-        """Each equation's ``pvalue``, and ``pvalue_adjusted`` for their number."""
-        return self.terms.rename_axis("equation")
+from .hypothesis import SystemTest
 
 
 def summarise_system(
