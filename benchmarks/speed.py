@@ -7,14 +7,23 @@ import sys
 import tempfile
 import time
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from arch import arch_model
+from statsmodels.tsa.api import VAR
 from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
-from tvarmodels import TVARModel, backtest, fit_many, read_series, select_order
+from tvarmodels import (
+    TVARModel,
+    TVVARModel,
+    backtest,
+    fit_many,
+    read_series,
+    select_order,
+)
 from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import MultiplierBootstrap
 from tvarmodels.simulation import simulate
@@ -23,6 +32,7 @@ from .processes import step
 from .rates import quietly
 from .returns import daily_returns
 from .tables import publish
+from .vector_processes import total_connectedness
 
 MILLION = 10**6
 COEFFICIENTS = [lambda t: 0.2 + 0.3 * t, 0.2]
@@ -217,6 +227,40 @@ def comparisons():
     )
 
 
+def rolling_connectedness(y, lags):
+    fits = (VAR(y[end - 200 : end]).fit(lags) for end in range(200, len(y) + 1))
+    return [total_connectedness(fit.ma_rep(9), fit.sigma_u) for fit in fits]
+
+
+def system_comparisons():
+    """The first two have the shapes of Diebold and Yilmaz's data of 2012 and 2009."""
+    for n, k, memory, lags in (
+        (2771, 4, [0.2, 0.15, 0.1, 0.1, *[0.04] * 8], 4),
+        (829, 19, [0.05, 0.1], 2),
+    ):
+        y = simulate(n, memory, paths=k + 1, rng=n).T
+        y = y[:, 1:] + 0.6 * y[:, :1]
+        yield (
+            f"{k} series, n = {n:,}: fit, and connectedness at every date",
+            f"`VAR`, {lags} lags, on each window of 200",
+            side_by_side(
+                lambda y=y: TVVARModel(y).fit().connectedness().total,
+                lambda y=y, lags=lags: rolling_connectedness(y, lags),
+                2,
+            ),
+        )
+    y = series(200, paths=3).T
+    yield (
+        "3 series, n = 200: fit, and responses at five dates with bands",
+        "`VAR`'s `errband_mc(repl=500)`",
+        side_by_side(
+            lambda: TVVARModel(y).fit().irf(20, np.linspace(0.1, 0.9, 5)).conf_int(),
+            lambda: VAR(y).fit(2).irf(20).errband_mc(orth=True, repl=500),
+            5,
+        ),
+    )
+
+
 def duration(seconds):
     return f"{seconds:.2f} s" if seconds >= 0.5 else f"{1000 * seconds:.3g} ms"
 
@@ -232,7 +276,7 @@ def machine():
 
 def main():
     rows = []
-    for work, rival, (ours, theirs) in comparisons():
+    for work, rival, (ours, theirs) in chain(comparisons(), system_comparisons()):
         ratio = f"{ours / theirs:.2f}"
         rows.append([work, duration(ours), rival, duration(theirs), ratio])
         print(*rows[-1], sep=" | ", flush=True)

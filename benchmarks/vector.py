@@ -101,7 +101,7 @@ def estimates():
     found = []
     for name, process in PROCESSES.items():
         mean = (
-            run_each(name, partial(draw, process), NOBS, implied_errors, PATHS // 10)
+            run_each(name, partial(draw, process), NOBS, implied_errors, PATHS // 5)
             .mean()
             .to_numpy()
         )
@@ -138,7 +138,7 @@ def tests():
         for name in ("Smooth", "A step", "A crisis")
     ]
     rows = [
-        [name, n, *rate(run_each(name, process, n, pvalues, PATHS // 2))]
+        [name, n, *rate(run_each(name, process, n, pvalues, PATHS))]
         for name, process, n in cells
     ]
     header = ["Process", "n", "Stability", "One equation", "Causality"]

@@ -19,7 +19,12 @@ PAGES = [
     if ">>>" in page.read_text("utf-8")
 ]
 MODULES = [tvarmodels, tvarmodels.basis, tvarmodels.bootstrap, tvarmodels.simulation]
-CLASSES = [tvarmodels.TVARModel, tvarmodels.TVARResults]
+CLASSES = [
+    tvarmodels.TVARModel,
+    tvarmodels.TVARResults,
+    tvarmodels.TVVARModel,
+    tvarmodels.TVVARResults,
+]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 from pandas import offsets
 
 from tests.helpers import FIXTURES, Bumps, Powers
-from tvarmodels import TVARModel, TVARResults, select_order, us_inflation
+from tvarmodels import TVARModel, TVARResults, TVVARResults, select_order, us_inflation
 from tvarmodels.basis import Legendre, Piecewise, Wavelet
 from tvarmodels.exceptions import OverRejectionWarning
 
@@ -354,3 +354,10 @@ def test_the_target_keeps_its_privacy_and_must_be_a_file(y, path, monkeypatch):
     with pytest.raises(ValueError, match="regular file"):
         results.save(pipe)
     assert pipe.is_fifo()
+
+
+def test_files_of_version_3_open():
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())
+    for name, kind in (("v3_cycles", TVARResults), ("v3_system", TVVARResults)):
+        results = kind.load(FIXTURES / "saved" / f"{name}.tvar")
+        assert_allclose(results.forecast(14), expected[name]["forecast"], rtol=1e-9)
