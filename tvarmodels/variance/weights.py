@@ -8,9 +8,9 @@ from .function import fit_variance
 _POOLING = 0.5
 
 
-def row_weights(variances: Array) -> Array:
+def row_weights(variances: Array, pooling: float = _POOLING) -> Array:
     """Return what multiplies each row, given the variance of its error."""
-    return ((1 - _POOLING) * variances + _POOLING * variances.mean()) ** -0.5
+    return ((1 - pooling) * variances + pooling * variances.mean()) ** -0.5
 
 
 def residual_weights(t: Array, residuals: Array, at: Array | None = None) -> Array:
