@@ -115,10 +115,8 @@ def sizes():
 def clustering():
     rows = []
     for beta in (0.8, 0.85):
-        name, process = (
-            f"GARCH(1,1) with 0.1 and {beta}",
-            ar(errors=partial(garch, beta=beta)),
-        )
+        name = f"GARCH(1,1) with 0.1 and {beta}"
+        process = ar(errors=partial(garch, beta=beta))
         rows.append(
             [
                 name,

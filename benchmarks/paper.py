@@ -111,10 +111,8 @@ def main():
     publish("paper.md", "power", ["Process", "n", *sides], rows)
     rows = []
     for (model, delta), published in MSE.items():
-        name, process = (
-            f"Model {model}, delta {delta}",
-            partial(paper_model, model, delta=delta),
-        )
+        name = f"Model {model}, delta {delta}"
+        process = partial(paper_model, model, delta=delta)
         floor = 0.4**2 * (5 / 3 if model in "12" else 1)
         for n, value in zip((256, 512), published, strict=True):
             rows.append(

@@ -71,10 +71,8 @@ def hard_nulls():
 def power():
     rows = []
     for model, delta in ALTERNATIVES:
-        name, process = (
-            f"Model {model}, delta {delta}",
-            partial(paper_model, model, delta=delta),
-        )
+        name = f"Model {model}, delta {delta}"
+        process = partial(paper_model, model, delta=delta)
         runs = (run(name, process, n, pvalue, 2 * PATHS) for n in (256, 512))
         rows.append([name, *(rate(each.value) for each in runs)])
     rows.append(["Mean", *np.mean([row[1:] for row in rows], axis=0)])

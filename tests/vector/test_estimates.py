@@ -139,3 +139,10 @@ def test_explosive_dates_are_named(make):
     assert found.is_stationary([0.3, 0.9]).tolist() == [True, False]
     with pytest.warns(ExplosiveWarning, match="explosive in"):
         found.irf(5, 0.9)
+
+
+def test_a_series_without_noise_is_forecast_exactly(frame):
+    wave = np.sin(np.arange(len(frame) + 2) / 3)
+    found = TVVARModel(frame.assign(infl=wave[:-2])).fit().get_forecast(2)
+    assert_allclose(found.predicted_mean["infl"], wave[-2:], atol=1e-3)
+    assert found.se_mean["infl"].max() < 0.01

@@ -68,10 +68,8 @@ def _omissions(sample: Sample) -> _Omissions:
     problem, spec = sample.problem, sample.spec
     if spec.automatic or len(problem.rows(())) < _FEWEST_ROWS:
         return _Omissions()
-    diagnosis, period = (
-        Diagnosis(net_of_regressors(problem.data.y, problem.data.exog)),
-        None,
-    )
+    diagnosis = Diagnosis(net_of_regressors(problem.data.y, problem.data.exog))
+    period = None
     cycle = sample.axis.natural_period if sample.dataset.labelled else None
     if cycle and cycle > 1 and not spec.seasons and cycle not in (spec.lags or ()):
         places = sample.axis.places(cycle)

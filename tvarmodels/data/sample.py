@@ -100,10 +100,8 @@ class Sample:
 
     def _adjustment(self, spec: Specification, levels: Array) -> Adjustment:
         """Estimate what the user's own model takes out."""
-        periods, clock = (
-            [Period(length) for length in spec.periods],
-            self.clock(spec.seasons),
-        )
+        periods = [Period(length) for length in spec.periods]
+        clock = self.clock(spec.seasons)
         periods = (self.periods(spec.cycles) or []) if spec.cycles else periods
         if not all(covers_two_cycles(levels, clock, period) for period in periods):
             raise ValueError(
@@ -249,10 +247,8 @@ class Sample:
         """Return the labels of every step ahead, and the rows of those asked for."""
         axis = self.axis
         if isinstance(steps, str | pd.Period) or hasattr(steps, "year"):
-            last, steps = (
-                steps,
-                axis.locate(steps, "last", True, calendar) + 1 - len(axis.index),
-            )
+            last = steps
+            steps = axis.locate(steps, "last", True, calendar) + 1 - len(axis.index)
             if steps < 1:
                 raise ValueError(
                     f"{show(last)} is not after the sample, which ends at "

@@ -88,10 +88,8 @@ class System:
             read_dataset(y.rename(str(name)), None, "skip") for name, y in table.items()
         ]
         first = table.iloc[:, 0].rename(parts[0].name)
-        others, names = (
-            table.iloc[:, 1:].to_numpy(),
-            tuple(own.name for own in parts[1:]),
-        )
+        others = table.iloc[:, 1:].to_numpy()
+        names = tuple(own.name for own in parts[1:])
         if exog is not None:
             index = standard_index(table.index, "endog")
             values, own_names = exog_for(

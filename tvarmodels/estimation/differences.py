@@ -49,10 +49,8 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
         )
     mean = changes[rows].mean()
     scale = max(changes[rows].std(), 1e-7 * np.nanstd(y), 1e-100)
-    past, response = (
-        lagged((changes - mean) / scale, order)[rows],
-        (changes[rows] - mean),
-    )
+    past = lagged((changes - mean) / scale, order)[rows]
+    response = changes[rows] - mean
     response /= scale
     # A lag that is unknown is taken at the mean.
     x = np.column_stack([np.ones(len(past)), np.nan_to_num(past)])
@@ -88,9 +86,7 @@ def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:
     means = -(_THETAS[:, None] ** lags) * (1 - lags / len(lags) / 2) * (lags > 0)
     variances = (_FIRST_LAG_SD / np.maximum(lags, 1) ** DECAYS[:, None]) ** 2
     variances[:, 0] = DIFFUSE**2
-    variances, means = (
-        variances.repeat(len(means), axis=0),
-        np.tile(means, (len(DECAYS), 1)),
-    )
+    variances = variances.repeat(len(means), axis=0)
+    means = np.tile(means, (len(DECAYS), 1))
     penalty = Penalty(variances, 0 * variances, lags, means)
     return Average.of(gram, penalty, lags[-1:] + 1, np.zeros(1)), gram[:-1, :-1]

@@ -55,10 +55,8 @@ class Estimator:
     def _least_squares(self, problem: Problem) -> Fit:
         lags, basis = problem.equation.lags, problem.equation.basis
         if lags is None or basis.size is None:
-            sizes, least = (
-                default_sizes(basis, len(problem)),
-                int(self.wandering is not None),
-            )
+            sizes = default_sizes(basis, len(problem))
+            least = int(self.wandering is not None)
             chosen = select(problem, "bic", default_maxlag(problem), sizes, least)
             lags, basis = chosen.lags, chosen.basis
         return fit_ols(problem, lags, basis, self.rule)

@@ -194,10 +194,8 @@ class Projection:
         fit, moves = self.fit, np.zeros(steps)
         if steps > 1 and fit.problem.varies(INTERCEPT) and not fit.variance.breaks:
             t, own = np.linspace(0, 1, 101), fit.design.tabulate(fit.beta)[0]
-            path, spans = (
-                own @ fit.sieve(t)[: len(own)],
-                np.array([0, 1, 3, 10, 25, 50]),
-            )
+            path = own @ fit.sieve(t)[: len(own)]
+            spans = np.array([0, 1, 3, 10, 25, 50])
             sizes = [
                 np.sqrt(np.mean((path[k:] - path[: len(t) - k]) ** 2)) for k in spans
             ]

@@ -51,10 +51,8 @@ def _moments(fit: Fit, rng: np.random.Generator | None) -> list[tuple[Array, Arr
 def _joined(bands: Sequence[Array]) -> Array:
     """Return the widest limits of some bands, whose last two columns they are."""
     joined = np.array(bands[0])
-    joined[..., -2], joined[..., -1] = (
-        np.min(bands, axis=0)[..., -2],
-        np.max(bands, axis=0)[..., -1],
-    )
+    joined[..., -2] = np.min(bands, axis=0)[..., -2]
+    joined[..., -1] = np.max(bands, axis=0)[..., -1]
     return joined
 
 

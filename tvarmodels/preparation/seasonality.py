@@ -80,10 +80,8 @@ def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
         beta = np.linalg.solve(gram[:-1, :-1] + 1e-9 * np.eye(order + 1), gram[:-1, -1])
         return net[:, -1] - net[:, :-1] @ beta
 
-    within, total = (
-        errors(net_of_seasons(columns, seasons)),
-        errors(columns - columns.mean(axis=0)),
-    )
+    within = errors(net_of_seasons(columns, seasons))
+    total = errors(columns - columns.mean(axis=0))
     share = max(1 - float(within @ within + 1e-12) / float(total @ total + 1e-12), 0)
     ratio = share / (count - 1) / max((1 - share) / left, 1e-300)
     # Where a few seasons have most of the noise, only they count (Box, 1954).

@@ -116,10 +116,8 @@ def fit_special_days(
 
 def _clearest(rules: Array, z: Array) -> int:
     """Return the rule whose days stand out most, if any does enough; else 0."""
-    codes, values = (
-        rules[rules > 0],
-        np.broadcast_to(z[:, None], rules.shape)[rules > 0],
-    )
+    codes = rules[rules > 0]
+    values = np.broadcast_to(z[:, None], rules.shape)[rules > 0]
     values = values[np.lexsort((values, codes))]
     distinct, counts = np.unique(codes, return_counts=True)
     ends, spared = np.cumsum(counts), counts // 3 * (counts > 3)

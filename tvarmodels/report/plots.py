@@ -153,10 +153,8 @@ def spectrum(densities: pd.DataFrame, label: str, ax: Axes | None) -> Figure:
     from matplotlib.colors import LogNorm
 
     fig, ax = single(ax)
-    x, values = (
-        time_values(densities.index),
-        np.ma.masked_invalid(densities.to_numpy().T),
-    )
+    x = time_values(densities.index)
+    values = np.ma.masked_invalid(densities.to_numpy().T)
     if not values.count():
         raise ValueError(
             "The fitted autoregression is not stationary at any date, so it has no "

@@ -123,11 +123,9 @@ class ChangesMixin(ResultsBase):
         >>> TVARModel(us_inflation()).fit().bands("persistence").columns.tolist()
         ['estimate', 'lower', 'upper']
         """
-        fit, alpha, generator = (
-            self._fit,
-            check_alpha(alpha),
-            band_rng(simultaneous, rng),
-        )
+        fit = self._fit
+        alpha = check_alpha(alpha)
+        generator = band_rng(simultaneous, rng)
         regressors = {
             regressor_label(fit.problem.label(t), _FUNCTIONS): t
             for t in fit.problem.equation.regressors

@@ -41,19 +41,15 @@ def load_system(
     if "system" not in content:
         raise ValueError("This file holds one series. Use TVARResults.load.")
     with reading(path):
-        spec, record = (
-            decode_specification(content["specification"], basis),
-            content["fit"],
-        )
+        spec = decode_specification(content["specification"], basis)
+        record = content["fit"]
         system = System(
             decode_dataset(content["data"]), decode_index(content["system"]), spec
         )
         design, sieve = decode_design(record, system.problem, basis)
-        beta, prior, loose = (
-            record["beta"],
-            Prior(*record["prior"]),
-            Prior(*record["loose"]),
-        )
+        beta = record["beta"]
+        prior = Prior(*record["prior"])
+        loose = Prior(*record["loose"])
         shapes = {own.shape for own in (beta, *prior[:2], *loose[:2])}
         if shapes != {(len(system.names), design.width)} or record["weights"].shape[
             1

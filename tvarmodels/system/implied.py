@@ -131,10 +131,8 @@ class ImpliedMixin(SystemBase):
         alone, give a function that scales the impacts, such as ``lambda a, s: (c :=
         np.linalg.cholesky(s)) / c.diagonal()``.
         """
-        steps, impact = (
-            check_int("steps", steps, 0, MAX_LAG),
-            self._impact(identification, order),
-        )
+        steps = check_int("steps", steps, 0, MAX_LAG)
+        impact = self._impact(identification, order)
         measure = partial(
             impulse_responses, impact, steps, check_flag("cumulative", cumulative)
         )

@@ -177,10 +177,8 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         DataFrame
             A row for each date and series, as pandas' ``rolling().cov()`` has.
         """
-        (dates, labels), scales = (
-            self._dates(at, len(self.names) ** 2),
-            self._fit.scales,
-        )
+        dates, labels = self._dates(at, len(self.names) ** 2)
+        scales = self._fit.scales
         matrices = self._fit.covariance(dates) * scales * scales[:, None]
         return by_date_and_series(matrices, labels, self._system.names)
 

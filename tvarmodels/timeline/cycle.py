@@ -104,10 +104,8 @@ class Cycle:
         if self.months:
             return days.astype("M8[M]").astype(np.int64) // self.months
         if self.days == 7 and period in (13, 26, 52, 53):
-            iso, weeks = (
-                wall_clock(labels).isocalendar().to_numpy(np.int64),
-                max(period, 52),
-            )
+            iso = wall_clock(labels).isocalendar().to_numpy(np.int64)
+            weeks = max(period, 52)
             return iso[:, 0] * weeks + np.minimum(iso[:, 1], weeks)
         if self.days == 1 and self.working is not None:
             years = days.astype("M8[Y]")

@@ -108,10 +108,8 @@ class Posterior:
     def _means(self) -> tuple[Array, Array]:
         """The smooth part and the jump, given each kind of walk."""
         models, logs = self._models, self._logs
-        weights, sized = (
-            self._given_walk.sum(axis=3),
-            self._given_walk[..., 1:] * self._sizes,
-        )
+        weights = self._given_walk.sum(axis=3)
+        sized = self._given_walk[..., 1:] * self._sizes
         left = weights[..., None] * (logs @ models.axes)[:, None] - sized @ models.jumps
         along = np.sum(models.gains * left, axis=(0, 2))
         jump = sized.sum(axis=(0, 2)) @ (np.arange(len(logs)) >= models.dates[:, None])
@@ -148,10 +146,8 @@ class Posterior:
         noise = np.minimum(_LOOSENESS * self._noise.flat[picks], _MOST_NOISE)
         model = correlation, walk, smoothness, jump - 1
         errors = rng.standard_normal(count) * np.sqrt(noise / self._information[model])
-        sizes, dates = (
-            (jump > 0) * (self._sizes[model] + errors),
-            models.dates[jump - 1],
-        )
+        sizes = (jump > 0) * (self._sizes[model] + errors)
+        dates = models.dates[jump - 1]
         left = self._logs - sizes[:, None] * (np.arange(bins) >= dates[:, None])
         # The level is one more axis, on which the prior is flat.
         gains = np.column_stack([np.ones(count), models.gains[model[:3]]])

@@ -97,11 +97,9 @@ class Volatility:
         if len(self.weights) == 1:
             return shocks * np.sqrt(self.levels(len(shocks)))
         picks = rng.choice(len(self.weights), shocks.shape[1], p=self.weights)
-        alpha, beta, leverage = (
-            self.alpha[picks],
-            self.beta[picks],
-            self.leverage[picks],
-        )
+        alpha = self.alpha[picks]
+        beta = self.beta[picks]
+        leverage = self.leverage[picks]
         squares = shocks * (shocks - leverage * np.abs(shocks)) / (1 - leverage * skew)
         factors = simulated_factors(alpha, beta, self.state[picks], squares)
         return shocks * np.sqrt(self.levels(len(shocks))[:, picks] * factors)
@@ -168,10 +166,8 @@ def _levels(squares: Array, half_lives: Array) -> Array:
     """Return exponential averages of the past, a column each."""
     levels = np.ones((len(squares) + 1, len(half_lives)))
     for level, half_life in zip(levels.T[1:], half_lives[1:], strict=True):
-        discount, start = (
-            0.5 ** (1 / half_life),
-            (1 + squares[: int(half_life)].mean()) / 2,
-        )
+        discount = 0.5 ** (1 / half_life)
+        start = (1 + squares[: int(half_life)].mean()) / 2
         sums = np.column_stack([np.append(start, squares), np.ones(len(level))])
         sums[0] *= 0.25 / (1 - discount)  # the start has a quarter of the usual weight
         level[:] = np.divide(*recurse(np.array([discount]), sums).T)

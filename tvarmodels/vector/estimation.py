@@ -111,20 +111,16 @@ def _least_squares(problem: Problem, lags: Sequence[int], basis: Basis) -> Vecto
     check_rows(design, design.width + y.shape[1] + 1)
     full_rank_factor(design)
     beta = np.linalg.lstsq(_columns(design).T, y, rcond=None)[0].T
-    flat, df = (
-        Prior(0 * beta, 0 * beta, np.eye(design.width)),
-        np.full(len(beta), float(design.width)),
-    )
+    flat = Prior(0 * beta, 0 * beta, np.eye(design.width))
+    df = np.full(len(beta), float(design.width))
     return VectorFit(design, sieve, beta, "ols", np.ones_like(y.T), flat, flat, df)
 
 
 def _equation_priors(design: Design) -> list[EquationPriors]:
     """Measure each series on its own lags and the terms that have none."""
-    x, y, sources = (
-        _columns(design),
-        responses_of(design),
-        design.problem.equation.lagged,
-    )
+    x = _columns(design)
+    y = responses_of(design)
+    sources = design.problem.equation.lagged
     noise, memories = [], []
     for source, series in zip(sources, y.T, strict=True):
         own = x[[t.source == source or not t.lag for t in design.terms]].T

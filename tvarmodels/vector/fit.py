@@ -117,10 +117,8 @@ class VectorFit:
 
     def paths(self, t: Array, beta: Array | None = None) -> Array:
         """Return coefficients by any leading axes of beta, date, equation and term."""
-        beta, (terms, functions) = (
-            self.beta if beta is None else beta,
-            self.design.layout,
-        )
+        beta = self.beta if beta is None else beta
+        terms, functions = self.design.layout
         table = np.zeros((*beta.shape[:-1], terms.max() + 1, functions.max() + 1))
         table[..., terms, functions] = beta
         return np.moveaxis(table @ self.sieve(t)[: table.shape[-1]], -1, -3)
@@ -158,9 +156,9 @@ class VectorFit:
     ) -> tuple[Array, tuple[Array, bool]]:
         """Return the columns times the squared weights, and the precision's factor."""
         weighted = self._columns * self.weights[equation] ** 2
-        return weighted, cho_factor(
-            weighted @ self._columns.T + prior.precision(equation)
-        )
+        precision = weighted @ self._columns.T + prior.precision(equation)
+        precision[np.diag_indices_from(precision)] *= 1 + 1e-12  # for an exact fit
+        return weighted, cho_factor(precision)
 
     def moments(self, equation: int, prior: Prior) -> tuple[Array, Array]:
         """Return the mean and the robust covariance of one equation, under a prior."""

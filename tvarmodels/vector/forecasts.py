@@ -32,11 +32,9 @@ class VectorProjection:
     def __init__(self, fit: VectorFit, future_exog: Array, uncertain: bool) -> None:
         """``future_exog`` has a row per step, and any values for the series."""
         self.fit, self._uncertain, design = fit, uncertain, fit.design
-        n, self.steps, order = (
-            len(fit.problem),
-            len(future_exog),
-            max(fit.lags, default=0),
-        )
+        n = len(fit.problem)
+        self.steps = len(future_exog)
+        order = max(fit.lags, default=0)
         check_cells(
             _DRAWS * self.steps * len(fit.beta), "The forecast", "Ask for fewer steps."
         )
@@ -88,10 +86,8 @@ class VectorProjection:
         inputs = np.zeros((self.steps, *self._covariance.shape))
         inputs[0] = np.linalg.cholesky(self._covariance)
         with np.errstate(over="ignore", invalid="ignore"):
-            responses, errors = (
-                propagate(self._matrices, inputs),
-                self._estimation_errors,
-            )
+            responses = propagate(self._matrices, inputs)
+            errors = self._estimation_errors
             total = np.cumsum(responses @ np.swapaxes(responses, 1, 2), axis=0)
             total += errors @ np.swapaxes(errors, 1, 2) / _DRAWS
         return check_finite(total) * self.fit.scales * self.fit.scales[:, None]

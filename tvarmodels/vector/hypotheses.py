@@ -136,11 +136,9 @@ def coefficient_test(
         longest = longest_order(problem)
         lags = tuple(range(1, min(order_by_bic(problem, longest) + 1, longest) + 1))
     design = constant_design(problem, lags)
-    x, t, terms = (
-        design.piece(slice(None))[:-1],
-        problem.times(design.rows),
-        design.terms,
-    )
+    x = design.piece(slice(None))[:-1]
+    t = problem.times(design.rows)
+    terms = design.terms
     sources = [problem.equation.lagged[k] for k in causing or ()]
     moves = np.array(
         [

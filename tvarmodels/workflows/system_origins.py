@@ -42,10 +42,8 @@ def _at_origin(system: System, end: int, settings: Settings) -> list[Origin]:
     constant = fit_vector(known.problem.respecified(lags=None, basis=Cosine(1)), "ols")
     both = [VectorProjection(own, columns, True) for own in (fit, constant)]
     sums = np.sort(both[0].paths(_PATHS, True, make_rng(None)).cumsum(axis=0), axis=2)
-    last, multiples = (
-        fit.in_units(fit.paths(np.ones(1)))[0],
-        normal_multiples(settings.alpha),
-    )
+    last = fit.in_units(fit.paths(np.ones(1)))[0]
+    multiples = normal_multiples(settings.alpha)
     labels, origins = list(map(fit.problem.label, fit.design.terms)), []
     for j in range(k):
         moments = [(p.mean[:, j], np.sqrt(p.covariances[:, j, j])) for p in both]

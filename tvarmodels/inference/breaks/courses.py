@@ -40,10 +40,8 @@ def level_of(
 ) -> Leg:
     """Return a stretch's mean: smoothed if it moves freely, else a level or a line."""
     series = regimes.series
-    at, ends = (
-        regimes.at[stretch.start : stretch.stop],
-        [stretch.start, stretch.stop - 1],
-    )
+    at = regimes.at[stretch.start : stretch.stop]
+    ends = [stretch.start, stretch.stop - 1]
     if smooth or wanders or regimes.curve is not None:
         values = series.centre + series.scale * stretch.net
         if regimes.curve is not None:

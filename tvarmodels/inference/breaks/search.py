@@ -88,10 +88,8 @@ def find_breaks(
     terms = _breaking_terms(problem, lags, of)
     if of == "variance":
         residuals, more = shocks(stable_dynamics(problem))
-        design, outliers = (
-            designs.size_design(problem, residuals),
-            np.union1d(outliers, more),
-        )
+        design = designs.size_design(problem, residuals)
+        outliers = np.union1d(outliers, more)
     else:
         design = designs.break_design(problem, lags, terms, plain and of != "dynamics")
     check_rows(design)
@@ -260,10 +258,8 @@ def _room(
 def _bic(
     regression: SplitRegression, partitions: list[list[int]], dependence: float = 1
 ) -> Array:
-    ssr, rows = (
-        np.array([regression.fit(breaks).ssr for breaks in partitions]),
-        regression.rows,
-    )
+    ssr = np.array([regression.fit(breaks).ssr for breaks in partitions])
+    rows = regression.rows
     charge = (regression.count + 1) * np.log(rows) * np.arange(len(ssr))
     return rows * np.log(ssr / ssr[0]) / dependence + charge
 

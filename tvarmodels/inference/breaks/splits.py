@@ -174,10 +174,8 @@ class SplitRegression:
         if self.cell > 1 and low <= high:
             best = ranks[0][values[0].argmin()] if inside.any() else low
             for centre in {best, *near}:
-                a, b = (
-                    max(centre - 2 * self.cell, low),
-                    min(centre + 2 * self.cell, high),
-                )
+                a = max(centre - 2 * self.cell, low)
+                b = min(centre + 2 * self.cell, high)
                 ranks.append(np.arange(a, b + 1))
                 values.append(ssr(self._sums(a, b)) if a <= b else np.empty(0))
         unique, where = np.unique(np.concatenate(ranks), return_index=True)

@@ -180,10 +180,8 @@ class RegimeCost:
             offsets = np.append(0, np.geomspace(1, stop - start, 150).astype(int))
             rows = np.unique([near - offsets, near + offsets])
         rows = rows[(rows >= start + shortest) & (rows <= stop - shortest)]
-        cost, inner = (
-            self.between(np.r_[start, rows, stop], white),
-            np.arange(len(rows)) + 1,
-        )
+        cost = self.between(np.r_[start, rows, stop], white)
+        inner = np.arange(len(rows)) + 1
         both = cost(np.append(0 * inner, inner), np.append(inner, 0 * inner - 1))
         both = both[: len(_FAMILIES[0])].min(axis=0) if white else both
         return rows, both.reshape(2, -1).sum(axis=0)

@@ -123,10 +123,8 @@ class Regimes:
             # dates, take the one at which the values themselves divide best.
             costs = series.profile(start, row, stop, shortest, white=True)[1]
             # It may move into half of each regime, so that the breaks keep apart.
-            first, last = (
-                max(low, (start + row + shortest) // 2),
-                min(high, (row + stop - shortest) // 2),
-            )
+            first = max(low, (start + row + shortest) // 2)
+            last = min(high, (row + stop - shortest) // 2)
             allowed = (rows >= min(first, row)) & (rows <= max(last, row))
             row = int(rows[allowed][costs[allowed].argmin()])
         elif "level" in what and row < high and stop - row > shortest:

@@ -51,10 +51,8 @@ class Programme:
         for stops, costs in self._blocks(1 if most > 1 else count - 1):
             for k in range(1, most + 1):
                 totals = best[k - 1, : costs.shape[1]] + costs
-                came[k, stops], best[k, stops] = (
-                    totals.argmin(axis=1),
-                    totals.min(axis=1),
-                )
+                came[k, stops] = totals.argmin(axis=1)
+                best[k, stops] = totals.min(axis=1)
         return [
             self._traced(came[k::-1]) if np.isfinite(best[k, -1]) else []
             for k in range(most + 1)

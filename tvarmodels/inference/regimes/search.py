@@ -131,10 +131,8 @@ def _polished(series: RegimeCost, edges: list[int], shortest: int) -> list[int]:
     for k in range(1, len(edges) - 1):
         for _ in range(4):  # a long move is at first only a rough one
             rows, costs = series.profile(edges[k - 1], edges[k], edges[k + 1], shortest)
-            moved, edges[k] = (
-                abs(rows[costs.argmin()] - edges[k]),
-                int(rows[costs.argmin()]),
-            )
+            moved = abs(rows[costs.argmin()] - edges[k])
+            edges[k] = int(rows[costs.argmin()])
             if moved < 16 or rows[-1] - rows[0] < len(rows):
                 break
     return edges[1:-1]

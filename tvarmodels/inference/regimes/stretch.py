@@ -145,10 +145,8 @@ class Stretch:
     @cached_property
     def net(self) -> Array:
         """The values, with the regressors at their means."""
-        z, count = (
-            self.series.columns[:, self.start : self.stop],
-            len(self.series.regressors),
-        )
+        z = self.series.columns[:, self.start : self.stop]
+        count = len(self.series.regressors)
         if not count:
             return z[VALUE]
         return (

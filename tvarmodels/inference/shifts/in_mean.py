@@ -193,10 +193,8 @@ class _NullProcess:
         picks = posterior_sample(self.log_density, rng, errors.shape[1])
         averages, lags = self.averages[picks].T, np.array(self.lags)
         offsets = self.offsets[np.maximum(np.arange(len(errors)) - BURN_IN, 0)]
-        averages, offsets = (
-            averages.astype(errors.dtype, order="C"),
-            offsets.astype(errors.dtype),
-        )
+        averages = averages.astype(errors.dtype, order="C")
+        offsets = offsets.astype(errors.dtype)
         room, moved = 1 - averages.sum(axis=0), offsets.sum(axis=1)
         explosive = moved > room.min()
         order = self.lags[-1]

@@ -75,10 +75,8 @@ def variance_shift_scores(
         nobs=nobs,
         trim=_TRIM,
     )
-    every, regimes = (
-        np.ones(n, dtype=bool),
-        Regimes(known, np.empty((nobs, 0)), (), np.arange(nobs)),
-    )
+    every = np.ones(n, dtype=bool)
+    regimes = Regimes(known, np.empty((nobs, 0)), (), np.arange(nobs))
     if breaks := regimes.segmented(QUICK).breaks:
         jumps = [round(k / block_length(nobs)) for k in breaks]
         shift = regression.jump_shift(sizes - 1, every, jumps)

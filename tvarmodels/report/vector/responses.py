@@ -149,10 +149,8 @@ class Responses:
             return plots.over_time(values.sort_index(), title, self._shares, fig)
         if len(dates) > _MOST_COMPARED:
             kept = (np.array([0.15, 0.5, 0.85]) * len(dates)).astype(int)
-            implied, dates = (
-                replace(implied, dates=implied.dates.take(kept)),
-                dates[kept],
-            )
+            implied = replace(implied, dates=implied.dates.take(kept))
+            dates = dates[kept]
         curves = [
             implied.values,
             *([] if alpha is None else self._limits(implied, alpha)),
