@@ -209,3 +209,10 @@ def test_with_known_breaks_they_run_within_segments(nile):
 def test_power_against_a_modest_step():
     """Three sds of the shocks in 100 points are found about 0.85 of the time."""
     assert rejections("test_mean", with_mean(ar(0.5), step(3, 0.28)), 100) >= 0.78
+
+
+def test_jumps_in_a_long_series_do_not_pass_for_dynamics():
+    y = simulate(60_000, [0.5], rng=0)
+    y[20_000:] += 6
+    y[41_000:41_300] -= 8
+    assert TVARModel(y, 1).fit().test_stability().pvalue > 0.05

@@ -26,6 +26,9 @@ _SPIKE = 3.0
 _MOST_REGRESSORS = 4
 # A curve in the mean has up to this degree, and pays so many times log n for each.
 _HIGHEST_DEGREE, _PRICE_OF_DEGREE = 8, 2.0
+# A series this long is searched for jumps only if, in so many blocks, some difference
+# of means is so many times their median: 4.7 standard deviations.
+_LONG, _BLOCKS, _FAR = 50_000, (256, 4096), 7.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +175,23 @@ def find_regimes(
         if (regimes := replace(regimes, y=net).segmented(cells)).breaks == breaks:
             break
     return regimes
+
+
+def level_jumps(problem: Problem) -> list[int]:
+    """Return the jumps that a quick search finds, the clearest first."""
+    y = problem.data.y[~np.isnan(problem.data.y)]
+    is_screened = len(y) > _LONG and not problem.data.exog.size
+    if is_screened and not any(_blocks_differ(y, count) for count in _BLOCKS):
+        return []
+    return find_regimes(problem, QUICK).jumps
+
+
+def _blocks_differ(y: Array, count: int) -> bool:
+    """Tell whether the mean of any block is far from that of the next but one."""
+    means = y[: len(y) // count * count].reshape(count, -1).mean(axis=1)
+    means = np.append(means, y[-(len(y) // count) :].mean())
+    gaps = np.abs(means[2:] - means[:-2])
+    return bool(gaps.max() > _FAR * np.median(gaps))
 
 
 def or_smooth(regimes: Regimes) -> Regimes:

@@ -18,8 +18,7 @@ from ...regression.order_selection import longest_tested_order
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, own_lags
 from ...utils.typing import Array
-from ..regimes.division import find_regimes
-from ..regimes.search import QUICK
+from ..regimes.division import level_jumps
 from .mean_path import cosine_design, demeaned, with_jumps, without_idle_jumps
 
 _FEWEST_ROWS = 20
@@ -101,7 +100,7 @@ def choose_null(
     if smooth_mean and jumps is None:
         # Each jump costs the rows that reach back to it.
         most = min(len(design) // (4 * (max(lags, default=0) + 4)), _MOST_JUMPS)
-        if found := find_regimes(problem, QUICK).jumps[:most]:
+        if found := level_jumps(problem)[:most]:
             problem, jumps = with_jumps(problem, sorted(found))
             return choose_null(problem, restrictions, other_lags, jumps)
     gram, lag_of, function_of = design.gram(), design.column_lags, design.layout[1]
