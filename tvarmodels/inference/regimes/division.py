@@ -27,8 +27,8 @@ _MOST_REGRESSORS = 4
 # A curve in the mean has up to this degree, and pays so many times log n for each.
 _HIGHEST_DEGREE, _PRICE_OF_DEGREE = 8, 2.0
 # A series this long is searched for jumps only if, in so many blocks, some difference
-# of means is so many times their median: 4.7 standard deviations.
-_LONG, _BLOCKS, _FAR = 50_000, (256, 4096), 7.0
+# of means is so many times the median of those around it.
+_LONG, _BLOCKS, _FAR = 50_000, (256, 4096), 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +191,7 @@ def _blocks_differ(y: Array, count: int) -> bool:
     means = y[: len(y) // count * count].reshape(count, -1).mean(axis=1)
     means = np.append(means, y[-(len(y) // count) :].mean())
     gaps = np.abs(means[2:] - means[:-2])
-    return bool(gaps.max() > _FAR * np.median(gaps))
+    return bool((gaps > _FAR * median_filter(gaps, count // 8, mode="mirror")).any())
 
 
 def or_smooth(regimes: Regimes) -> Regimes:
