@@ -6,6 +6,8 @@ from .function import fit_variance
 # A variance is only an estimate, so this share of it is replaced by the mean variance.
 # Then no calm stretch can take all the weight.
 _POOLING = 0.5
+# The test of the mean, and the fit of a system, need weights that follow it closely.
+CLOSE_POOLING = 0.1
 
 
 def row_weights(variances: Array, pooling: float = _POOLING) -> Array:
@@ -13,7 +15,9 @@ def row_weights(variances: Array, pooling: float = _POOLING) -> Array:
     return ((1 - pooling) * variances + pooling * variances.mean()) ** -0.5
 
 
-def residual_weights(t: Array, residuals: Array, at: Array | None = None) -> Array:
+def residual_weights(
+    t: Array, residuals: Array, at: Array | None = None, pooling: float = _POOLING
+) -> Array:
     """Return the weights that residuals imply, at their times ``t`` or others."""
     variance = fit_variance(t, residuals, follow_clusters=True)
-    return row_weights(variance(t if at is None else at))
+    return row_weights(variance(t if at is None else at), pooling)

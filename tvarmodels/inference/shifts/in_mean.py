@@ -22,7 +22,7 @@ from ...regression.problem import Problem
 from ...regression.terms import SERIES, term_values
 from ...utils.recursion import arma_filter, recurse
 from ...utils.typing import Array
-from ...variance.weights import residual_weights
+from ...variance.weights import CLOSE_POOLING, residual_weights
 from ..regimes.division import find_regimes
 from ..regimes.search import QUICK
 from .recursive import (
@@ -53,9 +53,9 @@ _DOUBTFUL_RATIO = 16.0
 # The prior chance of a slow factor, and the multiple of BIC's charge for a shift: for
 # symmetric errors, and for errors as skewed as those of absolute returns. Such series
 # measure a size, and sizes come in long clusters.
-_SKEWNESS = (0.35, 0.7)
+_SKEWNESS = (0.25, 0.6)
 _FACTOR_CHANCE = (0.1, 0.9)
-_SHIFT_CHARGE = (1.5, 10.0)
+_SHIFT_CHARGE = (1.0, 10.0)
 
 
 def mean_shift_scores(
@@ -81,12 +81,13 @@ def mean_shift_scores(
     regression = shift_regression(
         usable, fixed, lags, max(len(given), 1), nobs=nobs, smooth=smooth, jump=jump
     )
-    jumps = find_regimes(short, QUICK).jumps
-    shift = (
-        regression.jump_shift(y, known, jumps)
-        if jumps
-        else regression.best_shift(y, known)
-    )
+    shift = regression.best_shift(y, known)
+    if jumps := find_regimes(short, QUICK).jumps:
+        stairs = regression.jump_shift(y, known, jumps)
+        if not shift.is_smooth or regression.cost(y, stairs) < regression.cost(
+            y, shift
+        ):
+            shift = stairs
     null = _NullProcess.of(short, y, x, known, shift, regression.weights)
     z, bootstrap = recursive_z(
         replace(regression, weights=null.weights),
@@ -156,7 +157,7 @@ class _NullProcess:
         rows = np.flatnonzero(used)
         errors = level[rows] - sum(phi[rows, k - 1] * level[rows - k] for k in lags)
         errors -= errors.mean()
-        weights = used * residual_weights(t[rows], errors, t)
+        weights = used * residual_weights(t[rows], errors, t, CLOSE_POOLING)
         z = np.clip(errors * weights[rows], -3, 3)
         skewness = abs(np.mean((z - z.mean()) ** 3)) / max(z.std(), 1e-100) ** 3
         # Symmetric errors show some by chance, with a standard error of sqrt(6 / n).

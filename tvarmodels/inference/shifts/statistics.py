@@ -52,6 +52,7 @@ class Shift(NamedTuple):
     parameters: float  # a date that was searched for counts as one and a half
     penalty: float  # what BIC charges for the path
     lags: tuple[int, ...]
+    is_smooth: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +167,12 @@ class ShiftRegression:
             parameters = shapes.shape[1]
         path = self._path(y, known, shapes)
         return Shift(
-            path, values[best, 0], parameters, penalties[best], self.lags[:order]
+            path,
+            values[best, 0],
+            parameters,
+            penalties[best],
+            self.lags[:order],
+            best >= 2,
         )
 
     def jump_shift(self, y: Array, known: Array, jumps: Sequence[int]) -> Shift:
@@ -176,6 +182,13 @@ class ShiftRegression:
         # These jumps have paid their price in the search, and are beyond doubt here.
         penalty = 2 * len(jumps) * np.log(len(y))
         return Shift(path, np.inf, 2.5 * len(jumps), penalty, self.lags[:order])
+
+    def cost(self, y: Array, shift: Shift) -> float:
+        """Return the BIC of a shift, with an autoregression about it."""
+        rows, net = np.flatnonzero(self.weights), y - shift.path
+        x = np.hstack([self.fixed[rows], net[rows[:, None] - np.array(self.lags)]])
+        errors = net[rows] - x @ np.linalg.lstsq(x, net[rows], rcond=None)[0]
+        return float(len(rows) * np.log(errors @ errors + 1e-100) + shift.penalty)
 
     def _path(self, y: Array, known: Array, shapes: Array) -> Array:
         columns = np.hstack([shapes, self.fixed])
