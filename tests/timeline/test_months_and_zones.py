@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from tvarmodels import TVARModel
 from tvarmodels.basis import Legendre
 
+ENDS = {"M": pd.offsets.MonthEnd(), "Q": pd.offsets.QuarterEnd()}
 NOISE = np.random.default_rng(0).normal(size=700)
 
 
@@ -36,7 +37,7 @@ def test_the_day_of_a_label_changes_no_season(freq, fitted, other):
     for forecast in (
         fit.forecast(4),
         fit.forecast(dates=second.index[60:]),
-        fit.forecast(4, calendar=f"{freq}E"),
+        fit.forecast(4, calendar=ENDS[freq]),
         fit.apply(second[:60]).forecast(4),
         fit.append(second[60:]).fittedvalues[60:],
     ):
@@ -46,7 +47,7 @@ def test_the_day_of_a_label_changes_no_season(freq, fitted, other):
 
 def test_the_last_month_is_not_forecast_or_appended_again():
     months = pd.period_range("2000", periods=60, freq="M")
-    assert plain(months).forecast(1, calendar="ME").index[0] == months[-1] + 1
+    assert plain(months).forecast(1, calendar=ENDS["M"]).index[0] == months[-1] + 1
     fit, again = plain(months.to_timestamp()), pd.DatetimeIndex(["2004-12-31"])
     with pytest.raises(ValueError, match="same period"):
         fit.forecast(dates=again)

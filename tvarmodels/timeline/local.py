@@ -44,6 +44,8 @@ def localized(
 
 def days_of(dates: pd.Index) -> Array:
     """Return the local days."""
+    if isinstance(dates, pd.PeriodIndex):  # which may lie beyond pandas' timestamps
+        return dates.asfreq("D", "start").astype("int64").to_numpy().astype("M8[D]")
     return wall_clock(dates).to_numpy().astype("M8[D]")
 
 

@@ -5,9 +5,10 @@ from .function import fit_variance
 
 # A variance is only an estimate, so this share of it is replaced by the mean variance.
 # Then no calm stretch can take all the weight.
-_POOLING = 0.5
-# The test of the mean, and the fit of a system, need weights that follow it closely.
-CLOSE_POOLING = 0.1
+_POOLING = 0.2
+# A test of the dynamics pools more: sharper weights make it reject in long series whose
+# variance moves.
+TEST_POOLING = 0.5
 
 
 def row_weights(variances: Array, pooling: float = _POOLING) -> Array:

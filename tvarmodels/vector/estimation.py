@@ -21,7 +21,7 @@ from ..regression.terms import INTERCEPT, Term, positions
 from ..utils.limits import check_cells, check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from ..variance.weights import CLOSE_POOLING, row_weights
+from ..variance.weights import row_weights
 from .fit import Prior, VectorFit, responses_of
 from .priors import AVERAGES, LOOSE_AVERAGE, EquationPriors, drifts, loosened, mixing_of
 
@@ -160,7 +160,7 @@ def _constant_stage(
         beta, df = _ridge(_gram(x, y, flat), means, np.exp(logs.mean(axis=0)))
         residuals = (y - beta @ x) * np.sqrt(len(y) / max(len(y) - df, 1))
         variance = variance_on(basis, t[rows], residuals, follow_clusters=True)(t)
-        weights.append(row_weights(np.maximum(variance, 1e-10), CLOSE_POOLING))
+        weights.append(row_weights(np.maximum(variance, 1e-10)))
         gram = submatrix(_gram(x, y, weights[-1][rows]), np.append(order, len(x)))
         penalty = Penalty(np.exp(logs), 0 * logs, design.layout[0], means + 0 * logs)
         averages.append(

@@ -26,7 +26,7 @@ from ..utils.limits import check_cells
 from ..utils.recursion import arma_filter
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from ..variance.weights import residual_weights
+from ..variance.weights import TEST_POOLING, residual_weights
 from .common_factor import as_correlation
 from .correlation import tamed
 from .estimation import constant_design, longest_order, order_by_bic
@@ -168,7 +168,9 @@ def coefficient_test(
         mean_size = _mean_size(x, y, cosines[:most]) if problem.varies(INTERCEPT) else 1
         base = np.vstack([kept, cosines[1:mean_size]])
         weights = residual_weights(
-            t, y - np.linalg.lstsq(base.T, y, rcond=None)[0] @ base
+            t,
+            y - np.linalg.lstsq(base.T, y, rcond=None)[0] @ base,
+            pooling=TEST_POOLING,
         )
         part = []
         for size in sizes:

@@ -22,7 +22,7 @@ from ...regression.problem import Problem
 from ...regression.terms import SERIES, term_values
 from ...utils.recursion import arma_filter, recurse
 from ...utils.typing import Array
-from ...variance.weights import CLOSE_POOLING, residual_weights
+from ...variance.weights import residual_weights
 from ..regimes.division import find_regimes
 from ..regimes.search import QUICK
 from .recursive import (
@@ -157,7 +157,7 @@ class _NullProcess:
         rows = np.flatnonzero(used)
         errors = level[rows] - sum(phi[rows, k - 1] * level[rows - k] for k in lags)
         errors -= errors.mean()
-        weights = used * residual_weights(t[rows], errors, t, CLOSE_POOLING)
+        weights = used * residual_weights(t[rows], errors, t)
         z = np.clip(errors * weights[rows], -3, 3)
         skewness = abs(np.mean((z - z.mean()) ** 3)) / max(z.std(), 1e-100) ** 3
         # Symmetric errors show some by chance, with a standard error of sqrt(6 / n).

@@ -23,7 +23,7 @@ from ...regression.design import Block, Design, DesignScores
 from ...regression.factors import full_rank_factor, invert_upper, leverage, submatrix
 from ...regression.terms import INTERCEPT, Term, take
 from ...utils.typing import Array
-from ...variance.weights import residual_weights
+from ...variance.weights import TEST_POOLING, residual_weights
 from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
 from .null_model import CONSTANT, NullModel
 
@@ -173,7 +173,7 @@ class ScoreFamily:
         # Weighting keeps a turbulent stretch from drowning out the rest.
         t, first = null.problem.times(whole.rows), _least_squares(restricted)[2]
         weights = np.ones(len(t)) if spread is None else 1 / take(spread, whole.rows)
-        weights *= residual_weights(t, first * weights)
+        weights *= residual_weights(t, first * weights, pooling=TEST_POOLING)
         restricted, whole = (replace(d, weights=weights) for d in (restricted, whole))
         inverse, rotated, residuals = _least_squares(restricted)
         # Leverage shrinks residuals; undo that, so that the draws are wide enough.
