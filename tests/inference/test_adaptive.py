@@ -15,7 +15,7 @@ from tvarmodels.basis import Cosine, Legendre, Piecewise, Wavelet
 from tvarmodels.bootstrap import Bootstrap
 from tvarmodels.inference.stable_period import adjust_nested
 from tvarmodels.simulation import paper_model, simulate
-from tvarmodels.variance.weights import residual_weights
+from tvarmodels.variance.weights import TEST_POOLING, residual_weights
 
 
 def rejections(paths, level=0.1, lags=None, basis=None, **options):
@@ -94,7 +94,7 @@ def test_the_statistic_matches_explicit_regressions():
         .test_stability(bootstrap=Fixed(200))
     )
     weights = residual_weights(
-        np.arange(2, 201) / 200, sm.OLS(y[1:], y[:-1]).fit().resid
+        np.arange(2, 201) / 200, sm.OLS(y[1:], y[:-1]).fit().resid, pooling=TEST_POOLING
     )
     lagged, response = (weights * y[:-1])[:, None], weights * y[1:]
     hat = lagged @ np.linalg.pinv(lagged)

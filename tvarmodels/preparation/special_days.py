@@ -71,7 +71,7 @@ def _rules(days: Array) -> Array:
     months, years = days.astype("M8[M]"), days.astype("M8[Y]").astype(int) + 1970
     month, day = months.astype(int) % 12 + 1, (days - months).astype(int) + 1
     weekday = (days.astype(int) + 3) % 7
-    is_last = (days + 7).astype("M8[M]") != months
+    is_last = (days + np.timedelta64(7, "D")).astype("M8[M]") != months
     distinct, rows = np.unique(np.clip(years, 1583, 4099), return_inverse=True)
     sundays = np.array([easter(year) for year in distinct.tolist()], "M8[D]")
     distance = (days - sundays[rows]).astype(int)

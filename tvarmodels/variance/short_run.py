@@ -39,6 +39,9 @@ _FLOOR = 0.01
 _CRASH, _YEAR = 5.0, 250
 # A fresh spike counts as at most so many standard deviations.
 _LARGEST_NEWS = 20.0
+# Large shocks feed one another, so a simulated factor stops at this, or twice its
+# start.
+_LARGEST_FACTOR = 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +105,9 @@ class Volatility:
         leverage = self.leverage[picks]
         squares = shocks * (shocks - leverage * np.abs(shocks)) / (1 - leverage * skew)
         factors = simulated_factors(alpha, beta, self.state[picks], squares)
+        factors = np.minimum(
+            factors, np.maximum(_LARGEST_FACTOR, 2 * self.state[picks])
+        )
         return shocks * np.sqrt(self.levels(len(shocks))[:, picks] * factors)
 
 
