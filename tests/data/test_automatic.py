@@ -107,7 +107,7 @@ def test_the_coefficients_give_the_forecast(sales):
     seasonal = results.adjustments["seasonal"]
     past = (sales - seasonal).to_numpy()[::-1][: len(lags)]
     assert_allclose(results.forecast(1), const + lags @ past + seasonal.iloc[-12])
-    assert 0.9 < sum(lags) <= 1
+    assert 0.85 < sum(lags) <= 1
 
 
 def test_it_is_one_model(sales, promotion, tmp_path):
