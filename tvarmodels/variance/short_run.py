@@ -39,8 +39,8 @@ _FLOOR = 0.01
 _CRASH, _YEAR = 5.0, 250
 # A fresh spike counts as at most so many standard deviations.
 _LARGEST_NEWS = 20.0
-# Large shocks feed one another, so a simulated factor stops at this, or twice its
-# start.
+# Large shocks feed one another, so a simulated factor stops at this, or sooner if the
+# sample is too short to have shown it.
 _LARGEST_FACTOR = 50.0
 
 
@@ -105,9 +105,8 @@ class Volatility:
         leverage = self.leverage[picks]
         squares = shocks * (shocks - leverage * np.abs(shocks)) / (1 - leverage * skew)
         factors = simulated_factors(alpha, beta, self.state[picks], squares)
-        factors = np.minimum(
-            factors, np.maximum(_LARGEST_FACTOR, 2 * self.state[picks])
-        )
+        largest = min(_LARGEST_FACTOR, len(self.factor) / 4)
+        factors = np.minimum(factors, np.maximum(largest, 2 * self.state[picks]))
         return shocks * np.sqrt(self.levels(len(shocks))[:, picks] * factors)
 
 
