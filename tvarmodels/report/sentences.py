@@ -24,9 +24,8 @@ from ..utils.typing import Array
 from .text import date_range, left_out, lengths, listing, p_equals, rounded
 
 _MOST_EVENTS, _MOST_TURNS = 6, 3
-# From this ratio of its largest value to its least, a series is best read in
-# logarithms.
-_VAST = 1000
+# From this ratio of its highest decile to its lowest, a series is best read in logs.
+_VAST = 100
 # A persistence that moves by less than this has stayed where it was.
 _LEAST_MOVE = 0.02
 _MULTIPLES = {2: "twice", 3: "three times", 4: "four times", 5: "five times"}
@@ -133,7 +132,8 @@ class Narrator:
         y = self._series.problem.data.y
         if (
             courses[0].shape != "none"
-            and 0 < _VAST * np.nanmin(y) < np.nanmax(y)
+            and np.nanmin(y) > 0
+            and np.nanquantile(y, 0.9) > _VAST * np.nanquantile(y, 0.1)
             and not self._of
         ):
             told.append(
