@@ -148,3 +148,50 @@ def test_pictures_draw_the_estimates(results):
     mesh = everywhere.plot("unemp", "infl").axes[0].collections[0]
     assert_allclose(np.ravel(mesh.get_array()), everywhere.values[..., 1, 0].T.ravel())
     plt.close("all")
+
+
+@pytest.mark.parametrize(("row", "factor"), [(100, 10), (40, -1000), (-12, 30)])
+def test_a_mistyped_value_is_passed_over_and_named(
+    frame, results, tmp_path, row, factor
+):
+    wrong = frame.copy()
+    wrong.iloc[row, 2] *= factor
+    fitted = TVVARModel(wrong).fit()
+    own, clean = fitted.get_forecast(4), results.get_forecast(4)
+    assert_allclose(own.predicted_mean, clean.predicted_mean, atol=0.15)
+    assert_allclose(own.se_mean, clean.se_mean, rtol=0.1)
+    assert_allclose(fitted.irf(8, 0.5).values, results.irf(8, 0.5).values, atol=0.1)
+    date = frame.index[row]
+    assert f"spike in tbilrate at {date}" in " ".join(str(fitted.summary()).split())
+    error = (wrong - frame).loc[date, "tbilrate"]
+    assert fitted.resid.loc[date, "tbilrate"] == pytest.approx(error, rel=0.05)
+    assert_allclose(fitted["tbilrate"].resid, fitted.resid["tbilrate"], atol=1e-8)
+    fitted.save(tmp_path / "wrong.tvar")
+    loaded = TVVARResults.load(tmp_path / "wrong.tvar")
+    assert_allclose(loaded.get_forecast(4).se_mean, own.se_mean)
+
+
+def test_an_appended_spike_counts_only_until_it_is_undone(frame):
+    old, new = TVVARModel(frame[:-4]).fit(), frame[-4:].copy()
+    new.iloc[2, 1] += 50
+    clean = old.append(frame[-4:]).forecast(1)["unemp"].item()
+    assert old.append(new[:3]).forecast(1)["unemp"].item() > 40
+    assert old.append(new).forecast(1)["unemp"].item() == pytest.approx(clean, abs=1)
+
+
+def test_an_old_jump_in_level_does_not_widen_the_intervals(make):
+    y = make(400, lambda t: np.diag([1, 0.5]))
+    jumped = y + np.outer(np.arange(400) > 150, [40, 0])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the first series is a random walk
+        errors = TVVARModel(jumped).fit().get_forecast(1).se_mean
+    assert_allclose(errors, 1, rtol=0.25)
+
+
+def test_the_grid_of_a_large_system_says_that_it_shows_a_part(make):
+    irf = TVVARModel(make(100, lambda t: 0.3 * np.eye(9))).fit().irf(3, 0.5)
+    figure = irf.plot(alpha=None)
+    assert len(figure.axes) == 25
+    assert figure.legends[0].get_title().get_text() == "The first 5 of 9 series."
+    with pytest.raises(ValueError, match="at most 8 series"):
+        irf.plot(list(irf.names))

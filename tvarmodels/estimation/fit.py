@@ -35,8 +35,8 @@ from ..variance.seasonal import factors_at, seasonal_factors
 from ..variance.short_run import Volatility, fit_volatility
 
 COV_TYPES = ("HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust")
-# In so many last rows, it is too soon to tell a spike from the start of turbulence.
-_FRESH_ROWS = 10
+# The last rows, in which it is too soon to tell a spike from the start of turbulence.
+FRESH_ROWS = 10
 
 
 class CovarianceRule(NamedTuple):
@@ -195,7 +195,7 @@ class Fit:
         counts = np.maximum(np.bincount(segments[:-1], minlength=segments[-1] + 1), 1)
         totals = np.bincount(segments[:-1], self._shocks**2, len(counts))
         units = np.where(totals > 0, totals / counts, 1)[segments]
-        fresh = slice(-_FRESH_ROWS, None)
+        fresh = slice(-FRESH_ROWS, None)
         cycle = self.seasonal_factor_at(self.design.rows[fresh])
         return fit_volatility(
             self._shocks / np.sqrt(units[:-1]),

@@ -4,6 +4,7 @@ import os
 
 from ..basis import Basis
 from ..data.system import System
+from ..vector.estimation import as_fitted
 from ..vector.fit import Prior, VectorFit
 from . import archive
 from .indexes import decode_index, encode_index
@@ -46,7 +47,8 @@ def load_system(
         system = System(
             decode_dataset(content["data"]), decode_index(content["system"]), spec
         )
-        design, sieve = decode_design(record, system.problem, basis)
+        problem = as_fitted(system.problem, record["method"])
+        design, sieve = decode_design(record, problem, basis)
         beta = record["beta"]
         prior = Prior(*record["prior"])
         loose = Prior(*record["loose"])

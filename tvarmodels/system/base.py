@@ -17,7 +17,7 @@ from ..utils.typing import Array
 from ..vector.covariance import Dates
 from ..vector.fit import VectorFit
 
-# Roots are found at so many times, and interpolated, since each takes long.
+# Roots are slow to find, so they are interpolated from this number of dates.
 _ROOT_GRID = 41
 
 

@@ -14,7 +14,7 @@ from ..data.dataset import Dataset
 from ..data.model_data import ModelData
 from ..data.sample import Sample
 from ..data.system import System
-from ..estimation.fit import CovarianceRule, FrozenFit
+from ..estimation.fit import CovarianceRule, FrozenFit, Noise
 from ..model import TVARModel, model_of
 from ..regression.design import Design
 from ..regression.terms import INTERCEPT, ONES, Term, own_lag
@@ -73,7 +73,7 @@ class EquationResults(TVARResults):
 
 def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
     """Write an equation on a data set with a column for each of its other terms."""
-    old, own, problem = fit.design, fit.sources[series], fit.problem
+    old, own, problem = fit.design, fit.sources[series], system.problem
     others = [
         t
         for t in old.terms
@@ -115,5 +115,6 @@ def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
         fit.moments(series, fit.loose),
         borrowed=False,
         stored_weight=None,
+        noise=Noise(robust=fit.method != "ols"),
     )
     return EquationResults(model_of(sample), sample, new, model_of)

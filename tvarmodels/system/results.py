@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -115,10 +116,11 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
     @property
     def resid(self) -> pd.DataFrame:
         """The residuals, a column per series."""
-        index = self._system.axis.index[positions(self._fit.design.rows)]
-        return pd.DataFrame(
-            self._fit.scales * self._fit.residuals, index, self._system.names
-        )
+        fit, system = self._fit, self._system
+        # They show any spikes that the fit passed over.
+        observed = replace(fit, design=replace(fit.design, problem=system.problem))
+        index = system.axis.index[positions(fit.design.rows)]
+        return pd.DataFrame(fit.scales * observed.residuals, index, system.names)
 
     @property
     def fittedvalues(self) -> pd.DataFrame:

@@ -24,19 +24,21 @@ from ..utils.typing import Array
 from ..variance.weights import row_weights
 from .fit import Prior, VectorFit, responses_of
 from .priors import AVERAGES, LOOSE_AVERAGE, EquationPriors, drifts, loosened, mixing_of
+from .spikes import without_spikes
 
 _FEWEST_ROWS = 20
-# An open order has at most so many lags, and so many lagged terms in an equation.
+# Limits on an order that is chosen: its lags, and the lagged terms in one equation.
 _MOST_LAGS, _MOST_TERMS = 12, 60
-# So many first lags vary, and more in a small system whose lags were given.
+# The first two lags vary. Of given lags more do, up to _FEW_TERMS terms in all.
 _VARYING_LAGS, _FEW_TERMS = 2, 16
-# An open basis is cut to keep about so many varying columns.
+# For speed, a basis whose size is chosen is cut to keep about this many columns.
 _MOST_COLUMNS = 200
+# The log prior odds against each further lag.
 _ORDER_COST = 0.3
 
 
 def _pooled(chances: Array) -> Array:
-    """Return each equation's chances of some priors, once it has heard the others."""
+    """Add to each equation's log chances of the priors the mean of the others'."""
     logs = np.log(chances + 1e-300)
     others = (logs.sum(axis=0) - logs) / (len(logs) - 1)
     return softmax(logs + others, axis=1)
@@ -85,7 +87,7 @@ def fit_vector(problem: Problem, method: str) -> VectorFit:
     if method == "shrinkage" or (
         method == "auto" and (lags is None or basis.size is None)
     ):
-        return _shrinkage(problem)
+        return _shrinkage(without_spikes(problem))
     if lags is None:
         lags = tuple(range(1, order_by_bic(problem, longest_order(problem)) + 1))
     if basis.size is not None:
@@ -256,6 +258,12 @@ def _shrinkage(problem: Problem) -> VectorFit:
 
 def carried_over(fit: VectorFit, problem: Problem) -> VectorFit:
     """Put the estimates on a longer sample, which begins with their own."""
-    return replace(
-        fit, design=replace(fit.design, problem=problem, rows=problem.rows(fit.lags))
+    design = replace(
+        fit.design, problem=as_fitted(problem, fit.method), rows=problem.rows(fit.lags)
     )
+    return replace(fit, design=design)
+
+
+def as_fitted(problem: Problem, method: str) -> Problem:
+    """Return the data as a method sees them: only least squares takes every value."""
+    return problem if method == "ols" else without_spikes(problem)

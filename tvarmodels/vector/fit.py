@@ -21,6 +21,7 @@ from ..regression.problem import Problem
 from ..regression.terms import Term, positions, take
 from ..utils.typing import Array
 from .covariance import Covariance, Dates
+from .spikes import without_old_spikes
 
 
 class Prior(NamedTuple):
@@ -110,10 +111,15 @@ class VectorFit:
         return self.residuals * np.sqrt(rows / np.maximum(rows - self.df, 1))
 
     @cached_property
+    def usual_shocks(self) -> Array:
+        """The shocks that the covariance describes."""
+        return self.shocks if self.method == "ols" else without_old_spikes(self.shocks)
+
+    @cached_property
     def covariance(self) -> Covariance:
         """That of the shocks."""
         dates = self.dates(positions(self.design.rows))
-        return Covariance.of(self.sieve.basis, dates, self.shocks)
+        return Covariance.of(self.sieve.basis, dates, self.usual_shocks)
 
     def paths(self, t: Array, beta: Array | None = None) -> Array:
         """Return coefficients by any leading axes of beta, date, equation and term."""

@@ -100,7 +100,7 @@ class VectorProjection:
             3 * self.steps * k * count, "The simulation", "Use fewer paths or steps."
         )
         if resample:  # whole rows, so that large shocks come together as they did
-            z = fit.shocks / fit.covariance.deviations(
+            z = fit.usual_shocks / fit.covariance.deviations(
                 fit.dates(positions(fit.design.rows))
             )
             z -= z.mean(axis=0)

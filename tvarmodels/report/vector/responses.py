@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_COMPARED, _LARGEST_GRID = 5, 8
+# How many series of a larger system are drawn, unless some are chosen.
+_LEADING = 5
 
 
 class Responses:
@@ -116,12 +118,13 @@ class Responses:
         """Draw a grid that compares a few dates, or one response over all dates.
 
         The second is drawn for one response to one shock at more than five dates.
-        Otherwise three of so many dates are compared.
+        A grid of more than five dates compares an early, a middle and a late one.
 
         Parameters
         ----------
         response, shock : name or list of names, optional
-            The rows and the columns of the grid; by default all the series.
+            The rows and the columns of the grid; by default all the series, or the
+            first five of more than eight.
         alpha : float or None, default 0.1
             One less the coverage of the bands; None leaves them out.
         fig : matplotlib.figure.Figure, optional
@@ -133,8 +136,11 @@ class Responses:
         """
         from . import plots
 
+        shown = (
+            self.names if len(self.names) <= _LARGEST_GRID else self.names[:_LEADING]
+        )
         rows, columns = (
-            self._find(self.names if own is None else own) for own in (response, shock)
+            self._find(shown if own is None else own) for own in (response, shock)
         )
         if max(len(rows), len(columns)) > _LARGEST_GRID:
             raise ValueError(
@@ -156,6 +162,8 @@ class Responses:
             *([] if alpha is None else self._limits(implied, alpha)),
         ]
         title = "" if alpha is None else f"{100 * (1 - alpha):g}% bands"
+        if len(shown) < len(names) and (response is None or shock is None):
+            title = f"The first {len(shown)} of {len(names)} series. {title}".strip()
         return plots.grid(
             np.array(curves)[..., rows, :][..., columns],
             dates,

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...data.system import System
+from ...regression.terms import Term
 from ...timeline.labels import show
 from ...vector.fit import VectorFit, responses_of
 from ..fit_summary import short_name
 from ..tables import Report, facts, table
-from ..text import integers, number, probability
+from ..text import integers, listing, number, probability
 from .hypothesis import SystemTest
 
 
@@ -69,4 +70,13 @@ def summarise_system(
         f"No test of {name} was run. {test}" if isinstance(test, str) else test._verdict
         for name, test in tests.items()
     ]
-    return Report(tables, verdicts + notes)
+    return Report(tables, verdicts + _spike_notes(system, fit) + notes)
+
+
+def _spike_notes(system: System, fit: VectorFit) -> list[str]:
+    spikes = []
+    for name, source in zip(system.names, fit.sources, strict=True):
+        given, fitted = (p.column(Term(source)) for p in (system.problem, fit.problem))
+        dates = system.axis.index[np.abs(given - fitted) > 0]
+        spikes += [f"in {name} at {show(date)}" for date in dates]
+    return [f"The fit passes over a spike {listing(spikes)}."] if spikes else []
