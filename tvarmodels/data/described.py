@@ -18,7 +18,7 @@ from ..utils.typing import Array
 from .periods import counting
 from .sample import Sample
 
-# A true pattern never makes the typical change so many times as large.
+# Taking out a true pattern never enlarges the typical change by this factor.
 _ROUGHER = 1.2
 
 

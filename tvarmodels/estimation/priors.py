@@ -38,7 +38,8 @@ _WIDE = (
 )
 # An intercept that varies more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
-# Bands allow so many times the variation that the data suggest, and at least this.
+# Bands must not presume constancy, so their prior variation is a multiple of the
+# estimated one, with a floor.
 _BAND_FACTORS = np.array([1.5, 2.5, 1.5, 1.5, 1.0])
 _LEAST_BAND_VARIATIONS = (0.1, 0.12, 0.15, 0.0, 1.0)
 # The log prior odds against a variation of 1 in the lags.

@@ -17,7 +17,7 @@ from ..timeline.forms import Spans
 from ..utils.typing import Array
 from .grid import Row, split_lines
 
-# The sample: so many characters from each end, and so many lines from between.
+# The sample of a long file: characters from its start and its end, and lines between.
 _HEAD, _TAIL, _SPREAD = 8_000, 2_000, 60
 _LEAST_LINES = 80
 SHORTEST = 4 * (_HEAD + _TAIL)

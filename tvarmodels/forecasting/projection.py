@@ -23,10 +23,10 @@ from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
 # The lags' change over this last share of the sample may go on. That raises a
-# forecast's variance by at most this factor, which is measured over so many steps.
+# forecast's variance by at most this factor, measured over _LONGEST_RESPONSE steps.
 _LAST_SHARE, _MOST_INFLATION, _LONGEST_RESPONSE = 0.1, 1.4, 50
 # A smoothed path moves less than what it follows, and lags at its end. So the future is
-# given so many times its mean squared movement.
+# given a multiple of its mean squared movement.
 _DRIFT_FACTOR = 3.0
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000

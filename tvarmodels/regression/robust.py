@@ -15,17 +15,17 @@ _DEVIATIONS = 7.0
 # The running median ignores runs of up to four values.
 _WINDOW = 9
 _BLOCK = 30
-# An outlier is also so many times the changes just before and after it.
+# The least ratio of an outlier's size to the changes just before and after it.
 _ISOLATION = 3.0
 # The median size of the differences of normal noise, in its standard deviations.
 MEDIAN_DIFFERENCE = 0.954
 # Values as common as this are part of the series' law, as in sporadic demand.
 _MOST_SHARE = 0.02
-# A spike is so many times the third largest deviation. That rank is one further down
-# for every so many values.
+# A spike is _TAIL_GAP times the third largest deviation. A long series may have more
+# spikes, so it is compared with one rank further down for each _VALUES_PER_RANK.
 _TAIL_GAP, _VALUES_PER_RANK = 2.5, 200
 # Fewer values cannot show that a jump is rare. Among them no shock is a spike, and the
-# last value, which nothing has yet undone, must be so many times as far out.
+# last value, which nothing has yet undone, must be _UNCONFIRMED times as far out.
 LONG_ENOUGH, _UNCONFIRMED = 150, 6
 
 

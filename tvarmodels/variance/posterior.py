@@ -21,7 +21,7 @@ _JUMP_VARIANCE, _JUMP_TRIM = 2.0, 1 / 8
 # The most variance that chance gives a bin's logarithm. Wider scatter is real change.
 _MOST_NOISE = 1.0
 # The bins are made less noisy than their information warrants, by a running median. So
-# draws take so many times the noise that they show.
+# draws take a little more noise than they show.
 _LOOSENESS = 1.2
 # The autocorrelations of the bins' noise: none, or what clusters of volatility give.
 _CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])

@@ -34,7 +34,7 @@ _MOST_ROWS, _KEPT = 4000, 24
 _NEGLIGIBLE = 0.1
 # The lowest level, as a share of the mean square: stale prices would take it to zero.
 _FLOOR = 0.01
-# A fresh shock of so many standard deviations of the year of days before it is a crash.
+# A fresh shock is a crash from this size, in standard deviations of the year before.
 # Then the likelihood alone weighs the candidates, whatever the test of clusters says.
 _CRASH, _YEAR = 5.0, 250
 # A fresh spike counts as at most so many standard deviations.

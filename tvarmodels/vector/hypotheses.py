@@ -35,7 +35,7 @@ from .fit import VectorFit, responses_of
 _SIZES = (1, 2, 3, 4, 6)
 # Only the first lags are tested for change, since they carry most of the dynamics.
 _TESTED_LAGS = 2
-# Beyond so many cosines, only the very first is.
+# With more cosines than this, only the first lag is tested.
 _DEEP_SIZE = 3
 # Taken off the z-score of a single part, so that a change in many gets power.
 _HANDICAP = 0.35
@@ -199,7 +199,7 @@ def correlation_test(
 ) -> TestResult:
     """Test that the shocks' correlations are constant, whatever their variances do."""
     rows = positions(fit.design.rows)
-    z = tamed(fit.shocks / fit.covariance.deviations(fit.dates(rows)))
+    z = tamed(fit.usual_shocks / fit.covariance.deviations(fit.dates(rows)))
     z /= np.sqrt(np.mean(z**2, axis=0))
     mean, sizes = as_correlation(z.T @ z), size_grid(Cosine(), len(z))[:5]
     cosines = cosine_rows((rows + 0.5) / len(fit.problem), sizes[-1])[1:].T

@@ -42,14 +42,15 @@ _LAGS = (
 )
 _REGRESSORS = (0.0, 0.3)
 _DRIFT_COST = 3.0
-# Bands allow so many times the drift that the data suggest, and at least this.
+# Bands must not presume constancy, so their drift is a multiple of the estimated one,
+# with a floor.
 _BAND_FACTOR, _LEAST_BAND_DRIFT = 1.5, np.array([0.1, 0.1, 0.1, 0.15])
 LOOSE_AVERAGE = np.array([[0.5, 0.3, 1.0, 1.0]])
 _PINNED = 1e-7
 
 
 def drifts(design: Design) -> tuple[Array, Array]:
-    """Return the settings of the drift that the design can feel, and their log odds."""
+    """Return the distinct sizes of drift for the terms that vary, and log odds."""
     moving = {b.term for b in design.blocks if b.stop - b.start > 1}
     lags = any(term.lag for term in moving)
     may = [

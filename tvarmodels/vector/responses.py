@@ -22,7 +22,7 @@ from .fit import VectorFit
 # From lag matrices and covariances, with any leading axes, to an array for each.
 Measure = Callable[[Array, Array], Array]
 _DRAWS = 400
-# With more dates than this, bands are found on a grid of so many, and interpolated.
+# Bands are found at no more dates than this, and interpolated between them.
 _GRID = 60
 _CELLS_AT_ONCE = 2_000_000
 

@@ -20,14 +20,14 @@ from .programme import likely_rows
 from .search import QUICK, SHORTEST, THOROUGH, price_of_break, segment
 from .stretch import OF_THE_MEAN, SURE, contrasts, kurtosis, stretches_between
 
-# The search sees no single value further than so many sds from its neighbours' median.
+# For the search, each value is clipped to this many sds of its neighbours' median.
 _SPIKE = 3.0
-# So many regressors may have a coefficient in each regime.
+# The number of regressors that may have a coefficient in each regime.
 _MOST_REGRESSORS = 4
-# A curve in the mean has up to this degree, and pays so many times log n for each.
+# A polynomial in the mean: its highest degree, and each degree's price over log n.
 _HIGHEST_DEGREE, _PRICE_OF_DEGREE = 8, 2.0
-# A series this long is searched for jumps only if, in so many blocks, some difference
-# of means is so many times the median of those around it.
+# To save time, a long series is first cut into each number of _BLOCKS. It is searched
+# only if some change between blocks' means is _FAR times the median change nearby.
 _LONG, _BLOCKS, _FAR = 50_000, (256, 4096), 8.0
 
 
