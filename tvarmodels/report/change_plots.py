@@ -92,7 +92,7 @@ def overview(
             plain(f"{title.capitalize()}: {verdict}"), loc="left", fontsize="medium"
         )
         if note:
-            ax.set_xlabel(note, loc="right", fontsize="x-small", color=GREY, labelpad=1)
+            ax.set_xlabel(note, loc="left", fontsize="x-small", color=GREY, labelpad=1)
         ax.set_ylabel(name)
         ax.set_xlim(x[0], x[-1])
         finish_time_axis(ax, x)
