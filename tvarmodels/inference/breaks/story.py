@@ -9,9 +9,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...basis import Cosine
-from ...estimation.fit import CovarianceRule
-from ...estimation.shrinkage import fit_shrinkage
 from ...regression.problem import Problem
 from ...regression.terms import positions
 from ...utils.checks import make_rng
@@ -189,10 +186,7 @@ class Story:
                 points, sd, sd * curve.draws(t, 200, make_rng(None)).std(axis=1) / 2
             )
         assert not isinstance(test, str) and test.null is not None
-        fit = fit_shrinkage(
-            test.null.problem.respecified(lags=test.null.lags, basis=Cosine()),
-            CovarianceRule("nonrobust"),
-        )
+        fit = test.null.unrestricted
         estimate, lower, upper = implied_bands(fit, "persistence", t, 0.32, None).T
         return Leg(points, estimate, (upper - lower) / 2)
 

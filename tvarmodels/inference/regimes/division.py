@@ -198,9 +198,11 @@ def or_smooth(regimes: Regimes) -> Regimes:
     """Put a polynomial in place of the breaks in the mean, if that costs less."""
     if not regimes.moves_mean or len(regimes.at) < 16:
         return regimes
+    # The copy lacks the search's large arrays, which makes room for the next search's.
+    cost, regimes = regimes.cost, replace(regimes)
     price, curve = _polynomial(regimes)
     smooth = replace(regimes, curve=curve).segmented(QUICK)
-    if price + smooth.cost < regimes.cost and not smooth.moves_mean:
+    if price + smooth.cost < cost and not smooth.moves_mean:
         return smooth.segmented(THOROUGH)
     return regimes
 

@@ -59,7 +59,7 @@ class Programme:
         ]
 
     def by_price(self, price: float) -> list[int]:
-        """Return the best breaks, if each costs so much."""
+        """Return the best breaks, at a price for each."""
         best, came = np.zeros(len(self._points)), np.zeros(len(self._points), dtype=int)
         for stops, costs in self._blocks():
             for stop, row in zip(stops.tolist(), costs, strict=True):

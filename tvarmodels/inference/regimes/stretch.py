@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 class _Regression(NamedTuple):
     beta: Array
     inverse: Array  # of the Gram matrix
-    residuals: Array
+    weights: Array  # on all the columns, to give the residuals
     variance: float
 
     def estimate(self, weights: Array, variance: float | None = None) -> Estimate:
@@ -58,30 +58,38 @@ class Stretch:
     def __len__(self) -> int:
         return self.stop - self.start
 
+    @cached_property
+    def _products(self) -> list[Array]:
+        """The columns' cross-products without the first 0, 1 and 2 rows."""
+        z = self.series.columns[:, self.start : self.stop]
+        rest = z[:, 2:] @ z[:, 2:].T
+        return [rest + z[:, skip:2] @ z[:, skip:2].T for skip in range(3)]
+
     def _regress(
         self, response: int, columns: tuple[int, ...], skip: int
     ) -> _Regression:
         """Regress on some columns and then the regressors, after the first rows."""
-        series = self.series
-        z = series.columns[
-            [*columns, *series.regressors, response], self.start + skip : self.stop
-        ]
-        x, y = z[:-1], z[-1]
+        products, rows = self._products[skip], max(len(self) - skip, 0)
+        used = [*columns, *self.series.regressors]
         # The ridge gives a column that says nothing a zero with a huge error.
-        inverse = np.linalg.inv(x @ x.T + 1e-12 * len(y) * np.eye(len(x)))
-        beta = inverse @ (x @ y)
-        residuals = y - beta @ x
-        variance = series.variance(residuals @ residuals, len(y), len(x))
-        return _Regression(beta, inverse, residuals, float(variance))
+        inverse = np.linalg.inv(
+            products[used][:, used] + 1e-12 * rows * np.eye(len(used))
+        )
+        beta = inverse @ products[used, response]
+        weights = np.eye(len(products))[response]
+        weights[used] = -beta
+        variance = self.series.variance(weights @ products @ weights, rows, len(used))
+        return _Regression(beta, inverse, weights, float(variance))
 
     @cached_property
     def _own(self) -> _Regression:
         return self._regress(*self.model)
 
-    @property
+    @cached_property
     def shocks(self) -> Array:
         """The residuals, which the first rows may lack."""
-        return self._own.residuals
+        rows = slice(self.start + self.model.order, self.stop)
+        return self._own.weights @ self.series.columns[:, rows]
 
     @property
     def variance(self) -> float:

@@ -1,6 +1,6 @@
 """The test of a constant variance, while the mean and the dynamics may change.
 
-The statistics are those of ``shift_statistics``, on the absolute residuals. Volatility
+The statistics are those of ``statistics``, on the absolute residuals. Volatility
 clusters under the null: the draws are GARCH(1,1) series (Bollerslev, 1986), with their
 parameters from a posterior on a grid. That posterior weighs the series as it is, and
 divided by its best shift, which would otherwise pass for persistence.
@@ -8,10 +8,7 @@ divided by its best shift, which would otherwise pass for persistence.
 
 import numpy as np
 
-from ...basis import Cosine
 from ...bootstrap import Bootstrap
-from ...estimation.fit import CovarianceRule
-from ...estimation.shrinkage import fit_shrinkage
 from ...regression.factors import check_count
 from ...regression.robust import is_outlier
 from ...regression.terms import positions
@@ -43,9 +40,8 @@ def shocks(null: NullModel) -> tuple[Array, Array]:
 
     They come from a shrinkage fit, after the jumps and trend are taken out of the mean.
     """
-    problem = null.problem.respecified(lags=null.lags, basis=Cosine())
-    fit = fit_shrinkage(problem, CovarianceRule("nonrobust"))
-    values = np.full(len(problem), np.nan)
+    fit = null.unrestricted
+    values = np.full(len(fit.problem), np.nan)
     # Use the bands' looser fit: a change that shrinkage misses looks like variance.
     values[positions(fit.design.rows)] = fit.scale * fit.design.residuals(
         fit.band_moments[0]

@@ -90,10 +90,11 @@ class ShiftRegression:
         fixed, added = self._columns
         n, shifts, start = len(series), (*self.lags, 0), max(self.lags)
         columns = (np.hstack([fixed, added]) * self.weights[:, None])[start:].T
-        columns = columns.astype(series.dtype, order="C")
-        cross = np.empty((len(shifts), len(columns), series.shape[1]), series.dtype)
-        for out, k in zip(cross, shifts, strict=True):
-            np.matmul(columns, series[start - k : n - k], out=out)
+        # Shifting the columns instead of the series makes it one large product.
+        shifted = np.zeros((len(shifts), len(columns), n), series.dtype)
+        for own, k in zip(shifted, shifts, strict=True):
+            own[:, start - k : n - k] = columns
+        cross = (shifted.reshape(-1, n) @ series).reshape(*shifted.shape[:2], -1)
         gram = np.empty((len(shifts), len(shifts), series.shape[1]), series.dtype)
         squares = np.append(self.weights**2, np.zeros(start)).astype(series.dtype)
         distances = np.subtract.outer(shifts, shifts)

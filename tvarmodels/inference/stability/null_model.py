@@ -8,10 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from ...basis import Cosine
 from ...basis.sieve import Sieve
+from ...estimation.fit import CovarianceRule, Fit
+from ...estimation.shrinkage import fit_shrinkage
 from ...regression.factors import check_rows
 from ...regression.nested import best_stage
 from ...regression.order_selection import longest_tested_order
@@ -53,6 +57,12 @@ class NullModel:
     def terms(self) -> tuple[Term, ...]:
         """All terms, restricted or not."""
         return self.problem.terms(self.lags)
+
+    @cached_property
+    def unrestricted(self) -> Fit:
+        """A shrinkage fit of the same terms, without the restrictions."""
+        problem = self.problem.respecified(lags=self.lags, basis=Cosine())
+        return fit_shrinkage(problem, CovarianceRule("nonrobust"))
 
 
 def choose_null(
