@@ -11,8 +11,9 @@ NEWEST_PYTHON ?= python3.13
 demo: $(VENV)/.base
 	$(BIN)/python tools/demo.py build/demo.png
 
+# A worker on each core, so each gets one BLAS thread.
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

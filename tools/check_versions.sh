@@ -17,7 +17,7 @@ check() {
     "$1" -m venv --clear "$scratch/venv"
     "$scratch/venv/bin/pip" install -q "${@:2}" -e ".[test]"
     "$scratch/venv/bin/pip" freeze | grep -iE '^(numpy|scipy|pandas|statsmodels)=='
-    "$scratch/venv/bin/python" -m pytest -q
+    OMP_NUM_THREADS=1 "$scratch/venv/bin/python" -m pytest -q -n auto --dist worksteal
 }
 check "$1" -c "$scratch/oldest.txt"
 check "$1"
