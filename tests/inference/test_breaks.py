@@ -1,4 +1,5 @@
 import json
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -172,10 +173,10 @@ def test_errors_name_the_remedy(nile, call, message):
 
 def test_a_date_that_the_trimming_holds_back_is_said_to_be():
     y = 3 * (np.arange(200) >= 180) + np.random.default_rng(0).normal(size=200)
-    results = TVARModel(y).fit()
-    assert "Try a smaller trim" in " ".join(
-        str(results.find_breaks(1, of="mean")).split()
+    search = partial(
+        TVARModel(y).fit().find_breaks, 1, of="mean", method="least_squares"
     )
-    nearer = results.find_breaks(1, of="mean", trim=0.05)
+    assert "Try a smaller trim" in " ".join(str(search()).split())
+    nearer = search(trim=0.05)
     assert nearer.dates == [180]
     assert "trim" not in str(nearer)

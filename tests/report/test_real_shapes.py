@@ -25,5 +25,6 @@ def test_a_hyperinflation_overflows_nothing_and_gets_a_log_scale(seed):
         0, 0.6, 80
     )
     results = TVARModel.auto(np.exp(rates.cumsum())).fit()
-    assert "transform='log', diff=1" in " ".join(results.changes().sentences)
+    assert results.changes().scale == "percent"
+    assert "scale='percent'" in " ".join(results.changes(scale="level").sentences)
     assert results.get_forecast(12).plot().axes[0].get_yscale() == "log"

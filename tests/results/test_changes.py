@@ -142,12 +142,13 @@ def test_a_slow_fall_is_dated_where_the_series_falls():
 def test_changes_say_what_they_are_of():
     y = np.exp(0.02 * np.arange(200) + simulate(200, [0.3], scale=0.1, rng=1))
     results = TVARModel(y, transform="log", trend="ct").fit()
-    assert "the mean (net of the trend)" in results.changes().sentences[-1]
-    assert results.changes().sentences[-1].endswith("the variance of log(y).")
+    sentences = results.changes(scale="level").sentences
+    assert "the mean (net of the trend)" in sentences[-1]
+    assert sentences[-1].endswith("the variance of log(y).")
     stepped = np.exp(3 * (np.arange(200) > 80) + simulate(200, [0.3], rng=1))
-    changes = TVARModel(stepped, transform="log").fit().changes()
+    changes = TVARModel(stepped, transform="log").fit().changes(scale="level")
     assert changes.sentences[0].startswith("The mean of log(y) rose")
-    assert "net of the trend" in results.plot().axes[0].get_title("left")
+    assert "net of the trend" in results.plot(scale="level").axes[0].get_title("left")
 
 
 def test_a_plain_step_near_the_end_gets_its_own_date_and_size():
