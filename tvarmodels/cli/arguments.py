@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from ..basis import Basis
 from ..basis.names import as_basis
 from ..data.dataset import MISSING
+from ..data.described import SCALES
 from ..data.specification import TRENDS
 from ..utils.version import __version__
 
@@ -27,7 +28,7 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r" for its changes or returns", "; --transform log-return"),
     (r"seasonal=True", "--seasonal"),
     (r"floor=None", "--floor none"),
-    (r"\b(diff|trend|transform|period)='?(\w+)'?", r"--\1 \2"),
+    (r"\b(diff|trend|transform|period|scale)='?(\w+)'?", r"--\1 \2"),
     (r" Pass dates= or calendar=.*", ""),
     (r" Load it with pandas.*", " Cut it down, or use the library from Python."),
     (r"(, )?fit\('shrinkage'\)( or )?", lambda found: " or " * all(found.groups())),
@@ -144,6 +145,13 @@ def build_parser() -> argparse.ArgumentParser:
     add("--steps", type=int, default=8, help="the forecast horizon (default: 8)")
 
     add = parser.add_argument_group("output").add_argument
+    add(
+        "--scale",
+        choices=SCALES,
+        default="auto",
+        help="of the changes (default: percent for logs, and with --auto for prices "
+        "and growing series)",
+    )
     add(
         "--plot",
         metavar="FILE",

@@ -43,18 +43,19 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{"date": show(label), **row} for label, row in rows]
 
 
-def _changes(results: TVARResults) -> dict[str, dict[str, Any]] | None:
+def _changes(results: TVARResults, scale: str) -> dict[str, Any]:
     try:
-        table = results.changes().table
+        changes = results.changes(scale=scale)
     except ValueError:  # the summary says why
-        return None
-    return {
+        return {"changes": None, "scale": None}
+    rows = {
         name: {
             key: None if pd.isna(value) else show(value) if "date" in key else value
             for key, value in row.items()
         }
-        for name, row in table.iterrows()
+        for name, row in changes.table.iterrows()
     }
+    return {"changes": rows, "scale": changes.scale}
 
 
 def write_results(
@@ -63,6 +64,7 @@ def write_results(
     results: TVARResults,
     test: HypothesisTest | None,
     forecast: PredictionResults,
+    scale: str,
 ) -> None:
     """Write JSON with everything, or CSV with a row per forecast step."""
     steps = _records(forecast.summary_frame())
@@ -90,7 +92,7 @@ def write_results(
             "basis": repr(results.basis),
             "nobs": results.nobs,
             "stability": test and {key: getattr(test, key) for key in verdict},
-            "changes": _changes(results),
+            **_changes(results, scale),
             "forecast": steps,
             "coefficients": {
                 "date": list(map(show, coefficients.index)),
@@ -100,14 +102,16 @@ def write_results(
         json.dump(document, file, indent=1, allow_nan=False)
 
 
-def write_plot(name: str, results: TVARResults, forecast: PredictionResults) -> None:
+def write_plot(
+    name: str, results: TVARResults, forecast: PredictionResults, scale: str
+) -> None:
     """Draw what changed beside the forecast and the coefficients, with no screen."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(14, 8), layout="constrained")
     halves: Any = figure.subfigures(1, 2)
     try:
-        results.plot(fig=halves[0])
+        results.plot(fig=halves[0], scale=scale)
     except ValueError:  # the summary says why no changes were looked for
         results.model.plot(halves[0])
     top, bottom = halves[1].subfigures(2, height_ratios=[1, 2])

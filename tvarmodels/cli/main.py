@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -49,6 +50,12 @@ def _complain(kind: str, message: str) -> None:
     print(f"tvarmodels: {kind}: {one_line(in_option_terms(message))}", file=sys.stderr)
 
 
+def _with_options(summary: str) -> str:
+    """Name our options where a summary names the library's arguments."""
+    summary = re.sub(r"scale='(\w+)'", r"--scale \1", summary)
+    return summary.replace("floor=None", "--floor none")
+
+
 def _run(options: argparse.Namespace) -> str:
     from ..report.tables import Report, table
 
@@ -88,7 +95,7 @@ def _run(options: argparse.Namespace) -> str:
     report = "\n\n".join(
         [
             "\n".join(map(one_line, lines)),
-            str(results.summary()).replace("floor=None", "--floor none"),
+            _with_options(str(results.summary(scale=options.scale))),
             str(ahead),
         ]
     )
@@ -109,7 +116,9 @@ def _run(options: argparse.Namespace) -> str:
                 for name in ("transform", "diff", "trend", "period", "floor")
             },
         }
-        export.write_results(options.output, facts, results, test, forecast)
+        export.write_results(
+            options.output, facts, results, test, forecast, options.scale
+        )
     if options.plot:
-        export.write_plot(options.plot, results, forecast)
+        export.write_plot(options.plot, results, forecast, options.scale)
     return report

@@ -45,6 +45,10 @@ class Clock(NamedTuple):
     places: Array  # steps from the first, gaps counted
     days: Array | None = None  # the local dates, where the year matters
 
+    def on(self, rows: Array | slice) -> Clock:
+        """Return that of some rows."""
+        return Clock(self.places[rows], None if self.days is None else self.days[rows])
+
     def cycles(self, length: float, is_year: bool) -> Array:
         """Return the time, counted in cycles."""
         if not is_year:
@@ -110,9 +114,9 @@ def further_periods(
     for period in others:
         if not covers_two_cycles(y, clock, period):
             continue
-        net = usual - _fit(usual, clock, [p for p in shown if p.is_pattern]).values(
-            clock
-        )
+        net = usual - fit_in_turn(
+            usual, clock, [p for p in shown if p.is_pattern]
+        ).values(clock)
         if period.is_pattern:
             shows = (
                 Diagnosis(net).seasonality(clock.places, int(period.length)).is_clear
@@ -136,7 +140,7 @@ def fit_cycles(y: Array, clock: Clock, periods: Sequence[Period]) -> Cycles:
     if not periods:
         return Cycles()
     usual = without_lone_spikes(y, clock, periods)
-    cycles, special, week = _fit(usual, clock, periods), None, 0
+    cycles, special, week = fit_in_turn(usual, clock, periods), None, 0
     net = y - cycles.values(clock)
     unusual = np.isnan(without_lone_spikes(net, clock, periods)) & ~np.isnan(usual)
     for per_day, week in (period.year for period in periods if period.year):
@@ -146,7 +150,7 @@ def fit_cycles(y: Array, clock: Clock, periods: Sequence[Period]) -> Cycles:
         if special := fit_special_days(net, clock.days, clock.places, per_day, weekly):
             unusual |= special.rule_of(clock.days) >= 0
     if unusual.any():
-        cycles = _fit(np.where(unusual, np.nan, usual), clock, periods)
+        cycles = fit_in_turn(np.where(unusual, np.nan, usual), clock, periods)
     return cycles._replace(special_days=special, week=week)
 
 
@@ -160,7 +164,7 @@ def without_lone_spikes(y: Array, clock: Clock, periods: Sequence[Period]) -> Ar
     return np.where(np.isin(np.arange(len(y)), rows), np.nan, y) if len(rows) else y
 
 
-def _fit(y: Array, clock: Clock, periods: Sequence[Period]) -> Cycles:
+def fit_in_turn(y: Array, clock: Clock, periods: Sequence[Period]) -> Cycles:
     """Fit each cycle to what the others leave."""
     places, rows = clock.places, np.arange(len(y))
     whole = sorted(int(period.length) for period in periods if period.is_pattern)

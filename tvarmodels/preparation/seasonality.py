@@ -22,6 +22,9 @@ _SLOW_DISCOUNTS, _MANY_CYCLES = np.array([0.99, 0.95]), 40
 _MOST_REMOVED = 1 - 1e-6
 # From so many seasons on a pattern is mostly smooth, so each harmonic is shrunk apart.
 _MANY_SEASONS, _INDEPENDENT = 24, 2
+# Over so many cycles, only true seasons explain this share of the errors' variance.
+_LONG_CYCLES = 10
+_PLAIN_SHARE = 1 / 3
 
 
 class Pattern(NamedTuple):
@@ -63,11 +66,27 @@ def has_two_cycles(y: Array, period: int) -> bool:
 def seasonal_evidence(y: Array, seasons: Array) -> tuple[float, float]:
     """Return the p-value and partial R^2 of seasonal dummies beside a line and lags."""
     recent = slice(-max(RECENT, 6 * int(seasons.max())), None)
-    y, seasons = y[recent], seasons[recent]
-    y = (y - np.nanmean(y)) / (np.nanstd(y) or 1)
-    spare = len(y) - seasons.max()
-    order = int(np.clip(spare // 15, 1, 3))
-    columns = np.column_stack([np.linspace(-1, 1, len(y)), lagged(y, order), y])
+    # Gaps are closed: otherwise few rows of a patchy series would have their lags.
+    known = ~np.isnan(y[recent])
+    y, seasons = y[recent][known], seasons[recent][known]
+    if len(y) < 2:
+        return 1.0, 0.0
+    y = (y - y.mean()) / (y.std() or 1)
+    time = np.linspace(-1, 1, len(known))[known]
+    order = int(np.clip((len(y) - seasons.max()) // 15, 1, 3))
+    evidence = _dummies_beside_lags(y, time, seasons, order)
+    # Two lags can mimic a smooth pattern whose size changes. But no cycle of theirs
+    # keeps its phase for long, so a pattern that explains much beside one lag is true.
+    if evidence[1] < _PLAIN_SHARE and len(y) > _LONG_CYCLES * (seasons.max() + 1):
+        beside_one = _dummies_beside_lags(y, time, seasons, 1)
+        return beside_one if beside_one[1] >= _PLAIN_SHARE else evidence
+    return evidence
+
+
+def _dummies_beside_lags(
+    y: Array, time: Array, seasons: Array, order: int
+) -> tuple[float, float]:
+    columns = np.column_stack([time, lagged(y, order), y])
     rows = ~np.isnan(columns).any(axis=1)
     columns, seasons = columns[rows], seasons[rows]
     count = int(np.count_nonzero(np.bincount(seasons)))

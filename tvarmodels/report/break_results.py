@@ -7,13 +7,17 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from ..data.described import Described
 from ..inference.breaks.findings import Break
 from ..inference.breaks.search import Breaks
 from ..regression.problem import Problem
 from ..timeline.labels import show
 from ..utils.text import regressor_label
+from ..utils.typing import Array
+from .calendar_words import Rate
 from .text import Summarised, date_range, left_out, number, p_equals
 
 if TYPE_CHECKING:
@@ -33,9 +37,9 @@ def break_table(
     }
     table = pd.DataFrame(columns, pd.RangeIndex(1, len(breaks) + 1, name="break"))
     if problem is not None:
-        names = {kind: kind for kind in ("level", "slope", "dynamics", "variance")}
-        named = names | {
-            term: regressor_label(problem.label(term), names)
+        kinds = ("level", "slope", "growth", "dynamics", "variance", "seasons")
+        named = {kind: kind for kind in kinds} | {
+            term: regressor_label(problem.label(term), kinds)
             for term in problem.equation.regressors
         }
         what = [
@@ -60,10 +64,14 @@ class BreakResults(Summarised):
     table : DataFrame
         A row per break: its ``date``, and ``date_lower`` to ``date_upper``, a 95%
         interval given the other breaks. Breaks between regimes also have ``what``: any
-        of ``level``, ``slope``, ``dynamics``, ``variance`` and the names of regressors.
+        of ``level``, ``slope`` (in percent, ``growth``), ``dynamics``, ``variance``,
+        ``seasons`` and the names of regressors.
+    method : str
+        The search that was used: ``"regimes"`` or ``"least_squares"``.
     regimes : DataFrame
         A row per regime: ``start``, ``end``, ``nobs``, and what breaks: the ``mean``,
-        the coefficients of lags and regressors, or the ``sd`` of the shocks.
+        the coefficients of lags and regressors, or the ``sd`` of the shocks. A series
+        in percent also has ``growth_percent`` and ``sd_percent``.
     ssr : float
         The sum of squared residuals of the regression that was split, unweighted. For
         the variance, that is a regression of the logarithms of the residuals' sizes.
@@ -83,7 +91,9 @@ class BreakResults(Summarised):
         series: pd.Series,
         table: pd.DataFrame,
         model: Callable[[], Any],
+        rate: str | None = None,  # for a series in percent, the unit of its growth
     ) -> None:
+        self.method, self._rate = breaks.method, rate
         self._breaks, self._subject, self._model = breaks, subject, model
         self._series, index = series, series.index
         self.dates: list[Any] = index[breaks.starts].tolist()
@@ -116,6 +126,12 @@ class BreakResults(Summarised):
         """
         return self._model()
 
+    @property
+    def _shown(self) -> dict[str, Array]:
+        """What each regime is like; in percent, without the same in units."""
+        hidden = ("mean", "sd") if self._rate else ()
+        return {k: v for k, v in self._breaks.values.items() if k not in hidden}
+
     def summary(self) -> Summary:
         """Return the regimes and the breaks between them.
 
@@ -125,7 +141,9 @@ class BreakResults(Summarised):
         """
         from .tables import Report, table
 
-        shown = self.regimes.iloc[:, : 3 + _MOST_COLUMNS]
+        shown = self.regimes[
+            ["start", "end", "nobs", *self._shown][: 3 + _MOST_COLUMNS]
+        ]
         rows = [
             [show(start), show(end), nobs, *map(number, values)]
             for start, end, nobs, *values in shown.itertuples(index=False, name=None)
@@ -157,6 +175,9 @@ class BreakResults(Summarised):
                 if dates and "what" not in self.table
                 else "A gradual change fits better than a break: see changes()."
             )
+        if self._rate and "growth_percent" in self.regimes:
+            notes.append(f"Growth is in percent {self._rate}.")
+        notes.append(f"Method: {self.method.replace('_', ' ')}.")
         title = f"Breaks in {self._subject}"
         return Report([table(rows, header, title)], notes + left_out(self.extremes))
 
@@ -181,4 +202,36 @@ class BreakResults(Summarised):
                 breaks.starts, breaks.intervals, self.dates, strict=True
             )
         ]
-        return regimes(self._series, marks, breaks.values, fig)
+        return regimes(self._series, marks, self._shown, fig, bool(self._rate))
+
+
+def between_regimes(
+    breaks: Breaks,
+    subject: str,
+    series: Described,
+    table: pd.DataFrame,
+    model: Callable[[], Any],
+) -> BreakResults:
+    """Return the breaks of a description; a series in percent gets its units back."""
+    if series.logs is None or series.as_modelled:
+        values = pd.Series(series.problem.data.y, series.index, name=series.name)
+        return BreakResults(breaks, subject, values, table, model)
+    logs, rate = series.logs.data.y, Rate.of(series.index)
+    edges = pairwise([0, *breaks.starts, len(logs)])
+    parts = [np.flatnonzero(~np.isnan(logs[a:b])) + a for a, b in edges]
+    levels, found = np.array([np.exp(logs[at]).mean() for at in parts]), breaks.values
+    percents = {}
+    if "mean" in found:
+        slopes = found["mean"]
+        if not series.differenced:
+            slopes = np.array([np.polyfit(at, logs[at], 1)[0] for at in parts])
+        found, percents = (
+            found | {"mean": levels},
+            {"growth_percent": rate.percent(slopes)},
+        )
+    if "sd" in found:
+        percents["sd_percent"] = 100 * found["sd"]
+        found = found | {"sd": found["sd"] * levels}
+    values = pd.Series(np.exp(logs), series.index, name=series.name)
+    breaks = breaks._replace(values=percents | found)
+    return BreakResults(breaks, subject, values, table, model, rate.words)

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy.special import ndtri
 
 from ..data.described import Described
-from ..inference.breaks.findings import KINDS, Course, Description
+from ..inference.breaks.findings import Course, Description
 from ..utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
 from ..utils.typing import Array
+from .calendar_words import Rate, in_words, per_observation
 from .date_axis import finish_time_axis, time_values
-from .sentences import in_words, is_explained, net_of
+from .sentences import is_explained, net_of
 from .text import listing, p_equals
 
 _MOST_POINTS = 20_000
@@ -29,9 +31,20 @@ class Mark(NamedTuple):
     text: str
 
 
-def _series(ax: Axes, x: Array, values: Array) -> None:
+def _series(ax: Axes, x: Array, values: Array, label: str = "Series") -> None:
     step = len(x) // _MOST_POINTS + 1
-    ax.plot(x[::step], values[::step], color=GREY, lw=0.7, alpha=0.8, label="Series")
+    ax.plot(x[::step], values[::step], color=GREY, lw=0.7, alpha=0.8, label=label)
+
+
+def _logarithmic(ax: Axes) -> None:
+    """Use a log scale whose ticks are plain numbers, however narrow its range."""
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 12 * low else (1, 2, 3, 5)
+    ticks = MaxNLocator(4) if high < 4 * low else LogLocator(subs=steps)
+    ax.yaxis.set_major_locator(ticks)
+    ax.yaxis.set_major_formatter("{x:,.10g}" if high < 1e9 else "{x:.2g}")
+    ax.yaxis.set_minor_locator(NullLocator())
 
 
 def _mark(ax: Axes, x: Array, mark: Mark, label: str | None = None) -> None:
@@ -62,10 +75,33 @@ def _levels(
 def overview(
     description: Description, series: Described, alpha: float, fig: Figure | None
 ) -> Figure:
-    """The series with its mean, then its persistence and the size of its shocks."""
-    fig, axes = panels(len(KINDS), fig, height=2.3)
+    """The series with its mean, any growth, its persistence and its shocks' size."""
     x, y = time_values(series.index), series.problem.data.y
+    names = {
+        "mean": plain(series.name) + "\nwithout seasons" * bool(series.periods),
+        "dynamics": "Persistence",
+        "variance": "S.d. of shocks",
+    }
+    if series.logs is not None:
+        y, rate = np.exp(series.logs.data.y), Rate.of(series.index)
+        is_adjusted = series.periods and not (series.as_modelled and series.differenced)
+        names = {
+            "mean": plain(series.logs.data.name)
+            + "\nwithout seasons" * bool(is_adjusted),
+            "growth": f"% {rate.words}",
+            "dynamics": "Persistence",
+            "variance": f"S.d. of shocks,\n% {per_observation(series.index)}",
+        }
+    fig, axes = panels(
+        len(names), fig, height=6.9 / len(names) + 0.1 * (len(names) > 3)
+    )
     _series(axes[0], x, y)
+    if series.logs is not None:
+        _logarithmic(axes[0])
+        # Growth over the past year is free of seasons, and of a day's noise.
+        span = min(max(round(rate.observations), 1), len(y) - 1)
+        growth = rate.percent(np.log(y[span:] / y[:-span]) / span)
+        _series(axes[1], x[span:], growth, "Past year" if span > 1 else "Series")
     outliers = description.outliers
     if len(outliers):
         axes[0].plot(
@@ -77,17 +113,17 @@ def overview(
             color=ORANGE,
             label="Outlier",
         )
-    names = (
-        plain(series.name) + "\nwithout seasons" * bool(series.periods),
-        "Persistence",
-        "S.d. of shocks",
-    )
-    for ax, course, name in zip(axes, description.courses, names, strict=False):
+    for ax, (subject, name) in zip(axes, names.items(), strict=True):
+        course = description.course(subject)
         note = _course(ax, x, course, alpha)
-        title = str(course.subject) + net_of(series.problem).rstrip(",") * (
-            ax is axes[0]
-        )
+        for date in {c.date.position: c.date for c in course.changes}.values():
+            _mark(ax, x, Mark(*date[:3], ""), "Break, 95% interval")
+        title = subject + net_of(series.problem).rstrip(",") * (ax is axes[0])
         verdict = _verdict(course, series.index, alpha)
+        if ax is axes[0] and series.logs is not None:
+            title = "level, on a log scale"
+            if course.grows and course.shape != "unclear":
+                verdict = _jumps(course, series.index)
         ax.set_title(
             plain(f"{title.capitalize()}: {verdict}"), loc="left", fontsize="medium"
         )
@@ -96,7 +132,7 @@ def overview(
         ax.set_ylabel(name)
         ax.set_xlim(x[0], x[-1])
         finish_time_axis(ax, x)
-    for start, stop in _turbulent(description.courses[KINDS.index("variance")]):
+    for start, stop in _turbulent(description.course("variance")):
         axes[0].axvspan(
             x[start], x[stop], color=GREY, alpha=0.13, lw=0, label="Turbulent"
         )
@@ -118,7 +154,7 @@ def overview(
 
 
 def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
-    """Draw an estimate, its band and its breaks; return why any band is left out."""
+    """Draw an estimate and its band; return why any band is left out."""
     if not course.legs:
         return None
     at, estimate, errors = map(np.concatenate, zip(*course.legs, strict=True))
@@ -142,10 +178,7 @@ def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
             lw=0,
             label=f"{100 * (1 - alpha):g}% band",
         )
-    dates = {change.date.position: change.date for change in course.changes}
-    for date in dates.values():
-        _mark(ax, x, Mark(*date[:3], ""), "Break, 95% interval")
-    if useful.all():
+    if useful.all() or (course.subject == "growth" and not course.wanders):
         return None
     if course.wanders:
         return "No band where the level wanders too much to have a clear mean"
@@ -153,6 +186,17 @@ def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
         "No band where the data leave it too wide"
         if np.isfinite(errors).all()
         else "No band: only the test finds this change. See bands()"
+    )
+
+
+def _jumps(mean: Course, index: pd.Index) -> str:
+    dates = [in_words(index, change.date.position) for change in mean.changes]
+    if len(dates) > 2:
+        return f"{len(dates):,} lasting jumps"
+    if not dates:
+        return "no lasting jump found"
+    return (
+        f"{'a lasting jump' if len(dates) == 1 else 'lasting jumps'} {listing(dates)}"
     )
 
 
@@ -197,6 +241,7 @@ def regimes(
     marks: Sequence[Mark],
     values: Mapping[str, Array],
     fig: Figure | None,
+    in_percent: bool = False,
 ) -> Figure:
     """The series with its breaks, and below it what else differs between regimes."""
     others = {name: levels for name, levels in values.items() if name != "mean"}
@@ -204,6 +249,8 @@ def regimes(
     x, starts = time_values(series.index), [mark.position for mark in marks]
     _series(axes[0], x, series.to_numpy())
     axes[0].set_ylabel(plain(series.name))
+    if in_percent:
+        _logarithmic(axes[0])
     if "mean" in values:
         _levels(axes[0], x, starts, values["mean"].tolist(), "Mean of the regime")
     for name, levels in others.items():

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..data.described import Described
-from ..inference.breaks.findings import KINDS, Course, Description, Subject
+from ..inference.breaks.findings import Course, Description, Subject
 from ..regression.problem import Problem
 from ..regression.terms import Term
 from ..timeline.labels import show
 from ..utils.text import regressor_label
 from .break_results import break_table
+from .percent import PercentNarrator, in_percent, percents, sizes
 from .sentences import Narrator
 from .text import (
     Summarised,
@@ -33,6 +34,7 @@ _COLUMNS = {
     "before": float,
     "after": float,
 }
+_SIZES = ["before", "after", "before_percent", "after_percent"]
 # In fewer observations, clusters of volatility can pass for a change of variance.
 _ENOUGH_FOR_GARCH = 1000
 GARCH_CAUTION = (
@@ -41,7 +43,7 @@ GARCH_CAUTION = (
 )
 WANDERING_CAUTION = (
     "Tests of a level that wanders are rough. To ask what changed in its growth, use "
-    "diff=1."
+    "diff=1, or scale='percent' if it moves by shares."
 )
 
 
@@ -66,6 +68,14 @@ class Changes(Summarised):
         ``date_upper`` its 95% interval. ``before`` and ``after`` are the mean, the
         persistence, the standard deviation of the shocks or the coefficient on each
         side. A row of shape ``"none"`` has no dates or sizes.
+
+        In percent, unless the model has ``transform="log"``, there is also the row
+        ``growth``, and ``before_percent`` and ``after_percent``: the growth in a year
+        (without dates, in an observation), the shocks in an observation, and the mean
+        against its value before. The growth's and the variance's ``before`` and
+        ``after`` are then those percents of the level at the row's date.
+    scale : str
+        ``"level"`` or ``"percent"``: that of the sentences and the picture.
     breaks : DataFrame
         Every break, as in the table of :meth:`TVARResults.find_breaks`.
     sentences : list of str
@@ -79,9 +89,11 @@ class Changes(Summarised):
     def __init__(
         self, description: Description, series: Described, own_name: str, alpha: float
     ) -> None:
-        self._description, self._series, self.alpha = description, series, alpha
-        index, courses = series.index, description.courses
-        names = [_name(course.subject, series.problem) for course in courses]
+        self._series, self.alpha, self.scale = series, alpha, series.scale
+        index = series.index
+        courses = [c for c in description.courses if c.subject != "seasons"]
+        taken = [c.subject for c in courses]
+        names = [_name(course.subject, series.problem, taken) for course in courses]
         rows = pd.Index(names, name="change")
         columns = zip(*(_row(course, index) for course in courses), strict=True)
         self.table = pd.DataFrame(
@@ -90,18 +102,27 @@ class Changes(Summarised):
                 for (name, kind), values in zip(_COLUMNS.items(), columns, strict=True)
             }
         )
+        if series.has_growth_row:
+            self.table[_SIZES] = [sizes(course, series) for course in courses]
         self.breaks = break_table(description.breaks, index, series.problem)
         self.extremes: list[Any] = index[description.outliers].tolist()
-        self.sentences = Narrator(description, series, own_name, alpha).sentences()
+        narrator = Narrator
+        if series.logs is not None:
+            description, narrator = in_percent(description, series), PercentNarrator
+        self._description = description
+        self.sentences = narrator(description, series, own_name, alpha).sentences()
 
     def _table(self) -> SimpleTable:
         from .tables import table
 
-        rows = [
-            [name, "" if np.isnan(p) else probability(p), shape]
-            + ([""] * 3 if date is None else [show(date), *rounded(before, after)])
-            for name, p, shape, date, _, _, before, after in self.table.itertuples()
-        ]
+        rows = []
+        for name, p, shape, date, _, _, *values in self.table.itertuples():
+            in_percent = len(values) > 2 and name in ("growth", "variance")
+            cells = [""] * 3
+            if date is not None:
+                shown = percents(*values[2:]) if in_percent else rounded(*values[:2])
+                cells = [show(date), *shown]
+            rows.append([name, "" if np.isnan(p) else probability(p), shape, *cells])
         return table(
             rows, ["What changed", "P-value", "Shape", "Date", "Before", "After"]
         )
@@ -115,10 +136,10 @@ class Changes(Summarised):
         """
         from .tables import Report
 
-        mean, _, variance, *_ = self._description.courses
+        mean, variance = map(self._description.course, ("mean", "variance"))
         cautions = [
             garch_caution(variance.pvalue, len(self._series.index), self.alpha),
-            WANDERING_CAUTION if mean.wanders else None,
+            WANDERING_CAUTION if mean.wanders and not mean.grows else None,
         ]
         return Report([self._table()], [*self.sentences, *filter(None, cautions)])
 
@@ -139,10 +160,12 @@ class Changes(Summarised):
         return overview(self._description, self._series, self.alpha, fig)
 
 
-def _name(subject: Subject, problem: Problem) -> str:
+def _name(subject: Subject, problem: Problem, taken: list[Subject]) -> str:
     if not isinstance(subject, Term):
         return subject
-    return regressor_label(problem.label(subject), KINDS)
+    return regressor_label(
+        problem.label(subject), [name for name in taken if isinstance(name, str)]
+    )
 
 
 def _row(course: Course, index: pd.Index) -> list[Any]:

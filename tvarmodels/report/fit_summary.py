@@ -151,7 +151,12 @@ def _checks(findings: Findings) -> tuple[SimpleTable | None, list[str]]:
             notes.append(test._verdict)
         elif (
             test.pvalue <= changes.alpha
-            and (changes.table["shape"].drop(["mean", "variance"]) == "none").all()
+            and (
+                changes.table["shape"].drop(
+                    ["mean", "variance", "growth"], errors="ignore"
+                )
+                == "none"
+            ).all()
         ):
             notes.append(
                 f"That test rejects ({p_equals(test.pvalue)}). It is of this "

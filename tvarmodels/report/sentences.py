@@ -6,11 +6,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..data.described import Described
 from ..inference.breaks.findings import (
-    KINDS,
     Break,
     Change,
     Course,
@@ -19,66 +17,20 @@ from ..inference.breaks.findings import (
 )
 from ..regression.problem import Problem
 from ..regression.terms import Term
-from ..timeline.labels import is_dated, show
 from ..utils.typing import Array
+from .calendar_words import date_text, in_words, per_observation
 from .text import date_range, left_out, lengths, listing, p_equals, rounded
 
 _MOST_EVENTS, _MOST_TURNS = 6, 3
-# From this ratio of its highest decile to its lowest, a series is best read in logs.
-_VAST = 100
 # A persistence that moves by less than this has stayed where it was.
 _LEAST_MOVE = 0.02
 _MULTIPLES = {2: "twice", 3: "three times", 4: "four times", 5: "five times"}
-_UNITS = {
-    "year": 365.25,
-    "quarter": 91.3,
-    "month": 30.4,
-    "week": 7,
-    "day": 1,
-    "hour": 1 / 24,
-}
 
 
 class _Event(NamedTuple):
     position: int
     clarity: float
     text: str
-
-
-def _holds_years(index: pd.Index) -> bool:
-    return index.dtype.kind == "i" and 1000 <= index[0] <= index[-1] <= 2200
-
-
-def _date(index: pd.Index, position: int) -> str:
-    """Write a label; a week by its first day."""
-    label = index[position]
-    return show(label).split("/")[0] if isinstance(label, pd.Period) else show(label)
-
-
-def in_words(index: pd.Index, position: int) -> str:
-    """Write "in 1899", "on 2020-03-16" or "at 28"."""
-    label = _date(index, position)
-    if label != show(index[position]):
-        return f"in the week of {label}"
-    if is_dated(index) and label.count("-") == 2:
-        return f"on {label}"
-    return f"{'in' if _holds_years(index) or is_dated(index) else 'at'} {label}"
-
-
-def _per_observation(index: pd.Index) -> str:
-    """Write "a month", if that is how far apart the observations are."""
-    days, first = 0.0, index[:50]
-    if is_dated(index):
-        first = first.to_timestamp() if isinstance(first, pd.PeriodIndex) else first
-        days = (first[1:] - first[:-1]).median() / pd.Timedelta(days=1)
-    elif _holds_years(index):
-        days = 365.25 * float(np.median(np.diff(first)))
-    units = [unit for unit, length in _UNITS.items() if abs(days / length - 1) < 0.05]
-    return (
-        f"{'an' if units == ['hour'] else 'a'} {units[0]}"
-        if units
-        else "per observation"
-    )
 
 
 def net_of(problem: Problem) -> str:
@@ -93,7 +45,9 @@ def net_of(problem: Problem) -> str:
 
 def is_explained(course: Course, alpha: float) -> bool:
     """Tell whether something happened that a stable series could also show."""
-    return course.shape != "none" and course.pvalue > alpha
+    # No level that wanders explains growth that is beyond doubt.
+    grows = course.subject == "mean" and course.grows
+    return course.shape != "none" and course.pvalue > alpha and not grows
 
 
 def episodes(changes: list[Change]) -> list[tuple[Change, Change]]:
@@ -113,6 +67,8 @@ def episodes(changes: list[Change]) -> list[tuple[Change, Change]]:
 class Narrator:
     """Tells one description."""
 
+    _EPISODIC = ("level", "variance")  # what may leave a value and return to it
+
     def __init__(
         self, description: Description, series: Described, own_name: str, alpha: float
     ) -> None:
@@ -129,18 +85,23 @@ class Narrator:
         told += filter(None, map(self._doubt, courses))
         told += self._denial(named=bool(told))
         told += [f"Seasons of period {period} were taken out first."] * bool(period)
-        y = self._series.problem.data.y
-        if (
-            courses[0].shape != "none"
-            and np.nanmin(y) > 0
-            and np.nanquantile(y, 0.9) > _VAST * np.nanquantile(y, 0.1)
-            and not self._of
-        ):
-            told.append(
-                "The series spans orders of magnitude, so its largest values rule "
-                "these figures. For changes in its growth, use transform='log', diff=1."
-            )
-        return told + left_out(self._index[self._description.outliers].tolist())
+        return told + self._remarks()
+
+    def _remarks(self) -> list[str]:
+        """Say what was left out, and which other scale there is."""
+        advice = (
+            "The series grows, so its later values rule these figures. For its growth "
+            "and its shocks in percent, use scale='percent'."
+        )
+        outliers = self._index[self._description.outliers].tolist()
+        return [advice] * self._series.grows + left_out(outliers)
+
+    def _figures(self, what: str | Term, *values: float) -> list[str]:
+        return rounded(*values)
+
+    def _unit(self, what: str | Term) -> str:
+        """Return the words that follow a thing's figures."""
+        return f" {per_observation(self._index)}" * (what == "slope")
 
     def _subject(self, what: str | Term) -> str:
         if isinstance(what, Term):
@@ -151,25 +112,25 @@ class Narrator:
             "slope": f"the trend{self._of}",
             "dynamics": f"the persistence{self._of}",
             "variance": f"the standard deviation of {self._shocks}",
+            "seasons": f"the seasonal swing{self._of}, from trough to peak,",
         }[what]
 
     def _when(self, date: Break) -> str:
         interval = date_range(
-            _date(self._index, date.lower), _date(self._index, date.upper)
+            date_text(self._index, date.lower), date_text(self._index, date.upper)
         )
         exact = date.lower == date.upper
         return in_words(self._index, date.position) + f" ({interval})" * (not exact)
 
     def _clause(self, change: Change) -> str:
-        before, after = rounded(change.before, change.after)
-        subject = self._subject(change.what)
+        before, after = self._figures(change.what, change.before, change.after)
+        subject, unit = self._subject(change.what), self._unit(change.what)
         if change.what == "dynamics":
             before, after = (
                 f"{round(v, 2) + 0.0:.2f}" for v in (change.before, change.after)
             )
         if change.what == "slope":
-            unit = _per_observation(self._index)
-            return f"{subject} went from {before} to {after} {unit}"
+            return f"{subject} went from {before} to {after}{unit}"
         if (
             change.what == "dynamics"
             and abs(change.after - change.before) < _LEAST_MOVE
@@ -177,23 +138,39 @@ class Narrator:
             level = f"at a persistence near {change.after:.2f}"
             return f"the dynamics{self._of}, {level}, changed"
         verb = "rose" if change.after > change.before else "fell"
-        return f"{subject} {verb} from {before} to {after}"
+        return f"{subject} {verb} from {before} to {after}{unit}"
+
+    def _slide(self, change: Change) -> str:
+        assert change.slide is not None
+        first, last = (date_text(self._index, k) for k in change.slide)
+        before, after = self._figures(change.what, change.before, change.after)
+        return (
+            f"{_capital(self._subject(change.what))} moved gradually from {before} to "
+            f"{after}{self._unit(change.what)} between {first} and {last}."
+        )
 
     def _overall(self, course: Course) -> str | None:
         """Tell what has no break: a slow movement, or one with no clear date."""
         main, name = course.main, self._subject(course.subject)
         subject = _capital(name)
+        if course.subject == "seasons" and not course.changes:
+            return f"{subject} moved gradually {self._route(course)}."
         if course.changes or main is None:
             if not course.moves or course.shape == "none":
                 return None
             return f"Over the sample, {name} went {self._route(course)}."
         if course.shape == "unclear":
-            return (
-                f"{_capital(self._clause(main))}, either at once or gradually. No "
-                f"break stands out, but the likeliest is {self._when(main.date)}."
+            when = (
+                "The data do not say when."
+                if main.date.is_vague(len(self._index))
+                else "No break stands out, but the likeliest is "
+                f"{self._when(main.date)}."
             )
-        before, after = rounded(main.before, main.after)
-        date = _date(self._index, main.date.position)
+            return (
+                f"{_capital(self._clause(main))}, either at once or gradually. {when}"
+            )
+        before, after = self._figures(course.subject, main.before, main.after)
+        date = date_text(self._index, main.date.position)
         sides = f", averaging {before} before {date} and {after} from then on"
         if isinstance(course.subject, Term) or (
             course.subject == "mean" and self._series.problem.equation.trend
@@ -211,7 +188,8 @@ class Narrator:
         """Write "from 3 to 4, by way of 9 in 1975"."""
         at, values, _ = map(np.concatenate, zip(*course.legs, strict=True))
         turns = _turns(values)
-        first, last, *others = rounded(*values[[0, -1, *turns]])
+        first, last, *others = self._figures(course.subject, *values[[0, -1, *turns]])
+        last += self._unit(course.subject)
         stops = [
             f"{value} {in_words(self._index, at[k])}"
             for value, k in zip(others, turns, strict=True)
@@ -220,13 +198,16 @@ class Narrator:
 
     def _episode(self, away: Change, back: Change) -> str:
         first, last = (
-            _date(self._index, k) for k in (away.date.position, back.date.position - 1)
+            date_text(self._index, k)
+            for k in (away.date.position, back.date.position - 1)
         )
-        before, during, after = rounded(away.before, away.after, back.after)
+        sizes = away.before, away.after, back.after
+        before, during, after = self._figures(away.what, *sizes)
+        during += self._unit(away.what)
         usual = before if before == after else f"{before} before and {after} after"
-        if away.what == "level":
-            mean = self._subject("mean")
-            return f"From {first} to {last} {mean} was {during}, against {usual}."
+        if away.what != "variance":
+            name = self._subject(away.what)
+            return f"From {first} to {last} {name} was {during}, against {usual}."
         ratio = away.after / max((away.before + back.after) / 2, 1e-300)
         size = "larger" if ratio > 1 else "smaller"
         if 1.75 <= ratio < 1000:
@@ -240,9 +221,12 @@ class Narrator:
         """Tell the breaks in order; of many, only the clearest."""
         events, single = [], []
         for course in self._description.courses:
-            pairs = episodes(
-                [c for c in course.changes if c.what in ("level", "variance")]
-            )
+            slides = [c for c in course.changes if c.slide]
+            events += [
+                _Event(c.date.position, c.clarity, self._slide(c)) for c in slides
+            ]
+            sudden = [c for c in course.changes if not c.slide]
+            pairs = episodes([c for c in sudden if c.what in self._EPISODIC])
             for away, back in pairs:
                 events.append(
                     _Event(
@@ -252,9 +236,7 @@ class Narrator:
                     )
                 )
             paired = {(c.what, c.date.position) for pair in pairs for c in pair}
-            single += [
-                c for c in course.changes if (c.what, c.date.position) not in paired
-            ]
+            single += [c for c in sudden if (c.what, c.date.position) not in paired]
         unclear = {c.subject for c in self._description.courses if c.shape == "unclear"}
         single.sort(key=lambda change: change.date.position)
         for position, group in groupby(single, lambda change: change.date.position):
@@ -283,23 +265,27 @@ class Narrator:
         """Say what else could explain a subject's course, or why that is unknown."""
         name = self._short_name(course.subject)
         if isinstance(course.test, str):
-            return f"There is no test of {name}. {course.test}"
+            return course.test and f"There is no test of {name}. {course.test}"
         evidence = p_equals(course.pvalue)
         if course.shape == "none" and course.wanders:
             at, values, _ = map(np.concatenate, zip(*course.legs, strict=True))
             ends = [values.argmin(), values.argmax()]
             low, high = (
                 f"{value} {in_words(self._index, k)}"
-                for value, k in zip(rounded(*values[ends]), at[ends], strict=True)
+                for value, k in zip(
+                    self._figures(course.subject, *values[ends]), at[ends], strict=True
+                )
             )
+            level = f"The level{self._of}" if course.subject == "mean" else "Its growth"
             return (
-                f"The level{self._of} wanders between {low} and {high}, no further "
+                f"{level} wanders between {low} and {high}, no further "
                 f"than its persistence explains ({evidence})."
             )
         if not is_explained(course, self._alpha):
             return None
         cause = {
             "mean": "A level that wanders",
+            "growth": "Slow swings",
             "variance": "Clusters of volatility",
         }.get(str(course.subject), "Chance")
         return f"{cause} could explain what happened to {name} ({evidence})."
@@ -307,20 +293,23 @@ class Narrator:
     def _short_name(self, subject: Subject) -> str:
         return self._subject(subject) if isinstance(subject, Term) else f"the {subject}"
 
-    def _denial(self, named: bool) -> list[str]:
-        stable = [
+    def _stable(self) -> list[Subject]:
+        return [
             course.subject
             for course in self._description.courses
             if course.shape == "none"
             and not course.wanders
             and not isinstance(course.test, str)
         ]
+
+    def _denial(self, named: bool) -> list[str]:
+        stable = self._stable()
         aside = net_of(self._series.problem).strip(", ")
         effects = [self._label(term) for term in stable if isinstance(term, Term)]
         names = [
             f"the {kind}" + f" ({aside})" * bool(aside and kind == "mean")
             for kind in stable
-            if kind in KINDS
+            if not isinstance(kind, Term)
         ]
         names += [f"the coefficient of {listing(effects, 'or')}"] * bool(effects)
         series = self._of * (not named and not effects)

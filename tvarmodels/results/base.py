@@ -11,13 +11,12 @@ import pandas as pd
 
 from ..bootstrap import Bootstrap
 from ..bootstrap.base import check_bootstrap
-from ..data.described import Described, described
+from ..data.described import SCALES, Described, described
 from ..data.sample import Sample
 from ..data.specification import find_terms
 from ..dynamics import implied
 from ..estimation.fit import Fit
 from ..exceptions import ExplosiveWarning, TVARWarning
-from ..inference.breaks.description import describe
 from ..inference.breaks.findings import Description
 from ..inference.regimes.search import SHORTEST
 from ..inference.result import TestResult
@@ -26,7 +25,7 @@ from ..regression.terms import Term, positions, take
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.idle import idle_notes
 from ..timeline.labels import show_some
-from ..utils.checks import check_flag, make_rng
+from ..utils.checks import check_choice, check_flag, make_rng
 from ..utils.limits import check_cells
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
@@ -35,6 +34,7 @@ Terms = str | int | Sequence[str | int]
 SIDES = ["lower", "upper"]
 _MOST_DATES = 1000
 _ALPHA = 0.05
+_USUAL = (_ALPHA, None, None, SHORTEST)
 
 
 def band_rng(simultaneous: bool, rng: Seed) -> np.random.Generator | None:
@@ -117,32 +117,37 @@ class ResultsBase:
         return pd.Series(self._fit.problem.data.y, self._index, name=name, copy=False)
 
     @cached_property
-    def _described(self) -> Described:
-        return described(self._sample)
+    def _described_in(self) -> dict[str, Described]:
+        return {}
 
     @cached_property
-    def _usual_description(self) -> Description:
-        return describe(self._described.problem, _ALPHA, None, partial(make_rng, None))
+    def _usual_descriptions(self) -> dict[str, Description]:
+        return {}
+
+    def _described(self, scale: str) -> Described:
+        if check_choice("scale", scale, SCALES) not in self._described_in:
+            self._described_in[scale] = described(self._sample, scale)
+        return self._described_in[scale]
 
     def _description(
         self,
+        scale: str,
         alpha: float = _ALPHA,
         bootstrap: Bootstrap | None = None,
         rng: Seed = None,
         shortest: int = SHORTEST,
     ) -> Description:
         """Return the one account of the series behind its changes and its breaks."""
-        if (alpha, check_bootstrap(bootstrap), rng, shortest) == (
-            _ALPHA,
-            None,
-            None,
-            SHORTEST,
-        ):
-            return self._usual_description
+        series, options = self._described(scale), (alpha, bootstrap, rng, shortest)
+        check_bootstrap(bootstrap)
         make_rng(rng)  # a bad seed is the caller's mistake, and not a test's failure
-        return describe(
-            self._described.problem, alpha, bootstrap, partial(make_rng, rng), shortest
-        )
+        kept = self._usual_descriptions if options == _USUAL else {}
+        if series.scale not in kept:
+            generator = partial(make_rng, rng)
+            kept[series.scale] = series.description(
+                alpha, bootstrap, generator, shortest
+            )
+        return kept[series.scale]
 
     @property
     def _one_step(self) -> Array:

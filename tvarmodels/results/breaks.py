@@ -7,32 +7,40 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..basis import Cosine, Piecewise
 from ..basis.piecewise import is_rescaled
 from ..bootstrap.base import Bootstrap, check_bootstrap
+from ..data.described import SCALES
 from ..inference import hypotheses
 from ..inference.breaks import search
-from ..inference.breaks.findings import KINDS, Break, Subject, changes_in
+from ..inference.breaks.counted import best_so_many
+from ..inference.breaks.findings import Break, Subject, changes_in
+from ..inference.breaks.growth import told_as
 from ..inference.regimes.search import SHORTEST
 from ..regression.terms import INTERCEPT, SERIES, Term
-from ..report.break_results import BreakResults, break_table
+from ..report.break_results import BreakResults, between_regimes, break_table
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.text import listing
 from ..timeline.labels import show
-from ..utils.checks import check_int, make_rng
+from ..utils.checks import check_choice, check_int, make_rng
 from ..utils.typing import Seed
 from .base import ResultsBase, Terms
 
 _MOST_BREAKS = 100
+_METHODS = ("auto", "regimes", "least_squares")
+# The shortest regime in a sum of squares, as a share of the rows: Bai and Perron's.
+_USUAL_TRIM = 0.15
 
 
-class _Default(float):
-    """A number that can be told from the same number given by the caller."""
-
-
-_USUAL_TRIM = _Default(0.15)
+def _check_trim(trim: Any) -> None:
+    is_number = isinstance(trim, Real) and not isinstance(trim, bool)
+    is_rows = is_number and isinstance(trim, Integral) and int(trim) > 1
+    if not (trim is None or is_rows or (is_number and 0 < trim <= 0.5)):
+        raise ValueError(
+            "trim must be a share of the sample, above 0 and at most 0.5, or a "
+            f"whole number of rows, not {trim!r}."
+        )
 
 
 class BreaksMixin(ResultsBase):
@@ -147,29 +155,38 @@ class BreaksMixin(ResultsBase):
         n_breaks: int | None = None,
         *,
         of: Terms = "coefficients",
-        trim: float = _USUAL_TRIM,
+        method: str = "auto",
+        trim: float | None = None,
+        scale: str = "auto",
         bootstrap: Bootstrap | None = None,
         rng: Seed = None,
     ) -> BreakResults:
         """Find how many breaks there are, and when.
 
-        By default these are the breaks of :meth:`changes`: in level, slope, dynamics or
-        variance, lasting or short. After a least-squares fit, or with ``n_breaks``, the
-        dates minimise a sum of squares. The whole sample is searched, whatever breaks
-        the basis has.
+        The whole sample is searched, whatever breaks the basis has.
 
         Parameters
         ----------
         n_breaks : int, optional
-            The number of breaks. After least squares there are by default none unless
-            a test finds a change, and then as many as BIC chooses, up to 12.
+            The number of breaks. Between regimes, these are the best so many of those
+            that are found, or all of them and the best further ones. By least squares
+            there are by default none unless a test finds a change, and then as many as
+            BIC chooses, up to 12.
         of : str, int or a list of them, default "coefficients"
-            What breaks: ``"mean"``, ``"dynamics"``, ``"variance"``, or terms by name or
-            lag number. The default is anything; in a sum of squares, all coefficients
-            but the seasons and those held constant.
+            What breaks: ``"mean"``, ``"dynamics"``, ``"variance"``, ``"growth"`` for a
+            series in percent, or terms by name or lag number. The default is anything;
+            by least squares, all coefficients but the seasons and those held constant.
+        method : {"auto", "regimes", "least_squares"}, default "auto"
+            ``"regimes"`` gives the breaks of :meth:`changes`: in level, slope, dynamics
+            or variance, lasting or short. ``"least_squares"`` minimises the sum of
+            squares of the model's regression. ``"auto"`` is that after a least-squares
+            fit, or for a term that has no row in :meth:`changes`; else the regimes.
         trim : float or int, optional
             The shortest regime: a share of the rows, or a number of them. By default
-            4 rows; in a sum of squares, 0.15.
+            4 rows between regimes, and 0.15 by least squares.
+        scale : {"auto", "level", "percent"}, default "auto"
+            As in :meth:`changes`. Least squares has no scale of its own to choose, so
+            ``"percent"`` asks for the regimes.
         bootstrap, rng
             For the tests; as in :meth:`test_stability`.
 
@@ -180,12 +197,9 @@ class BreaksMixin(ResultsBase):
         Notes
         -----
         After a shrinkage fit, the sum of squares is weighted by the variance and leaves
-        outliers out. If ``n_breaks`` is just the number that :meth:`changes` has in the
-        mean, the dynamics or the variance, the dates are those.
-
-        That search is exact for up to 2,048 rows if every coefficient breaks and there
-        are at most six. Otherwise it starts from a grid of dates, and moves each break
-        to its best row. Open lags are chosen by BIC.
+        outliers out. That search is exact for up to 2,048 rows if every coefficient
+        breaks and there are at most six. Otherwise it starts from a grid of dates, and
+        moves each break to its best row. Open lags are chosen by BIC.
 
         References
         ----------
@@ -206,85 +220,84 @@ class BreaksMixin(ResultsBase):
             if n_breaks is None
             else check_int("n_breaks", n_breaks, 0, _MOST_BREAKS)
         )
-        if (
-            isinstance(trim, bool)
-            or not isinstance(trim, Real)
-            or not (
-                0 < float(trim) <= 0.5 or (isinstance(trim, Integral) and int(trim) > 1)
-            )
-        ):
-            raise ValueError(
-                "trim must be a share of the sample, above 0 and at most 0.5, or a "
-                f"whole number of rows, not {trim!r}."
-            )
-        general = isinstance(of, str) and of in search.SUBJECTS
+        _check_trim(trim)
+        check_choice("method", method, _METHODS)
+        if check_choice("scale", scale, SCALES) == "percent":
+            if method == "least_squares":
+                raise ValueError(
+                    "Least squares splits the model's own regression, and takes no "
+                    "scale. Leave method out, or fit with transform='log'."
+                )
+            method = "regimes"
+        what, subject = self._what_breaks(of, scale)
+        plain, check = fit.method == "ols", check_bootstrap(bootstrap)
+        if method == "regimes" or (method == "auto" and not plain):
+            series = self._described(scale)
+            if told := self._between_regimes(what, count, trim, scale, check, rng):
+                found, breaks = told
+                table = break_table(breaks, series.index, series.problem)
+                subject = "the series" if what == "coefficients" else subject
+                model = partial(
+                    self._piecewise_model, found, len(series.index), bool(found.terms)
+                )
+                return between_regimes(found, subject, series, table, model)
+            if method == "regimes":
+                raise ValueError(
+                    f"changes() does not follow {subject}, which is constant or seldom "
+                    "moves. Use method='least_squares'."
+                )
+        if what == "growth":
+            raise ValueError("of='growth' needs the regimes. Use method='regimes'.")
+        problem = fit.problem.respecified(lags=fit.lags) if plain else fit.problem
+        share = float(trim or _USUAL_TRIM)
+        found = search.find_breaks(
+            problem, plain, what, count, share, check, make_rng(rng)
+        )
+        dated = zip(found.starts, found.intervals, strict=True)
+        table = break_table([Break(k, *ends, {}) for k, ends in dated], self._index)
+        free_mean = what == "dynamics" if plain else bool(found.terms)
+        model = partial(self._piecewise_model, found, len(self._index), free_mean)
+        return BreakResults(found, subject, self._series, table, model)
+
+    def _what_breaks(self, of: Terms, scale: str) -> tuple[str | list[Term], str]:
+        """Return a subject or some terms, and the same in words."""
+        if isinstance(of, str) and of in search.SUBJECTS:
+            return of, f"the {of}"
         try:
-            terms = [] if general else self._terms(of)
+            terms = self._terms(of)
         except ValueError as error:
+            if isinstance(of, str) and of == "growth":
+                series = self._described(scale)
+                if series.logs is None:
+                    raise ValueError(
+                        "of='growth' is for a series in percent. Use scale='percent'."
+                    ) from None
+                return "growth" if series.has_growth_row else "mean", "the growth"
             raise ValueError(
                 f"of must be one of {', '.join(map(repr, search.SUBJECTS))}, or "
                 f"terms. {str(error).replace('terms names', 'It names')}"
             ) from None
-        names = listing(list(map(fit.problem.label, terms)))
-        subject = (
-            f"the {of}"
-            if general
-            else f"the coefficient{'s' * (len(terms) > 1)} of {names}"
-        )
-        plain, what = fit.method == "ols", terms or str(of)
-        if not plain and (
-            told := self._from_description(what, count, trim, bootstrap, rng)
-        ):
-            found, breaks = told
-            problem, index, name, _ = self._described
-            series = pd.Series(problem.data.y, index, name=name)
-            table = break_table(breaks, index, problem if count is None else None)
-            subject = "the series" if what == "coefficients" else subject
-        else:
-            problem = fit.problem.respecified(lags=fit.lags) if plain else fit.problem
-            found = search.find_breaks(
-                problem,
-                plain,
-                what,
-                count,
-                float(trim),
-                check_bootstrap(bootstrap),
-                make_rng(rng),
-            )
-            series = self._series
-            dated = zip(found.starts, found.intervals, strict=True)
-            table = break_table([Break(k, *ends, {}) for k, ends in dated], self._index)
-        free_mean = (
-            of == "dynamics" if plain and general else not plain and bool(found.terms)
-        )
-        model = partial(self._piecewise_model, found, len(series), free_mean)
-        return BreakResults(found, subject, series, table, model)
+        names = listing(list(map(self._fit.problem.label, terms)))
+        return terms, f"the coefficient{'s' * (len(terms) > 1)} of {names}"
 
-    def _from_description(
+    def _between_regimes(
         self,
         of: str | list[Term],
         count: int | None,
-        trim: float,
+        trim: float | None,
+        scale: str,
         bootstrap: Bootstrap | None,
         rng: Seed,
     ) -> tuple[search.Breaks, list[Break]] | None:
-        """Pick breaks from the regimes, unless the request is for least squares."""
-        problem, own = self._described.problem, self._fit.problem
-        shortest = int(trim * len(problem) + 1e-9) if trim < 1 else int(trim)
-        is_usual = trim is _USUAL_TRIM or count is not None
+        """Pick breaks from the description; None if it lacks one of the terms."""
+        series, own = self._described(scale), self._fit.problem
+        problem, trim = series.problem, trim or SHORTEST
+        shortest = max(int(trim * len(problem) + 1e-9 if trim < 1 else trim), SHORTEST)
         description = self._description(
-            bootstrap=bootstrap,
-            rng=rng,
-            shortest=SHORTEST if is_usual else max(shortest, SHORTEST),
+            scale, bootstrap=bootstrap, rng=rng, shortest=shortest
         )
         courses = {course.subject: course for course in description.courses}
-        subjects: list[Subject] = (
-            list(courses)
-            if of == "coefficients"
-            else [of]
-            if isinstance(of, str)
-            else []
-        )
+        subjects: list[Subject] = list(courses)
         if not isinstance(of, str):
             # The automatic model's trend is not a term of the described series.
             by_name = {problem.label(t): t for t in problem.equation.regressors}
@@ -292,14 +305,16 @@ class BreaksMixin(ResultsBase):
             subjects = [
                 "mean" if t == INTERCEPT else "dynamics" if t.lag else t for t in of
             ]
+        elif of != "coefficients":
+            subjects = [of]
         if not courses.keys() >= set(subjects):
             return None
         wanted = frozenset().union(*map(changes_in, subjects))
         breaks = [found for found in description.breaks if wanted & found.what.keys()]
+        of = "mean" if of == "growth" else of
         if count is not None:
-            lengths = np.diff([0, *(found.position for found in breaks), len(problem)])
-            if of not in KINDS or count != len(breaks) or lengths.min() < shortest:
-                return None
+            names = told_as(series.differenced) if series.has_growth_row else {}
+            breaks = best_so_many(description, problem, breaks, count, of, names)
         chosen = [courses[subject] for subject in dict.fromkeys(subjects)]
         found = search.measure_breaks(problem, of, breaks, chosen)
         return found if count is None else found._replace(pvalue=None), breaks

@@ -30,6 +30,7 @@ class ChangesMixin(ResultsBase):
         self,
         alpha: float = 0.05,
         *,
+        scale: str = "auto",
         bootstrap: Bootstrap | None = None,
         rng: Seed = None,
     ) -> Changes:
@@ -44,6 +45,12 @@ class ChangesMixin(ResultsBase):
         ----------
         alpha : float, default 0.05
             The level of each test.
+        scale : {"auto", "level", "percent"}, default "auto"
+            ``"percent"`` tells a positive series by its growth, its lasting jumps and
+            its shocks in percent. ``"level"`` keeps its units: after a transform that
+            you chose, those of the transform. ``"auto"`` is percent after
+            ``transform="log"``, and after :meth:`TVARModel.auto` for a price or a
+            series that grows.
         bootstrap : Bootstrap, optional
             For every test, in place of its default.
         rng : int or numpy.random.Generator, optional
@@ -62,8 +69,7 @@ class ChangesMixin(ResultsBase):
         -----
         A break says what happened, and a p-value whether a series of constant law could
         have done the same: a level can wander, and volatility can cluster. Seasons are
-        taken out first, and so are outliers, which are named. After
-        :meth:`TVARModel.auto`, it is the series in its own units that is described.
+        taken out first, and so are outliers, which are named.
 
         References
         ----------
@@ -79,11 +85,12 @@ class ChangesMixin(ResultsBase):
         >>> TVARModel(flow).fit().changes().sentences[0]
         'The mean fell from 1,098 to 850 in 1899 (1896-1901).'
         """
-        description = self._description(check_alpha(alpha), bootstrap, rng)
+        description = self._description(scale, check_alpha(alpha), bootstrap, rng)
         reasons = [course.test for course in description.courses]
         if not description.breaks and all(isinstance(r, str) for r in reasons):
             raise ValueError(reasons[KINDS.index("dynamics")])
-        return Changes(description, self._described, self._sample.dataset.name, alpha)
+        series = self._described(scale)
+        return Changes(description, series, self._sample.dataset.name, alpha)
 
     def bands(
         self,
@@ -150,7 +157,9 @@ class ChangesMixin(ResultsBase):
             values = self._where_stationary(name, labels, phi, values.__getitem__)
         return pd.DataFrame(values, labels, ["estimate", *SIDES])
 
-    def plot(self, alpha: float = 0.05, fig: Figure | None = None) -> Figure:
+    def plot(
+        self, alpha: float = 0.05, fig: Figure | None = None, *, scale: str = "auto"
+    ) -> Figure:
         """Draw the series with its mean, then persistence and volatility.
 
         It draws what :meth:`changes` tells: each estimate between its breaks, with a
@@ -163,9 +172,12 @@ class ChangesMixin(ResultsBase):
             The level of the tests, and one less the coverage of the bands.
         fig : matplotlib.figure.Figure, optional
             Where to draw; a new figure by default.
+        scale : {"auto", "level", "percent"}, default "auto"
+            As in :meth:`changes`. In percent, the series is on a logarithmic axis, and
+            its growth has a panel too.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
-        return self.changes(alpha).plot(fig)
+        return self.changes(alpha, scale=scale).plot(fig)

@@ -71,13 +71,15 @@ class TVARResults(
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
-    def summary(self, *, params: bool = False) -> Summary:
+    def summary(self, *, params: bool = False, scale: str = "auto") -> Summary:
         """Return the sample, the coefficient functions, the tests and what changed.
 
         Parameters
         ----------
         params : bool, default False
             Whether to add the table of raw sieve coefficients.
+        scale : {"auto", "level", "percent"}, default "auto"
+            That of the changes; as in :meth:`changes`.
 
         Returns
         -------
@@ -100,7 +102,7 @@ class TVARResults(
                 (self._index[start], or_reason(partial(self.test_break, float(time))))
                 for start, time in zip(starts, times, strict=True)
             ],
-            self._summarised_changes(),
+            self._summarised_changes(scale),
             residual_checks(self._fit.innovations, self._fit.lag_df),
         )
         criteria = Criteria(self.sigma2, self.llf, self.aic, self.bic)
@@ -123,8 +125,10 @@ class TVARResults(
             "Stability p": "" if isinstance(test, str) else probability(test.pvalue),
         }
 
-    def _summarised_changes(self) -> Any:
-        return or_reason(self.changes)
+    def _summarised_changes(self, scale: str) -> Any:
+        if scale != "auto":  # a scale that the series cannot take is an error
+            self._described(scale)
+        return or_reason(partial(self.changes, scale=scale))
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
         """Return results for this series followed by new observations.

@@ -39,7 +39,7 @@ class EquationResults(TVARResults):
     def _headline_test(self) -> Any:
         return self._system_test()
 
-    def _summarised_changes(self) -> None:
+    def _summarised_changes(self, scale: str) -> None:
         return None
 
     @cached_property

@@ -11,6 +11,7 @@ from ..basis import Basis
 from ..basis.names import as_basis
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.dataset import MISSING
+from ..data.described import SCALES
 from ..data.specification import TRENDS, read_diff, read_floor, read_lags, read_periods
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
@@ -55,6 +56,7 @@ class _Settings(NamedTuple):
     seed: int | None
     most_draws: int
     bias_adjust: bool
+    scale: str
 
 
 def fit_many(
@@ -80,6 +82,7 @@ def fit_many(
     n_jobs: int | None = None,
     progress: bool | None = None,
     bias_adjust: bool = False,
+    scale: str = "auto",
     **options: Any,
 ) -> Any:
     """Fit each series, test its stability and forecast it.
@@ -99,7 +102,7 @@ def fit_many(
         regressor that never moves in a series is left out of it, with a note.
     changes : bool, default False
         Whether to add the table of :meth:`TVARResults.changes`, in columns such as
-        ``mean_date``, with ``mean_size`` for after less before.
+        ``mean_date``, with ``mean_size`` for after less before, and its ``scale``.
     forecasts : bool, default False
         Whether to return every step of the forecasts too.
     alpha : float, default 0.05
@@ -125,6 +128,8 @@ def fit_many(
         Whether to show a progress bar; by default, only once the work proves long.
     bias_adjust : bool, default False
         As in :meth:`TVARResults.forecast`. Means add up over series; medians do not.
+    scale : {"auto", "level", "percent"}, default "auto"
+        That of the changes.
     **options
         ``seasonal`` and the other arguments of :class:`TVARModel`, for every series.
 
@@ -194,6 +199,7 @@ def fit_many(
         rng,
         min(_DRAWS_PER_SERIES * len(names), _MOST_DRAWS) * (len(names) > _FEW_SERIES),
         check_flag("bias_adjust", bias_adjust),
+        check_choice("scale", scale, SCALES),
     )
     make_rng(settings.seed)
     check_cells(6 * steps * len(names) * forecasts, "The forecasts", "Use fewer steps.")
@@ -266,9 +272,13 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
     row |= _forecast(results, options["exog"], settings)
     row["pvalue"] = _stability_pvalue(results, settings)
     if settings.changes:
-        found = results.changes(
-            settings.alpha, bootstrap=settings.bootstrap, rng=settings.seed
-        ).table
+        changes = results.changes(
+            settings.alpha,
+            scale=settings.scale,
+            bootstrap=settings.bootstrap,
+            rng=settings.seed,
+        )
+        found, row["scale"] = changes.table, changes.scale
         found["size"] = found["after"] - found["before"]
         row |= {
             f"{regressor_label(name, ['forecast'])}_{key}": cell

@@ -53,6 +53,17 @@ def level_of(
     return Leg(regimes.at[rows], series.centre + means, errors)
 
 
+def slope_of(regimes: Regimes, stretch: Stretch, level: Leg, bends: bool) -> Leg:
+    """Return the rise per row: constant, or along a curve over a quarter of it."""
+    if regimes.curve is None and not bends:
+        value, error = regimes.series.scale * np.array(stretch.slope)
+        return Leg.flat(level.at[0], level.at[-1], value, error)
+    reach = np.array([[-1], [1]]) * np.ptp(level.at) / 8
+    ends = np.clip(level.at + reach, level.at[0], level.at[-1])
+    old, new = np.interp(ends, level.at, level.estimate)
+    return Leg(level.at, (new - old) / (ends[1] - ends[0]), np.nan * new)
+
+
 def _smoothed(at: Array, values: Array) -> Leg:
     """Fit local lines to bins of the values, whose means are nearly independent.
 

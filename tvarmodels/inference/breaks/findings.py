@@ -8,12 +8,13 @@ import numpy as np
 
 from ...regression.terms import Term
 from ...utils.typing import Array
+from ..regimes.division import Regimes
 from ..regimes.stretch import OF_THE_MEAN
 from ..result import TestResult
 from .courses import Leg
 
 KINDS = ("mean", "dynamics", "variance")
-# One of the kinds, or a regressor for its coefficient.
+# One of the kinds, "growth", "seasons", or a regressor for its coefficient.
 Subject = str | Term
 
 
@@ -25,6 +26,10 @@ class Break(NamedTuple):
     upper: int
     what: dict[str | Term, float]  # each thing that changed, in standard errors
 
+    def is_vague(self, nobs: int) -> bool:
+        """Tell whether its interval covers most of the sample."""
+        return self.upper - self.lower > nobs / 2
+
 
 class Change(NamedTuple):
     """One thing at one date: a level, a slope, or a subject other than the mean."""
@@ -33,6 +38,8 @@ class Change(NamedTuple):
     date: Break
     before: float
     after: float
+    # If a level took many rows to move, the positions between which it did.
+    slide: tuple[int, int] | None = None
 
     @property
     def clarity(self) -> float:
@@ -44,13 +51,15 @@ class Course(NamedTuple):
     """How one subject went."""
 
     subject: Subject
-    test: TestResult | str  # or why it could not be run
+    test: TestResult | str  # or why it could not be run; empty if it has none
     shape: str
     main: Change | None  # the clearest change; without breaks, the best split
     changes: list[Change]  # at breaks
     legs: list[Leg]
     moves: bool = False  # whether it also moves between its breaks, plainly
     wanders: bool = False
+    grows: bool = False  # whether a trend is beyond doubt
+    slopes: tuple[Leg, ...] = ()  # of the mean: its rise from one row to the next
 
     @property
     def pvalue(self) -> float:
@@ -64,6 +73,11 @@ class Description(NamedTuple):
     breaks: list[Break]
     courses: list[Course]
     outliers: Array
+    regimes: Regimes
+
+    def course(self, subject: Subject) -> Course:
+        """Return how one subject went."""
+        return next(course for course in self.courses if course.subject == subject)
 
 
 class Verdict(NamedTuple):
@@ -75,4 +89,4 @@ class Verdict(NamedTuple):
 
 def changes_in(subject: Subject) -> frozenset[str | Term]:
     """Return what may change at a break in a subject."""
-    return OF_THE_MEAN if subject == "mean" else frozenset({subject})
+    return OF_THE_MEAN | {"growth"} if subject == "mean" else frozenset({subject})

@@ -53,6 +53,7 @@ class Breaks(NamedTuple):
     gradual: bool  # whether a smooth path describes the change better
     outliers: Array
     held: list[int]  # the starts that the trimming may have kept from an end
+    method: str = "least_squares"
 
 
 @single_threaded
@@ -187,9 +188,10 @@ def measure_breaks(
         tuple(lags),
         terms,
         values,
-        any(course.shape == "gradual" and not course.changes for course in courses),
+        any(c.shape == "gradual" and c.legs and not c.changes for c in courses),
         outliers,
         [],
+        "regimes",
     )
 
 

@@ -16,10 +16,10 @@ from ...utils.typing import Array
 from ...variance.function import fit_variance
 from ..bands import implied_bands
 from ..regimes.division import Regimes
-from ..regimes.stretch import OF_THE_MEAN, SURE, Stretch, meeting_levels
+from ..regimes.stretch import OF_THE_MEAN, SURE, Stretch, meeting_levels, slide
 from ..result import TestResult
 from . import designs
-from .courses import Leg, average, deviation, grid, level_of, pooled
+from .courses import Leg, average, deviation, grid, level_of, pooled, slope_of
 from .findings import (
     KINDS,
     Break,
@@ -35,6 +35,14 @@ from .splits import SplitRegression
 _VISIBLE_SHARE, PLAIN_SHARE = 0.2, 0.5
 # In standard deviations of a regime's shocks.
 _EXTREME = 3
+
+
+def slow_share(y: Array, at: Array) -> float:
+    """Return the share of the variance that a cubic in time explains."""
+    step = len(y) // 2000 + 1
+    y, at = y[::step], at[::step]
+    left = y - np.polynomial.Polynomial.fit(at, y, min(3, len(y) // 4))(at)
+    return float(1 - left.var() / (y.var() or 1))
 
 
 class Story:
@@ -111,11 +119,7 @@ class Story:
     @cached_property
     def slow_share(self) -> float:
         """The share of the variance that a cubic in time explains."""
-        y, at = self.regimes.y, self.regimes.at
-        step = len(y) // 2000 + 1
-        y, at = y[::step], at[::step]
-        left = y - np.polynomial.Polynomial.fit(at, y, min(3, len(y) // 4))(at)
-        return float(1 - left.var() / (y.var() or 1))
+        return slow_share(self.regimes.y, self.regimes.at)
 
     def course(self, subject: Subject, verdict: Verdict) -> Course:
         """Measure a subject between its breaks, or on each side of its best split."""
@@ -214,9 +218,10 @@ class Story:
             and not self.problem.equation.trend
         ):
             loose[0] |= self.slow_share >= _VISIBLE_SHARE
+        flat = list(map(self._is_flat, stretches))
         legs = [
-            level_of(regimes, part, is_smooth, self._is_flat(part), wanders)
-            for part, wanders in zip(stretches, loose, strict=True)
+            level_of(regimes, part, is_smooth, is_flat, wanders)
+            for part, is_flat, wanders in zip(stretches, flat, loose, strict=True)
         ]
         changes = []
         for k, date in enumerate([] if is_smooth else dates):
@@ -227,6 +232,9 @@ class Story:
                     regimes.series.centre + scale * level
                     for level, _ in meeting_levels(before, after)
                 ]
+            span = slide(before, after, (levels[1] - levels[0]) / scale)
+            for j in (k, k + 1) if span else ():
+                legs[j] = level_of(regimes, stretches[j], True, flat[j], True)
             if self.problem.equation.trend:  # the sizes are net of it
                 slope = scale * (before.slope.value + after.slope.value) / 2
                 levels = [
@@ -234,7 +242,7 @@ class Story:
                     for level in levels
                 ]
             if "level" in date.what or verdict.split:
-                changes.append(Change("level", date, *levels))
+                changes.append(Change("level", date, levels[0], levels[1], span))
             if "slope" in date.what:
                 changes.append(
                     Change(
@@ -246,12 +254,19 @@ class Story:
                 )
         main = max(
             changes,
-            key=lambda change: (change.what == "level", change.clarity),
+            key=lambda change: (
+                change.what == "level",
+                not change.slide,
+                change.clarity,
+            ),
             default=None,
         )
         if verdict.shape == "gradual":
             date = verdict.split or (main.date if main else dates[0])
             main = Change("level", date, *designs.means(self.problem, [date.position]))
+        slides = main is not None and main.slide and not verdict.split
+        (whole,) = self.stretches([])
+        bends = is_smooth and bool(self.problem.equation.trend)
         moves = (
             any(np.ptp(leg.estimate) for leg in legs)
             and self.slow_share >= PLAIN_SHARE
@@ -260,10 +275,15 @@ class Story:
         return Course(
             "mean",
             self.tests["mean"],
-            verdict.shape,
+            "gradual" if slides else verdict.shape,
             main,
             [] if verdict.split else changes,
             legs,
             moves,
             any(loose),
+            bool(abs(whole.slope.value) >= SURE * whole.slope.error),
+            tuple(
+                slope_of(regimes, part, leg, bends and not part.wanders)
+                for part, leg in zip(stretches, legs, strict=True)
+            ),
         )

@@ -11,7 +11,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, positions
+from ..regimes.search import SHORTEST
 from ..regimes.stretch import CLEAR, LEAST_DYNAMICS, OF_THE_MEAN, contrasts
 from . import designs
 from .dating import Weighted, weighted_breaks
@@ -37,6 +39,8 @@ def settle(story: Story, alpha: float) -> dict[Subject, Verdict]:
             story.tests[subject] = "The series has no noise between its breaks."
             for found in story.breaks:
                 found.what.pop(subject, None)
+    nobs = len(story.problem)
+    story.breaks = [found for found in story.breaks if not found.is_vague(nobs)]
     for subject in KINDS:
         _prune(story, subject)
     story.breaks = [found for found in story.breaks if found.what]
@@ -106,20 +110,18 @@ def _judge(story: Story, subject: Subject, alpha: float) -> Verdict:
         if (plain or pvalue <= alpha) and (
             smooth or story.wanders(whole) or (plain and pvalue > alpha)
         ):
-            static = designs.plain_design(story.problem, (), True)
-            return Verdict(
-                "gradual", _split(story, SplitRegression(static, [INTERCEPT]))[0][0]
-            )
+            return Verdict("gradual", divide_mean(story.problem))
         if story.wanders(whole):
             return Verdict()
     if pvalue > alpha or (regression := _regression(story, subject)) is None:
         return Verdict()
-    single, best, shape = _split(story, regression)
+    single, best, shape = _split(regression, story.regimes.shortest)
     if shape == "gradual" and not _is_traced(
         story, subject, [single[0].position], True
     ):
         return Verdict("unclear", single[0])
-    if shape == "gradual" or not is_sure:
+    is_vague = any(found.is_vague(len(story.problem)) for found in best)
+    if shape == "gradual" or is_vague or not is_sure:
         return Verdict("gradual" if shape == "gradual" else "unclear", single[0])
     story.by_test.add(subject)
     for found in best:
@@ -156,15 +158,21 @@ def _judge_breaks(
     story.breaks = [found for found in story.breaks if subject not in found.what]
     if not stands:
         return Verdict()
-    return Verdict(shape, _split(story, regression)[0][0])
+    return Verdict(shape, _split(regression, story.regimes.shortest)[0][0])
+
+
+def divide_mean(problem: Problem) -> Break:
+    """Return the date that best divides a moving mean into before and after."""
+    static = designs.plain_design(problem, (), True)
+    return _split(SplitRegression(static, [INTERCEPT]), SHORTEST)[0][0]
 
 
 def _split(
-    story: Story, regression: SplitRegression
+    regression: SplitRegression, fewest: int
 ) -> tuple[list[Break], list[Break], str]:
     """Return the best break, the better of that and the best pair, and the shape."""
     rows = regression.rows
-    shortest = max(rows // 20, 2 * regression.count + 2, story.regimes.shortest)
+    shortest = max(rows // 20, 2 * regression.count + 2, fewest)
     most = 2 if rows >= 4 * shortest else 1
     weighted, (_, *options) = weighted_breaks(
         regression, most, min(shortest, rows // 2)

@@ -48,7 +48,12 @@ MODELS = tuple(model for family in _FAMILIES for model in family)
 class RegimeCost:
     """A series with its gaps closed; a regime is the rows from a start to a stop."""
 
-    def __init__(self, y: Array, x: Array, at: Array) -> None:
+    def __init__(
+        self, y: Array, x: Array, at: Array, curve: Array | None = None
+    ) -> None:
+        # Ties are counted before a curve hides them, so that costs stay comparable.
+        ties = np.mean(y[1:] == y[:-1])
+        y = y if curve is None else y - curve
         self.at, self.centre, self.scale = at, float(y.mean()), float(y.std()) or 1.0
         self.columns = z = np.empty((REGRESSORS + x.shape[1], len(y)))
         z[VALUE] = (y - self.centre) / self.scale
@@ -64,7 +69,7 @@ class RegimeCost:
         # The median is zero where most values repeat, and the mean then stands in.
         self.noise = max(np.median(sizes) / MEDIAN_DIFFERENCE, sizes.mean() / 4, 1e-5)
         # Counts repeat by chance, so a run of equal ones is not free of noise.
-        self._floor = np.mean(sizes == 0) ** 2
+        self._floor = ties**2
         if self._floor:
             self._floor *= np.mean(
                 (z[VALUE] - median_filter(z[VALUE], 5, mode="mirror")) ** 2

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.ndimage import median_filter
 
-from ...regression.autocorrelation import RECENT
+from ...regression.autocorrelation import RECENT, sample_acf
 from ...regression.problem import Problem
 from ...regression.robust import local_noise
 from ...regression.terms import Term, positions, take, term_values
+from ...utils.checks import make_rng
 from ...utils.typing import Array
 from .cost import RegimeCost
 from .programme import likely_rows
@@ -29,6 +30,8 @@ _HIGHEST_DEGREE, _PRICE_OF_DEGREE = 8, 2.0
 # To save time, a long series is first cut into each number of _BLOCKS. It is searched
 # only if some change between blocks' means is _FAR times the median change nearby.
 _LONG, _BLOCKS, _FAR = 50_000, (256, 4096), 8.0
+# The data beat so many shuffles of themselves with a probability of 5%.
+_SHUFFLES = 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,21 +46,17 @@ class Regimes:
     breaks: tuple[int, ...] = ()
     curve: Array | None = None  # a smooth mean, about which the regimes lie
 
-    @property
-    def _about_curve(self) -> Array:
-        return self.y if self.curve is None else self.y - self.curve
-
     @cached_property
     def series(self) -> RegimeCost:
         """The series as it is, from which sizes are measured."""
-        return RegimeCost(self._about_curve, self.x, self.at)
+        return RegimeCost(self.y, self.x, self.at, self.curve)
 
     @cached_property
     def searched(self) -> RegimeCost:
         """The series with its spikes pulled in, unless regressors may explain them."""
         if self.regressors:
             return self.series
-        return RegimeCost(_without_spikes(self._about_curve), self.x, self.at)
+        return RegimeCost(_without_spikes(self.y), self.x, self.at, self.curve)
 
     def segmented(self, cells: int) -> Regimes:
         """Return the same series with the breaks that are worth their price."""
@@ -192,6 +191,30 @@ def _blocks_differ(y: Array, count: int) -> bool:
     means = np.append(means, y[-(len(y) // count) :].mean())
     gaps = np.abs(means[2:] - means[:-2])
     return bool((gaps > _FAR * median_filter(gaps, count // 8, mode="mirror")).any())
+
+
+def or_unbroken(regimes: Regimes) -> Regimes:
+    """Drop the breaks of independent values, if a shuffle of them divides as well.
+
+    The cost takes shocks to be normal. Under a law with two modes, say, a chance run
+    from one of them looks like a regime. A permutation test needs no such assumption.
+    """
+    y = regimes.y
+    if not regimes.breaks or regimes.regressors:
+        return regimes
+    # Where the values or their sizes are plainly dependent, no shuffle is like them.
+    limit = SURE * (SHORTEST / len(y)) ** 0.5
+    for values in (y, np.abs(y - np.median(y))):
+        if np.ptp(values) and abs(sample_acf(values, SHORTEST).sum()) > limit:
+            return regimes
+
+    def saving(values: Array) -> float:
+        whole = replace(regimes, y=values, breaks=())
+        return whole.cost - whole.segmented(QUICK).cost
+
+    rng, own = make_rng(None), max(saving(y), 0)
+    is_chance = any(saving(rng.permutation(y)) > own for _ in range(_SHUFFLES))
+    return replace(regimes, breaks=()) if is_chance else regimes
 
 
 def or_smooth(regimes: Regimes) -> Regimes:

@@ -81,6 +81,34 @@ def segment(
     return _clear(series, _polished(series, [0, *breaks, n], shortest))
 
 
+def segment_by_count(
+    series: RegimeCost, count: int, shortest: int, kept: list[int], among: Array | None
+) -> list[int]:
+    """Return the cheapest ``count`` breaks that include the rows ``kept``.
+
+    The others are ``among`` some rows, or else anywhere. There are none if so many do
+    not fit.
+    """
+    n, rows = len(series), among
+    if rows is None:
+        rows = _candidates(_sharpness(series), 0, n, max(THOROUGH, 2 * count))
+    points = np.union1d(rows, [0, *kept, n]).astype(int)
+    cost, regime = series.between(points), np.searchsorted(kept, points, "right")
+    until = np.searchsorted(kept, points)
+
+    def within_kept(starts: Array, stops: Array) -> Array:
+        return np.where(until[stops] > regime[starts], np.inf, cost(starts, stops))
+
+    breaks = Programme(within_kept, points, shortest).by_count(count)[count]
+    if among is not None:
+        return breaks
+    polished: list[int] = []
+    for start, stop in pairwise([0, *kept, n]):
+        inside = [row for row in breaks if start < row < stop]
+        polished += [*_polished(series, [start, *inside, stop], shortest), stop]
+    return polished[:-1] if breaks else []
+
+
 def _clear(series: RegimeCost, breaks: list[int]) -> list[int]:
     """Drop the breaks at which nothing clearly differs: they only hid a large shock."""
 

@@ -207,6 +207,24 @@ def meeting_levels(before: Stretch, after: Stretch) -> tuple[Estimate, Estimate]
     )
 
 
+def slide(before: Stretch, after: Stretch, size: float) -> tuple[int, int] | None:
+    """Return the positions between which a level moved by ``size``; None for a jump.
+
+    Lags can carry a series to a new mean slowly. It jumped only if the two values on
+    each side show half of the move, or as much of it as their noise allows.
+    """
+    old, new = np.sign(size) * before.net[::-1], np.sign(size) * after.net
+    missing = abs(size) - (new[:2].max() - old[:2].min())
+    if missing < max(abs(size) / 2, CLEAR * (before.variance + after.variance) ** 0.5):
+        return None
+    # The shortest run of rows across the break that covers most of the move.
+    target = 0.9 * min(abs(size), new.max() - old.min())
+    ahead = np.searchsorted(np.maximum.accumulate(new), old + target)
+    back = int(np.where(ahead < len(new), ahead + np.arange(len(old)), np.inf).argmin())
+    at = before.series.at
+    return int(at[before.stop - 1 - back]), int(at[after.start + ahead[back]])
+
+
 def contrasts(before: Stretch, after: Stretch) -> dict[str | int, float]:
     """Return how far neighbours differ in each respect, in standard errors.
 

@@ -1,0 +1,211 @@
+"""Prices and growing series are told in percent, by every method alike."""
+
+import json
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from arch.data import sp500, vix
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from statsmodels.datasets import fertility
+
+from tvarmodels import TVARModel, fit_many
+from tvarmodels.cli.main import main
+from tvarmodels.preparation.shares import grows, is_price
+from tvarmodels.simulation import simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+QUARTERS = pd.period_range("1970Q1", periods=200, freq="Q")
+
+
+def noise(n=200, seed=0):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def compounded(growth):
+    return pd.Series(100 * np.exp(np.cumsum(growth)), QUARTERS, name="y")
+
+
+def told(y, **options):
+    return TVARModel.auto(y, **options).fit().changes()
+
+
+def test_gdp_has_its_great_moderation(macro):
+    gdp = macro["realgdp"]
+    changes = told(gdp)
+    yearly = 100 * ((gdp.iloc[-1] / gdp.iloc[0]) ** (4 / (len(gdp) - 1)) - 1)
+    assert changes.sentences[0] == f"It grew by {yearly:.1f}% a year."
+    assert changes.sentences[1].startswith(
+        "Its shocks fell from 1.1% to 0.5% a quarter"
+    )
+    row = changes.table.loc["variance"]
+    assert 1982 <= row["date"].year <= 1984
+    assert row["after"] == pytest.approx(row["after_percent"] * gdp[row["date"]] / 100)
+    mean = changes.table.loc["mean"]
+    assert mean["after"] == pytest.approx(gdp[mean["date"] :].mean())
+    assert "wanders" not in str(changes)
+
+
+def test_every_method_dates_a_slowdown_alike():
+    growth = np.repeat([0.015, 0.005], 100) + 0.006 * noise()
+    results = TVARModel.auto(y := compounded(growth)).fit()
+    row = results.changes().table.loc["growth"]
+    k = QUARTERS.get_loc(row["date"])
+    assert abs(k - 100) < 6
+    sides = 100 * np.expm1(4 * np.array([growth[1:k].mean(), growth[k:].mean()]))
+    assert_allclose(row[["before_percent", "after_percent"]].tolist(), sides)
+    for of in ("coefficients", "mean", "growth"):
+        assert results.find_breaks(of=of).table["what"].tolist() == ["growth"]
+    found = results.find_breaks()
+    assert found.dates == [row["date"]]
+    assert_allclose(found.regimes["growth_percent"], sides)
+    assert_allclose(found.regimes["mean"], [y.iloc[:k].mean(), y.iloc[k:].mean()])
+    assert found.model.fit().forecast(1).notna().all()
+    assert "Its growth fell from" in str(results.summary())
+    assert "Its growth" not in str(results.summary(scale="level"))
+    table = fit_many(y.to_frame(), auto=True, changes=True)
+    assert table.loc["y", ["scale", "growth_date"]].tolist() == ["percent", row["date"]]
+    table = fit_many(y.to_frame(), auto=True, changes=True, scale="level")
+    assert "growth_date" not in table
+    level, rate, *_ = results.plot().axes
+    assert (level.get_yscale(), rate.get_ylabel()) == ("log", "% a year")
+    assert_allclose(level.lines[0].get_ydata(), y)
+    assert found.plot().axes[0].get_yscale() == "log"
+    plt.close("all")
+
+
+@pytest.mark.parametrize("gap", [False, True])
+def test_a_lasting_jump_is_told_and_a_stray_value_is_not(gap):
+    growth = 0.01 + 0.008 * noise()
+    growth[120] = np.log(0.8)
+    y = compounded(growth)
+    y.iloc[50] *= 1.3
+    if gap:
+        y.iloc[121::7] = np.nan
+    changes = told(y, missing="skip")
+    assert "It fell by 20% in 2000Q1." in changes.sentences
+    assert changes.extremes == [QUARTERS[50]]
+    assert changes.breaks["what"].tolist() == ["level"]
+    sizes = changes.table.loc["mean", ["before", "after", "after_percent"]].tolist()
+    assert_allclose(sizes, [*y.iloc[119:121], -20])
+
+
+def test_the_worst_quarter_of_a_slump_is_no_jump():
+    growth = 0.01 + 0.002 * noise()
+    growth[100:105] -= [0.012, 0.025, 0.03, 0.025, 0.012]
+    assert not told(compounded(growth)).breaks["what"].str.contains("level").any()
+
+
+def test_a_series_that_keeps_to_its_trend_is_not_differenced():
+    t = np.arange(200)
+    logs = 0.01 * t - 0.12 * (t >= 120) + 0.03 * noise()
+    changes = told(pd.Series(np.exp(logs), QUARTERS))
+    assert changes.table["shape"].tolist() == ["abrupt", "none", "none", "none"]
+    assert changes.table.loc["mean", "date"] == QUARTERS[120]
+    assert changes.table.loc["mean", "after_percent"] == pytest.approx(-11.3, abs=2)
+    assert changes.table.loc["growth", "pvalue"] > 0.05
+    assert changes.sentences[0].startswith("It grew by 4.1% a year")
+
+
+def test_a_price_with_constant_volatility_seldom_changes_its_variance():
+    days = pd.bdate_range("2010", periods=1000)
+    prices = [np.exp(0.02 * noise(1000, seed).cumsum()) for seed in range(10)]
+    found = [told(pd.Series(price, days)) for price in prices]
+    assert {changes.scale for changes in found} == {"percent"}
+    assert sum(c.table.loc["variance", "shape"] != "none" for c in found) <= 2
+
+
+@pytest.mark.parametrize("diff", [0, 1])
+def test_after_a_logarithm_the_words_are_in_percent_and_the_table_is_not(macro, diff):
+    results = TVARModel(macro["realgdp"], transform="log", diff=diff).fit()
+    changes = results.changes()
+    pd.testing.assert_frame_equal(changes.table, results.changes(scale="level").table)
+    before, after = 100 * changes.table.loc["variance", ["before", "after"]]
+    text = " ".join(changes.sentences)
+    assert f"Its shocks fell from {before:.1f}% to {after:.1f}% a quarter" in text
+    assert text.startswith("It grew by 3.1% a year")
+    assert "log(" not in text
+    assert_allclose(
+        results.plot().axes[0].lines[0].get_ydata(), macro["realgdp"][diff:]
+    )
+    plt.close("all")
+
+
+def test_a_logarithm_with_no_trend_is_not_said_to_grow():
+    changes = TVARModel(np.exp(noise()), transform="log").fit().changes()
+    assert changes.sentences == [
+        "No change is found at 5% in the mean, the dynamics or the variance."
+    ]
+
+
+def test_which_series_move_by_shares(macro):
+    def growing(y):
+        return grows(*[np.asarray(y, float)] * 2)
+
+    t, closes = np.arange(200), sp500.load()["Close"]
+    assert all(
+        map(growing, [macro["cpi"], macro["realinv"], macro["realgdp"]["1990":]])
+    )
+    assert growing(
+        np.exp(0.1 * noise(400, 3).cumsum() + np.clip(np.arange(400) / 15 - 8, 0, 5))
+    )
+    births = (
+        fertility.load_pandas().data.set_index("Country Name").loc["Chile", "1960":]
+    )
+    for y in (
+        *(macro[name] for name in ("tbilrate", "unemp")),
+        macro["tbilrate"][:"1981"],
+        births.dropna(),
+        20 + t + 3 * noise(),  # a line in its own units
+        np.where(t < 100, 10, 30) + noise(),  # a step
+        75 - 35 * np.exp(-t / 120) + 0.1 * noise().cumsum(),  # a life expectancy
+    ):
+        assert not growing(y)
+        assert not is_price(np.asarray(y, float), False)
+    assert is_price(closes["2017"].to_numpy(), True)
+    assert is_price(closes.resample("W").last().to_numpy(), False)
+    assert is_price(np.exp(0.02 * noise(2000).cumsum()), False)
+    assert not is_price(500 + noise(2000).cumsum(), False)
+    assert not is_price(np.exp(0.15 * noise(500).cumsum()), False)
+    assert not is_price(np.exp(0.01 * simulate(1000, [0.5], rng=0).cumsum()), False)
+    assert not is_price(vix.load()["vix"].to_numpy(), True)
+    assert not is_price((4 + 0.04 * noise(1000).cumsum()).round(2), True)
+
+
+def test_a_plain_fit_of_a_growing_series_points_to_percent(macro):
+    results = TVARModel(macro["m1"]).fit()
+    text = str(results.changes())
+    assert "scale='percent'" in text
+    assert "wanders" not in text
+    assert results.changes(scale="percent").sentences == told(macro["m1"]).sentences
+
+
+def test_percent_needs_positive_values(macro):
+    results = TVARModel(macro["realint"]).fit()
+    for method in (results.changes, results.find_breaks, results.summary, results.plot):
+        with pytest.raises(ValueError, match="negative at 1960Q3.*scale='level'"):
+            method(scale="percent")
+    assert results.changes(scale="level").scale == "level"
+    with pytest.raises(ValueError, match="scale must be"):
+        results.summary(scale="log")
+
+
+@settings(max_examples=4)
+@given(st.integers(-20, 20))
+def test_units_change_no_percent(power):
+    y = compounded(0.01 + np.repeat([0.02, 0.005], 100) * noise())
+    assert told(y * 10.0**power).sentences == told(y).sentences
+
+
+def test_the_command_tells_a_price_in_percent(tmp_path, capsys):
+    sp500.load()["2008":"2009"].to_csv(file := tmp_path / "prices.csv")
+    assert main([str(file), "--auto", "--output", str(tmp_path / "a.json")]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "% a day" in text
+    assert "--scale level gives" in text
+    assert json.loads((tmp_path / "a.json").read_text())["scale"] == "percent"
+    assert main([str(file), "--auto", "--scale", "level"]) == 0
+    assert "% a day" not in capsys.readouterr().out

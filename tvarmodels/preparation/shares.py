@@ -1,0 +1,88 @@
+"""Whether a series moves by shares of its level, and so is best told in percent.
+
+Two kinds do: a level that grows, such as GDP, and a price. Rates and ratios can do some
+of the same, so each kind must show several signs. None depends on the series' unit.
+"""
+
+import numpy as np
+
+from ..regression.autocorrelation import RECENT, sample_acf
+from ..utils.typing import Array
+from .diagnosis import Diagnosis
+from .trend import fit_line
+
+# The share of the logarithms' variance that a line explains, if growth is steady.
+_STEADY = 0.8
+# The log likelihood ratio from which one scale fits the changes clearly better.
+_CLEARLY = 3.0
+# A price seldom repeats itself. A rate that is quoted to two decimals often does.
+_MOST_REPEATS = 0.06
+# From one observation to the next, rates move by larger shares than this.
+_LARGEST_RETURNS = 0.07
+# The number of returns that are summed in the variance ratio.
+_SPAN = 8
+# The observations that can show a price: in general, and on trading days.
+_FEWEST = (100, 20)
+
+
+def grows(observed: Array, adjusted: Array) -> bool:
+    """Tell whether a series grows; ``adjusted`` is the same without its seasons.
+
+    The less it rises, the more it must show. Tenfold, larger changes at higher levels
+    are enough. Twofold, it must be steady, and not a plain line in its own units. By
+    half, its logarithms must also fit no worse than it does.
+    """
+    y = adjusted[~np.isnan(adjusted)]
+    tenth = max(len(y) // 10, 1)
+    if len(y) < 4 or y.min() <= 0:
+        return False
+    factor = y[-tenth:].mean() / y[:tenth].mean()
+    if factor < 1.5:
+        return False
+    line, evidence = fit_line(logs := np.log(adjusted)), _case_for_logs(y)
+    if not (line.beats_jump or Diagnosis(logs).has_unit_root):  # it only stepped
+        return False
+    is_line = evidence < -_CLEARLY and fit_line(adjusted).is_noise
+    return bool(
+        (factor >= 10 and evidence > _CLEARLY)
+        or (
+            factor >= 1.9
+            and fit_line(np.log(observed)).share >= _STEADY
+            and not is_line
+        )
+        or (evidence > -_CLEARLY and line.is_clear and line.share >= _STEADY)
+    )
+
+
+def is_price(y: Array, on_trading_days: bool) -> bool:
+    """Tell whether a positive series is like a geometric random walk.
+
+    On trading days it need only wander. Otherwise its returns must be small and
+    uncorrelated, and its changes must grow with its level or else come in clusters:
+    stock indices are calmest when they are high.
+    """
+    y = y[~np.isnan(y)][-RECENT:]
+    logs = np.log(y)
+    returns, n = np.diff(logs), len(y)
+    if n < _FEWEST[on_trading_days] or np.mean(returns == 0) > _MOST_REPEATS:
+        return False
+    if Diagnosis(logs).returns_to_mean or np.ptp(returns) < 1e-9:
+        return False
+    if on_trading_days:
+        return True
+    # Lo and MacKinlay's (1988) variance ratio is 1 for a random walk, with a standard
+    # error of 3 / sqrt(n) at this span. Clusters of volatility make that larger.
+    ratio = np.var(logs[_SPAN:] - logs[:-_SPAN]) / (_SPAN * returns.var())
+    if abs(ratio - 1) > max(6 / n**0.5, 0.25) or returns.std() > _LARGEST_RETURNS:
+        return False
+    clusters = sample_acf(np.abs(returns), _SPAN).sum() > 4 * (_SPAN / n) ** 0.5
+    return bool(clusters or _case_for_logs(y) > _CLEARLY)
+
+
+def _case_for_logs(y: Array) -> float:
+    """Return the Laplace log likelihood ratio of changes in logs to those in levels."""
+    plain, relative = (
+        max(np.abs(changes - np.median(changes)).mean(), 1e-200)
+        for changes in (np.diff(y), np.diff(np.log(y)))
+    )
+    return float(np.sum(np.log(plain / relative / y[1:])))
