@@ -10,6 +10,7 @@ from ..regression.autocorrelation import RECENT, sample_acf
 from ..utils.typing import Array
 from .diagnosis import Diagnosis
 from .trend import fit_line
+from .unit_root import dickey_fuller
 
 # The share of the logarithms' variance that a line explains, if growth is steady.
 _STEADY = 0.8
@@ -17,6 +18,8 @@ _STEADY = 0.8
 _CLEARLY = 3.0
 # A price seldom repeats itself. A rate that is quoted to two decimals often does.
 _MOST_REPEATS = 0.06
+# One random walk in 600 has a Dickey-Fuller ratio below this.
+_RETURNS = -4.0
 # From one observation to the next, rates move by larger shares than this.
 _LARGEST_RETURNS = 0.07
 # The number of returns that are summed in the variance ratio.
@@ -66,7 +69,7 @@ def is_price(y: Array, on_trading_days: bool) -> bool:
     returns, n = np.diff(logs), len(y)
     if n < _FEWEST[on_trading_days] or np.mean(returns == 0) > _MOST_REPEATS:
         return False
-    if Diagnosis(logs).returns_to_mean or np.ptp(returns) < 1e-9:
+    if np.ptp(returns) < 1e-9 or dickey_fuller(logs) < _RETURNS:
         return False
     if on_trading_days:
         return True
