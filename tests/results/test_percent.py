@@ -111,11 +111,11 @@ def test_a_series_that_keeps_to_its_trend_is_not_differenced():
 
 
 def test_a_price_with_constant_volatility_seldom_changes_its_variance():
-    days = pd.bdate_range("2010", periods=1000)
-    prices = [np.exp(0.02 * noise(1000, seed).cumsum()) for seed in range(10)]
+    days = pd.bdate_range("2010", periods=500)
+    prices = [np.exp(0.02 * noise(500, seed).cumsum()) for seed in range(20)]
     found = [told(pd.Series(price, days)) for price in prices]
     assert {changes.scale for changes in found} == {"percent"}
-    assert sum(c.table.loc["variance", "shape"] != "none" for c in found) <= 2
+    assert sum(c.table.loc["variance", "shape"] != "none" for c in found) <= 3
 
 
 @pytest.mark.parametrize("diff", [0, 1])

@@ -18,8 +18,8 @@ _STEADY = 0.8
 _CLEARLY = 3.0
 # A price seldom repeats itself. A rate that is quoted to two decimals often does.
 _MOST_REPEATS = 0.06
-# One random walk in 600 has a Dickey-Fuller ratio below this.
-_RETURNS = -4.0
+# Under 1% of random walks have a Dickey-Fuller ratio below this.
+_RETURNS = -3.5
 # From one observation to the next, rates move by larger shares than this.
 _LARGEST_RETURNS = 0.07
 # The number of returns that are summed in the variance ratio.
