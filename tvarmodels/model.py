@@ -145,12 +145,7 @@ class TVARModel:
             size_chosen_on=chosen_on(basis),
         )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
-        if check_flag("seasonal", seasonal):
-            spec = with_seasons(spec, data.axis, period)
-        elif period is not None:
-            raise ValueError(
-                "period has no effect without seasonal=True. Set that too."
-            )
+        spec = with_seasons(spec, data.axis, seasonal, period)
         self._sample = Sample(ModelData(data), spec)
         if caution := advice(self._sample):
             warn(*caution)

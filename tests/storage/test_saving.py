@@ -18,6 +18,7 @@ from tests.helpers import FIXTURES, Bumps, Powers
 from tvarmodels import TVARModel, TVARResults, TVVARResults, select_order, us_inflation
 from tvarmodels.basis import Legendre, Piecewise, Wavelet
 from tvarmodels.exceptions import OverRejectionWarning
+from tvarmodels.storage import archive
 
 
 @pytest.fixture
@@ -183,7 +184,7 @@ def test_newer_and_incomplete_files(y, path):
     rewrite(path, lambda d: d["fit"].pop("beta"))
     with pytest.raises(ValueError, match="damaged"):
         TVARResults.load(path)
-    rewrite(path, lambda d: d.update(version=4))
+    rewrite(path, lambda d: d.update(version=archive.VERSION + 1))
     with pytest.raises(ValueError, match="Upgrade"):
         TVARResults.load(path)
 

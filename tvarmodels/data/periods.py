@@ -10,6 +10,7 @@ from ..preparation.cycles import Clock, Period
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import is_dated
 from ..timeline.seasons import Seasons
+from ..utils.checks import check_flag
 from ..utils.limits import MAX_PARAMETERS
 from ..utils.typing import Array
 from .specification import Specification, read_periods
@@ -62,8 +63,16 @@ def spread_seasons(clock: Clock, periods: Sequence[Period]) -> Array:
     return np.column_stack(columns).astype(np.int32)
 
 
-def with_seasons(spec: Specification, axis: TimeAxis, period: Any) -> Specification:
+def with_seasons(
+    spec: Specification, axis: TimeAxis, seasonal: bool, period: Any
+) -> Specification:
     """Add dummies for one whole period, or else cycles to be taken out."""
+    if not check_flag("seasonal", seasonal):
+        if period is not None:
+            raise ValueError(
+                "period has no effect without seasonal=True. Set that too."
+            )
+        return spec
     lengths = () if period is None else read_periods(period)
     if len(lengths) > 1 or (
         lengths and (lengths[0] % 1 or lengths[0] > MAX_PARAMETERS)

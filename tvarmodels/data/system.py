@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,18 +18,22 @@ from ..exceptions import SpecificationWarning
 from ..preparation.diagnosis import Diagnosis
 from ..preparation.trend import fit_line
 from ..regression.problem import Problem
+from ..regression.robust import net_of_regressors
 from ..regression.terms import Term
-from ..timeline.labels import is_default, standard_index
-from ..utils.limits import MAX_SERIES
+from ..timeline.labels import is_default, standard_index, time_order
+from ..utils.limits import MAX_CHOSEN_LAGS, MAX_SERIES
+from ..utils.text import REGRESSOR_MARK
 from ..utils.typing import Array
 from . import future
 from .advice import Advice
 from .dataset import Dataset, exog_for, gaps_error, read_dataset
 from .future import steps_of
 from .model_data import ModelData
+from .periods import with_seasons
 from .sample import Sample, basis_on_window
 from .specification import Specification
 from .values import to_floats
+from .window import has_moved
 
 # A slope of less than this share of the changes' sd adds little to any forecast's
 # error.
@@ -65,21 +70,44 @@ def read_series_table(endog: Any) -> pd.DataFrame:
 class System:
     """Checked series, and what is to be fitted to them. It never changes."""
 
-    def __init__(self, dataset: Dataset, names: pd.Index, spec: Specification) -> None:
+    def __init__(
+        self,
+        dataset: Dataset,
+        names: pd.Index,
+        spec: Specification,
+        ragged: Array | None = None,
+    ) -> None:
+        """``ragged`` holds any rows after the last complete one."""
         self.names, self.spec, self.dataset = names, spec, dataset
         k = len(names)
-        # A row with any gap is a gap in every series.
-        y = np.where(dataset.incomplete, np.nan, dataset.y)
-        self.first = Sample(ModelData(replace(dataset, y=y)), spec)
+        self.ragged = np.empty((0, k)) if ragged is None else ragged
+        # To the fit, a row with any gap is a gap in every series.
+        gaps = np.where(dataset.incomplete, np.nan, 0)
+        exog = dataset.exog + np.where(
+            np.arange(dataset.exog.shape[1]) < k - 1, gaps[:, None], 0
+        )
+        data = replace(dataset, y=dataset.y + gaps, exog=exog)
+        self.first = Sample(ModelData(data), replace(spec, constant=()))
         problem, sources = self.first.problem, self.first.problem.equation.regressors
-        self.problem: Problem = problem.respecified(
+        problem = problem.respecified(
             lagged=(0, *(term.source for term in sources[: k - 1])),
             regressors=sources[k - 1 :],
+        )
+        self.problem: Problem = problem.respecified(
+            constant=_held(problem, spec.constant)
         )
         self.axis = self.first.axis
 
     @classmethod
-    def read(cls, endog: Any, exog: Any, missing: str, spec: Specification) -> System:
+    def read(
+        cls,
+        endog: Any,
+        exog: Any,
+        missing: str,
+        spec: Specification,
+        seasonal: bool,
+        period: Any,
+    ) -> System:
         """Check what the user passed."""
         table = read_series_table(endog)
         labelled = isinstance(endog, pd.DataFrame | Mapping)
@@ -105,7 +133,16 @@ class System:
         dataset = read_dataset(
             first, pd.DataFrame(others, table.index, list(names)), "skip"
         )
-        system = cls(_with_rule(dataset, missing), table.columns, spec)
+        dataset = _with_rule(dataset, missing)
+        if (spec := with_seasons(spec, dataset.axis, seasonal, period)).cycles:
+            raise ValueError(
+                "A system takes one whole period. Round it, or give other cycles as "
+                "sines and cosines in exog."
+            )
+        index = standard_index(table.index, "endog")
+        order = time_order(index, "endog")
+        ragged = _ragged(table.to_numpy()[order], index[order], dataset)
+        system = cls(dataset, table.columns, spec, ragged)
         system._check_rank()
         return system
 
@@ -115,10 +152,20 @@ class System:
         return self.dataset.exog_names[len(self.names) - 1 :]
 
     @property
+    def exog(self) -> Array:
+        """The regressors, a column each."""
+        return self.dataset.exog[self.dataset.kept][:, len(self.names) - 1 :]
+
+    @property
     def values(self) -> Array:
         """The series in their own units, a column each."""
         data = self.dataset
         return np.column_stack([data.y, data.exog[:, : len(self.names) - 1]])[data.kept]
+
+    @property
+    def known(self) -> Array:
+        """The series, and then any ragged rows."""
+        return np.vstack([self.values, self.ragged])
 
     def position_of(self, name: Any) -> int:
         """Return where a series is, by its name or else its number from 0."""
@@ -172,7 +219,23 @@ class System:
             raise ValueError(f"{data.names[sources[k]]!r} {fault}. Drop it.")
 
     def advice(self) -> Advice | None:
-        """Return the warning on series that trend, with a remedy that ends it."""
+        """Return the warning on seasons or trends, with a remedy that ends it."""
+        period = None if self.spec.seasons else self.axis.natural_period
+        if period and period > 1 and period not in (self.spec.lags or ()):
+            places, exog = self.axis.places(period), self.exog
+            if seasonal := [
+                repr(name)
+                for name, y in zip(self.names, self.values.T, strict=True)
+                if Diagnosis(net_of_regressors(y, exog))
+                .seasonality(places, period)
+                .is_strong
+            ]:
+                return Advice(
+                    f"{', '.join(seasonal)} {'have' if seasonal[1:] else 'has'} a "
+                    f"seasonal cycle of {period} that this model leaves out. Seasons "
+                    "pass for effects between the series. Use seasonal=True.",
+                    SpecificationWarning,
+                )
         remedies = []
         for name, y in zip(self.names, self.values.T, strict=True):
             if self.spec.linear or not _outruns_the_model(y):
@@ -202,18 +265,24 @@ class System:
             steps_of(steps, exog, dates), dates, calendar
         )
         own = replace(self.dataset, exog_names=self.exog_names)
-        return labels, self.columns_ahead(future.future_exog(own, exog, labels)), rows
+        exog = future.future_exog(own, exog, labels)
+        return labels, self.columns_ahead(exog, self._places(labels)), rows
 
-    def columns_ahead(self, exog: Array) -> Array:
+    def _places(self, future: pd.Index | None = None) -> Array:
+        return self.first.clock(self.spec.seasons, future).places
+
+    def columns_ahead(self, exog: Array, places: Array) -> Array:
         """Return the problem's columns after the sample, with zeros for the series."""
         padded = np.pad(exog, [(0, 0), (len(self.names) - 1, 0)])
-        return self.spec.columns(len(self.problem), padded, np.zeros(len(exog), int))
+        return self.spec.columns(len(self.problem), padded, places)
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> System:
         """Return the longer series; breaks stay at their observations."""
         labelled = isinstance(endog, pd.DataFrame)
         if isinstance(endog, pd.Series):  # one row
             endog, labelled = endog.to_frame().T, endog.name is not None
+        if hasattr(endog, "columns") and not isinstance(endog, pd.DataFrame):
+            endog = read_series_table(endog)
         if isinstance(endog, pd.DataFrame):
             if absent := [name for name in self.names if name not in endog]:
                 raise ValueError(f"The new rows lack the series {absent}. Add them.")
@@ -250,24 +319,63 @@ class System:
         data, problem = _with_rule(data, old.missing), self.problem
         if refit:
             basis = basis_on_window(problem, 0, len(data.axis.index))
-            return System(data, self.names, replace(self.spec.for_refit(), basis=basis))
-        span = problem.data.span or len(problem)
-        return System(
-            data,
-            self.names,
-            replace(self.spec, basis=problem.equation.basis, span=span),
+            spec = replace(self.spec.for_refit(), basis=basis)
+        else:
+            span = problem.data.span or len(problem)
+            spec = replace(self.spec, basis=problem.equation.basis, span=span)
+        return System(data, self.names, spec, _ragged(values, joined.index, data))
+
+    def window(self, start: int, stop: int, steps: int) -> tuple[System, Array]:
+        """Return a stretch of the series, and the problem's columns in the next steps.
+
+        As in the backtest of one series, a regressor that has not moved is left out.
+        """
+        data, k = self.dataset.rows(self.dataset.kept), len(self.names)
+        used = has_moved(data.exog[start:stop], self.problem.equation.intercept)
+        used[: k - 1] = True
+        names = tuple(compress(data.exog_names, used))
+        data = replace(data, exog=data.exog[:, used], exog_names=names, missing="skip")
+        shortest = 2 * len(self.problem.terms(self.spec.lags or (1,))) + 10
+        idle = set(self.exog_names) - set(names)
+        places = self._places()[start : stop + steps]
+        spec = replace(
+            self.spec.for_refit(),
+            basis=basis_on_window(self.problem, start, stop, shortest),
+            constant=tuple(key for key in self.spec.constant if key not in idle),
+        )
+        known = System(data.rows(slice(start, stop)), self.names, spec)
+        # The window counts its seasons from its own first row.
+        later = places[stop - start :] - places[stop - start - 1] + known._places()[-1]
+        return known, known.columns_ahead(
+            data.exog[stop : stop + steps, k - 1 :], later
         )
 
-    def window(self, start: int, stop: int) -> System:
-        """Return a stretch of the series, as a backtest sees it."""
-        data = self.dataset.rows(self.dataset.kept).rows(slice(start, stop))
-        shortest = 2 * len(self.problem.terms(self.spec.lags or (1,))) + 10
-        basis = basis_on_window(self.problem, start, stop, shortest)
-        return System(
-            replace(data, missing="skip"),
-            self.names,
-            replace(self.spec.for_refit(), basis=basis),
-        )
+
+def _ragged(values: Array, index: pd.Index, complete: Dataset) -> Array:
+    """Return the rows after the last complete one, up to the last known value."""
+    later = values[index.get_loc(complete.index[-1]) + 1 :]
+    return later[: np.max(np.flatnonzero(~np.isnan(later).all(axis=1)), initial=-1) + 1]
+
+
+def _held(problem: Problem, keys: Sequence[str | int]) -> frozenset[Term]:
+    """Look up the terms of ``constant=``; a lag's number stands for all the series'."""
+    lags = problem.equation.lags or range(1, MAX_CHOSEN_LAGS + 1)
+    terms = [*problem.lag_terms(lags), *problem.equation.regressors]
+    held = set()
+    for key in keys:
+        label = problem.label
+        found = {
+            t
+            for t in terms
+            if key in (t.lag or None, label(t), label(t).removesuffix(REGRESSOR_MARK))
+        }
+        if not found:
+            raise ValueError(
+                f"constant names {key!r}, which is not a lag or a regressor. Give a "
+                f"lag's number, or a name such as {problem.label(terms[-1])!r}."
+            )
+        held |= found
+    return frozenset(held)
 
 
 def _outruns_the_model(y: Array) -> bool:

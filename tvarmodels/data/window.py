@@ -15,6 +15,12 @@ from .model_data import ModelData
 from .sample import Ahead, Sample, basis_on_window
 
 
+def has_moved(exog: Array, intercept: str) -> Array:
+    """Mark the regressors that can be told from the intercept, or else from zero."""
+    high, low = np.fmax.reduce(exog), np.fmin.reduce(exog)
+    return high > low if intercept != "n" else (high > 0) | (low < 0)
+
+
 class Window(Sample):
     """A stretch of a sample, which knows the regressors of the steps after it."""
 
@@ -22,11 +28,7 @@ class Window(Sample):
         problem, index = whole.problem, whole.dataset.axis.index
         exog = whole.data.regressors_as_of(start, stop, steps)
         length = stop - start
-        # A regressor that has not moved yet cannot be told from the intercept.
-        high, low = np.fmax.reduce(exog[:length]), np.fmin.reduce(exog[:length])
-        used = (
-            high > low if problem.equation.intercept != "n" else (high > 0) | (low < 0)
-        )
+        used = has_moved(exog[:length], problem.equation.intercept)
         names = np.array(whole.dataset.exog_names, dtype=object)
         self.left_out: list[str] = names[~used].tolist()
         self.left_out_labels = list(compress(whole.spec.labels(whole.dataset), ~used))

@@ -6,6 +6,7 @@ from ..utils.typing import Array
 
 # An inverse root up to this modulus is a unit root and its rounding error.
 UNIT_ROOT = 1 + 1e-7
+_LARGEST_COMPANION = 200
 
 
 def inverse_roots(phi: Array) -> Array:
@@ -25,6 +26,22 @@ def inverse_roots(phi: Array) -> Array:
         values[start : start + step] = np.linalg.eigvals(companion)
     ranking = np.lexsort((values.imag, -np.abs(values).round(12)), axis=-1)
     return np.take_along_axis(values, ranking, axis=1)
+
+
+def largest_roots(matrices: Array) -> Array:
+    """Return the largest modulus for lag matrices of shape (date, lag, series, series).
+
+    A large companion matrix is slow to decompose, so the responses' growth is measured.
+    """
+    count, lags, k, _ = matrices.shape
+    if lags * k <= _LARGEST_COMPANION:
+        return np.abs(inverse_roots(matrices)).max(axis=1, initial=0)
+    inputs = np.zeros((count, 16 * lags + 256, k, 1))
+    inputs[:, 0] = 1
+    with np.errstate(all="ignore"):
+        sizes = np.abs(propagate(matrices, inputs)).reshape(count, 4, -1).max(axis=2)
+        growth = (sizes[:, 3] / (sizes[:, 1] + 1e-300)) ** (2 / inputs.shape[1])
+    return np.nan_to_num(growth, nan=np.inf, posinf=np.inf)
 
 
 def propagate(matrices: Array, inputs: Array) -> Array:

@@ -189,18 +189,12 @@ class Fit:
         """The short-run factor of the variance."""
         if self.noise.volatility == "smooth":
             return Volatility.none(len(self.design))
-        t = np.append(self.problem.times(self.design.rows), 1)
-        # Each side of a known break is measured against its own mean square.
-        segments = np.searchsorted(self.variance.breaks, t)
-        counts = np.maximum(np.bincount(segments[:-1], minlength=segments[-1] + 1), 1)
-        totals = np.bincount(segments[:-1], self._shocks**2, len(counts))
-        units = np.where(totals > 0, totals / counts, 1)[segments]
         fresh = slice(-FRESH_ROWS, None)
         cycle = self.seasonal_factor_at(self.design.rows[fresh])
         return fit_volatility(
-            self._shocks / np.sqrt(units[:-1]),
-            self.residuals[fresh] / np.sqrt(units[:-1][fresh] * cycle),
-            self.variance(t) / units,
+            self.problem.times(self.design.rows),
+            self._shocks,
+            self.residuals[fresh] / np.sqrt(cycle),
             self.variance,
             constant=self.sieve.basis.size == 1,
             certain=self.noise.volatility == "garch",

@@ -16,7 +16,7 @@ import numpy as np
 from ..utils.version import __version__
 
 FORMAT = "tvarmodels"
-VERSION = 3
+VERSION = 4
 _DOCUMENT = "document.json"
 
 

@@ -2,12 +2,14 @@
 
 import os
 
+import numpy as np
+
 from ..basis import Basis
 from ..data.system import System
 from ..vector.estimation import as_fitted
 from ..vector.fit import Prior, VectorFit
 from . import archive
-from .indexes import decode_index, encode_index
+from .indexes import Record, decode_index, encode_index
 from .parts import (
     decode_dataset,
     decode_design,
@@ -23,10 +25,11 @@ def save_system(path: str | os.PathLike[str], system: System, fit: VectorFit) ->
     """Write the data, the specification and the estimates."""
     estimates = {
         name: getattr(fit, name)
-        for name in ("beta", "method", "weights", "prior", "loose", "df")
+        for name in ("beta", "method", "weights", "prior", "loose", "df", "volatility")
     }
     content = {
         "system": encode_index(system.names),
+        "ragged": system.ragged,
         "data": encode_dataset(system.dataset),
         "specification": encode_specification(system.spec, fit.sieve),
         "fit": encode_design(fit.design, fit.sieve) | estimates,
@@ -45,14 +48,16 @@ def load_system(
         spec = decode_specification(content["specification"], basis)
         record = content["fit"]
         system = System(
-            decode_dataset(content["data"]), decode_index(content["system"]), spec
+            decode_dataset(content["data"]),
+            decode_index(content["system"]),
+            spec,
+            content.get("ragged"),
         )
         problem = as_fitted(system.problem, record["method"])
         design, sieve = decode_design(record, problem, basis)
         beta = record["beta"]
-        prior = Prior(*record["prior"])
-        loose = Prior(*record["loose"])
-        shapes = {own.shape for own in (beta, *prior[:2], *loose[:2])}
+        prior, loose = (_prior(record, name) for name in ("prior", "loose"))
+        shapes = {own.shape for own in (beta, prior.means, loose.means)}
         if shapes != {(len(system.names), design.width)} or record["weights"].shape[
             1
         ] > len(design):
@@ -66,4 +71,14 @@ def load_system(
             prior,
             loose,
             record["df"],
+            record.get("volatility", "smooth"),
         )
+
+
+def _prior(record: Record, name: str) -> Prior:
+    if "volatility" in record:
+        return Prior(*record[name])
+    # Version 3 holds the precisions of z, and the map from coefficients to z.
+    means, precisions, mixing = record[name]
+    with np.errstate(divide="ignore"):
+        return Prior(means, 1 / precisions, np.linalg.inv(mixing))

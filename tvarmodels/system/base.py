@@ -21,6 +21,10 @@ from ..vector.fit import VectorFit
 _ROOT_GRID = 41
 
 
+def _runs(rows: Array) -> list[Array]:
+    return np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+
+
 class SystemBase:
     """A system and its fit, with the means to put labels on arrays."""
 
@@ -35,7 +39,11 @@ class SystemBase:
         if not len(t):
             raise ValueError("at is empty. Give at least one date.")
         if at is not None and is_rescaled_times(at):
-            return Dates(t, t * (problem.data.span or len(problem)) - 1), labels
+            # Appended rows all have the time 1, which then means the last of them.
+            rows = np.where(
+                t < 1, t * (problem.data.span or len(problem)), len(problem)
+            )
+            return Dates(t, rows - 1), labels
         return Dates(t, axis.index.get_indexer(labels)), labels
 
     def _are_explosive(self, t: Array) -> Array:
@@ -47,16 +55,22 @@ class SystemBase:
     def _roots(self) -> Array:
         return self._fit.largest_roots(np.linspace(0, 1, _ROOT_GRID))
 
+    def _flat_note(self, dates: Dates) -> str | None:
+        """Return which series stand still at any of some dates, and when."""
+        index, flat, told = self._system.axis.index, self._fit.flat, []
+        for j in np.flatnonzero(flat[dates.rows].any(axis=0)):
+            runs = _runs(np.flatnonzero(flat[:, j]))
+            spans = listing([date_range(index[r[0]], index[r[-1]]) for r in runs])
+            told.append(f"{self._system.names[j]} is flat in {spans}")
+        note = f"{listing(told)}, and is taken to respond to no other series there."
+        return note if told else None
+
     def _explosive_note(self, t: Array, labels: pd.Index) -> str | None:
         """Return where the local dynamics are explosive, if anywhere."""
         rows = np.flatnonzero(self._are_explosive(t))
         if not len(rows):
             return None
-        runs = (
-            np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-            if len(t) > _ROOT_GRID
-            else rows[:, None]
-        )
+        runs = _runs(rows) if len(t) > _ROOT_GRID else rows[:, None]
         where = listing([date_range(labels[run[0]], labels[run[-1]]) for run in runs])
         return (
             f"The local dynamics are explosive in {where}, so responses grow with the "

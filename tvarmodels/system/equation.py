@@ -74,11 +74,8 @@ class EquationResults(TVARResults):
 def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
     """Write an equation on a data set with a column for each of its other terms."""
     old, own, problem = fit.design, fit.sources[series], system.problem
-    others = [
-        t
-        for t in old.terms
-        if t.source not in (ONES, own) and t != problem.equation.trend
-    ]
+    fixed = [*filter(None, [problem.equation.trend]), *problem.equation.seasons]
+    others = [t for t in old.terms if t.source not in (ONES, own) and t not in fixed]
     columns = np.full((len(problem), len(others)), np.nan)
     for column, term in zip(columns.T, others, strict=True):
         column[term.lag :] = problem.column(term)[: len(problem) - term.lag]
@@ -91,11 +88,14 @@ def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
         True,
         "skip",
     )
-    sample = Sample(
-        ModelData(dataset),
-        replace(system.spec, lags=fit.lags, basis=problem.equation.basis),
+    held = problem.equation.constant.intersection(old.terms)
+    constant = tuple(
+        t.lag if t.source == own else problem.label(t) for t in sorted(held)
     )
-    fixed = [problem.equation.trend] if problem.equation.trend else []
+    spec = replace(
+        system.spec, lags=fit.lags, basis=problem.equation.basis, constant=constant
+    )
+    sample = Sample(ModelData(dataset), spec)
     renamed = {term: Term(k) for k, term in enumerate([*fixed, *others], 1)}
     renamed |= {INTERCEPT: INTERCEPT} | {
         Term(own, lag): own_lag(lag) for lag in fit.lags
@@ -115,6 +115,6 @@ def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
         fit.moments(series, fit.loose),
         borrowed=False,
         stored_weight=None,
-        noise=Noise(robust=fit.method != "ols"),
+        noise=Noise(fit.volatility, robust=fit.method != "ols"),
     )
     return EquationResults(model_of(sample), sample, new, model_of)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..dynamics.companion import UNIT_ROOT
-from ..exceptions import ExplosiveWarning
+from ..exceptions import ExplosiveWarning, TVARWarning
 from ..report.vector.forecasts import VectorForecast
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DRAWS
@@ -24,7 +24,8 @@ class ForecastsMixin(SystemBase):
     def _projection(
         self, steps: Any, exog: Any, dates: Any, calendar: Any, uncertain: bool
     ) -> tuple[VectorProjection, pd.Index, Array | slice]:
-        labels, columns, rows = self._system.future(steps, exog, dates, calendar)
+        system = self._system
+        labels, columns, rows = system.future(steps, exog, dates, calendar)
         if (root := self._fit.largest_roots(np.ones(1))[0]) > UNIT_ROOT:
             warn(
                 "The dynamics at the end of the sample are explosive (an inverse root "
@@ -32,10 +33,18 @@ class ForecastsMixin(SystemBase):
                 "changes of the series that trend, as in frame.diff().",
                 ExplosiveWarning,
             )
+        uncertain = check_flag("parameter_uncertainty", uncertain)
+        if left := max(len(system.ragged) - len(labels), 0):
+            if system.exog_names:
+                warn(
+                    f"The last {left} ragged rows are not used. Ask for more steps.",
+                    TVARWarning,
+                )
+            else:  # they say something of the steps before them
+                columns = system.future(len(system.ragged), None, None, calendar)[1]
+                rows = np.arange(len(labels))[rows]
         return (
-            VectorProjection(
-                self._fit, columns, check_flag("parameter_uncertainty", uncertain)
-            ),
+            VectorProjection(self._fit, columns, uncertain, system.known),
             labels,
             rows,
         )

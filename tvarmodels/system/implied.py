@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..exceptions import ExplosiveWarning
+from ..exceptions import ExplosiveWarning, TVARWarning
 from ..report.vector.connectedness import Connectedness
 from ..report.vector.responses import Responses
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
@@ -80,6 +80,8 @@ class ImpliedMixin(SystemBase):
         dates, labels = self._dates(at, 3 * kept * len(self._system.names) ** 2)
         if note := self._explosive_note(dates.t, labels):
             warn(f"{note} is_stationary() lists those dates.", ExplosiveWarning)
+        if note := self._flat_note(dates):
+            warn(note, TVARWarning)
         implied = Implied(
             self._fit, dates, measure, steps, int(make_rng(rng).integers(2**63))
         )

@@ -11,9 +11,9 @@ import pandas as pd
 from ..basis import Basis
 from ..basis.names import as_basis
 from ..data.dataset import MISSING
-from ..data.specification import TRENDS, Specification, read_lags
+from ..data.specification import TRENDS, Specification, as_keys, read_lags
 from ..data.system import System
-from ..estimation.estimator import METHODS
+from ..estimation.estimator import METHODS, VOLATILITIES
 from ..utils.checks import check_choice
 from ..utils.typing import Array
 from ..utils.warn import warn
@@ -38,15 +38,23 @@ class TVVARModel:
         As in :class:`TVARModel`. With a size of 1 this is a constant VAR.
     trend : {"varying", "c", "ct", "n"}, default "varying"
         As in :class:`TVARModel`.
+    seasonal : bool, default False
+        Whether every equation has seasonal dummies, with constant coefficients.
+    period : int, optional
+        The number of seasons; by default, what the dates suggest.
     exog : array_like, optional
         Regressors, which enter every equation.
     missing : {"raise", "drop", "skip"}, default "raise"
-        As in :class:`TVARModel`. A row in which any series is missing is a gap.
+        As in :class:`TVARModel`. A row in which any series is missing is left out of
+        the fit. Forecasts use its known values, and those of ragged rows at the end.
+    constant : sequence of str or int, optional
+        What does not vary: regressors or terms such as ``"gdp.L2"`` by name, or a lag
+        of all the series by its number.
 
     Warns
     -----
     SpecificationWarning
-        If a series has a trend that the model leaves out.
+        If a series has a trend or seasons that the model leaves out.
 
     References
     ----------
@@ -69,23 +77,32 @@ class TVVARModel:
         basis: Basis | str | None = None,
         *,
         trend: str = "varying",
+        seasonal: bool = False,
+        period: int | None = None,
         exog: Any = None,
         missing: str = "raise",
+        constant: str | int | Sequence[str | int] = (),
     ) -> None:
         trend = check_choice("trend", trend, TRENDS)
         spec = Specification(
             read_lags(lags),
             copy.copy(as_basis(basis)),
             "c" if trend == "ct" else trend,
+            constant=as_keys(constant),
             linear=trend == "ct",
         )
         self._system = System.read(
-            endog, exog, check_choice("missing", missing, MISSING), spec
+            endog,
+            exog,
+            check_choice("missing", missing, MISSING),
+            spec,
+            seasonal,
+            period,
         )
         if caution := self._system.advice():
             warn(*caution)
 
-    def fit(self, method: str = "auto") -> TVVARResults:
+    def fit(self, method: str = "auto", *, volatility: str = "auto") -> TVVARResults:
         """Estimate the coefficient functions.
 
         Parameters
@@ -93,12 +110,19 @@ class TVVARModel:
         method : {"auto", "ols", "shrinkage"}, default "auto"
             ``"auto"`` is least squares if the lags and the size are both given, and
             otherwise shrinkage. ``"ols"`` chooses open lags or size by BIC.
+        volatility : {"auto", "smooth", "garch"}, default "auto"
+            Whether each series' variance has a short-run factor; as in
+            :meth:`TVARModel.fit`.
 
         Returns
         -------
         TVVARResults
         """
-        fit = fit_vector(self._system.problem, check_choice("method", method, METHODS))
+        fit = fit_vector(
+            self._system.problem,
+            check_choice("method", method, METHODS),
+            check_choice("volatility", volatility, VOLATILITIES),
+        )
         return TVVARResults(self._system, fit, model_of_system, self)
 
     @property

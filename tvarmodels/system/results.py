@@ -146,9 +146,12 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         dates, labels = self._dates(at, len(names) * len(terms))
         codes = np.divmod(np.arange(len(names) * len(terms)), len(terms))
         columns = pd.MultiIndex([names, terms], codes, names=["equation", "term"])
-        return pd.DataFrame(
-            fit.in_units(fit.paths(dates.t)).reshape(len(labels), -1), labels, columns
-        )
+        values = fit.in_units(fit.paths(dates.t))
+        if fit.problem.idle_stretches:
+            first = equation_of(self._system, fit, 0)
+            idle = np.broadcast_to(first._fit.idle(dates.t)[:, None], values.shape)
+            values = first._masked(values, idle)
+        return pd.DataFrame(values.reshape(len(labels), -1), labels, columns)
 
     def lag_matrices(self, at: Any = None) -> Array:
         """Return the lags' coefficients, laid out as statsmodels' ``coefs`` by date.
@@ -319,6 +322,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         notes = [
             found if isinstance(found, str) else found._sentence,
             self._explosive_note(dates.t, labels),
+            self._flat_note(dates),
             caution and caution.message,
         ]
         return summarise_system(
@@ -371,7 +375,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         """
         system = self._system.extended(endog, exog, check_flag("refit", refit))
         fit = (
-            fit_vector(system.problem, self.method)
+            fit_vector(system.problem, self.method, self._fit.volatility)
             if refit
             else carried_over(self._fit, system.problem)
         )

@@ -45,7 +45,8 @@ class TestingMixin(SystemBase):
         equations : name or list of names, optional
             The equations to test; by default the whole system.
         bootstrap : Bootstrap, optional
-            By default a wild bootstrap, with one multiplier for each row of the system.
+            By default a wild bootstrap, with one multiplier for each row of the system,
+            or for a few rows of a long sample.
         rng : int or numpy.random.Generator, optional
             The seed. Without it the result is the same on every run.
 
@@ -56,13 +57,13 @@ class TestingMixin(SystemBase):
 
         Notes
         -----
-        The means are free to move. The test looks at the first two lags, along cosines
-        over the whole sample, whatever the model's basis.
+        The means are free to move. The test looks at every lag of the fit, along
+        cosines over the whole sample, whatever the model's basis.
         """
         names = self._system.names
         tested = self._chosen("equations", names if equations is None else equations)
         result = coefficient_test(
-            self._fit.problem,
+            self._fit,
             tested,
             None,
             False,
@@ -128,7 +129,7 @@ class TestingMixin(SystemBase):
             )
         vanish = not check_flag("change", change)
         result = coefficient_test(
-            self._fit.problem,
+            self._fit,
             effects,
             causes,
             vanish,

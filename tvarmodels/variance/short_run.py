@@ -112,20 +112,26 @@ class Volatility:
 
 @single_threaded
 def fit_volatility(
+    t: Array,
     shocks: Array,
     fresh: Array,
-    slow: Array,
     function: VarianceFunction,
     *,
     constant: bool,
     certain: bool,
 ) -> Volatility:
-    """Fit the factor to shocks, whose variance function is given.
+    """Fit the factor to shocks at times ``t``, whose variance function is given.
 
-    ``fresh`` are the last few shocks with any spikes left in, and ``slow`` is the
-    variance function at each row and at the step after the last. If clusters are
+    ``fresh`` are the last few shocks with any spikes left in. If clusters are
     ``certain``, the data only say what they are like.
     """
+    # Each side of a known break is measured against its own mean square.
+    segments = np.searchsorted(function.breaks, t := np.append(t, 1))
+    counts = np.maximum(np.bincount(segments[:-1], minlength=segments[-1] + 1), 1)
+    totals = np.bincount(segments[:-1], shocks**2, len(counts))
+    units = np.where(totals > 0, totals / counts, 1)[segments]
+    shocks, slow = shocks / np.sqrt(units[:-1]), function(t) / units
+    fresh = fresh / np.sqrt(units[-1 - len(fresh) : -1])
     smooth = Volatility.none(len(shocks), function.curves[-1].outlook)
     unit, before = np.mean(shocks**2), shocks[: -len(fresh)][-_YEAR:]
     crashed = len(before) >= LONG_ENOUGH and np.abs(fresh).max() > _CRASH * before.std()

@@ -6,48 +6,47 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp
 
 from ..basis import Basis, Cosine
 from ..basis.families import segment_count, size_of
 from ..basis.sieve import Sieve, sieve_of
-from ..estimation.averaging import Average, Penalty
+from ..dynamics.companion import UNIT_ROOT
+from ..estimation.averaging import TEMPERING
 from ..estimation.fit import variance_on
 from ..regression.design import Design, build_design
-from ..regression.factors import check_rows, full_rank_factor, submatrix
+from ..regression.factors import check_rows, full_rank_factor
 from ..regression.nested import staged
 from ..regression.problem import Problem
 from ..regression.terms import INTERCEPT, Term, positions
-from ..utils.limits import check_cells, check_parameters
+from ..utils.limits import MAX_CHOSEN_LAGS, check_cells, check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from ..variance.weights import row_weights
 from .fit import Prior, VectorFit, responses_of
-from .priors import AVERAGES, LOOSE_AVERAGE, EquationPriors, drifts, loosened, mixing_of
+from .horseshoe import group_scales
+from .priors import FAMILIES, Groups, Persistence, groups_of
 from .spikes import without_spikes
 
 _FEWEST_ROWS = 20
-# Limits on an order that is chosen: its lags, and the lagged terms in one equation.
-_MOST_LAGS, _MOST_TERMS = 12, 60
-# The first two lags vary. Of given lags more do, up to _FEW_TERMS terms in all.
-_VARYING_LAGS, _FEW_TERMS = 2, 16
+# An order that is chosen has at most so many lagged terms in one equation.
+_MOST_TERMS = 60
+# So many lags are kept and may vary, so that no early effect has a band of no width.
+_FIRST_LAGS = 4
 # For speed, a basis whose size is chosen is cut to keep about this many columns.
-_MOST_COLUMNS = 200
+_MOST_COLUMNS = 160
 # The log prior odds against each further lag.
 _ORDER_COST = 0.3
-
-
-def _pooled(chances: Array) -> Array:
-    """Add to each equation's log chances of the priors the mean of the others'."""
-    logs = np.log(chances + 1e-300)
-    others = (logs.sum(axis=0) - logs) / (len(logs) - 1)
-    return softmax(logs + others, axis=1)
+# Orders are compared at these multiples of the usual scales, for a strong late lag.
+_ORDER_FACTORS = (1, 4, 16)
+# Bands must not presume that the shrinkage was right, so their scales are larger.
+_BAND_FACTOR = 1.5
 
 
 def longest_order(problem: Problem) -> int:
     """Return the most lags that are considered."""
     n, k = len(problem), len(problem.equation.lagged)
-    order = min(_MOST_LAGS, n // 10, _MOST_TERMS // k, n // (3 * k))
+    order = min(MAX_CHOSEN_LAGS, n // 10, _MOST_TERMS // k, n // (3 * k))
     return problem.affordable_order(max(order, 1))
 
 
@@ -81,22 +80,45 @@ def order_by_bic(problem: Problem, longest: int, least: int = 0) -> int:
 
 
 @single_threaded
-def fit_vector(problem: Problem, method: str) -> VectorFit:
+def fit_vector(problem: Problem, method: str, volatility: str = "auto") -> VectorFit:
     """Fit by least squares if the lags and the size are given, or if asked to."""
     lags, basis = problem.equation.lags, problem.equation.basis
     if method == "shrinkage" or (
         method == "auto" and (lags is None or basis.size is None)
     ):
-        return _shrinkage(without_spikes(problem))
+        return replace(_without_last_spike(problem), volatility=volatility)
+    # As for one series, least squares has a short-run factor only if it is asked for.
+    volatility = "smooth" if volatility == "auto" else volatility
     if lags is None:
         lags = tuple(range(1, order_by_bic(problem, longest_order(problem)) + 1))
     if basis.size is not None:
-        return _least_squares(problem, lags, basis)
+        return replace(_least_squares(problem, lags, basis), volatility=volatility)
     room = len(problem) // (4 * len(problem.terms(lags)))
     sizes = basis.sizes(max(min(room, 6), segment_count(basis))) or basis.sizes(64)[:1]
-    return min(
-        (_least_squares(problem, lags, basis.with_size(s)) for s in sizes), key=_bic
-    )
+    fits = (_least_squares(problem, lags, basis.with_size(size)) for size in sizes)
+    return replace(min(fits, key=_bic), volatility=volatility)
+
+
+def _without_last_spike(problem: Problem) -> VectorFit:
+    """Shrink so that a crash in the last row starts forecasts, but bends no lag."""
+    fit = _shrinkage(without_spikes(problem, last=True))
+    longer = carried_over(fit, problem)
+    kept = responses_of(fit.design) == responses_of(longer.design)
+    return replace(longer, beta=_damped(fit), weights=fit.weights * kept.T)
+
+
+def _damped(fit: VectorFit) -> Array:
+    """Pull in roots that are explosive at the end of the sample, as for one series."""
+    design, (root,) = fit.design, fit.largest_roots(np.ones(1))
+    if root <= UNIT_ROOT or fit.sieve.first or INTERCEPT not in design.terms:
+        return fit.beta
+    lags = np.array([term.lag for term in design.terms])
+    excess = fit.paths(np.ones(1))[0] * (1 - root ** -lags.astype(float))
+    beta = fit.beta.copy()
+    beta[:, design.layout[1] == 0] -= excess
+    # The intercept makes up for that at the series' recent values.
+    beta[:, 0] += excess @ design.regressors(slice(-1, None))[:-1, 0]
+    return beta
 
 
 def _bic(fit: VectorFit) -> float:
@@ -111,80 +133,90 @@ def _least_squares(problem: Problem, lags: Sequence[int], basis: Basis) -> Vecto
     check_rows(design, design.width + y.shape[1] + 1)
     full_rank_factor(design)
     beta = np.linalg.lstsq(_columns(design).T, y, rcond=None)[0].T
-    flat = Prior(0 * beta, 0 * beta, np.eye(design.width))
+    flat = Prior(0 * beta, np.inf + beta, np.eye(design.width))
     df = np.full(len(beta), float(design.width))
     return VectorFit(design, sieve, beta, "ols", np.ones_like(y.T), flat, flat, df)
 
 
-def _equation_priors(design: Design) -> list[EquationPriors]:
+def _persistence(design: Design) -> Persistence:
     """Measure each series on its own lags and the terms that have none."""
-    x = _columns(design)
-    y = responses_of(design)
-    sources = design.problem.equation.lagged
-    noise, memories = [], []
-    for source, series in zip(sources, y.T, strict=True):
-        own = x[[t.source == source or not t.lag for t in design.terms]].T
+    x, y = _columns(design), responses_of(design)
+    is_fixed = np.array([not term.lag for term in design.terms])
+    noise = []
+    for source, series in zip(design.problem.equation.lagged, y.T, strict=True):
+        own = x[is_fixed | [term.source == source for term in design.terms]].T
         left = series - own @ np.linalg.lstsq(own, series, rcond=None)[0]
         noise.append(max(np.sqrt(left @ left / max(len(left) - own.shape[1], 1)), 1e-5))
-        centred = series - series.mean()
-        memories.append(float(centred[1:] @ centred[:-1] / (centred @ centred)))
-    return [EquationPriors(k, np.array(noise), m) for k, m in enumerate(memories)]
+    fixed = np.vstack([x[is_fixed], np.ones(len(y))]).T
+    net = y - fixed @ np.linalg.lstsq(fixed, y, rcond=None)[0]
+    squares = np.sum(net**2, axis=0) + 1e-12
+    # This form has no end effects, which would hide a trend's persistence.
+    memories = 1 - np.sum(np.diff(net, axis=0) ** 2, axis=0) / squares / 2
+    memories += (1 + 3 * memories) / len(y)  # Kendall's (1954) bias
+    correlations = net.T @ net / np.sqrt(np.outer(squares, squares))
+    return Persistence(np.clip(memories, -0.999, 0.999), np.array(noise), correlations)
 
 
-def _gram(x: Array, y: Array, weights: Array) -> Array:
-    columns = np.vstack([x, y]) * weights
-    return columns @ columns.T
+def _normal_equations(
+    design: Design, groups: Groups, weights: Array
+) -> tuple[Array, Array]:
+    """Return each equation's X'X and X'y for the z of its prior."""
+    x = _columns(design)
+    left = responses_of(design).T - groups.means @ x
+    x = groups.loadings.T @ x
+    grams = np.array([(own := x * row) @ own.T for row in weights])
+    return grams, left * weights**2 @ x.T
 
 
-def _ridge(gram: Array, means: Array, variances: Array) -> tuple[Array, float]:
-    """Return the posterior mean under one prior, and its effective parameters."""
-    inverse = np.linalg.inv(gram[:-1, :-1] + np.diag(1 / variances))
-    return inverse @ (gram[:-1, -1] + means / variances), float(
-        np.sum(inverse * gram[:-1, :-1])
-    )
+def _posterior(
+    groups: Groups, variances: Array, grams: Array, moments: Array
+) -> tuple[Array, Array]:
+    """Return each equation's coefficients, and its effective number of them."""
+    inverses = np.linalg.inv(grams + np.eye(grams.shape[1]) / variances[:, None])
+    z = (inverses @ moments[..., None])[..., 0]
+    return groups.means + z @ groups.loadings.T, np.sum(inverses * grams, axis=(1, 2))
 
 
 def _constant_stage(
-    design: Design, basis: Basis, equations: list[EquationPriors], open_order: bool
-) -> tuple[int, Array, Array]:
-    """Return the order, each equation's chances of the averages, and row weights.
+    design: Design, basis: Basis, series: Persistence
+) -> tuple[int, Array]:
+    """Return the likeliest number of lags, and each equation's weight at each position.
 
-    The weights are for every position, and come from the residuals of a middling prior.
+    Both come from constant coefficients, with each group at its family's usual scale.
     """
-    problem, x, sieve = design.problem, _columns(design), sieve_of(Cosine(1))
-    order, ends = staged(design.column_lags)
-    ends = ends[1:] if open_order else ends[-1:]
-    t, rows = problem.times(range(len(problem))), positions(design.rows)
-    averages, weights = [], []
-    for priors, y in zip(equations, responses_of(design).T, strict=True):
-        means, logs = priors.means(design, sieve), priors.averages(design, AVERAGES)
-        flat = np.full(len(y), 1 / priors.noise[priors.series])
-        beta, df = _ridge(_gram(x, y, flat), means, np.exp(logs.mean(axis=0)))
-        residuals = (y - beta @ x) * np.sqrt(len(y) / max(len(y) - df, 1))
-        variance = variance_on(basis, t[rows], residuals, follow_clusters=True)(t)
-        weights.append(row_weights(np.maximum(variance, 1e-10)))
-        gram = submatrix(_gram(x, y, weights[-1][rows]), np.append(order, len(x)))
-        penalty = Penalty(np.exp(logs), 0 * logs, design.layout[0], means + 0 * logs)
-        averages.append(
-            Average.of(
-                gram, penalty.reordered(order), ends, np.zeros(1), prune=False
-            ).weights
-        )
-    evidence = sum(np.log(own.sum(axis=0) + 1e-300) for own in averages)
-    best = int(np.argmax(evidence - _ORDER_COST * np.arange(len(ends))))
-    return best + 1, _pooled(np.array(averages)[..., best]), np.array(weights)
+    groups = groups_of(design, sieve_of(Cosine(1)), series)
+    variances = groups.variances(2 * groups.scales(0))
+    flat = np.ones(len(design)) / series.noise[:, None]
+    beta, df = _posterior(groups, variances, *_normal_equations(design, groups, flat))
+    residuals = responses_of(design).T - beta @ _columns(design)
+    residuals *= np.sqrt(len(design) / np.maximum(len(design) - df, 1))[:, None]
+    problem, rows = design.problem, positions(design.rows)
+    t = problem.times(range(len(problem)))
+    paths = [variance_on(basis, t[rows], e, follow_clusters=True)(t) for e in residuals]
+    weights = np.array([row_weights(np.maximum(path, 1e-10)) for path in paths])
+    # With the lags last, one Cholesky factor gives the evidence of every order.
+    lags = np.pad(design.column_lags, (0, len(groups.groups) - design.width))
+    order, ends = staged(lags)
+    grams, moments = _normal_equations(design, groups, weights[:, rows])
+    gains = []
+    for factor in _ORDER_FACTORS:
+        variances = groups.variances(factor * groups.scales(0))[:, order]
+        own = grams[:, order][..., order] + np.eye(len(lags)) / variances[:, None]
+        roots = np.linalg.cholesky(own)
+        explained = np.linalg.solve(roots, moments[:, order, None])[..., 0] ** 2
+        gains.append(explained - np.log(np.einsum("kii->ki", roots) ** 2 * variances))
+    totals = np.pad(np.cumsum(gains, axis=2), [(0, 0), (0, 0), (1, 0)])[..., ends]
+    evidence = logsumexp(TEMPERING * totals / 2, axis=0).sum(axis=0)
+    return int(np.argmax(evidence - _ORDER_COST * np.arange(len(ends)))), weights
 
 
 def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Sieve]:
     """Give an open basis its size, and hold the later lags constant."""
-    basis, k = problem.equation.basis, len(problem.equation.lagged)
-    count = (
-        _VARYING_LAGS
-        if problem.equation.lags is None
-        else max(_VARYING_LAGS, _FEW_TERMS // k)
-    )
-    varying = lags if basis.size or segment_count(basis) > 1 else lags[:count]
-    room = max(_MOST_COLUMNS // len(problem.terms(varying)), 4)
+    basis = problem.equation.basis
+    varying = lags if basis.size or segment_count(basis) > 1 else lags[:_FIRST_LAGS]
+    # Later lags get half as many functions as the first.
+    terms = len(problem.terms(varying)) + len(problem.terms(varying[:1]))
+    room = max(2 * _MOST_COLUMNS // terms, 4)
     size = min(int(np.clip(1.2 * len(problem) ** (1 / 3), 12, 20)), room)
     is_cosine = type(basis) is Cosine and basis.size is None
     if is_cosine:
@@ -200,7 +232,9 @@ def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Siev
     def size_for(term: Term) -> int:
         if term.lag and term.lag not in varying:
             return 1
-        return size if is_cosine and term != INTERCEPT else sieve.size
+        if not is_cosine or term == INTERCEPT:
+            return sieve.size
+        return size // 2 if term.lag in varying[1:] else size
 
     return build_design(problem, lags, sieve, size=size_for), sieve
 
@@ -217,43 +251,29 @@ def _shrinkage(problem: Problem) -> VectorFit:
             len(problem.terms(())) + len(lags) + 5,
         ),
     )
-    equations = _equation_priors(constant)
-    order, chances, weights = _constant_stage(
-        constant, problem.equation.basis, equations, given is None
+    series = _persistence(constant)
+    order, weights = _constant_stage(constant, problem.equation.basis, series)
+    lags = lags[: max(order, _FIRST_LAGS)] if given is None else lags
+    design, sieve = _varying_design(problem, lags)
+    groups, weights = (
+        groups_of(design, sieve, series),
+        weights[:, positions(design.rows)],
     )
-    design, sieve = _varying_design(problem, lags[:order] if given is None else lags)
-    x, weights = _columns(design), weights[:, positions(design.rows)]
-    mixing = mixing_of(design, sieve, np.array([own.memory for own in equations]))
-    x, (settings, odds) = np.linalg.solve(mixing.T, x), drifts(design)
-    found = []
-    for priors, y, own, weight in zip(
-        equations, responses_of(design).T, chances, weights, strict=True
-    ):
-        gram, means = _gram(x, y, weight), priors.means(design, sieve)
-        averages = own @ priors.averages(design, AVERAGES)
-        variances = priors.variances(design, sieve, averages, settings)
-        penalty = Penalty(
-            variances, 0 * variances, design.layout[0], means + 0 * variances
-        )
-        average = Average.of(gram, penalty, np.array([design.width]), odds[:, None])
-        shares = average.weights[:, 0]
-        wider = np.maximum(averages, priors.averages(design, LOOSE_AVERAGE)[0])
-        loose = priors.variances(
-            design, sieve, wider, loosened(shares @ settings)[None]
-        )[0]
-        df = _ridge(gram, means, shares @ variances)[1]
-        found.append((average.mean, means, shares @ variances, loose, df))
-    beta, means, tight, loose, dfs = map(np.array, zip(*found, strict=True))
-    return VectorFit(
-        design,
-        sieve,
-        np.linalg.solve(mixing, beta.T).T,
-        "shrinkage",
-        weights,
-        Prior(means, 1 / tight, mixing),
-        Prior(means, 1 / loose, mixing),
-        dfs,
+    grams, moments = _normal_equations(design, groups, weights)
+    scales = group_scales(
+        grams * groups.units[:, None] * groups.units[..., None],
+        moments * groups.units,
+        groups.groups,
+        groups.families,
+        np.array([median for median, _ in FAMILIES.values()]),
     )
+    loose = np.maximum(_BAND_FACTOR * scales, groups.scales(1))
+    prior, wider = (
+        Prior(groups.means, groups.variances(own), groups.loadings)
+        for own in (scales, loose)
+    )
+    beta, df = _posterior(groups, prior.variances, grams, moments)
+    return VectorFit(design, sieve, beta, "shrinkage", weights, prior, wider, df)
 
 
 def carried_over(fit: VectorFit, problem: Problem) -> VectorFit:

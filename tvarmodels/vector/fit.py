@@ -15,25 +15,30 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from ..basis.sieve import Sieve
-from ..dynamics.companion import inverse_roots
+from ..dynamics.companion import largest_roots
 from ..regression.design import Design
+from ..regression.factors import submatrix
 from ..regression.problem import Problem
 from ..regression.terms import Term, positions, take
 from ..utils.typing import Array
 from .covariance import Covariance, Dates
-from .spikes import without_old_spikes
+from .spikes import is_flat, without_old_spikes
 
 
 class Prior(NamedTuple):
-    """Independent normal priors on ``mixing @ beta``, with a row per equation."""
+    """Coefficients as ``means + loadings @ z``, for independent normal z."""
 
-    means: Array
-    precisions: Array
-    mixing: Array
+    means: Array  # (equation, column)
+    variances: Array  # (equation, z); infinite for least squares
+    loadings: Array  # (column, z)
 
     def precision(self, equation: int) -> Array:
         """Return the precision matrix of one equation's coefficients."""
-        return self.mixing.T * self.precisions[equation] @ self.mixing
+        if np.isinf(variances := self.variances[equation]).all():
+            return np.zeros((len(self.loadings),) * 2)
+        covariance = self.loadings * variances @ self.loadings.T
+        scales = np.sqrt(np.outer(*[covariance.diagonal()] * 2))
+        return np.linalg.inv(covariance / scales) / scales
 
 
 def responses_of(design: Design) -> Array:
@@ -66,6 +71,7 @@ class VectorFit:
     prior: Prior
     loose: Prior  # for bands, which must not presume constancy
     df: Array  # the effective number of parameters of each equation
+    volatility: str = "smooth"  # as in Noise
 
     @property
     def problem(self) -> Problem:
@@ -119,7 +125,17 @@ class VectorFit:
     def covariance(self) -> Covariance:
         """That of the shocks."""
         dates = self.dates(positions(self.design.rows))
-        return Covariance.of(self.sieve.basis, dates, self.usual_shocks)
+        return Covariance.of(
+            self.sieve.basis, dates, self.usual_shocks, self.volatility, self.flat
+        )
+
+    @cached_property
+    def flat(self) -> Array:
+        """Where each series stands still, by position; never after least squares."""
+        table = np.column_stack([self.problem.column(Term(k)) for k in self.sources])
+        if self.method == "ols":
+            return np.zeros(table.shape, dtype=bool)
+        return np.column_stack([is_flat(y) for y in table.T])
 
     def paths(self, t: Array, beta: Array | None = None) -> Array:
         """Return coefficients by any leading axes of beta, date, equation and term."""
@@ -149,9 +165,7 @@ class VectorFit:
 
     def largest_roots(self, t: Array) -> Array:
         """Return the modulus of the largest inverse root at some times."""
-        return np.abs(inverse_roots(self.lag_matrices(self.paths(t)))).max(
-            axis=1, initial=0
-        )
+        return largest_roots(self.lag_matrices(self.paths(t)))
 
     @cached_property
     def _columns(self) -> Array:
@@ -159,17 +173,18 @@ class VectorFit:
 
     def _normal_equations(
         self, equation: int, prior: Prior
-    ) -> tuple[Array, tuple[Array, bool]]:
-        """Return the columns times the squared weights, and the precision's factor."""
+    ) -> tuple[Array, Array, tuple[Array, bool]]:
+        """Return the weighted columns, the prior's precision and the factor."""
         weighted = self._columns * self.weights[equation] ** 2
-        precision = weighted @ self._columns.T + prior.precision(equation)
-        precision[np.diag_indices_from(precision)] *= 1 + 1e-12  # for an exact fit
-        return weighted, cho_factor(precision)
+        precision = prior.precision(equation)
+        posterior = weighted @ self._columns.T + precision
+        posterior[np.diag_indices_from(posterior)] *= 1 + 1e-12  # for an exact fit
+        return weighted, precision, cho_factor(posterior)
 
     def moments(self, equation: int, prior: Prior) -> tuple[Array, Array]:
         """Return the mean and the robust covariance of one equation, under a prior."""
-        weighted, factor = self._normal_equations(equation, prior)
-        precision, rows = prior.precision(equation), weighted.shape[1]
+        weighted, precision, factor = self._normal_equations(equation, prior)
+        rows = weighted.shape[1]
         scores = weighted * self.shocks[:rows, equation]
         inverse = cho_solve(factor, np.eye(len(precision)))
         moments = weighted @ responses_of(self.design)[:rows, equation]
@@ -183,14 +198,15 @@ class VectorFit:
         rank_of = dict(zip(self.sources, self.ranks, strict=True))
         keys = [(t.lag, rank_of[t.source] if t.lag else t.source) for t in design.terms]
         order = np.lexsort((design.layout[1], *np.transpose(keys)[:, design.layout[0]]))
-        noise = rng.standard_normal((*self.beta.shape, count))[self.ranks][
-            :, np.argsort(order)
-        ]
+        noise = rng.standard_normal((*self.beta.shape, count))[self.ranks]
         draws = []
         for k, y in enumerate(responses_of(design)[:rows].T):
-            weighted, factor = self._normal_equations(k, prior)
-            means, precisions = (part[k, :, None] for part in prior[:2])
-            pull = prior.mixing.T @ (precisions * means + precisions**0.5 * noise[k])
+            weighted, precision, factor = self._normal_equations(k, prior)
+            pull = np.tile(precision @ prior.means[k], (count, 1)).T
+            if precision.any():
+                pull[order] += (
+                    np.linalg.cholesky(submatrix(precision, order)) @ noise[k]
+                )
             moments = weighted @ (
                 y[:, None] + self.shocks[:rows, k, None] * multipliers
             )

@@ -1,10 +1,20 @@
-"""Forecasts of a system, from its coefficients and covariance at the sample's end."""
+"""Forecasts of a system, from its coefficients and covariance at the sample's end.
+
+The recursion runs on from the last complete run of lags. Whatever is known after that,
+around a gap, in a ragged last row or in a scenario, is conditioned on, as in Waggoner
+and Zha (1999): for the stacked errors u and their known part u_k,
+
+    u given u_k  =  u + C (u_k - u[known]),    C = Cov(u, u[known]) Var(u[known])^-1.
+
+The same correction serves the mean, each simulated path and the estimation errors.
+"""
 
 from __future__ import annotations
 
 from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtrc
 
 from ..dynamics.companion import propagate
 from ..forecasting.projection import check_finite, variance_doubt
@@ -12,6 +22,7 @@ from ..regression.terms import positions, term_values
 from ..utils.limits import check_cells
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
+from .common_factor import as_correlation
 from .fit import VectorFit
 
 _DRAWS = 200
@@ -26,92 +37,181 @@ def _root(matrices: Array, power: float) -> Array:
 
 
 class VectorProjection:
-    """The recursion run on from the last complete run of lags."""
+    """The rows from the last complete run of lags to the last step, standardised."""
 
     @single_threaded
-    def __init__(self, fit: VectorFit, future_exog: Array, uncertain: bool) -> None:
-        """``future_exog`` has a row per step, and any values for the series."""
+    def __init__(
+        self, fit: VectorFit, future_exog: Array, uncertain: bool, known: Array
+    ) -> None:
+        """``future_exog`` has a row per step, and any values for the series.
+
+        ``known`` (row, series) holds the sample and any steps; NaN where unknown.
+        """
         self.fit, self._uncertain, design = fit, uncertain, fit.design
-        n = len(fit.problem)
+        n, k, order = len(fit.problem), len(fit.beta), max(fit.lags, default=0)
         self.steps = len(future_exog)
-        order = max(fit.lags, default=0)
+        complete = np.append(0, np.cumsum(~np.isnan(fit.problem.data.y)))
+        first = np.flatnonzero(complete[order:] - complete[: n + 1 - order] == order)[
+            -1
+        ]
+        self._skip = n - first - order
+        centres, rows = design.scaling.centres[fit.sources], self._skip + self.steps
+        values = np.full((rows, k), np.nan)
+        later = known[first + order :][:rows]
+        values[: len(later)] = later
+        self._cells = np.nonzero(~np.isnan(values))
         check_cells(
-            _DRAWS * self.steps * len(fit.beta), "The forecast", "Ask for fewer steps."
+            max(_DRAWS, 3 * len(self._cells[0])) * rows * k,
+            "The forecast",
+            "Ask for fewer steps.",
         )
-        start = int(positions(design.rows)[-1]) + 1 - order
         future = design.scaling.sources(np.zeros(self.steps), future_exog)
-        table = np.hstack([[own[start:] for own in design.sources], future])
-        table[fit.sources, n - start :] = np.nan
+        # Unknown regressors are at their means.
+        table = np.nan_to_num(np.hstack([[x[first:] for x in design.sources], future]))
         coefficients = fit.paths(np.ones(1))[0]
-        self._matrices, self._terms = fit.lag_matrices(coefficients), []
-        # Gaps near the end are filled by the model too. Unknown regressors are at rest.
+        self._matrices = fit.lag_matrices(coefficients)
         with np.errstate(over="ignore", invalid="ignore"):
-            for row in range(order, table.shape[1]):
-                gaps = np.isnan(table[fit.sources, row])
-                table[np.isnan(table[:, row]), row] = 0
-                self._terms.append(
-                    term_values(design.terms, list(table), np.array([row]))[:, 0]
-                )
-                table[fit.sources, row] += gaps * (coefficients @ self._terms[-1])
-        path = check_finite(table[fit.sources, n - start :].T)
-        self.mean = design.scaling.centres[fit.sources] + fit.scales * path
+            for row in range(order, order + rows):
+                terms = term_values(design.terms, list(table), np.array([row]))
+                table[fit.sources, row] = coefficients @ terms[:, 0]
+        free = check_finite(table[fit.sources, order:].T)
+        self._gaps = ((values - centres) / fit.scales - free)[self._cells]
+        path = free + self._gain @ self._gaps
+        table[fit.sources, order:] = path.T
+        self._terms = term_values(design.terms, list(table), range(order, order + rows))
+        self.mean = np.where(np.isnan(values), centres + fit.scales * path, values)[
+            self._skip :
+        ]
 
     @cached_property
-    def _covariance(self) -> Array:
-        """That of a future shock, allowing for its variances being estimates."""
-        fit = self.fit
-        matrix = fit.covariance(fit.dates(np.array([len(fit.problem) - 1])))[0]
+    def _correlation(self) -> Array:
+        last = self.fit.dates(np.array([len(self.fit.problem) - 1]))
+        return as_correlation(self.fit.covariance(last))[0]
+
+    @cached_property
+    def _slow(self) -> Array:
+        """The variance functions at the end."""
+        return np.concatenate([v(np.ones(1)) for v in self.fit.covariance.variances])
+
+    @cached_property
+    def _doubt(self) -> Array:
+        """What multiplies each series' variance, for its being an estimate."""
+        fit, covariance = self.fit, self.fit.covariance
         if not self._uncertain:
-            return matrix
-        spare = len(fit.design) - fit.df
-        pairs = zip(fit.covariance.variances, spare, strict=True)
-        sds = np.sqrt([variance_doubt(v.end_uncertainty, own) for v, own in pairs])
-        return matrix * sds * sds[:, None]
+            return np.ones(len(fit.beta))
+        # Where volatility clusters, forecasts start from recent shocks instead.
+        pairs = zip(covariance.variances, covariance.volatilities, strict=True)
+        doubts = [(1 - own.chance) * slow.end_uncertainty for slow, own in pairs]
+        return np.array(list(map(variance_doubt, doubts, len(fit.design) - fit.df)))
+
+    def _shock_covariances(self, inflation: Array | float = 1.0) -> Array:
+        """Return the covariance of the shocks, by row."""
+        rows, volatilities = self._skip + self.steps, self.fit.covariance.volatilities
+        factors = np.transpose([own.forecast(rows) for own in volatilities])
+        sds = np.sqrt(self._slow * inflation * factors)
+        return self._correlation * sds[:, None] * sds[..., None]
+
+    def _with_known(self, inflation: Array | float = 1.0) -> Array:
+        """Return each error's covariance with the known ones: (row, series, cell)."""
+        count = len(self._gaps)
+        picks = np.zeros((self._skip + self.steps, len(self.fit.beta), count))
+        if not count:
+            return picks
+        picks[(*self._cells, np.arange(count))] = 1
+        # Run backwards, the recursion gives each shock's effect on each known value.
+        effects = propagate(np.swapaxes(self._matrices, 1, 2), picks[::-1])[::-1]
+        inputs = self._shock_covariances(inflation) @ effects
+        return check_finite(propagate(self._matrices, inputs))
+
+    @cached_property
+    def _gain(self) -> Array:
+        """The matrix C, by row, series and known cell."""
+        cross = self._with_known()
+        return cross @ np.linalg.inv(cross[self._cells])
+
+    def _conditioned(self, errors: Array) -> Array:
+        """Return what is left of errors, by step, series and draw."""
+        return (errors - self._gain @ errors[self._cells])[self._skip :]
+
+    def plausibility(self, given: Array) -> float:
+        """Return the p-value of the values at a mask of steps, given the others."""
+        chosen = np.pad(given, [(self._skip, 0), (0, 0)])[self._cells]
+        covariance = self._with_known(self._doubt)[self._cells]
+        distances = [
+            self._gaps[own] @ np.linalg.solve(covariance[own][:, own], self._gaps[own])
+            for own in (chosen | True, ~chosen)
+        ]
+        return float(chdtrc(chosen.sum(), max(distances[0] - distances[1], 0)))
 
     @cached_property
     def _estimation_errors(self) -> Array:
-        """The first-order effect of errors in coefficients, by step, series, draw."""
+        """The first-order effect of errors in coefficients, by row, series and draw."""
         fit = self.fit
         if not self._uncertain:
-            return np.zeros((self.steps, len(fit.beta), _DRAWS))
+            return np.zeros((self._skip + self.steps, len(fit.beta), _DRAWS))
         draws = fit.draws(fit.prior, _DRAWS, np.random.default_rng(0))
         changes = fit.paths(np.ones(1), draws - draws.mean(axis=0))[:, 0]
-        inputs = changes @ np.transpose(self._terms[-self.steps :])
-        return propagate(self._matrices, inputs.T)
+        return propagate(self._matrices, (changes @ self._terms).T)
+
+    def _free_covariances(self) -> Array:
+        """Return the covariance of the errors in each row, were nothing known."""
+        k, order = len(self.fit.beta), len(self._matrices)
+        shocks = self._shock_covariances(self._doubt)
+        # The state is the covariance of the last errors, the latest first.
+        wide = np.hstack([*self._matrices, np.zeros((k, 0))])
+        state = np.zeros((k * order,) * 2)
+        for own in shocks if order else ():
+            cross = wide @ state
+            own += cross @ wide.T
+            state[k:, k:] = state[:-k, :-k].copy()
+            state[:k] = np.hstack([own, cross[:, :-k]])
+            state[:, :k] = state[:k].T.copy()
+        return shocks
 
     @cached_property
     @single_threaded
     def covariances(self) -> Array:
         """The covariance of the errors at each step, in the series' units."""
-        inputs = np.zeros((self.steps, *self._covariance.shape))
-        inputs[0] = np.linalg.cholesky(self._covariance)
         with np.errstate(over="ignore", invalid="ignore"):
-            responses = propagate(self._matrices, inputs)
-            errors = self._estimation_errors
-            total = np.cumsum(responses @ np.swapaxes(responses, 1, 2), axis=0)
-            total += errors @ np.swapaxes(errors, 1, 2) / _DRAWS
+            total = self._free_covariances()
+            if len(self._gaps):
+                total = self._given_known(total)
+            errors = self._conditioned(self._estimation_errors)
+            total = total[self._skip :] + errors @ np.swapaxes(errors, 1, 2) / _DRAWS
         return check_finite(total) * self.fit.scales * self.fit.scales[:, None]
+
+    def _given_known(self, free: Array) -> Array:
+        """Return the covariances of ``u - C u[known]``, from those of u."""
+        cross, gain = self._with_known(self._doubt), self._gain
+        half = (cross - gain @ cross[self._cells] / 2) @ np.swapaxes(gain, 1, 2)
+        left = free - half - np.swapaxes(half, 1, 2)
+        rows, series = self._cells
+        left[rows, series], left[rows, :, series] = 0, 0  # exactly, despite rounding
+        return left
 
     @single_threaded
     def paths(self, count: int, resample: bool, rng: np.random.Generator) -> Array:
         """Return joint paths, by step, series and path."""
-        fit, k = self.fit, len(self.fit.beta)
-        check_cells(
-            3 * self.steps * k * count, "The simulation", "Use fewer paths or steps."
-        )
+        fit, k, rows = self.fit, len(self.fit.beta), self._skip + self.steps
+        check_cells(3 * rows * k * count, "The simulation", "Use fewer paths or steps.")
         if resample:  # whole rows, so that large shocks come together as they did
             z = fit.usual_shocks / fit.covariance.deviations(
                 fit.dates(positions(fit.design.rows))
             )
             z -= z.mean(axis=0)
             z = (z @ _root(z.T @ z / len(z), -0.5))[
-                rng.integers(len(z), size=(self.steps, count))
+                rng.integers(len(z), size=(rows, count))
             ]
         else:
-            z = rng.standard_normal((self.steps, count, k))[..., fit.ranks]
-        sds = np.sqrt(self._covariance.diagonal())
-        shocks = sds * (z @ _root(self._covariance / sds / sds[:, None], 0.5))
+            z = rng.standard_normal((rows, count, k))[..., fit.ranks]
+        shocks = np.swapaxes(z @ _root(self._correlation, 0.5), 1, 2)
+        for j in np.argsort(fit.ranks):
+            own = shocks[:, j]
+            skew = float(np.mean(own * np.abs(own))) * resample
+            shocks[:, j] = fit.covariance.volatilities[j].scaled(own, rng, skew)
+        shocks *= np.sqrt(self._slow * self._doubt)[:, None]
         with np.errstate(over="ignore", invalid="ignore"):
-            errors = propagate(self._matrices, np.swapaxes(shocks, 1, 2))
+            errors = propagate(self._matrices, shocks)
             errors += self._estimation_errors[..., rng.integers(_DRAWS, size=count)]
+            errors = self._conditioned(errors)
         return check_finite(self.mean[..., None] + fit.scales[:, None] * errors)

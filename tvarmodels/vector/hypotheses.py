@@ -7,11 +7,10 @@ largest z-score is calibrated on those draws, as for one series.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, starmap
 
 import numpy as np
-from scipy.linalg import orth
 
 from ..basis import Cosine
 from ..basis.trigonometric import cosine_rows
@@ -20,7 +19,6 @@ from ..bootstrap.base import run
 from ..inference.result import TestResult, bootstrap_pvalue
 from ..inference.stability.directions import size_grid, z_scores
 from ..regression.factors import check_rows
-from ..regression.problem import Problem
 from ..regression.terms import INTERCEPT, Term, positions
 from ..utils.limits import check_cells
 from ..utils.recursion import arma_filter
@@ -33,7 +31,7 @@ from .estimation import constant_design, longest_order, order_by_bic
 from .fit import VectorFit, responses_of
 
 _SIZES = (1, 2, 3, 4, 6)
-# Only the first lags are tested for change, since they carry most of the dynamics.
+# The first lags carry most of the dynamics, so they are also tested by themselves.
 _TESTED_LAGS = 2
 # With more cosines than this, only the first lag is tested.
 _DEEP_SIZE = 3
@@ -41,10 +39,38 @@ _DEEP_SIZE = 3
 _HANDICAP = 0.35
 # The persistence that a regressor keeps, in tests of change and of its average effect.
 _KEPT_IN_CHANGE, _KEPT_IN_AVERAGE = 0.2, 0.7
+_CELLS_AT_ONCE = 2_000_000
+# For speed, the rows of a long sample share about this many multipliers.
+_MULTIPLIERS = 500
+# Scores, a row per observation, and their sum under the null model.
+Block = tuple[Array, Array]
+
+
+def _batches(parts: Iterable[list[Block]], cells: float) -> Iterator[list[Block]]:
+    batch: list[Block] = []
+    for part in parts:
+        batch += part
+        size = sum(scores.size for scores, _ in batch)
+        check_cells(2 * size, "The test", "Use fewer series, or a shorter sample.")
+        if size > cells:
+            yield batch
+            batch = []
+    if batch:
+        yield batch
+
+
+def _orthonormal(columns: Array, sizes: Array | None = None) -> Array:
+    """Return a basis of their span, less what is rounding error beside their sizes."""
+    columns = columns / (
+        (np.linalg.norm(columns, axis=0) if sizes is None else sizes) + 1e-300
+    )
+    squares, axes = np.linalg.eigh(columns.T @ columns)
+    kept = squares > 1e-11
+    return columns @ (axes[:, kept] / np.sqrt(squares[kept]))
 
 
 def _calibrated(
-    parts: Sequence[Sequence[tuple[Array, Array]]],
+    parts: Iterable[list[Block]],
     bootstrap: Bootstrap,
     rng: np.random.Generator,
     lags: Sequence[int],
@@ -52,20 +78,18 @@ def _calibrated(
     tested: Sequence[int],
 ) -> TestResult:
     """Return the test, from each part's scores and their sum along each size."""
-    blocks = [block for part in parts for block in part]
-    edges = np.cumsum([0, *(len(total) for _, total in blocks)])
-    check_cells(
-        2 * edges[-1] * len(blocks[0][0]),
-        "The test",
-        "Use fewer series, or a shorter sample.",
-    )
-    bootstrap, draws = run(
-        bootstrap, Scores(np.hstack([own for own, _ in blocks])), rng
-    )
-    squares = np.vstack([np.concatenate([total for _, total in blocks]), draws]) ** 2
-    statistics = np.add.reduceat(squares, edges[:-1], axis=1).T.reshape(
-        len(parts), -1, len(squares)
-    )
+    # The same seed gives each part the same multipliers, so they can be drawn in turn.
+    # Other bootstraps may draw in the space of the scores, and must see them all.
+    in_turn = type(bootstrap) is WildBootstrap and bootstrap.distribution != "normal"
+    found, start = [], rng.bit_generator.state
+    for batch in _batches(parts, _CELLS_AT_ONCE if in_turn else np.inf):
+        scores = np.hstack([own for own, _ in batch])
+        rng.bit_generator.state = start
+        used, draws = run(bootstrap, Scores(scores), rng)
+        squares = np.vstack([np.concatenate([total for _, total in batch]), draws]) ** 2
+        edges = np.cumsum([0, *(len(total) for _, total in batch[:-1])])
+        found.append(np.add.reduceat(squares, edges, axis=1).T)
+    statistics = np.vstack(found).reshape(len(tested), -1, used.reps + 1)
     each = z_scores(statistics).max(axis=1)
     largest = each.max(axis=0)
     overall = np.maximum(
@@ -80,11 +104,11 @@ def _calibrated(
         statistic=float(overall[0]),
         pvalue=bootstrap_pvalue(overall[0], overall[1:]),
         draws=overall[1:],
-        nobs=len(blocks[0][0]),
+        nobs=len(scores),
         lags=tuple(lags),
         basis=Cosine(),
         sizes=tuple(sizes),
-        bootstrap=bootstrap,
+        bootstrap=used,
         tested=tuple(by_part),
         by_term=by_part.copy,
     )
@@ -120,7 +144,7 @@ def _mean_size(x: Array, y: Array, functions: Array) -> int:
 
 @single_threaded
 def coefficient_test(
-    problem: Problem,
+    fit: VectorFit,
     equations: Sequence[int],
     causing: Sequence[int] | None,
     vanish: bool,
@@ -131,66 +155,66 @@ def coefficient_test(
 
     Without ``causing``, all lags and regressors are tested. The rest is free to vary.
     """
-    problem, lags = problem.whole(), problem.equation.lags
-    if lags is None:  # one more than BIC takes, since a lag left out distorts the size
+    problem, lags = fit.problem.whole(), fit.lags
+    if problem.equation.lags is None:  # a lag that is left out distorts the size
         longest = longest_order(problem)
-        lags = tuple(range(1, min(order_by_bic(problem, longest) + 1, longest) + 1))
+        order = min(order_by_bic(problem, longest) + 1, longest)
+        lags = tuple(range(1, max(order, len(lags)) + 1))
     design = constant_design(problem, lags)
     x = design.piece(slice(None))[:-1]
     t = problem.times(design.rows)
     terms = design.terms
     sources = [problem.equation.lagged[k] for k in causing or ()]
-    moves = np.array(
-        [
-            own != INTERCEPT
-            and problem.varies(own)
-            and own.lag in (0, *lags[:_TESTED_LAGS])
-            for own in terms
-        ]
-    )
+    varies = np.array([own != INTERCEPT and problem.varies(own) for own in terms])
+    moves = varies & np.isin(design.column_lags, (0, *lags[:_TESTED_LAGS]))
     named = np.array([own.lag > 0 and own.source in sources for own in terms])
-    tested = moves if causing is None else named & moves
+    every = varies if causing is None else named & (varies | vanish)
+    tested = every & moves if (every & moves).any() else every
     if not tested.any():
-        raise ValueError("There is nothing to test: the model has no lags. Add one.")
+        raise ValueError(
+            "There is nothing to test: the model has no lag that may vary. Add one."
+        )
     check_rows(design, max(20, len(terms) + moves.sum() * (not vanish) + 8))
-    room = max((len(design) // 2 - len(terms)) // moves.sum() + 1, 2 - vanish)
+    room = max((len(design) // 2 - len(terms)) // max(moves.sum(), 1) + 1, 2 - vanish)
     sizes = [size for size in _SIZES[not vanish :] if size <= room]
     cosines = cosine_rows(t, max(_SIZES[-1], 12))
     most = int(np.clip((len(design) - len(terms)) // 10, 1, 12))
     first = tested & (design.column_lags <= min(lags, default=0))
     subsets = [first, tested] if 0 < first.sum() < tested.sum() else [tested]
+    # The later lags are tested together with the first, as far as there is room.
+    deepest = min(_DEEP_SIZE, (len(design) // 2 - len(terms)) // every.sum() + 1)
+    deepest = max(deepest, sizes[0]) * (every.sum() > tested.sum())
     brief, lasting = (
         _instruments(x, most) for most in (_KEPT_IN_CHANGE, _KEPT_IN_AVERAGE)
     )
-    parts = []
-    for y in responses_of(design).T[list(equations)]:
+
+    def blocks(y: Array) -> list[Block]:
         kept = x[~named] if vanish else x
         mean_size = _mean_size(x, y, cosines[:most]) if problem.varies(INTERCEPT) else 1
         base = np.vstack([kept, cosines[1:mean_size]])
-        weights = residual_weights(
-            t,
-            y - np.linalg.lstsq(base.T, y, rcond=None)[0] @ base,
-            pooling=TEST_POOLING,
-        )
+        span = _orthonormal(base.T)
+        weights = residual_weights(t, y - span @ (y @ span), pooling=TEST_POOLING)
         part = []
         for size in sizes:
             free = [base, _products(x[moves & ~tested], cosines[1:size])]
             # A mean that moves would pass for a lag that does.
             free += [cosines[mean_size:size]] * (INTERCEPT in terms)
-            null = orth((np.vstack(free) * weights).T)
+            null = _orthonormal((np.vstack(free) * weights).T)
             residuals = y * weights - null @ (null.T @ (y * weights))
             # Leverage shrinks residuals; undo that, so that the draws are wide enough.
             wide = residuals / np.sqrt(1 - np.minimum(np.sum(null**2, axis=1), 0.99))
-            for own in subsets if size <= _DEEP_SIZE else subsets[:1]:
-                level = (named & vanish) if own is tested else (own & vanish)
-                added = np.vstack(
-                    [lasting[level], _products(brief[own], cosines[1:size])]
-                )
-                added = (added * weights).T
-                added = orth(added - null @ (null.T @ added), 1e-8)
+            chosen = subsets if size <= _DEEP_SIZE else subsets[:1]
+            for own in chosen + [every] * int(size <= deepest):
+                moving = _products(brief[own], cosines[1:size])
+                added = (np.vstack([lasting[own & vanish], moving]) * weights).T
+                norms = np.linalg.norm(added, axis=0)
+                added = _orthonormal(added - null @ (null.T @ added), norms)
                 part.append((added * wide[:, None], residuals @ added))
-        parts.append(part)
-    return _calibrated(parts, bootstrap or WildBootstrap(), rng, lags, sizes, equations)
+        return part
+
+    parts = map(blocks, responses_of(design).T[list(equations)])
+    usual = WildBootstrap(block=max(len(design) // _MULTIPLIERS, 1))
+    return _calibrated(parts, bootstrap or usual, rng, lags, sizes, equations)
 
 
 @single_threaded
@@ -199,18 +223,19 @@ def correlation_test(
 ) -> TestResult:
     """Test that the shocks' correlations are constant, whatever their variances do."""
     rows = positions(fit.design.rows)
-    z = tamed(fit.usual_shocks / fit.covariance.deviations(fit.dates(rows)))
+    z = tamed(fit.covariance.standardised(fit.dates(rows), fit.usual_shocks))
     z /= np.sqrt(np.mean(z**2, axis=0))
     mean, sizes = as_correlation(z.T @ z), size_grid(Cosine(), len(z))[:5]
     cosines = cosine_rows((rows + 0.5) / len(fit.problem), sizes[-1])[1:].T
     cosines -= cosines.mean(axis=0)
-    parts = []
-    for i, j in combinations(range(z.shape[1]), 2):
+    pairs = list(combinations(range(z.shape[1]), 2))
+
+    def blocks(i: int, j: int) -> list[Block]:
         # A correlation's influence function, which an error in the variances spares.
         influence = z[:, i] * z[:, j] - mean[i, j] * (z[:, i] ** 2 + z[:, j] ** 2) / 2
         scores = cosines * (influence / influence.std())[:, None]
-        parts.append(
-            [(scores[:, : s - 1], scores[:, : s - 1].sum(axis=0)) for s in sizes]
-        )
+        return [(scores[:, : s - 1], scores[:, : s - 1].sum(axis=0)) for s in sizes]
+
+    parts = starmap(blocks, pairs)
     chosen = bootstrap or WildBootstrap(block=None)
-    return _calibrated(parts, chosen, rng, fit.lags, sizes, range(len(parts)))
+    return _calibrated(parts, chosen, rng, fit.lags, sizes, range(len(pairs)))

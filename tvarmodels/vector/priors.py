@@ -1,14 +1,16 @@
-"""The priors of one equation of a system.
+"""The prior of a system: which combinations of its coefficients shrink together.
 
-The lags' averages have Litterman's (1986) prior, about the series' own first
-autocorrelation. Coefficients drift as for one series, and the other series' lags have a
-size of drift of their own.
+Let rho be a series' first autocorrelation. Its lags are written as its *level*, the
+first lag, and its *gaps*, ``y(-l) - rho y(-l+1)``. The *spreads* are the minor
+principal components of the levels. Each of these regressors is far less collinear than
+the lags, so one can have a strong effect while the rest have none. The averages of a
+series' level, of its gaps, and the drifts of both are four groups of a horseshoe prior
+in each equation; each spread is one more. The prior mean is rho on the own level.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,125 +20,103 @@ from ..regression.design import Design
 from ..regression.terms import INTERCEPT, Term
 from ..utils.typing import Array
 
-# The sd of the own first lag and of the others', and the powers at which they decay.
-# Own lags that do not decay at all carry seasons.
-_DECAYS = ((0, 1), (0.5, 0.5), (0.5, 2), (1, 1), (2, 2))
-AVERAGES = np.array(
-    [
-        (a, b, *d)
-        for a, b, d in product((0.1, 0.2, 0.4), (0.015, 0.05, 0.12, 0.3), _DECAYS)
+# For each family of groups, the prior median of its scale, and the least scale that the
+# bands allow. A scale is an effect in sds of the shock, for one sd of the regressor.
+FAMILIES = {
+    "own level": (0.2, 1.0),
+    "level": (0.15, 0.5),
+    "own gaps": (0.1, 0.5),
+    "gaps": (0.03, 0.3),
+    "spread": (0.1, 0.3),
+    "own level drift": (0.02, 0.1),
+    "level drift": (0.01, 0.1),
+    "own gaps drift": (0.008, 0.1),
+    "gaps drift": (0.004, 0.07),
+    "intercept drift": (0.1, 0.1),
+    "regressor drift": (0.05, 0.15),
+}
+# A principal component of the levels is a spread below this variance; theirs is 1.
+_MINOR = 0.3
+
+
+class Persistence(NamedTuple):
+    """What each standardised series is like by itself."""
+
+    memories: Array  # the first autocorrelations
+    noise: Array  # the residual sds on their own lags
+    correlations: Array  # of the series, (series, series)
+
+
+class Groups(NamedTuple):
+    """Coefficients as ``means + loadings @ z``, for independent z of mean zero."""
+
+    means: Array  # (equation, column)
+    loadings: Array  # (column, z)
+    units: Array  # (equation, z): the sd of z at a scale of 1
+    groups: Array  # (z,): each one's group, or -1 for a flat prior
+    families: Array  # (equation, group): positions in FAMILIES
+
+    def variances(self, scales: Array) -> Array:
+        """Return those of z, from the scales by equation and group."""
+        padded = np.pad(scales, [(0, 0), (0, 1)], constant_values=1)
+        return (self.units * padded[:, self.groups]) ** 2
+
+    def scales(self, column: int) -> Array:
+        """Return a column of FAMILIES, by equation and group."""
+        return np.array(list(FAMILIES.values()))[self.families, column]
+
+
+def groups_of(design: Design, sieve: Sieve, series: Persistence) -> Groups:
+    """Arrange the columns of a design in groups."""
+    rho, noise, sources = series.memories, series.noise, design.problem.equation.lagged
+    terms = [design.terms[k] for k in design.layout[0]]
+    waves = np.maximum(design.layout[1] - sieve.first, 0)
+    place = {key: k for k, key in enumerate(zip(terms, waves, strict=True))}
+    lags = sorted({term.lag for term in terms} - {0})
+    offsets = design.problem.data.scaling.centres - design.scaling.centres
+    flat = DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
+    means, loadings = np.zeros((len(rho), len(terms))), np.eye(len(terms))
+    units: list[Array] = []
+    keys: list[tuple[str, int] | None] = []
+    for (term, wave), k in place.items():
+        unit = noise * (sieve.walk_sds[wave - 1] if wave else 1)
+        if not term.lag:
+            kind = "intercept" if term == INTERCEPT else "regressor"
+            keys.append((f"{kind} drift", term.source) if wave else None)
+            # Otherwise a drifting intercept would take the place of persistence.
+            unit = unit * (1 - rho**2) if term == INTERCEPT else unit
+            units.append(unit if wave else np.full(len(rho), flat))
+            continue
+        j, rank = sources.index(term.source), lags.index(term.lag)
+        if (earlier := place.get((Term(term.source, term.lag - 1), wave))) is not None:
+            loadings[earlier, k], unit = -rho[j], unit / noise[j]
+        elif wave:  # a persistent level would turn explosive if it drifted far
+            unit = unit * noise[j]
+        if (term.lag, wave) == (1, 0):
+            means[j, k] = rho[j]
+        keys.append((("gaps" if rank else "level") + " drift" * bool(wave), j))
+        units.append(unit / max(rank, 1))
+    variances, axes = np.linalg.eigh(series.correlations)
+    minor = np.flatnonzero(variances < _MINOR) if lags else np.zeros(0, int)
+    spreads = np.zeros((len(terms), len(minor)))
+    if lags:
+        spreads[[place[Term(k, lags[0]), 0] for k in sources]] = axes[:, minor]
+    keys += [("spread", k) for k in minor.tolist()]
+    units += [noise / max(variances[k], 1e-10) ** 0.5 for k in minor]
+
+    names, distinct = list(FAMILIES), list(dict.fromkeys(filter(None, keys)))
+    families = [
+        [
+            names.index(f"own {kind}" if i == j and f"own {kind}" in names else kind)
+            for kind, j in distinct
+        ]
+        for i in range(len(rho))
     ]
-)
-# The prior sd of the first cosine: of the intercept, the own lags, the other series'
-# lags and the regressors.
-_INTERCEPT = (0.0, 0.05, 0.2, 0.7, 2.0)
-_LAGS = (
-    (0, 0),
-    (0.04, 0),
-    (0.04, 0.04),
-    (0.12, 0.04),
-    (0.04, 0.12),
-    (0.12, 0.12),
-    (0.3, 0.12),
-    (0.3, 0.3),
-)
-_REGRESSORS = (0.0, 0.3)
-_DRIFT_COST = 3.0
-# Bands must not presume constancy, so their drift is a multiple of the estimated one,
-# with a floor.
-_BAND_FACTOR, _LEAST_BAND_DRIFT = 1.5, np.array([0.1, 0.1, 0.1, 0.15])
-LOOSE_AVERAGE = np.array([[0.5, 0.3, 1.0, 1.0]])
-_PINNED = 1e-7
-
-
-def drifts(design: Design) -> tuple[Array, Array]:
-    """Return the distinct sizes of drift for the terms that vary, and log odds."""
-    moving = {b.term for b in design.blocks if b.stop - b.start > 1}
-    lags = any(term.lag for term in moving)
-    may = [
-        INTERCEPT in moving,
-        lags,
-        lags,
-        any(not t.lag for t in moving - {INTERCEPT}),
-    ]
-    settings = [(a, *b, c) for a, b, c in product(_INTERCEPT, _LAGS, _REGRESSORS)]
-    distinct = np.unique(np.multiply(settings, may), axis=0)
-    return distinct, -_DRIFT_COST * distinct[:, 1:3].sum(axis=1)
-
-
-def loosened(drift: Array) -> Array:
-    """Return a setting of the drift that binds less."""
-    return np.maximum(_BAND_FACTOR * drift, _LEAST_BAND_DRIFT)
-
-
-def mixing_of(design: Design, sieve: Sieve, memories: Array) -> Array:
-    """Return the map from coefficients to what drifts independently.
-
-    A later lag drifts as a multiple of its gap to the lag before. So a persistent
-    series can change its short-run dynamics, and not turn explosive.
-    """
-    terms, functions = design.layout
-    place = {
-        (design.terms[t], f): k
-        for k, (t, f) in enumerate(zip(terms, functions, strict=True))
-    }
-    mixing, sources = np.eye(design.width), design.problem.equation.lagged
-    for ((source, lag), function), k in place.items():
-        earlier = place.get((Term(source, lag - 1), function))
-        if lag > 1 and function > sieve.first and earlier is not None:
-            mixing[earlier, k] = memories[sources.index(source)]
-    return mixing
-
-
-@dataclass(frozen=True)
-class EquationPriors:
-    """What one equation's priors are stated in."""
-
-    series: int
-    noise: Array  # each standardised series' residual sd on its own lags
-    memory: float  # this one's first autocorrelation
-
-    def _columns(self, design: Design) -> tuple[Array, Array, Array]:
-        """Return each column's kind, its lag's rank, and its series' noise."""
-        sources, lags = design.problem.equation.lagged, design.column_lags
-        series = np.array(
-            [sources.index(t.source) if t.lag else -1 for t in design.terms]
-        )
-        kinds = np.where(series < 0, 3, np.where(series == self.series, 1, 2))
-        kinds[[term == INTERCEPT for term in design.terms]] = 0
-        ranks = np.searchsorted(np.unique(lags[lags > 0]), lags) + 1.0
-        return kinds[design.layout[0]], ranks, self.noise[series[design.layout[0]]]
-
-    def means(self, design: Design, sieve: Sieve) -> Array:
-        """Return the prior mean of each column."""
-        first = (self._columns(design)[0] == 1) & (design.column_lags == 1)
-        return self.memory * first * (design.layout[1] <= sieve.first)
-
-    def averages(self, design: Design, settings: Array) -> Array:
-        """Return the log variance of each column's average, a row per setting."""
-        kinds, ranks, noise = self._columns(design)
-        own, other, own_decay, decay = settings.T[..., None]
-        sds = np.where(
-            kinds == 1,
-            own / ranks**own_decay,
-            other * self.noise[self.series] / noise / ranks**decay,
-        )
-        offsets = design.problem.data.scaling.centres - design.scaling.centres
-        diffuse = DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
-        return 2 * np.log(np.where(design.column_lags > 0, sds, diffuse))
-
-    def variances(
-        self, design: Design, sieve: Sieve, averages: Array, drift: Array
-    ) -> Array:
-        """Return the variance of each column, a row for each setting of the drift."""
-        kinds, ranks, noise = self._columns(design)
-        own, others = self.noise[self.series], max(len(self.noise) - 1, 1)
-        is_gap = np.isin(
-            design.column_lags - 1, design.column_lags[design.column_lags > 0]
-        )
-        room = own * np.where(is_gap, 1 / noise, noise)
-        units = np.choose(kinds, [own, room, room / others**0.25, own]) / ranks**0.5
-        functions = design.layout[1]
-        shape = np.concatenate([np.zeros(sieve.first + 1), sieve.walk_sds])[functions]
-        sds = np.maximum(drift[:, kinds], _PINNED) * units * shape
-        return np.where(functions > sieve.first, sds**2, np.exp(averages))
+    groups = np.array([distinct.index(key) if key else -1 for key in keys])
+    return Groups(
+        means,
+        np.hstack([loadings, spreads]),
+        np.transpose(units),
+        groups,
+        np.array(families, int),
+    )

@@ -16,6 +16,7 @@ import numpy as np
 from ..dynamics.companion import propagate
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
+from .common_factor import as_correlation
 from .covariance import Dates
 from .fit import VectorFit
 
@@ -44,8 +45,9 @@ def impulse_responses(
     impact: Measure, steps: int, cumulative: bool, matrices: Array, covariance: Array
 ) -> Array:
     """Return responses by step, responding series and shock."""
-    inputs = np.zeros((*covariance.shape[:-2], steps + 1, *covariance.shape[-2:]))
-    inputs[..., 0, :, :] = impact(matrices, covariance)
+    impacts = impact(matrices, covariance)
+    inputs = np.zeros((*impacts.shape[:-2], steps + 1, *impacts.shape[-2:]))
+    inputs[..., 0, :, :] = impacts
     responses = propagate(matrices, inputs)
     return np.cumsum(responses, axis=-3) if cumulative else responses
 
@@ -53,11 +55,35 @@ def impulse_responses(
 def decomposition(
     impact: Measure, steps: int, matrices: Array, covariance: Array
 ) -> Array:
-    """Return each shock's share of each series' forecast variance, up to each step."""
-    squares = np.cumsum(
-        impulse_responses(impact, steps, False, matrices, covariance) ** 2, axis=-3
-    )
-    return squares / squares.sum(axis=-1, keepdims=True)
+    """Return each shock's share of each series' forecast variance, up to each step.
+
+    Generalised shocks overlap, so their shares are scaled to sum to 1. Any others must
+    be uncorrelated, and are taken at one standard deviation.
+    """
+
+    def squares(impacts: Array) -> Array:
+        responses = impulse_responses(
+            lambda *_: impacts, steps, False, matrices, covariance
+        )
+        return np.cumsum(responses**2, axis=-3)
+
+    impacts = impact(matrices, covariance)
+    if impact is generalised:
+        return (own := squares(impacts)) / own.sum(axis=-1, keepdims=True)
+    total = squares(np.linalg.cholesky(covariance)).sum(axis=-1, keepdims=True)
+    return squares(orthonormal(impacts, covariance)) / total
+
+
+def orthonormal(impacts: Array, covariance: Array) -> Array:
+    """Rescale impacts to shocks of unit variance; refuse shocks that are correlated."""
+    products = np.swapaxes(impacts, -1, -2) @ np.linalg.solve(covariance, impacts)
+    if np.abs(as_correlation(products) - np.eye(products.shape[-1])).max() > 1e-5:
+        raise ValueError(
+            "These shocks are correlated, so their effects overlap and cannot be "
+            "shared out. Use impacts B whose columns, once rescaled, give "
+            "B B' = covariance, such as identification='cholesky'."
+        )
+    return impacts / np.sqrt(np.einsum("...ii->...i", products))[..., None, :]
 
 
 def spillovers(steps: int, matrices: Array, covariance: Array) -> Array:
@@ -86,16 +112,25 @@ class Implied:
     steps: int
     seed: int
 
-    def _of(self, paths: Array, covariance: Array) -> Array:
-        scales = self.fit.scales
-        matrices = self.fit.lag_matrices(paths) * (scales[:, None] / scales)
+    def _of(self, dates: Dates, beta: Array, covariance: Array) -> Array:
+        fit, scales = self.fit, self.fit.scales
+        matrices = fit.lag_matrices(fit.paths(dates.t, beta)) * scales[:, None] / scales
+        # A series that stands still responds to no other.
+        matrices *= ~fit.flat[dates.rows, None, :, None] | np.eye(
+            len(scales), dtype=bool
+        )
         with np.errstate(over="ignore", invalid="ignore"):
             return self.measure(matrices, covariance * scales[:, None] * scales)
 
     def _parts(self, count: int, draws: int) -> list[Array]:
         """Split the dates, so that each part's arrays are of a modest size."""
         k, terms = len(self.fit.beta), len(self.fit.design.terms)
-        cells = count * draws * k * (k * (self.steps + 1) + terms)
+        cells = (
+            count
+            * draws
+            * k
+            * (k * (self.steps + 1 + max(self.fit.lags, default=0)) + terms)
+        )
         return np.array_split(np.arange(count), min(cells // _CELLS_AT_ONCE + 1, count))
 
     @cached_property
@@ -104,7 +139,7 @@ class Implied:
         """The estimates, by date."""
         fit, parts = self.fit, map(self.dates.take, self._parts(len(self.dates.t), 1))
         values = np.concatenate(
-            [self._of(fit.paths(d.t), fit.covariance(d)) for d in parts]
+            [self._of(d, fit.beta, fit.covariance(d)) for d in parts]
         )
         if not np.isfinite(values).all():
             raise ValueError(
@@ -127,7 +162,7 @@ class Implied:
         covariances = fit.covariance.draws(grid, _DRAWS, fit.ranks, self.seed)
         reaches = []
         for part in self._parts(len(chosen), _DRAWS):
-            draws = then(self._of(fit.paths(grid.t[part], beta), covariances[:, part]))
+            draws = then(self._of(grid.take(part), beta, covariances[:, part]))
             low, middle, high = np.quantile(
                 draws, [alpha / 2, 0.5, 1 - alpha / 2], axis=0
             )

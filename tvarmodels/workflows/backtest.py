@@ -189,10 +189,8 @@ def backtest(
     work: Callable[..., list[Any]] = run_origins
     benchmarks, period = tuple(dict.fromkeys([*USUAL_BENCHMARKS, *named])), 1
     if isinstance(data, System):
-        if named or rolling_window is not None or volatility != "auto":
-            raise TypeError(
-                "For a system, leave out rivals, rolling_window and volatility."
-            )
+        if named or rolling_window is not None:
+            raise TypeError("For a system, leave out rivals and rolling_window.")
         work, benchmarks = run_system_origins, RIVALS
     elif "seasonal_naive" in named:
         period = _period(data)

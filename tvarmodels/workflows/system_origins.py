@@ -35,13 +35,14 @@ def run_system_origins(
 
 
 def _at_origin(system: System, end: int, settings: Settings) -> list[Origin]:
-    known, k = system.window(max(end - settings.window, 0), end), len(system.names)
-    exog = system.dataset.exog[system.dataset.kept][end : end + settings.steps, k - 1 :]
-    columns, steps = known.columns_ahead(exog), len(exog)
-    fit = fit_vector(known.problem, settings.method)
+    known, columns = system.window(max(end - settings.window, 0), end, settings.steps)
+    steps, k = len(columns), len(system.names)
+    fit = fit_vector(known.problem, settings.method, settings.volatility)
     constant = fit_vector(known.problem.respecified(lags=None, basis=Cosine(1)), "ols")
-    both = [VectorProjection(own, columns, True) for own in (fit, constant)]
-    sums = np.sort(both[0].paths(_PATHS, True, make_rng(None)).cumsum(axis=0), axis=2)
+    both = [VectorProjection(f, columns, True, known.values) for f in (fit, constant)]
+    paths = both[0].paths(_PATHS, True, make_rng(None))
+    idle = [name for name in system.exog_names if name not in known.exog_names]
+    notes = [f"{name} had not moved yet, and was left out" for name in idle]
     last = fit.in_units(fit.paths(np.ones(1)))[0]
     multiples = normal_multiples(settings.alpha)
     labels, origins = list(map(fit.problem.label, fit.design.terms)), []
@@ -50,14 +51,22 @@ def _at_origin(system: System, end: int, settings: Settings) -> list[Origin]:
         moments.append(last_value(known.values[:, j], steps))
         table = np.full((len(moments), settings.steps, len(multiples)), np.nan)
         table[:, :steps] = [m[:, None] + sd[:, None] * multiples for m, sd in moments]
+        table[0, :steps, 3:] = _tails(paths[:, j])
         of_sums = table[0, :, 3:].copy()
-        of_sums[:steps] = np.hstack(
-            [
-                sorted_quantiles(sums[:, j], np.array(LEVELS)),
-                sorted_shortfalls(sums[:, j], np.array(TAILS)),
-            ]
-        )
+        of_sums[:steps] = _tails(paths[:, j].cumsum(axis=0))
+        coefficients = dict(zip(labels, last[j].tolist(), strict=True))
         origins.append(
-            Origin(table, of_sums, dict(zip(labels, last[j].tolist(), strict=True)), [])
+            Origin(table, of_sums, coefficients | dict.fromkeys(idle, np.nan), notes)
         )
     return origins
+
+
+def _tails(paths: Array) -> Array:
+    """Return the quantiles and the shortfalls of paths, a row per step."""
+    paths = np.sort(paths, axis=1)
+    return np.hstack(
+        [
+            sorted_quantiles(paths, np.array(LEVELS)),
+            sorted_shortfalls(paths, np.array(TAILS)),
+        ]
+    )

@@ -47,8 +47,15 @@ class PanelBacktestResults(Summarised):
 
     def _stacked(self, what: str) -> pd.DataFrame:
         parts = [getattr(run, what) for run in self._runs]
-        levels = [*self.names.names, *parts[0].index.names]
-        return pd.concat(parts, keys=self.names, names=levels)
+        table = pd.concat(parts)
+        # Given as keys, names that are tuples would be split into levels of their own.
+        names = self.names.repeat(list(map(len, parts)))
+        levels = [
+            own.get_level_values(k)
+            for own in (names, table.index)
+            for k in range(own.nlevels)
+        ]
+        return table.set_axis(pd.MultiIndex.from_arrays(levels))
 
     @property
     def forecasts(self) -> pd.DataFrame:

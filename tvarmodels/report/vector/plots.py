@@ -52,7 +52,7 @@ def grid(
     fig.legend(
         handles=lines,
         loc="outside lower center" if fig.get_layout_engine() else "lower center",
-        ncols=len(lines),
+        ncols=min(len(lines), max(int(fig.bbox.width / fig.dpi / 1.7), 1)),
         frameon=False,
         title=note or None,
     )
