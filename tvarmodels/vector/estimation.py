@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ..basis import Basis, Cosine
 from ..basis.families import segment_count, size_of
@@ -37,8 +37,6 @@ _FIRST_LAGS = 4
 _MOST_COLUMNS = 160
 # The log prior odds against each further lag.
 _ORDER_COST = 0.3
-# Orders are compared at these multiples of the usual scales, for a strong late lag.
-_ORDER_FACTORS = (1, 4, 16)
 # Bands must not presume that the shrinkage was right, so their scales are larger.
 _BAND_FACTOR = 1.5
 
@@ -157,6 +155,16 @@ def _persistence(design: Design) -> Persistence:
     return Persistence(np.clip(memories, -0.999, 0.999), np.array(noise), correlations)
 
 
+class _Posterior(NamedTuple):
+    """Each has a row per equation."""
+
+    beta: Array
+    df: Array  # the effective number of parameters
+    scales: Array  # of the groups
+    precisions: Array  # of z
+    moments: Array
+
+
 def _normal_equations(
     design: Design, groups: Groups, weights: Array
 ) -> tuple[Array, Array]:
@@ -168,13 +176,21 @@ def _normal_equations(
     return grams, left * weights**2 @ x.T
 
 
-def _posterior(
-    groups: Groups, variances: Array, grams: Array, moments: Array
-) -> tuple[Array, Array]:
-    """Return each equation's coefficients, and its effective number of them."""
-    inverses = np.linalg.inv(grams + np.eye(grams.shape[1]) / variances[:, None])
-    z = (inverses @ moments[..., None])[..., 0]
-    return groups.means + z @ groups.loadings.T, np.sum(inverses * grams, axis=(1, 2))
+def _posterior(design: Design, groups: Groups, weights: Array) -> _Posterior:
+    """Fit the horseshoe's scales, and then the coefficients."""
+    grams, moments = _normal_equations(design, groups, weights)
+    scales = group_scales(
+        grams * groups.units[:, None] * groups.units[..., None],
+        moments * groups.units,
+        groups.groups,
+        groups.families,
+        np.array([median for median, _ in FAMILIES.values()]),
+    )
+    precisions = grams + np.eye(grams.shape[1]) / groups.variances(scales)[:, None]
+    inverses = np.linalg.inv(precisions)
+    beta = groups.means + (inverses @ moments[..., None])[..., 0] @ groups.loadings.T
+    df = np.sum(inverses * grams, axis=(1, 2))
+    return _Posterior(beta, df, scales, precisions, moments)
 
 
 def _constant_stage(
@@ -182,31 +198,26 @@ def _constant_stage(
 ) -> tuple[int, Array]:
     """Return the likeliest number of lags, and each equation's weight at each position.
 
-    Both come from constant coefficients, with each group at its family's usual scale.
+    Both come from a first fit, with constant coefficients and equal weights.
     """
     groups = groups_of(design, sieve_of(Cosine(1)), series)
-    variances = groups.variances(2 * groups.scales(0))
-    flat = np.ones(len(design)) / series.noise[:, None]
-    beta, df = _posterior(groups, variances, *_normal_equations(design, groups, flat))
-    residuals = responses_of(design).T - beta @ _columns(design)
-    residuals *= np.sqrt(len(design) / np.maximum(len(design) - df, 1))[:, None]
+    first = _posterior(design, groups, np.ones(len(design)) / series.noise[:, None])
+    residuals = responses_of(design).T - first.beta @ _columns(design)
+    residuals *= np.sqrt(len(design) / np.maximum(len(design) - first.df, 1))[:, None]
     problem, rows = design.problem, positions(design.rows)
     t = problem.times(range(len(problem)))
     paths = [variance_on(basis, t[rows], e, follow_clusters=True)(t) for e in residuals]
     weights = np.array([row_weights(np.maximum(path, 1e-10)) for path in paths])
     # With the lags last, one Cholesky factor gives the evidence of every order.
-    lags = np.pad(design.column_lags, (0, len(groups.groups) - design.width))
-    order, ends = staged(lags)
-    grams, moments = _normal_equations(design, groups, weights[:, rows])
-    gains = []
-    for factor in _ORDER_FACTORS:
-        variances = groups.variances(factor * groups.scales(0))[:, order]
-        own = grams[:, order][..., order] + np.eye(len(lags)) / variances[:, None]
-        roots = np.linalg.cholesky(own)
-        explained = np.linalg.solve(roots, moments[:, order, None])[..., 0] ** 2
-        gains.append(explained - np.log(np.einsum("kii->ki", roots) ** 2 * variances))
-    totals = np.pad(np.cumsum(gains, axis=2), [(0, 0), (0, 0), (1, 0)])[..., ends]
-    evidence = logsumexp(TEMPERING * totals / 2, axis=0).sum(axis=0)
+    order, ends = staged(
+        np.pad(design.column_lags, (0, len(groups.groups) - design.width))
+    )
+    roots = np.linalg.cholesky(first.precisions[:, order][..., order])
+    gains = np.linalg.solve(roots, first.moments[:, order, None])[..., 0] ** 2
+    gains -= np.log(
+        np.einsum("kii->ki", roots) ** 2 * groups.variances(first.scales)[:, order]
+    )
+    evidence = np.append(0, TEMPERING * gains.sum(axis=0).cumsum() / 2)[ends]
     return int(np.argmax(evidence - _ORDER_COST * np.arange(len(ends)))), weights
 
 
@@ -259,20 +270,12 @@ def _shrinkage(problem: Problem) -> VectorFit:
         groups_of(design, sieve, series),
         weights[:, positions(design.rows)],
     )
-    grams, moments = _normal_equations(design, groups, weights)
-    scales = group_scales(
-        grams * groups.units[:, None] * groups.units[..., None],
-        moments * groups.units,
-        groups.groups,
-        groups.families,
-        np.array([median for median, _ in FAMILIES.values()]),
-    )
+    beta, df, scales, *_ = _posterior(design, groups, weights)
     loose = np.maximum(_BAND_FACTOR * scales, groups.scales(1))
     prior, wider = (
         Prior(groups.means, groups.variances(own), groups.loadings)
         for own in (scales, loose)
     )
-    beta, df = _posterior(groups, prior.variances, grams, moments)
     return VectorFit(design, sieve, beta, "shrinkage", weights, prior, wider, df)
 
 
