@@ -16,6 +16,7 @@ STUDIES = (
     "cycles",
     "risk",
     "vector",
+    "responses",
     "coverage",
     "inference",
     "paper",

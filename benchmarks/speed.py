@@ -26,6 +26,7 @@ from tvarmodels import (
 )
 from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import MultiplierBootstrap
+from tvarmodels.identification import Signs
 from tvarmodels.simulation import simulate
 
 from .processes import step
@@ -257,6 +258,27 @@ def system_comparisons():
             lambda: TVVARModel(y).fit().irf(20, np.linspace(0.1, 0.9, 5)).conf_int(),
             lambda: VAR(y).fit(2).irf(20).errband_mc(orth=True, repl=500),
             5,
+        ),
+    )
+    y, dates = series(200, paths=4).T, np.linspace(0.1, 0.9, 5)
+    signs = Signs({"policy": {0: 1, 1: -1, 2: -1}}, steps=1)
+    yield (
+        "4 series, n = 200: fit, and sign-restricted bands at five dates",
+        "`VAR`'s `errband_mc(repl=500)`",
+        side_by_side(
+            lambda: TVVARModel(y).fit().irf(20, dates, identification=signs).conf_int(),
+            lambda: VAR(y).fit(2).irf(20).errband_mc(orth=True, repl=500),
+            2,
+        ),
+    )
+    wide = series(2000, paths=30).T
+    yield (
+        "30 series, n = 2,000: fit and `summary()`",
+        "`VAR`, 2 lags, and its `summary()`",
+        side_by_side(
+            lambda: TVVARModel(wide).fit().summary(),
+            lambda: str(VAR(wide).fit(2).summary()),
+            1,
         ),
     )
 

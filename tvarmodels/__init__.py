@@ -1,11 +1,13 @@
 """Time-varying autoregression: estimation, stability tests and forecasts.
 
-The public interface is what this module, ``basis``, ``bootstrap``, ``simulation`` and
-``exceptions`` list in ``__all__``. Everything else may change.
+The public interface is what this module, ``basis``, ``bootstrap``,
+``identification``, ``simulation`` and ``exceptions`` list in ``__all__``. Everything
+else may change.
 """
 
-from . import basis, bootstrap, exceptions, simulation
+from . import basis, bootstrap, exceptions, identification, simulation
 from .data.examples import us_inflation
+from .files.frame import read_frame
 from .files.read import read_series
 from .model import TVARModel
 from .report.break_results import BreakResults
@@ -18,6 +20,7 @@ from .report.order_results import OrderSelection
 from .report.period import StablePeriod
 from .report.vector.connectedness import Connectedness
 from .report.vector.forecasts import VectorForecast
+from .report.vector.history import HistoricalDecomposition
 from .report.vector.hypothesis import SystemTest
 from .report.vector.responses import Responses
 from .results import TVARResults
@@ -34,6 +37,7 @@ __all__ = [
     "BreakResults",
     "Changes",
     "Connectedness",
+    "HistoricalDecomposition",
     "HypothesisTest",
     "OrderSelection",
     "PanelBacktestResults",
@@ -52,6 +56,8 @@ __all__ = [
     "bootstrap",
     "exceptions",
     "fit_many",
+    "identification",
+    "read_frame",
     "read_series",
     "select_order",
     "simulation",

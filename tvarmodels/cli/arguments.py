@@ -47,6 +47,11 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message}. See --help.")
 
 
+class _Columns(argparse.Action):
+    def __call__(self, parser: Any, options: Any, name: Any, flag: Any = None) -> None:
+        options.column, options.columns = name, [*options.columns, name]
+
+
 def _lags(text: str) -> int | list[int]:
     if not re.fullmatch(r"\d+(,\s*\d+)*,?", text):
         raise argparse.ArgumentTypeError(
@@ -100,7 +105,13 @@ def build_parser() -> argparse.ArgumentParser:
     add("--version", action="version", version=f"tvarmodels {__version__}")
 
     add = parser.add_argument_group("model").add_argument
-    add("--column", help="the column to use (default: the only one, or the close)")
+    add(
+        "--column",
+        action=_Columns,
+        help="the column to use (default: the only one, or the close); repeat it to "
+        "fit a system",
+    )
+    parser.set_defaults(columns=[])
     add(
         "--transform",
         choices=("none", *MODEL_TRANSFORMS, *REPLACEMENTS),

@@ -17,6 +17,7 @@ from ..utils.text import one_line
 from ..utils.warn import collected_warnings
 from . import export, prepare
 from .arguments import REPLACEMENTS, build_parser, in_option_terms
+from .system import run_system
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,6 +65,8 @@ def _run(options: argparse.Namespace) -> str:
         "--output", options.output, export.RESULT_SUFFIXES, options.file
     )
     export.check_target("--plot", options.plot, export.PLOT_SUFFIXES, options.file)
+    if len(options.columns) > 1:
+        return run_system(options)
     raw = prepare.read(options)
     missing = options.missing or prepare.gap_rule(raw)
     series = prepare.transform(raw, options.transform, missing)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.examples import us_inflation
+from ..files.frame import read_frame
 from ..files.read import read_series
 from ..model import TVARModel
 from ..timeline.labels import show_some
@@ -37,7 +38,15 @@ def read(options: argparse.Namespace) -> pd.Series:
     return series.rename(series.name or "value")
 
 
-def gap_rule(series: pd.Series) -> str:
+def read_several(options: argparse.Namespace) -> pd.DataFrame:
+    """Return the file's columns for a system."""
+    if options.file is None:
+        raise ValueError("--column needs a file. Name one, or leave --column out.")
+    settings = {name: getattr(options, name) for name in _READING}
+    return read_frame(options.file, options.columns, **settings)
+
+
+def gap_rule(series: pd.Series | pd.DataFrame) -> str:
     """Gaps in daily data are holidays; in slower data they are lost observations."""
     index = series.index
     daily = (

@@ -6,7 +6,7 @@ the others. So dates, gaps and new rows are handled as for one series.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -21,7 +21,7 @@ from ..regression.problem import Problem
 from ..regression.robust import net_of_regressors
 from ..regression.terms import Term
 from ..timeline.labels import is_default, standard_index, time_order
-from ..utils.limits import MAX_CHOSEN_LAGS, MAX_SERIES
+from ..utils.limits import MAX_CHOSEN_LAGS
 from ..utils.text import REGRESSOR_MARK
 from ..utils.typing import Array
 from . import future
@@ -32,39 +32,13 @@ from .model_data import ModelData
 from .periods import with_seasons
 from .sample import Sample, basis_on_window
 from .specification import Specification
+from .tables import position_among, positions_among, read_series_table
 from .values import to_floats
 from .window import has_moved
 
 # A slope of less than this share of the changes' sd adds little to any forecast's
 # error.
 _NEGLIGIBLE_SLOPE = 0.01
-
-
-def read_series_table(endog: Any) -> pd.DataFrame:
-    """Return a table of floats with a name for each column."""
-    if isinstance(endog, Mapping):
-        endog = pd.DataFrame(dict(endog))
-    if np.ndim(endog) != 2 or np.shape(endog)[1] < 2:
-        raise ValueError(
-            "endog must be a table with a column for each of at least two series. For "
-            "one series, use TVARModel."
-        )
-    if (count := np.shape(endog)[1]) > MAX_SERIES:
-        raise ValueError(
-            f"endog has {count:,} series, and the limit is {MAX_SERIES}. Choose fewer; "
-            "if its rows are the series, transpose it."
-        )
-    if not isinstance(endog, pd.DataFrame):
-        names = getattr(endog, "columns", [f"y{k + 1}" for k in range(count)])
-        endog = pd.DataFrame(np.ma.filled(endog, np.nan), columns=list(names))
-    if not (labels := endog.columns.map(str)).is_unique:
-        raise ValueError(
-            f"Two series are named {labels[labels.duplicated()][0]!r}. Rename one."
-        )
-    columns = [to_floats(own, f"The series {name!r}") for name, own in endog.items()]
-    return pd.DataFrame(
-        np.transpose(columns), endog.index, endog.columns.to_flat_index()
-    )
 
 
 class System:
@@ -169,24 +143,11 @@ class System:
 
     def position_of(self, name: Any) -> int:
         """Return where a series is, by its name or else its number from 0."""
-        keys: list[Sequence[Any]] = [
-            self.names.tolist(),
-            list(map(str, self.names)),
-            range(len(self.names)),
-        ]
-        for own in keys:
-            if isinstance(name, Hashable) and name in own:
-                return own.index(name)
-        raise ValueError(
-            f"There is no series {name!r}. Choose from {self.names.tolist()}."
-        )
+        return position_among(self.names, name)
 
     def positions_of(self, names: Any) -> list[int]:
         """Return where one series or several are."""
-        several = pd.api.types.is_list_like(names) and not (
-            isinstance(names, tuple) and names in self.names
-        )
-        return list(dict.fromkeys(map(self.position_of, names if several else [names])))
+        return positions_among(self.names, names)
 
     def _check_rank(self) -> None:
         """Refuse a series that is constant where it is used, or repeats others."""
@@ -267,6 +228,26 @@ class System:
         own = replace(self.dataset, exog_names=self.exog_names)
         exog = future.future_exog(own, exog, labels)
         return labels, self.columns_ahead(exog, self._places(labels)), rows
+
+    def scenario(self, given: Any) -> pd.DataFrame:
+        """Return the table ``given``, with a column for every series."""
+        if not isinstance(given, pd.DataFrame | pd.Series | Mapping):
+            raise TypeError(
+                "given must be a DataFrame of future dates by series, with NaN for "
+                "what is free."
+            )
+        table = (
+            given.to_frame() if isinstance(given, pd.Series) else pd.DataFrame(given)
+        )
+        values = np.full((len(table), len(self.names)), np.nan)
+        for name, column in table.items():
+            values[:, self.position_of(name)] = to_floats(column, f"given's {name!r}")
+        if np.isinf(values).any() or np.isnan(values).all():
+            raise ValueError("given needs at least one value, and all must be finite.")
+        if is_default(table.index):  # rows without labels are the next steps
+            return pd.DataFrame(values)
+        time_order(index := self.axis.read(table.index, "given"), "given")
+        return pd.DataFrame(values, index).dropna(how="all")
 
     def _places(self, future: pd.Index | None = None) -> Array:
         return self.first.clock(self.spec.seasons, future).places

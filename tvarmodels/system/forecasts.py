@@ -9,7 +9,9 @@ import pandas as pd
 
 from ..dynamics.companion import UNIT_ROOT
 from ..exceptions import ExplosiveWarning, TVARWarning
+from ..report.text import p_equals
 from ..report.vector.forecasts import VectorForecast
+from ..timeline.labels import is_dated, is_default, show, show_some
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DRAWS
 from ..utils.typing import Array, Seed
@@ -17,14 +19,44 @@ from ..utils.warn import warn
 from ..vector.forecasts import VectorProjection
 from .base import SystemBase
 
+# A scenario with a smaller p-value gets a warning.
+_UNLIKELY = 0.01
+
+
+def _steps_of(given: pd.Index, labels: pd.Index) -> Array:
+    """Return the step of each row of a scenario: by label, or else in order."""
+    steps = np.arange(len(given)) if is_default(given) else labels.get_indexer(given)
+    if (outside := (steps < 0) | (steps >= len(labels))).any():
+        raise ValueError(
+            f"given has values at {show_some(given[outside])}, outside the horizon, "
+            f"which runs from {show(labels[0])} to {show(labels[-1])}. Give dates "
+            "after the sample, and enough steps to reach them."
+        )
+    return steps
+
 
 class ForecastsMixin(SystemBase):
     """Beyond the sample, the coefficients and the covariance stay as they end."""
 
-    def _projection(
-        self, steps: Any, exog: Any, dates: Any, calendar: Any, uncertain: bool
-    ) -> tuple[VectorProjection, pd.Index, Array | slice]:
+    def _forecast(
+        self,
+        steps: Any,
+        exog: Any,
+        given: Any,
+        dates: Any,
+        calendar: Any,
+        uncertain: bool,
+    ) -> VectorForecast:
         system = self._system
+        scenario = None if given is None else system.scenario(given)
+        if scenario is not None and steps is None and dates is None and exog is None:
+            last = scenario.index.max()
+            steps = last if is_dated(scenario.index) else len(scenario)
+            if not (is_dated(scenario.index) or is_default(scenario.index)):
+                steps = max(
+                    system.axis.locate(last, "last", True) + 1 - len(system.axis.index),
+                    1,
+                )
         labels, columns, rows = system.future(steps, exog, dates, calendar)
         if (root := self._fit.largest_roots(np.ones(1))[0]) > UNIT_ROOT:
             warn(
@@ -43,17 +75,35 @@ class ForecastsMixin(SystemBase):
             else:  # they say something of the steps before them
                 columns = system.future(len(system.ragged), None, None, calendar)[1]
                 rows = np.arange(len(labels))[rows]
-        return (
-            VectorProjection(self._fit, columns, uncertain, system.known),
-            labels,
-            rows,
+        history = pd.DataFrame(system.values, system.axis.index, system.names)
+        free = VectorProjection(self._fit, columns, uncertain, system.known)
+        if scenario is None:
+            return VectorForecast(free, labels, rows, history)
+        values = np.full((len(columns), len(system.names)), np.nan)
+        values[_steps_of(scenario.index, labels)] = scenario
+        ragged = system.ragged[: len(values)]
+        known = values.copy()
+        known[: len(ragged)] = np.where(
+            np.isnan(values[: len(ragged)]), ragged, values[: len(ragged)]
         )
+        projection = VectorProjection(
+            self._fit, columns, uncertain, np.vstack([system.values, known])
+        )
+        if (pvalue := projection.plausibility(~np.isnan(values))) < _UNLIKELY:
+            warn(
+                f"The scenario is very unlikely under the model ({p_equals(pvalue)}), "
+                "so it needs shocks that the sample says little about. Check its "
+                "units, or keep it nearer to forecast().",
+                TVARWarning,
+            )
+        return VectorForecast(projection, labels, rows, history, free)
 
     def forecast(
         self,
         steps: Any = None,
         exog: Any = None,
         *,
+        given: Any = None,
         dates: Any = None,
         calendar: Any = None,
     ) -> pd.DataFrame:
@@ -63,14 +113,33 @@ class ForecastsMixin(SystemBase):
         ----------
         steps, exog, dates, calendar
             As in :meth:`TVARResults.forecast`.
+        given : DataFrame or dict, optional
+            A scenario: values of some series at some future dates. What is missing from
+            it is free. Rows without labels are the next steps. By default the forecast
+            runs to its last date.
 
         Returns
         -------
         DataFrame
             A row per date and a column per series.
+
+        Warns
+        -----
+        TVARWarning
+            If the scenario is very unlikely under the model.
+
+        Notes
+        -----
+        A scenario is met by the likeliest mix of all the shocks. So it says what to
+        expect if that path is seen, and not what a policy that sets it would cause.
+
+        References
+        ----------
+        Waggoner, D. F. and Zha, T. (1999). Conditional forecasts in dynamic
+        multivariate models. Review of Economics and Statistics, 81.
         """
         return self.get_forecast(
-            steps, exog, dates=dates, calendar=calendar
+            steps, exog, given=given, dates=dates, calendar=calendar
         ).predicted_mean
 
     def get_forecast(
@@ -78,6 +147,7 @@ class ForecastsMixin(SystemBase):
         steps: Any = None,
         exog: Any = None,
         *,
+        given: Any = None,
         dates: Any = None,
         calendar: Any = None,
         parameter_uncertainty: bool = True,
@@ -86,8 +156,8 @@ class ForecastsMixin(SystemBase):
 
         Parameters
         ----------
-        steps, exog, dates, calendar
-            As in :meth:`TVARResults.forecast`.
+        steps, exog, given, dates, calendar
+            As in :meth:`forecast`.
         parameter_uncertainty : bool, default True
             Whether errors include the uncertainty of the estimates. Without it they
             come from the shocks alone, as in statsmodels' ``VAR``.
@@ -96,11 +166,8 @@ class ForecastsMixin(SystemBase):
         -------
         VectorForecast
         """
-        system = self._system
-        history = pd.DataFrame(system.values, system.axis.index, system.names)
-        return VectorForecast(
-            *self._projection(steps, exog, dates, calendar, parameter_uncertainty),
-            history,
+        return self._forecast(
+            steps, exog, given, dates, calendar, parameter_uncertainty
         )
 
     def simulate(
@@ -108,6 +175,7 @@ class ForecastsMixin(SystemBase):
         steps: Any = None,
         exog: Any = None,
         *,
+        given: Any = None,
         paths: int = 1000,
         errors: str = "bootstrap",
         parameter_uncertainty: bool = True,
@@ -121,6 +189,8 @@ class ForecastsMixin(SystemBase):
         ----------
         steps, exog, paths, errors, parameter_uncertainty, dates, calendar, rng
             As in :meth:`TVARResults.simulate`.
+        given : DataFrame or dict, optional
+            As in :meth:`forecast`. Every path meets it.
 
         Returns
         -------
@@ -131,11 +201,11 @@ class ForecastsMixin(SystemBase):
             check_choice("errors", errors, ("bootstrap", "normal")) == "bootstrap"
         )
         count = check_int("paths", paths, 1, MAX_DRAWS)
-        projection, labels, rows = self._projection(
-            steps, exog, dates, calendar, parameter_uncertainty
+        ahead = self._forecast(
+            steps, exog, given, dates, calendar, parameter_uncertainty
         )
-        values = projection.paths(count, resample, make_rng(rng))[rows]
+        values = ahead._projection.paths(count, resample, make_rng(rng))[ahead._rows]
         columns = pd.MultiIndex.from_product(
             [self._system.names, range(count)], names=["series", "path"]
         )
-        return pd.DataFrame(values.reshape(len(values), -1), labels[rows], columns)
+        return pd.DataFrame(values.reshape(len(values), -1), ahead.row_labels, columns)

@@ -1,80 +1,100 @@
-"""Impulse responses, variance decompositions and connectedness."""
+"""Impulse responses, structural shocks, decompositions and connectedness."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..exceptions import ExplosiveWarning, TVARWarning
+from ..identification import Generalized, Identification, LocalSystem, as_identification
+from ..regression.terms import Term, positions
 from ..report.vector.connectedness import Connectedness
+from ..report.vector.history import HistoricalDecomposition
 from ..report.vector.responses import Responses
-from ..utils.checks import check_choice, check_flag, check_int, make_rng
-from ..utils.limits import MAX_LAG
+from ..utils.checks import check_flag, check_int, make_rng
+from ..utils.limits import MAX_LAG, check_cells
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
+from ..vector.covariance import Dates
 from ..vector.responses import (
     Implied,
     Measure,
     decomposition,
-    generalised,
     impulse_responses,
-    recursive,
     spillovers,
 )
+from ..vector.structural import contributions, orthonormal
 from .base import SystemBase
 
-_IDENTIFICATIONS = ("cholesky", "recursive", "generalized", "generalised")
-Identification = str | Callable[[Array, Array], Any]
+Scheme = str | Identification | Callable[[Array, Array], Any]
+_DIAGNOSED_DATES = 5
 
 
-def _by_function(
-    function: Callable[[Array, Array], Any], matrices: Array, covariance: Array
-) -> Array:
-    impacts = np.empty_like(covariance)
-    for place in np.ndindex(covariance.shape[:-2]):
-        impact = np.asarray(function(matrices[place].copy(), covariance[place].copy()))
-        if impact.shape != covariance.shape[-2:] or not np.isfinite(impact).all():
+class _Shocks:
+    """An identification applied to one fit. Calling it gives the impacts."""
+
+    def __init__(
+        self, rule: Identification, results: ImpliedMixin, rng: Seed, unit: bool = False
+    ) -> None:
+        self.rule, self._results, self._unit = rule, results, unit
+        self.seed = int(make_rng(rng).integers(2**63))
+        named = rule.shocks(results._system.names)
+        self.names = pd.Index(list(named), tupleize_cols=False)
+        self._moved = list(map(results._system.position_of, named.values()))
+
+    def _local(self, matrices: Array, covariance: Array) -> LocalSystem:
+        # Each call has the same random numbers, so that all dates share their draws.
+        rng = np.random.default_rng([self.seed, 1])
+        return LocalSystem(matrices, covariance, self._results._usual_residuals, rng)
+
+    def __call__(self, matrices: Array, covariance: Array) -> Array:
+        impacts = np.asarray(self.rule.impacts(self._local(matrices, covariance)))
+        shape = (*covariance.shape[:-1], len(self.names))
+        is_estimate = covariance.ndim == 3
+        if impacts.shape != shape or (is_estimate and not np.isfinite(impacts).all()):
             raise ValueError(
-                "identification must return a finite matrix of shape "
-                f"{covariance.shape[-2:]}, with a column per shock. It returned shape "
-                f"{impact.shape}, or NaN."
+                f"{type(self.rule).__name__}.impacts must return finite values of "
+                f"shape {shape}. It returned shape {impacts.shape}, or NaN."
             )
-        impacts[place] = impact
-    return impacts
+        if not self._unit:
+            return impacts
+        own = impacts[..., self._moved, range(len(self.names))]
+        if (own == 0).any():
+            raise ValueError(
+                "A shock does not move its own series at once, so it has no unit. Use "
+                "unit=False."
+            )
+        return impacts / (np.abs(own) if self.rule.is_set else own)[..., None, :]
+
+    def diagnostics(self, dates: Dates) -> tuple[dict[str, float], str]:
+        """Return those of the rule, from a few of the dates."""
+        found = []
+
+        def diagnosed(matrices: Array, covariance: Array) -> Array:
+            found.append(self.rule.diagnostics(self._local(matrices, covariance)))
+            return covariance
+
+        few = dates.take(slice(None, None, -(-len(dates.t) // _DIAGNOSED_DATES)))
+        Implied(self._results._fit, few, diagnosed, 0, 0).values  # noqa: B018
+        return found[0]
 
 
 class ImpliedMixin(SystemBase):
     """Each date's coefficients and covariance are treated as if they lasted."""
 
-    def _impact(self, identification: Identification, order: Any) -> Measure:
-        kind = (
-            ""
-            if callable(identification)
-            else check_choice("identification", identification, _IDENTIFICATIONS)
-        )
-        if kind in _IDENTIFICATIONS[:2]:
-            names = self._system.names
-            places = self._system.positions_of(names if order is None else order)
-            if len(places) != len(names):
-                raise ValueError(f"order must list each of {names.tolist()} once.")
-            return partial(recursive, places)
-        if order is not None:
-            raise ValueError(
-                "order is for identification='cholesky'. Use that, or leave order out."
-            )
-        return (
-            partial(_by_function, identification)
-            if callable(identification)
-            else generalised
-        )
+    @cached_property
+    def _usual_residuals(self) -> pd.DataFrame:
+        fit, system = self._fit, self._system
+        index = system.axis.index[positions(fit.design.rows)]
+        return pd.DataFrame(fit.scales * fit.residuals, index, system.names)
 
     def _implied(
-        self, measure: Measure, steps: int, at: Any, rng: Seed, kept: int
+        self, measure: Measure, steps: int, at: Any, seed: int, kept: int
     ) -> tuple[Implied, pd.Index]:
         """Evaluate a measure that keeps so many matrices for each date."""
         dates, labels = self._dates(at, 3 * kept * len(self._system.names) ** 2)
@@ -82,23 +102,34 @@ class ImpliedMixin(SystemBase):
             warn(f"{note} is_stationary() lists those dates.", ExplosiveWarning)
         if note := self._flat_note(dates):
             warn(note, TVARWarning)
-        implied = Implied(
-            self._fit, dates, measure, steps, int(make_rng(rng).integers(2**63))
-        )
+        return Implied(self._fit, dates, measure, steps, seed), labels
+
+    def _responses(
+        self, measure: Measure, shocks: _Shocks, steps: int, at: Any, shares: bool
+    ) -> Responses:
+        def implied_at(at: Any) -> tuple[Implied, pd.Index]:
+            implied, labels = self._implied(measure, steps, at, shocks.seed, steps + 1)
+            return replace(implied, is_set=shocks.rule.is_set), labels
+
+        implied, labels = implied_at(at)
         implied.values  # noqa: B018  (a measure that fails should do so now)
-        return implied, labels
+        names, diagnostics = self._system.names, shocks.diagnostics(implied.dates)
+        return Responses(
+            implied, labels, names, shocks.names, implied_at, shares, diagnostics
+        )
 
     def irf(
         self,
         steps: int = 20,
         at: Any = None,
         *,
-        identification: Identification = "cholesky",
+        identification: Scheme = "cholesky",
         order: Sequence[Any] | None = None,
-        cumulative: bool = False,
+        unit: bool = False,
+        cumulative: Any = False,
         rng: Seed = None,
     ) -> Responses:
-        """Return the responses to shocks of one standard deviation, by date.
+        """Return the responses to structural shocks, by date.
 
         Parameters
         ----------
@@ -106,15 +137,22 @@ class ImpliedMixin(SystemBase):
             The last step after the shock.
         at : float, label or a list of either, optional
             As in :meth:`coefficients`.
-        identification : {"cholesky", "generalized"} or callable, default "cholesky"
-            Recursive shocks; Pesaran and Shin's generalised ones; or a function from
-            the lag matrices, of shape (lags, series, series), and the covariance to the
-            matrix of impacts, with a column per shock.
+        identification : str, Identification or callable, default "cholesky"
+            ``"cholesky"``, ``"generalized"`` or ``"long_run"``; an instance such as
+            :class:`~tvarmodels.identification.Signs` or
+            :class:`~tvarmodels.identification.Instrument`; or a function from the lag
+            matrices, of shape (lags, series, series), and the covariance to the matrix
+            of impacts, with a column per shock.
         order : sequence of names, optional
-            The recursive order; by default that of the columns. The layout of the
-            result does not change with it.
-        cumulative : bool, default False
-            Whether to sum the responses over the steps.
+            The recursive or long-run order; by default that of the columns. The layout
+            of the result does not change with it.
+        unit : bool, default False
+            Whether each shock moves its own series by one unit on impact. Otherwise it
+            is as large as that date's standard deviation, so that responses differ
+            between dates even if the dynamics do not.
+        cumulative : bool, name or list of names, default False
+            Whether to sum the responses over the steps: of all series, or of those
+            named. The sum of a growth rate is the response of its level.
         rng : int or numpy.random.Generator, optional
             The seed of the bands. Without it they are the same on every run.
 
@@ -126,29 +164,24 @@ class ImpliedMixin(SystemBase):
         -----
         ExplosiveWarning
             If the local dynamics are explosive at any of the dates.
-
-        Notes
-        -----
-        A shock is as large as that date's standard deviation. To compare the dynamics
-        alone, give a function that scales the impacts, such as ``lambda a, s: (c :=
-        np.linalg.cholesky(s)) / c.diagonal()``.
         """
         steps = check_int("steps", steps, 0, MAX_LAG)
-        impact = self._impact(identification, order)
-        measure = partial(
-            impulse_responses, impact, steps, check_flag("cumulative", cumulative)
-        )
-        found = self._implied(measure, steps, at, rng, steps + 1)
-        return Responses(
-            *found, self._system.names, self._system.positions_of, shares=False
-        )
+        rule = as_identification(identification, order)
+        shocks = _Shocks(rule, self, rng, check_flag("unit", unit))
+        summed = np.zeros(len(self._system.names), dtype=bool)
+        if isinstance(cumulative, bool | np.bool_):
+            summed[:] = cumulative
+        else:
+            summed[self._system.positions_of(cumulative)] = True
+        measure = partial(impulse_responses, shocks, steps, summed)
+        return self._responses(measure, shocks, steps, at, False)
 
     def fevd(
         self,
         steps: int = 10,
         at: Any = None,
         *,
-        identification: Identification = "generalized",
+        identification: Scheme = "generalized",
         order: Sequence[Any] | None = None,
         rng: Seed = None,
     ) -> Responses:
@@ -160,17 +193,104 @@ class ImpliedMixin(SystemBase):
             The last step. Step h counts the responses from 0 to h, and so is the error
             of a forecast h + 1 steps ahead.
         at, identification, order, rng
-            As in :meth:`irf`. Generalised shares are scaled to sum to 1.
+            As in :meth:`irf`. Generalised shares are scaled to sum to 1. Other shocks
+            must be uncorrelated, and their size does not matter.
 
         Returns
         -------
         Responses
         """
         steps = check_int("steps", steps, 0, MAX_LAG)
-        measure = partial(decomposition, self._impact(identification, order), steps)
-        found = self._implied(measure, steps, at, rng, steps + 1)
-        return Responses(
-            *found, self._system.names, self._system.positions_of, shares=True
+        shocks = _Shocks(as_identification(identification, order), self, rng)
+        impact = None if isinstance(shocks.rule, Generalized) else shocks
+        return self._responses(
+            partial(decomposition, impact, steps), shocks, steps, at, True
+        )
+
+    def _structural(
+        self, identification: Scheme, order: Any, rng: Seed
+    ) -> tuple[pd.DataFrame, Array]:
+        """Return the shocks, and their impacts by row of the design."""
+        fit, u = self._fit, self._usual_residuals
+        shocks = _Shocks(as_identification(identification, order), self, rng)
+        check_cells(
+            4 * u.size * (u.shape[1] + 3), "The shocks", "Use a shorter sample."
+        )
+
+        def both_ways(matrices: Array, covariance: Array) -> Array:
+            impacts = orthonormal(shocks(matrices, covariance), covariance)
+            return np.stack([impacts, np.linalg.solve(covariance, impacts)], axis=1)
+
+        dates = fit.dates(positions(fit.design.rows))
+        impacts, weights = np.swapaxes(
+            Implied(fit, dates, both_ways, 0, 0).values, 0, 1
+        )
+        shocks.diagnostics(dates)  # for their warnings
+        values = np.einsum("tim,ti->tm", weights, u.to_numpy())
+        return pd.DataFrame(values, u.index, shocks.names), impacts
+
+    def shocks(
+        self,
+        identification: Scheme = "cholesky",
+        *,
+        order: Sequence[Any] | None = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Return the structural shocks, in standard deviations of their own date.
+
+        Parameters
+        ----------
+        identification, order, rng
+            As in :meth:`irf`. Generalised shocks overlap, and are refused.
+
+        Returns
+        -------
+        DataFrame
+            A row per residual, and a column for each shock that is identified.
+        """
+        return self._structural(identification, order, rng)[0]
+
+    def historical_decomposition(
+        self,
+        identification: Scheme = "cholesky",
+        *,
+        order: Sequence[Any] | None = None,
+        rng: Seed = None,
+    ) -> HistoricalDecomposition:
+        """Split each series into a baseline and the accumulated effect of each shock.
+
+        A shock passes through the coefficients of each later date in turn, so the parts
+        add up to the data exactly.
+
+        Parameters
+        ----------
+        identification, order, rng
+            As in :meth:`shocks`.
+
+        Returns
+        -------
+        HistoricalDecomposition
+        """
+        fit, system = self._fit, self._system
+        shocks, impacts = self._structural(identification, order, rng)
+        inputs, ours = impacts * shocks.to_numpy()[:, None], ["baseline"]
+        if shocks.shape[1] < len(system.names):
+            left = self._usual_residuals.to_numpy() - inputs.sum(axis=2)
+            inputs, ours = np.dstack([inputs, left]), [*ours, "unidentified"]
+        parts = contributions(fit, inputs)
+        spikes = system.values - np.transpose(
+            [fit.problem.column(Term(k)) for k in fit.sources]
+        )
+        if np.nan_to_num(spikes).any():
+            parts, ours = np.dstack([parts, spikes]), [*ours, "spikes"]
+        parts = np.dstack([system.values - parts.sum(axis=2), parts])
+        named = [f"{name} (shock)" if name in ours else name for name in shocks]
+        rows = ~np.isnan(fit.problem.data.y)
+        return HistoricalDecomposition(
+            parts[rows],
+            system.axis.index[rows],
+            system.names,
+            [ours[0], *named, *ours[1:]],
         )
 
     def connectedness(self, steps: int = 10, *, rng: Seed = None) -> Connectedness:
@@ -193,7 +313,9 @@ class ImpliedMixin(SystemBase):
         International Journal of Forecasting, 28.
         """
         measure = partial(spillovers, steps := check_int("steps", steps, 1, MAX_LAG))
-        implied, labels = self._implied(measure, steps, None, rng, 1)
+        seed = int(make_rng(rng).integers(2**63))
+        implied, labels = self._implied(measure, steps, None, seed, 1)
+        implied.values  # noqa: B018  (a measure that fails should do so now)
         return Connectedness(
             implied, labels, self._system.names, partial(self._values_at, implied)
         )

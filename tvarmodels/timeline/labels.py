@@ -81,6 +81,11 @@ def _converted(index: pd.Index, what: str) -> pd.Index:
         index = pd.Index(index.tolist(), tupleize_cols=False)
     if is_dated(index) or isinstance(index, pd.TimedeltaIndex):
         return index
+    if len({isinstance(label, pd.Period) for label in index}) > 1:
+        raise ValueError(
+            f"The index of {what} mixes periods with other dates. Pass the series in a "
+            "dict, which aligns them, or convert each with to_period()."
+        )
     if isinstance(index[0], datetime.date | np.datetime64):
         offsets = {getattr(label, "tzinfo", None) for label in index}
         return pd.DatetimeIndex(pd.to_datetime(list(index), utc=len(offsets) > 1))

@@ -7,18 +7,17 @@ responses are Pesaran and Shin's (1998), and connectedness is Diebold and Yilmaz
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..dynamics.companion import propagate
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .common_factor import as_correlation
 from .covariance import Dates
 from .fit import VectorFit
+from .structural import generalised, orthonormal, responses
 
 # From lag matrices and covariances, with any leading axes, to an array for each.
 Measure = Callable[[Array, Array], Array]
@@ -28,70 +27,36 @@ _GRID = 60
 _CELLS_AT_ONCE = 2_000_000
 
 
-def recursive(order: Sequence[int], matrices: Array, covariance: Array) -> Array:
-    """Return the impacts when each series in the order reacts only to earlier ones."""
-    back = np.argsort(order)
-    return np.linalg.cholesky(covariance[..., order, :][..., order])[..., back, :][
-        ..., back
-    ]
-
-
-def generalised(matrices: Array, covariance: Array) -> Array:
-    """Return the expected shocks, given one of a standard deviation in each series."""
-    return covariance / np.sqrt(np.einsum("...ii->...i", covariance))[..., None, :]
-
-
 def impulse_responses(
-    impact: Measure, steps: int, cumulative: bool, matrices: Array, covariance: Array
+    impact: Measure, steps: int, cumulative: Array, matrices: Array, covariance: Array
 ) -> Array:
-    """Return responses by step, responding series and shock."""
-    impacts = impact(matrices, covariance)
-    inputs = np.zeros((*impacts.shape[:-2], steps + 1, *impacts.shape[-2:]))
-    inputs[..., 0, :, :] = impacts
-    responses = propagate(matrices, inputs)
-    return np.cumsum(responses, axis=-3) if cumulative else responses
+    """Return responses by step, series and shock; summed for a mask of the series."""
+    values = responses(matrices, impact(matrices, covariance), steps)
+    values[..., cumulative, :] = np.cumsum(values[..., cumulative, :], axis=-3)
+    return values
 
 
 def decomposition(
-    impact: Measure, steps: int, matrices: Array, covariance: Array
+    impact: Measure | None, steps: int, matrices: Array, covariance: Array
 ) -> Array:
     """Return each shock's share of each series' forecast variance, up to each step.
 
-    Generalised shocks overlap, so their shares are scaled to sum to 1. Any others must
-    be uncorrelated, and are taken at one standard deviation.
+    Without an ``impact`` the shocks are generalised. Those overlap, so their shares are
+    scaled to sum to 1. Any others are taken at one standard deviation.
     """
 
     def squares(impacts: Array) -> Array:
-        responses = impulse_responses(
-            lambda *_: impacts, steps, False, matrices, covariance
-        )
-        return np.cumsum(responses**2, axis=-3)
+        return np.cumsum(responses(matrices, impacts, steps) ** 2, axis=-3)
 
-    impacts = impact(matrices, covariance)
-    if impact is generalised:
-        return (own := squares(impacts)) / own.sum(axis=-1, keepdims=True)
+    if impact is None:
+        return (own := squares(generalised(covariance))) / own.sum(-1, keepdims=True)
     total = squares(np.linalg.cholesky(covariance)).sum(axis=-1, keepdims=True)
-    return squares(orthonormal(impacts, covariance)) / total
-
-
-def orthonormal(impacts: Array, covariance: Array) -> Array:
-    """Rescale impacts to shocks of unit variance; refuse shocks that are correlated."""
-    products = np.swapaxes(impacts, -1, -2) @ np.linalg.solve(covariance, impacts)
-    if np.abs(as_correlation(products) - np.eye(products.shape[-1])).max() > 1e-5:
-        raise ValueError(
-            "These shocks are correlated, so their effects overlap and cannot be "
-            "shared out. Use impacts B whose columns, once rescaled, give "
-            "B B' = covariance, such as identification='cholesky'."
-        )
-    return impacts / np.sqrt(np.einsum("...ii->...i", products))[..., None, :]
+    return squares(orthonormal(impact(matrices, covariance), covariance)) / total
 
 
 def spillovers(steps: int, matrices: Array, covariance: Array) -> Array:
     """Return the percent of each series' error, so many steps ahead, from each."""
-    squares = np.sum(
-        impulse_responses(generalised, steps - 1, False, matrices, covariance) ** 2,
-        axis=-3,
-    )
+    squares = np.sum(responses(matrices, generalised(covariance), steps - 1) ** 2, -3)
     return 100 * squares / squares.sum(axis=-1, keepdims=True)
 
 
@@ -111,6 +76,8 @@ class Implied:
     measure: Measure
     steps: int
     seed: int
+    is_set: bool = False  # whether draws of the measure spread over a set of answers
+    is_difference: bool = False  # whether it is the second date's less the first's
 
     def _of(self, dates: Dates, beta: Array, covariance: Array) -> Array:
         fit, scales = self.fit, self.fit.scales
@@ -120,7 +87,8 @@ class Implied:
             len(scales), dtype=bool
         )
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.measure(matrices, covariance * scales[:, None] * scales)
+            values = self.measure(matrices, covariance * scales[:, None] * scales)
+            return np.diff(values, axis=beta.ndim - 2) if self.is_difference else values
 
     def _parts(self, count: int, draws: int) -> list[Array]:
         """Split the dates, so that each part's arrays are of a modest size."""
@@ -131,7 +99,8 @@ class Implied:
             * k
             * (k * (self.steps + 1 + max(self.fit.lags, default=0)) + terms)
         )
-        return np.array_split(np.arange(count), min(cells // _CELLS_AT_ONCE + 1, count))
+        parts = 1 if self.is_difference else min(cells // _CELLS_AT_ONCE + 1, count)
+        return np.array_split(np.arange(count), parts)
 
     @cached_property
     @single_threaded
@@ -152,28 +121,43 @@ class Implied:
     def bands(self, alpha: float, then: Callable[[Array], Array] = np.asarray) -> Array:
         """Return the lower and upper limits of the measure, or of a function of it.
 
-        They hold the draws' own interval, and that interval moved to the estimate.
+        They hold the draws' own interval, and that interval moved to the estimate; for
+        a set, only the estimate itself.
         """
         fit, count = self.fit, len(self.dates.t)
         order = np.argsort(self.dates.positions, kind="stable")
         chosen = order[np.linspace(0, count - 1, min(count, _GRID)).round().astype(int)]
+        chosen = np.arange(count) if count <= _GRID else chosen
         grid, estimates = self.dates.take(chosen), then(self.values)
         beta = fit.draws(fit.loose, _DRAWS, np.random.default_rng(self.seed))
         covariances = fit.covariance.draws(grid, _DRAWS, fit.ranks, self.seed)
         reaches = []
         for part in self._parts(len(chosen), _DRAWS):
             draws = then(self._of(grid.take(part), beta, covariances[:, part]))
-            low, middle, high = np.quantile(
-                draws, [alpha / 2, 0.5, 1 - alpha / 2], axis=0
-            )
-            own = estimates[chosen[part]]
-            reaches.append(
-                [low - np.maximum(middle, own), high - np.minimum(middle, own)]
-            )
+            low, middle, high = _quantiles(draws, [alpha / 2, 0.5, 1 - alpha / 2])
+            own = estimates if self.is_difference else estimates[chosen[part]]
+            if self.is_set or self.is_difference:
+                reaches.append([np.minimum(low - own, 0), np.maximum(high - own, 0)])
+            else:
+                reaches.append(
+                    [low - np.maximum(middle, own), high - np.minimum(middle, own)]
+                )
         reach = np.concatenate(reaches, axis=1)
         if count <= _GRID:
-            return estimates + reach[:, np.argsort(chosen)]
+            return estimates + reach
         places = np.interp(self.dates.positions, grid.positions, np.arange(_GRID))
         share = (places % 1).reshape(-1, *[1] * (estimates.ndim - 1))
         below, above = places.astype(int), np.ceil(places).astype(int)
         return estimates + (1 - share) * reach[:, below] + share * reach[:, above]
+
+
+def _quantiles(draws: Array, levels: list[float]) -> Array:
+    """Return those of the draws that have an answer: signs may fit none of a draw's."""
+    if not (failed := np.isnan(draws)).any():
+        return np.quantile(draws, levels, axis=0)
+    if failed.mean(axis=0).max() > 0.9:
+        raise ValueError(
+            "Too few draws of the fit have such shocks to give a band. Drop a "
+            "restriction, or ask for fewer steps."
+        )
+    return np.nanquantile(draws, levels, axis=0)

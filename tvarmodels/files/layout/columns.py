@@ -19,6 +19,7 @@ from ..numbers import is_missing, is_number
 from .matching import (
     SEPARATOR,
     Label,
+    Unchosen,
     Wanted,
     as_position,
     has_repeats,
@@ -231,8 +232,11 @@ def _value_column(
     listed = quoted([table.names[k] for k in values])
     if isinstance(wanted, int):
         if not 0 <= wanted < len(values):
-            raise ValueError(
-                f"column={wanted} is out of range. The value columns are {listed}."
+            raise Unchosen(
+                f"column={wanted} is out of range. The value columns are {listed}.",
+                [table.names[k] for k in values]
+                if table.header
+                else range(len(values)),
             )
         return values[wanted]
     if wanted is not None:
@@ -243,6 +247,11 @@ def _value_column(
             raise ValueError(
                 f"Several columns match {wanted!r}. Choose one of {listed} by its full "
                 "name, or by its position from 0."
+            )
+        if not isinstance(wanted, str) and all(matching(table, str(n)) for n in wanted):
+            raise ValueError(
+                f"{list(wanted)} are several columns, and read_series reads one. Use "
+                "read_frame."
             )
         if not any(
             {fold(cell) for cell in table.column(k)} == {fold(name)} for k in texts

@@ -15,6 +15,14 @@ SEPARATOR = " / "
 _MOST_LISTED, _HEADER_ROWS = 30, 6
 
 
+class Unchosen(ValueError):
+    """No one series was chosen, from those that ``choices`` names."""
+
+    def __init__(self, message: str, choices: Sequence[str | int] = ()) -> None:
+        super().__init__(message)
+        self.choices = choices
+
+
 def matching(table: Table, wanted: str) -> list[int]:
     """Match a name exactly, then as it runs down the header's rows, then loosely."""
     columns = [k for k in range(len(table.names)) if k != table.key and fold(wanted)]
@@ -178,7 +186,7 @@ def quoted(names: Sequence[str]) -> str:
 def _which_series(wanted: Wanted, names: Sequence[str], several: bool) -> ValueError:
     fault = f"{'Several series match' if several else 'There is no series'} {wanted!r}"
     fault = "The file holds several series" if wanted is None else fault
-    return ValueError(f"{fault}. Choose from {quoted(names)} with column=.")
+    return Unchosen(f"{fault}. Choose from {quoted(names)} with column=.", names)
 
 
 def as_position(wanted: Wanted, names: Sequence[str]) -> Wanted:

@@ -41,7 +41,9 @@ class VectorForecast:
         labels: pd.Index,
         rows: Array | slice,
         history: pd.DataFrame,
+        free: VectorProjection | None = None,  # the forecast without the scenario
     ) -> None:
+        self._free = free
         self._projection, self._rows, self._history = projection, rows, history
         self.row_labels = labels[rows]
 
@@ -125,7 +127,7 @@ class VectorForecast:
         )
 
     def plot(self, history: int | None = None, fig: Figure | None = None) -> Figure:
-        """Draw a fan chart for each series.
+        """Draw a fan chart for each series; for a scenario, beside the free forecast.
 
         Parameters
         ----------
@@ -138,8 +140,9 @@ class VectorForecast:
         -------
         matplotlib.figure.Figure
         """
-        from ...utils.figures import panels
+        from ...utils.figures import ORANGE, legend, panels
         from .. import plots
+        from ..date_axis import time_values
 
         usual = max(40, 4 * len(self.row_labels))
         past = self._history.iloc[
@@ -154,11 +157,25 @@ class VectorForecast:
             bands = {label: own[:, k] for label, own in limits.items()}
             plots.fan(
                 past.iloc[:, k],
-                self.predicted_mean.iloc[:, k].rename("Forecast"),
+                self.predicted_mean.iloc[:, k].rename(
+                    "Scenario" if self._free else "Forecast"
+                ),
                 0,
                 bands,
                 ax,
             )
-            if k and (legend := ax.get_legend()):
-                legend.remove()
+            if self._free:
+                x = time_values(self.row_labels)
+                free = self._free.mean[self._rows, k]
+                ax.plot(
+                    x,
+                    free,
+                    color=ORANGE,
+                    ls="--",
+                    marker="." * (len(x) == 1),
+                    label="Free forecast",
+                )
+                legend(ax)
+            if k and (drawn := ax.get_legend()):
+                drawn.remove()
         return fig

@@ -1,5 +1,7 @@
 """The pictures of a system. Each takes plain tables, and returns its figure."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -26,7 +28,7 @@ def grid(
     curves: Array,
     dates: pd.Index,
     rows: pd.Index,
-    columns: pd.Index,
+    columns: list[str],
     note: str,
     fig: Figure | None,
 ) -> Figure:
@@ -46,7 +48,7 @@ def grid(
         ax.margins(x=0)
         ax.locator_params(axis="x", integer=True, nbins=5)
         ax.tick_params(labelsize="small")
-        ax.set_title(f"Shock to {plain(columns[j])}" * (i == 0), fontsize="medium")
+        ax.set_title(plain(columns[j]) * (i == 0), fontsize="medium")
         ax.set(ylabel=plain(rows[i]) * (j == 0), xlabel="Steps" * (i == len(rows) - 1))
     lines = axes[0].get_lines()[: len(dates)]
     fig.legend(
@@ -105,6 +107,36 @@ def _lines(ax: Axes, table: pd.DataFrame, label: str, zero: bool = True) -> None
     ax.set_ylabel(label)
     finish_time_axis(ax, x)
     legend(ax)
+
+
+def stacked(
+    parts: Array,
+    dates: pd.Index,
+    names: pd.Index,
+    sources: list[Any],
+    fig: Figure | None,
+) -> Figure:
+    """A panel per series; ``parts`` are by date, series and source."""
+    fig, axes = panels(len(names), fig, 1, height=2.1)
+    x, colours = (
+        time_values(dates),
+        plt.get_cmap("tab10" if len(sources) <= 10 else "tab20"),
+    )
+    for ax, name, own in zip(axes, names, np.swapaxes(parts, 0, 1), strict=True):
+        # Rises are stacked above zero, and falls below it.
+        ups, downs = own.clip(min=0).cumsum(axis=1), own.clip(max=0).cumsum(axis=1)
+        bottoms = np.where(own > 0, ups, downs) - own
+        for k, source in enumerate(sources):
+            width, label = np.median(np.diff(x)), f" {plain(source)}"
+            ax.bar(
+                x, own[:, k], width, bottoms[:, k], color=colours(k % 20), label=label
+            )
+        ax.plot(x, own.sum(axis=1), color="black", lw=0.9, label="Series less baseline")
+        ax.use_sticky_edges = False
+        ax.set_ylabel(plain(name))
+        finish_time_axis(ax, x)
+    legend(axes[0])
+    return fig
 
 
 def connectedness(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import html
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -9,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ...data.tables import positions_among
+from ...timeline.labels import show
 from ...utils.checks import check_alpha
 from ...utils.typing import Array
 from ...vector.responses import Implied
@@ -31,7 +35,14 @@ class Responses:
     dates : Index
         The dates, or the rescaled times.
     names : Index
-        The series, which also name the shocks.
+        The series.
+    shocks : Index
+        The shocks that are identified.
+    diagnostics : dict
+        ``accepted``, the share of the rotations that have the right signs; or
+        ``first_stage_f``, that of an instrument. Other schemes have none.
+    note : str
+        The same in words.
     """
 
     def __init__(
@@ -39,11 +50,14 @@ class Responses:
         implied: Implied,
         dates: pd.Index,
         names: pd.Index,
-        find: Callable[[Any], list[int]],
+        shocks: pd.Index,
+        implied_at: Callable[[Any], tuple[Implied, pd.Index]],
         shares: bool,
+        diagnostics: tuple[dict[str, float], str],
     ) -> None:
-        self._implied, self._find, self._shares = implied, find, shares
-        self.dates, self.names = dates, names
+        self._implied, self._implied_at, self._shares = implied, implied_at, shares
+        self.dates, self.names, self.shocks = dates, names, shocks
+        self.diagnostics, self.note = diagnostics
 
     @property
     def values(self) -> Array:
@@ -51,14 +65,41 @@ class Responses:
         return self._implied.values.copy()
 
     def __repr__(self) -> str:
-        return repr(self.to_frame())
+        return f"{self.to_frame()!r}\n{self.note}".rstrip()
 
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(max_rows=30, max_cols=20))
+        note = f"<p>{html.escape(self.note)}</p>" * bool(self.note)
+        return str(self.to_frame().to_html(max_rows=30, max_cols=20)) + note
 
     def _limits(self, implied: Implied, alpha: float) -> Array:
         limits = implied.bands(check_alpha(alpha))
-        return limits.clip(0, 1) if self._shares else limits
+        return (
+            limits.clip(0, 1) if self._shares and not implied.is_difference else limits
+        )
+
+    def difference(self, earlier: Any, later: Any) -> Responses:
+        """Return the responses at one date less those at another.
+
+        Two bands can overlap though the responses clearly differ, since their errors
+        are much the same. This band comes from draws that are paired between the dates.
+
+        Parameters
+        ----------
+        earlier, later : float or label
+            Any two dates of the sample, or two rescaled times.
+
+        Returns
+        -------
+        Responses
+            With one "date". Its ``conf_int`` and ``plot`` are of the difference.
+        """
+        if np.ndim(earlier) or np.ndim(later):
+            raise TypeError("earlier and later must each be one date.")
+        implied, (first, second) = self._implied_at([earlier, later])
+        change = copy.copy(self)
+        change._implied = replace(implied, is_difference=True)
+        change.dates = pd.Index([f"{show(second)} less {show(first)}"])
+        return change
 
     def conf_int(self, alpha: float = 0.05) -> Array:
         """Return pointwise confidence bands.
@@ -96,7 +137,7 @@ class Responses:
             levels, names=[self.dates.name or "date", "step"]
         )
         columns = pd.MultiIndex.from_product(
-            [self.names] * 2, names=["response", "shock"]
+            [self.names, self.shocks], names=["response", "shock"]
         )
 
         def table(array: Array) -> pd.DataFrame:
@@ -136,11 +177,13 @@ class Responses:
         """
         from . import plots
 
-        shown = (
-            self.names if len(self.names) <= _LARGEST_GRID else self.names[:_LEADING]
-        )
+        def chosen(names: pd.Index, wanted: Any, kind: str) -> list[int]:
+            usual = names if len(names) <= _LARGEST_GRID else names[:_LEADING]
+            return positions_among(names, usual if wanted is None else wanted, kind)
+
         rows, columns = (
-            self._find(shown if own is None else own) for own in (response, shock)
+            chosen(self.names, response, "series"),
+            chosen(self.shocks, shock, "shock"),
         )
         if max(len(rows), len(columns)) > _LARGEST_GRID:
             raise ValueError(
@@ -149,8 +192,13 @@ class Responses:
             )
         implied, dates, names = self._implied, self.dates, self.names
         what = "Share of the variance of" if self._shares else "Response of"
+        # A shock that is named after a series is one to that series.
+        shocks = [
+            f"Shock to {s}" if s in names else f"Shock: {s}"
+            for s in self.shocks[columns]
+        ]
         if len(dates) > _MOST_COMPARED and len(rows) == len(columns) == 1:
-            title = f"{what} {names[rows[0]]}: shock to {names[columns[0]]}"
+            title = f"{what} {names[rows[0]]}. {shocks[0]}"
             values = pd.DataFrame(implied.values[..., rows[0], columns[0]], dates)
             return plots.over_time(values.sort_index(), title, self._shares, fig)
         if len(dates) > _MOST_COMPARED:
@@ -162,13 +210,14 @@ class Responses:
             *([] if alpha is None else self._limits(implied, alpha)),
         ]
         title = "" if alpha is None else f"{100 * (1 - alpha):g}% bands"
-        if len(shown) < len(names) and (response is None or shock is None):
-            title = f"The first {len(shown)} of {len(names)} series. {title}".strip()
+        title += " of the identified set" * bool(title and implied.is_set)
+        if len(names) > _LARGEST_GRID and (response is None or shock is None):
+            title = f"The first {_LEADING} of {len(names)} series. {title}".strip()
         return plots.grid(
             np.array(curves)[..., rows, :][..., columns],
             dates,
             names[rows],
-            names[columns],
+            shocks,
             title,
             fig,
         )

@@ -1,0 +1,79 @@
+"""Read several series from one file."""
+
+import contextlib
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..utils.warn import collected_warnings, warn
+from .layout.matching import Unchosen
+from .read import read_series
+
+# Asked for this position, the reader answers with the series that it has.
+_BEYOND_ALL = 10**8
+
+
+def read_frame(
+    path: str | os.PathLike[str],
+    columns: Sequence[str | int | Sequence[str]] | str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Read several series from a file, as it was downloaded.
+
+    Parameters
+    ----------
+    path : str or path-like
+        As in :func:`read_series`.
+    columns : list, optional
+        Each is a ``column`` of :func:`read_series`. By default all the value columns;
+        where rows are labelled by series, all the labels.
+    **options
+        The other arguments of :func:`read_series`.
+
+    Returns
+    -------
+    DataFrame
+        A column per series, on all their dates, with NaN where one has no value.
+
+    Examples
+    --------
+    >>> from tvarmodels import read_frame
+    >>> frame = read_frame("macro.csv", ["gdp", "cpi"])  # doctest: +SKIP
+    """
+    wanted: list[Any] = (
+        [columns]
+        if isinstance(columns, str | int)
+        else list(() if columns is None else columns)
+    )
+    if columns is None:
+        wanted = _every_series(path, options)
+    elif not wanted:
+        raise ValueError("columns is empty. Name some, or leave it out to read all.")
+    with collected_warnings() as cautions:
+        found = [read_series(path, column, **options) for column in wanted]
+    for message, kind in dict.fromkeys((str(c), type(c)) for c in cautions):
+        warn(message, kind)
+    names = pd.Index([own.name or f"y{k + 1}" for k, own in enumerate(found)])
+    if not names.is_unique:
+        raise ValueError(f"{names[names.duplicated()][0]!r} is named twice. Drop one.")
+    if len({str(own.index.dtype) for own in found}) > 1:
+        raise ValueError(
+            "These series have dates of different frequencies. Read each with "
+            "read_series, and resample them to one."
+        )
+    return pd.concat(found, axis=1, keys=names, sort=True)
+
+
+def _every_series(path: str | os.PathLike[str], options: dict[str, Any]) -> list[Any]:
+    with collected_warnings():
+        # Months across and years down are one series, which has no name.
+        with contextlib.suppress(ValueError):
+            if read_series(path, **options).name is None:
+                return [None]
+        try:
+            read_series(path, _BEYOND_ALL, **options)
+        except Unchosen as error:
+            return list(error.choices)
+    return [None]
