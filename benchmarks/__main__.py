@@ -11,6 +11,7 @@ STUDIES = (
     "changes",
     "breaks",
     "regimes",
+    "monitoring",
     "forecasts",
     "competitions",
     "cycles",

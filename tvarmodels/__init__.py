@@ -16,6 +16,7 @@ from .report.forecasts.backtest import BacktestResults
 from .report.forecasts.panel import PanelBacktestResults
 from .report.forecasts.prediction import PredictionResults
 from .report.hypothesis import HypothesisTest
+from .report.monitor_results import MonitorResults
 from .report.order_results import OrderSelection
 from .report.period import StablePeriod
 from .report.vector.connectedness import Connectedness
@@ -39,6 +40,7 @@ __all__ = [
     "Connectedness",
     "HistoricalDecomposition",
     "HypothesisTest",
+    "MonitorResults",
     "OrderSelection",
     "PanelBacktestResults",
     "PredictionResults",

@@ -153,6 +153,11 @@ def build_parser() -> argparse.ArgumentParser:
         type=_basis,
         help="a name, or a name and a size like legendre:4 or db9:8",
     )
+    add(
+        "--monitor-from",
+        metavar="DATE",
+        help="also fit before this date, watch from it on, and exit with 1 on an alarm",
+    )
     add("--steps", type=int, default=8, help="the forecast horizon (default: 8)")
 
     add = parser.add_argument_group("output").add_argument

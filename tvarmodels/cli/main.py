@@ -15,19 +15,20 @@ from ..utils.checks import check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.text import one_line
 from ..utils.warn import collected_warnings
+from ..workflows.options import monitored_from
 from . import export, prepare
 from .arguments import REPLACEMENTS, build_parser, in_option_terms
 from .system import run_system
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command, and return its exit status: 2 after a user's mistake."""
+    """Run the command, and return its exit status: 1 on an alarm, 2 on a mistake."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Names may not fit the console's code page.
         sys.stdout.reconfigure(errors="replace")
     try:
         with collected_warnings() as caught:
-            report = _run(build_parser().parse_args(argv))
+            report, status = _run(build_parser().parse_args(argv))
     except (OSError, ValueError) as error:
         message = str(error)
         if isinstance(error, OSError) and error.filename:
@@ -44,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(report, flush=True)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+    return status
 
 
 def _complain(kind: str, message: str) -> None:
@@ -57,7 +58,7 @@ def _with_options(summary: str) -> str:
     return summary.replace("floor=None", "--floor none")
 
 
-def _run(options: argparse.Namespace) -> str:
+def _run(options: argparse.Namespace) -> tuple[str, int]:
     from ..report.tables import Report, table
 
     check_int("--steps", options.steps, 1, MAX_STEPS)
@@ -66,7 +67,7 @@ def _run(options: argparse.Namespace) -> str:
     )
     export.check_target("--plot", options.plot, export.PLOT_SUFFIXES, options.file)
     if len(options.columns) > 1:
-        return run_system(options)
+        return run_system(options), 0
     raw = prepare.read(options)
     missing = options.missing or prepare.gap_rule(raw)
     series = prepare.transform(raw, options.transform, missing)
@@ -103,6 +104,14 @@ def _run(options: argparse.Namespace) -> str:
         ]
     )
 
+    watch, monitoring = None, {}
+    if (date := options.monitor_from) is not None:
+        is_number = date.isdecimal() and model.index.dtype.kind == "i"
+        watch = monitored_from(model, int(date) if is_number else date)
+        report += f"\n\n{watch}"
+        alarm, since = (k if k is None else show(k) for k in (watch.alarm, watch.since))
+        monitoring = {"monitor": {"alarm": alarm, "what": watch.what, "since": since}}
+
     if options.output:
         test = None
         with contextlib.suppress(ValueError):  # the summary says why there is none
@@ -120,8 +129,8 @@ def _run(options: argparse.Namespace) -> str:
             },
         }
         export.write_results(
-            options.output, facts, results, test, forecast, options.scale
+            options.output, facts | monitoring, results, test, forecast, options.scale
         )
     if options.plot:
         export.write_plot(options.plot, results, forecast, options.scale)
-    return report
+    return report, int(watch is not None and watch.alarm is not None)

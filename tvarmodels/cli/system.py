@@ -25,6 +25,7 @@ def run_system(options: argparse.Namespace) -> str:
         "--diff": options.diff is not None,
         "--floor": options.floor != "auto",
         "--bias-adjust": options.bias_adjust,
+        "--monitor-from": options.monitor_from is not None,
         "--scale": options.scale != "auto",
         f"--transform {options.transform}": options.transform in MODEL_TRANSFORMS,
     }

@@ -118,16 +118,21 @@ def described(sample: Sample, scale: str = "auto") -> Described:
             f"{show_some(dataset.axis.index[outside])}, so it has no changes in "
             "percent. Use scale='level'."
         )
-    # Seasons and regressors then act by shares too, so they are estimated again.
-    periods = spec.automatic.periods if spec.automatic else spec.periods or None
-    if not (spec.automatic and spec.transform.power == 0):
-        automatic = Automatic(periods, "log", None)
-        sample = Sample(sample.data, Specification(None, Cosine(), automatic=automatic))
-    series = _in_own_units(sample, logs=True)
+    series = _in_own_units(in_logs(sample), logs=True)
     logs = series.problem
     if returns_to_trend(logs):
         return series._replace(logs=logs)
     return series._replace(problem=growth_of(logs)[0], logs=logs, differenced=True)
+
+
+def in_logs(sample: Sample) -> Sample:
+    """Return the automatic model of the logarithms: seasons then act by shares too."""
+    spec = sample.spec
+    if spec.automatic and spec.transform.power == 0:
+        return sample
+    periods = spec.automatic.periods if spec.automatic else spec.periods or None
+    automatic = Automatic(periods, "log", None)
+    return Sample(sample.data, Specification(None, Cosine(), automatic=automatic))
 
 
 def _on_trading_days(sample: Sample) -> bool:

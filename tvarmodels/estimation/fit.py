@@ -171,7 +171,7 @@ class Fit:
         return self.seasonal_factor(seasons.take(positions(at), axis=0, mode="clip"))
 
     @cached_property
-    def _shocks(self) -> Array:
+    def usual_shocks(self) -> Array:
         """What the variance is estimated from: without spikes, and net of its cycle."""
         if not self.spread_has_cycle:
             return self._tamed
@@ -181,7 +181,7 @@ class Fit:
     def variance(self) -> VarianceFunction:
         """The variance function of the shocks."""
         return variance_on(
-            self.sieve.basis, self.problem.times(self.design.rows), self._shocks
+            self.sieve.basis, self.problem.times(self.design.rows), self.usual_shocks
         )
 
     @cached_property
@@ -193,7 +193,7 @@ class Fit:
         cycle = self.seasonal_factor_at(self.design.rows[fresh])
         return fit_volatility(
             self.problem.times(self.design.rows),
-            self._shocks,
+            self.usual_shocks,
             self.residuals[fresh] / np.sqrt(cycle),
             self.variance,
             constant=self.sieve.basis.size == 1,

@@ -23,6 +23,7 @@ from .dynamics import DynamicsMixin
 from .estimates import EstimatesMixin
 from .forecasts import ForecastsMixin
 from .functions import FunctionsMixin
+from .monitoring import MonitoringMixin
 from .pacf import PacfMixin
 from .testing import TestingMixin
 from .volatility import VolatilityMixin
@@ -42,6 +43,7 @@ class TVARResults(
     DiagnosticsMixin,
     ForecastsMixin,
     VolatilityMixin,
+    MonitoringMixin,
 ):
     """A fitted time-varying autoregression.
 

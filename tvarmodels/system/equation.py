@@ -68,7 +68,7 @@ class EquationResults(TVARResults):
             "system's results."
         )
 
-    get_forecast = simulate = append = apply = save = _of_the_system
+    get_forecast = simulate = append = apply = monitor = save = _of_the_system
 
 
 def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:

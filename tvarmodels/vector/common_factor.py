@@ -73,10 +73,12 @@ class CommonFactor:
         return self.chances @ STRENGTHS
 
     def quantiles(self, levels: Array) -> Array:
-        """Return the strength at each level, a row, in each bin."""
+        """Return the strengths at levels of shape (draw, bin)."""
         edges = STRENGTHS + (STRENGTHS[1] - STRENGTHS[0]) / 2
         totals = np.cumsum(self.chances, axis=1)
-        return np.transpose([np.interp(levels, own, edges) for own in totals])
+        return np.transpose(
+            [np.interp(p, own, edges) for p, own in zip(levels.T, totals, strict=True)]
+        )
 
     def added_to(self, matrices: Array, strengths: Array) -> Array:
         """Return the correlations once the factor has these strengths."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import ndtr, softmax
 
 from ..utils.typing import Array
 from .common_factor import DEGREES, CommonFactor, as_correlation
@@ -85,7 +85,10 @@ class Correlation:
         smoothed = np.tensordot(
             self._between(self.loose, at) * multipliers, self.products, 1
         )
-        strengths = self.factor.quantiles((rng.permutation(count) + 0.5) / count)
+        # A draw's rank turns slowly, so that dates far apart share only part of it.
+        angles = np.linspace(0, np.pi / 2, len(self.centres))
+        scores = rng.standard_normal((count, 2)) @ [np.cos(angles), np.sin(angles)]
+        strengths = self.factor.quantiles(ndtr(scores))
         return self.factor.added_to(smoothed, self._between(strengths.T, at).T)
 
 

@@ -26,12 +26,13 @@ from ..utils.parallel import run_batches
 from ..utils.text import regressor_label
 from ..utils.typing import Array, Seed
 from ..utils.warn import collected_warnings, warn
-from .options import build_model, last_coefficients, member_options
+from .options import build_model, last_coefficients, member_options, monitored_from
 from .panel import Member, read_panel
 
 _BATCH = 20
 # With so many draws for each series, the least p-value adjusts to at most 0.025.
 _FEW_SERIES, _DRAWS_PER_SERIES, _MOST_DRAWS, _FEW_DRAWS = 50, 40, 400_000, 5
+_ALARM = ["alarm", "alarm_what", "alarm_since"]
 _AHEAD = ["forecast", "forecast_se", "lower", "upper"]
 # In place of a warning's own text. A missing forecast date speaks for itself.
 _NOTES: dict[type, str] = {
@@ -57,6 +58,7 @@ class _Settings(NamedTuple):
     most_draws: int
     bias_adjust: bool
     scale: str
+    monitor_from: Any
 
 
 def fit_many(
@@ -83,6 +85,7 @@ def fit_many(
     progress: bool | None = None,
     bias_adjust: bool = False,
     scale: str = "auto",
+    monitor_from: Any = None,
     **options: Any,
 ) -> Any:
     """Fit each series, test its stability and forecast it.
@@ -130,6 +133,9 @@ def fit_many(
         As in :meth:`TVARResults.forecast`. Means add up over series; medians do not.
     scale : {"auto", "level", "percent"}, default "auto"
         That of the changes.
+    monitor_from : label, optional
+        Also fit each series before this date, and :meth:`~TVARResults.monitor` it from
+        then on, at ``alpha``. That adds ``alarm``, ``alarm_what`` and ``alarm_since``.
     **options
         ``seasonal`` and the other arguments of :class:`TVARModel`, for every series.
 
@@ -200,6 +206,7 @@ def fit_many(
         min(_DRAWS_PER_SERIES * len(names), _MOST_DRAWS) * (len(names) > _FEW_SERIES),
         check_flag("bias_adjust", bias_adjust),
         check_choice("scale", scale, SCALES),
+        monitor_from,
     )
     make_rng(settings.seed)
     check_cells(6 * steps * len(names) * forecasts, "The forecasts", "Use fewer steps.")
@@ -216,6 +223,7 @@ def fit_many(
     )
     ahead = [row.pop("ahead", None) for row in rows]
     more = dict.fromkeys(key for row in rows for key in row if key not in _COLUMNS)
+    more |= dict.fromkeys(_ALARM * (monitor_from is not None))
     table = pd.DataFrame(
         rows, index=names, columns=[*_COLUMNS[:-2], *more, *_COLUMNS[-2:]]
     )
@@ -271,6 +279,11 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
         row |= {f"{name}_coef": last[label] for name, label in labels}
     row |= _forecast(results, options["exog"], settings)
     row["pvalue"] = _stability_pvalue(results, settings)
+    if settings.monitor_from is not None:
+        watch = monitored_from(
+            model, settings.monitor_from, settings.alpha, **settings.fit
+        )
+        row |= dict(zip(_ALARM, (watch.alarm, watch.what, watch.since), strict=True))
     if settings.changes:
         changes = results.changes(
             settings.alpha,

@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import read_dataset
+from ..data.model_data import ModelData
+from ..data.sample import Sample
 from ..data.specification import as_keys
 from ..exceptions import TVARWarning
-from ..model import TVARModel, sample_of
+from ..model import TVARModel, model_of, sample_of
+from ..report.monitor_results import MonitorResults
 from ..report.text import listing
 from ..results import TVARResults
+from ..timeline.axis import TimeAxis
 from ..utils.warn import warn
 from .panel import Member
 
@@ -20,6 +24,25 @@ from .panel import Member
 def build_model(endog: Any, auto: bool, options: dict[str, Any]) -> TVARModel:
     """Return the model that a user would build with these arguments."""
     return (TVARModel.auto if auto else TVARModel)(endog, **options)
+
+
+def monitored_from(
+    model: TVARModel, date: Any, alpha: float = 0.05, **options: Any
+) -> MonitorResults:
+    """Fit the rows before a date, with all the model's choices, and watch the rest."""
+    sample = sample_of(model)
+    data = sample.dataset
+    first = TimeAxis(data.index, data.index).locate(date, "first")
+    if not first:
+        raise ValueError(f"No observation comes before {date}. Give a later date.")
+    early = Sample(
+        ModelData(data.rows(slice(first)).checked()), sample.spec.for_refit()
+    )
+    # Any gap just before the date was trimmed from the sample, and comes back here.
+    later = data.rows(slice(len(early.dataset.y), None))
+    exog = later.exog if data.exog_names else None
+    results = model_of(early).fit(**options)
+    return results.monitor(pd.Series(later.y, later.index), exog, alpha=alpha)
 
 
 def last_coefficients(results: TVARResults) -> dict[str, float]:

@@ -149,8 +149,8 @@ class _NullProcess:
             problem, np.where(known, y - removed * shift.path, np.nan), x, lags
         )
         offsets = _PATH_STRETCH * (phi - phi.mean(axis=0))
-        phi = _stationary(phi)
-        offsets = _stationary(phi.mean(axis=0) + offsets) - phi.mean(axis=0)
+        phi = pulled_in(phi)
+        offsets = pulled_in(phi.mean(axis=0) + offsets) - phi.mean(axis=0)
         regressors = recurse(phi, drive)
         net = known * (y - regressors - (y - regressors)[known].mean())
         level = known * (net - shift.path)
@@ -178,7 +178,7 @@ class _NullProcess:
         full = np.zeros((len(averages), lags[-1]))
         full[:, np.array(lags) - 1] = averages
         wild = ~is_stationary(full * _WILD ** -np.arange(1.0, lags[-1] + 1))
-        averages[wild] = _stationary(full[wild])[:, np.array(lags) - 1]
+        averages[wild] = pulled_in(full[wild])[:, np.array(lags) - 1]
         return cls(
             lags,
             offsets,
@@ -230,7 +230,7 @@ def _paths(
     return fit.lag_matrix(paths), np.sum(paths.T[outside] * values, axis=0)
 
 
-def _stationary(phi: Array) -> Array:
+def pulled_in(phi: Array) -> Array:
     """Pull in the roots of the rows that are explosive."""
     phi, pull = phi.copy(), 0.99 ** np.arange(1, phi.shape[1] + 1)
     while (explosive := ~is_stationary(phi) & np.isfinite(phi).all(axis=1)).any():

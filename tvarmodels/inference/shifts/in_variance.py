@@ -78,18 +78,7 @@ def variance_shift_scores(
         shift = regression.jump_shift(sizes - 1, every, jumps)
     else:
         shift = regression.best_shift(sizes - 1, every)
-    # Where a series stands still, its tiny residuals would pass for one long cluster.
-    floored = np.maximum(sizes, _LEAST_SIZE)
-    levels = np.ones(n), np.maximum(1 + shift.path, _LEAST_SIZE)
-    scales = np.vstack(
-        [level * _conditional_scales(floored / level) for level in levels]
-    )
-    # An exponential quasi-likelihood, over the dispersion of the best fit.
-    fits = -np.log(scales).sum(axis=1)
-    z = floored / scales[fits.argmax()]
-    others = len(GRID) - 1
-    prior = np.log([1 - _CLUSTERING_CHANCE, *[_CLUSTERING_CHANCE / others] * others])
-    density = fits / max(z.var(), 1e-12) + np.append(prior, prior - shift.penalty / 2)
+    density, z = clustering_density(sizes, 1 + shift.path, shift.penalty)
 
     def simulate(errors: Array) -> Array:
         picks = posterior_sample(density, rng, errors.shape[1])
@@ -102,6 +91,26 @@ def variance_shift_scores(
 
     largest, bootstrap = recursive_z(regression, sizes - 1, z, simulate, bootstrap, rng)
     return ShiftScores(largest, bootstrap, lags, regression.sizes, nobs)
+
+
+def clustering_density(
+    sizes: Array, level: Array, penalty: float
+) -> tuple[Array, Array]:
+    """Return the log posterior on the GARCH grid, and the sizes under its best point.
+
+    The grid comes twice: for the sizes as they are, and then over a moving ``level``,
+    which pays the ``penalty``. Both have a mean near 1.
+    """
+    # Where a series stands still, its tiny residuals would pass for one long cluster.
+    floored = np.maximum(sizes, _LEAST_SIZE)
+    levels = np.ones(len(sizes)), np.maximum(level, _LEAST_SIZE)
+    scales = np.vstack([own * _conditional_scales(floored / own) for own in levels])
+    # An exponential quasi-likelihood, over the dispersion of the best fit.
+    fits = -np.log(scales).sum(axis=1)
+    z = floored / scales[fits.argmax()]
+    others = len(GRID) - 1
+    prior = np.log([1 - _CLUSTERING_CHANCE, *[_CLUSTERING_CHANCE / others] * others])
+    return fits / max(z.var(), 1e-12) + np.append(prior, prior - penalty / 2), z
 
 
 def _conditional_scales(sizes: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Watching new observations against a frozen fit."""
