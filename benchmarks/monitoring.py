@@ -91,6 +91,8 @@ CHANGING = {
         shifted(ar(0.5), late(3, 0)),
     ),
     "It moves by 1": ("level", shifted(ar(0.5), late(1, 0))),
+    "It moves by 3 of the series' sds": ("level", shifted(ar(0.5), late(3.464, 0))),
+    "It moves by 1 of those": ("level", shifted(ar(0.5), late(1.155, 0))),
     "Its shocks double": ("variance", ar(0.5, scale=late(2, 1))),
     "The lag goes from 0.2 to 0.8": ("dynamics", ar(late(0.8, 0.2))),
 }

@@ -6,7 +6,7 @@ import json
 
 import tvarmodels
 
-MODULES = ["", ".basis", ".bootstrap", ".simulation", ".exceptions"]
+MODULES = ["", ".basis", ".bootstrap", ".identification", ".simulation", ".exceptions"]
 
 
 def examples():

@@ -18,7 +18,13 @@ PAGES = [
     for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
     if ">>>" in page.read_text("utf-8")
 ]
-MODULES = [tvarmodels, tvarmodels.basis, tvarmodels.bootstrap, tvarmodels.simulation]
+MODULES = [
+    tvarmodels,
+    tvarmodels.basis,
+    tvarmodels.bootstrap,
+    tvarmodels.identification,
+    tvarmodels.simulation,
+]
 CLASSES = [
     tvarmodels.TVARModel,
     tvarmodels.TVARResults,

@@ -186,7 +186,7 @@ class MonitorResults(Summarised):
             table["forecast"].to_numpy(),
             color=BLUE,
             lw=0.9,
-            label="One-step forecast",
+            label="Forecast",
         )
         if wild.any():
             top.plot(
@@ -213,9 +213,7 @@ class MonitorResults(Summarised):
         for ax in (top, bottom):
             if self.alarm is not None:
                 since, alarm = new[table.index.get_indexer([self.since, self.alarm])]
-                label = (
-                    f"Change until the alarm, {show(self.alarm)}" if ax is top else None
-                )
+                label = "Change, until the alarm" if ax is top else None
                 ax.axvspan(since, alarm, color=ORANGE, alpha=0.2, lw=0, label=label)
             ax.axvline(x[-len(table) - 1], color=GREY, lw=0.6)
             ax.set_xlim(x[0], x[-1])

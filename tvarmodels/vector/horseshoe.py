@@ -13,7 +13,6 @@ reproduces its posterior mean. This is repeated a few times.
 import numpy as np
 from scipy.special import softmax
 
-from ..estimation.averaging import TEMPERING
 from ..utils.typing import Array
 
 _LOG_SCALES = np.linspace(-7, 3.5, 29)
@@ -58,7 +57,7 @@ def group_scales(
             shrunk = variances / (1 + variances * data)
             explained[:, own] = np.sum(scores[..., None] ** 2 * shrunk, axis=-2)
             occam[:, own] = np.log1p(variances * data).sum(axis=-2)
-        likelihood = softmax(TEMPERING * (explained - occam) / 2, axis=-1)
+        likelihood = softmax((explained - occam) / 2, axis=-1)
         evidence, totals = np.log(likelihood @ _LOCAL.T), prior.copy()
         np.add.at(totals, families, evidence)
         posterior = likelihood * (softmax(totals[families] - evidence, -1) @ _LOCAL)

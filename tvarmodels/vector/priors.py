@@ -27,7 +27,7 @@ FAMILIES = {
     "level": (0.15, 0.5),
     "own gaps": (0.1, 0.5),
     "gaps": (0.03, 0.3),
-    "spread": (0.1, 0.3),
+    "spread": (0.2, 0.3),
     "own level drift": (0.02, 0.1),
     "level drift": (0.01, 0.1),
     "own gaps drift": (0.008, 0.1),

@@ -130,7 +130,7 @@ class Limits(NamedTuple):
         for (name, values), own in zip(found, self.moments, strict=False):
             last = ratios[FAMILIES[name][0]][len(z) - len(values) :]
             np.maximum(
-                last, _scores(name, values[:, 0], *own) / self.limits[name], last
+                last, _scores(name, values[:, 0], *own) / self.limits[name], out=last
             )
         return ratios
 
