@@ -122,6 +122,15 @@ def comparisons():
             50,
         ),
     )
+    y = simulate(10_200, [0.5], rng=0)
+    fitted = TVARModel(y[:200]).fit()
+    yield (
+        "n = 200: `monitor` of 10,000 new rows",
+        "the same for 100",
+        side_by_side(
+            lambda: fitted.monitor(y[200:]), lambda: fitted.monitor(y[200:300]), 9
+        ),
+    )
     y = series(2000)
     yield (
         "n = 2,000: three breaks in an AR(2)",

@@ -92,7 +92,7 @@ def test_a_verdict_depends_on_nothing_later(seed, rows):
 
 @pytest.mark.parametrize("lag", [0, 0.5, 0.9])
 def test_one_wild_value_is_named_and_several_ring(lag):
-    y = series(1, lag)
+    y = series(2, lag)
     one = watch(y + 15 * (T == 230))
     assert one.alarm is None
     assert one.sentences[1] == f"A wild value was set aside: {MONTHS[230]}."
@@ -122,6 +122,7 @@ def test_seasons_regressors_and_gaps(model):
     y.iloc[[40, 210, 211, 240]] = np.nan
     found = model(y[:200], exog=x[:200], missing="skip").fit().monitor(y[200:], x[200:])
     assert (found.what, found.since) == ("level", MONTHS[270])
+    assert "wild" not in " ".join(found.sentences)  # the step's first value is not
     assert found.table.index[found.table["error"].isna()].equals(
         MONTHS[[210, 211, 240]]
     )
@@ -144,7 +145,7 @@ def test_new_rows_get_the_errors_of_append():
 
 
 def test_a_screen_and_the_command(tmp_path, capsys):
-    frame = pd.DataFrame({"calm": series(1), "moved": series(1) + 4 * (T >= 230)})
+    frame = pd.DataFrame({"calm": series(2), "moved": series(2) + 4 * (T >= 230)})
     table = fit_many(frame, monitor_from="2016-09")
     alone = watch(frame["moved"])
     assert table["alarm"].isna().tolist() == [True, False]

@@ -137,9 +137,10 @@ class Limits(NamedTuple):
 
 def likeliest_change(
     z: Array, phi: Array, level_phi: Array, rang: str
-) -> tuple[int, str, float]:
-    """Return the first row, the kind and the size of a change that ends some errors.
+) -> tuple[float, int, str, float]:
+    """Return the misfit, first row, kind and size of a change that ends some errors.
 
+    The misfit is twice the negative log likelihood, up to a constant.
     The size is that of the first lag's change, or else the ratio of the shocks' sds.
     """
 
@@ -161,12 +162,8 @@ def likeliest_change(
         "variance": counts * (variances - 1 - np.log(variances)),
         "dynamics": lags * onwards(z * past) * (counts >= _LONG_WINDOW / 2),
     }
-    what = max(
-        gains, key=lambda kind: gains[kind][:-1].max() + _HEAD_START * (kind == rang)
-    )
+    best = {k: own[:-1].max() + _HEAD_START * (k == rang) for k, own in gains.items()}
+    what = max(best, key=best.__getitem__)
     since = int(gains[what][:-1].argmax())
-    return (
-        since,
-        what,
-        float(lags[since] if what == "dynamics" else variances[since] ** 0.5),
-    )
+    size = lags[since] if what == "dynamics" else variances[since] ** 0.5
+    return float(z @ z - best[what]), since, what, float(size)

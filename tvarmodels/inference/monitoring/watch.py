@@ -10,7 +10,7 @@ from ...utils.limits import check_cells
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
 from .reference import MOST_BEFORE, Reference
-from .statistics import Limits, likeliest_change, screened, strays
+from .statistics import WILD, Limits, likeliest_change, screened, strays
 
 _PATHS = 2000
 # A smaller alpha gets more paths, so that this many ring.
@@ -54,16 +54,24 @@ def watch(reference: Reference, longer: Problem, alpha: float, horizon: int) -> 
     known = np.flatnonzero(~np.isnan(errors))
     raw = (errors / sds)[known]
     z, wild = (own[:, 0] for own in screened(raw[:, None], phi))
-    ratios, alarm = limits.ratios(z, wild), None
+    ratios, alarm, stray = limits.ratios(z, wild), None, strays(z, wild)
     for row in np.flatnonzero(np.max([*ratios.values()], axis=0) > 1)[:1]:
         stop, first = row + 1, max(row - horizon, 0)
-        lone = z[:stop] * strays(z[:stop], wild[:stop])
-        seen = raw[:stop] - np.convolve(lone, np.append(1, -phi))[:stop]
-        rang = max(
-            ratios, key={kind: own[row] for kind, own in ratios.items()}.__getitem__
-        )
-        since, what, size = likeliest_change(seen[first:], reference.phi, phi, rang)
-        alarm = Alarm(int(known[row]), int(known[first + since]), what, size)
+        rang = [*ratios][np.argmax([own[row] for own in ratios.values()])]
+        lone = np.flatnonzero(strays(z[:stop], wild[:stop]))
+        # The last lone value may instead be the change's first: take the likelier.
+        readings = []
+        for count in range(max(len(lone) - 1, 0), len(lone) + 1):
+            aside = z[:stop] * np.isin(np.arange(stop), lone[:count])
+            seen = raw[:stop] - np.convolve(aside, np.append(1, -phi))[:stop]
+            misfit, since, what, size = likeliest_change(
+                seen[first:], reference.phi, phi, rang
+            )
+            alarm = Alarm(int(known[row]), int(known[first + since]), what, size)
+            is_early = np.any(lone[count:] < first + since)
+            readings.append((is_early, misfit + count * WILD**2, count, alarm))
+        _, _, count, alarm = min(readings)
+        stray[lone[count:]] = False
 
     def by_row(values: Array) -> Array:
         full = np.full(len(errors), False if values.dtype == bool else np.nan)
@@ -71,5 +79,5 @@ def watch(reference: Reference, longer: Problem, alpha: float, horizon: int) -> 
         return full
 
     ratios = {kind: by_row(own) for kind, own in ratios.items()}
-    marks = by_row(wild), by_row(strays(z, wild))
+    marks = by_row(wild), by_row(stray)
     return Watched(reference.fit.scale * errors, by_row(z), *marks, ratios, alarm)
