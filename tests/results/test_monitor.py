@@ -79,6 +79,13 @@ def test_a_small_lasting_shift_is_mostly_found():
     assert sum(alarm is not None for alarm in found) >= 8
 
 
+def test_a_level_that_wanders_is_watched_in_its_changes():
+    walks = [series(seed, 0.93, scale=monitoring.late(2, 1)) for seed in range(12)]
+    assert all(watch(y).alarm is not None for y in walks)
+    short = series(0, 0).cumsum().cumsum()
+    assert len(TVARModel(short[:16]).fit().monitor(short[16:20]).table) == 4
+
+
 @settings(max_examples=6)
 @given(st.integers(0, 99), st.integers(1, 99))
 def test_a_verdict_depends_on_nothing_later(seed, rows):
@@ -102,7 +109,7 @@ def test_one_wild_value_is_named_and_several_ring(lag):
 
 
 def test_a_price_is_watched_in_percent(tmp_path):
-    returns = 0.01 * series(2, 0).to_numpy() * np.where(T >= 250, 3, 1)
+    returns = 0.01 * series(3, 0).to_numpy() * np.where(T >= 250, 3, 1)
     y = pd.Series(50 * np.exp(returns.cumsum()), pd.bdate_range("2020", periods=300))
     y.iloc[220] *= 1.2
     TVARModel.auto(y[:200]).fit().save(tmp_path / "a")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from ..data.described import in_logs
+from ..data.sample import Sample
 from ..estimation.fit import CovarianceRule
 from ..forecasting.projection import shock_inflation
 from ..inference.monitoring.reference import Reference
@@ -65,21 +67,30 @@ class MonitoringMixin(ResultsBase):
         """
         alpha = check_alpha(alpha)
         horizon = check_int("horizon", horizon, _SHORTEST_HORIZON, MAX_STEPS)
-        sample, fit = self._sample, self._fit
+        sample = self._sample
         if sample.spec.automatic and self._described("auto").scale == "percent":
             sample = in_logs(sample)
             if sample.spec.diff == "auto":  # watch its growth, which a blend would damp
                 sample = sample.respecified(diff=1)
-            if sample is not self._sample:
-                fit = sample.estimator(fit.method, CovarianceRule(), "auto").fit(
-                    sample.problem
-                )
+        reference = self._reference(sample)
+        # If the level wanders, errors about a fitted mean drift and hide real changes.
+        is_plain = not (sample.spec.differences or sample.problem.data.exog.size)
+        if reference.wanders and is_plain and reference.fit.method != "ols":
+            with suppress(ValueError):  # the shortest samples cannot spare a row
+                changes = sample.respecified(diff=1)
+                sample, reference = changes, self._reference(changes)
         longer = sample.extended(new, exog, False)
         if not longer.problem.usable(())[len(sample.problem) :].any():
             raise ValueError(
                 "No new value is known. Wait for one, or for two after a gap."
             )
-        inflation = shock_inflation(fit, sample.levels)
-        reference = Reference.of(fit, sample.spec.differences, inflation)
         watched = watch(reference, longer.problem, alpha, horizon)
         return MonitorResults(reference, watched, longer, alpha, horizon)
+
+    def _reference(self, sample: Sample) -> Reference:
+        fit = self._fit
+        if sample is not self._sample:
+            estimator = sample.estimator(fit.method, CovarianceRule(), "auto")
+            fit = estimator.fit(sample.problem)
+        inflation = shock_inflation(fit, sample.levels)
+        return Reference.of(fit, sample.spec.differences, inflation)
