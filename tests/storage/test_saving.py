@@ -362,3 +362,12 @@ def test_files_of_version_3_open():
     for name, kind in (("v3_cycles", TVARResults), ("v3_system", TVVARResults)):
         results = kind.load(FIXTURES / "saved" / f"{name}.tvar")
         assert_allclose(results.forecast(14), expected[name]["forecast"], rtol=1e-9)
+
+
+def test_a_file_of_version_4_opens():
+    """The system has seasons, a gap, a ragged last row and short-run volatility."""
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())
+    results = TVVARResults.load(FIXTURES / "saved" / "v4_system.tvar")
+    found = {"forecast": results.forecast(14), "volatility": results.volatility()[-1:]}
+    for name, values in found.items():
+        assert_allclose(values.squeeze(), expected["v4_system"][name], rtol=1e-9)

@@ -120,6 +120,8 @@ def overview(
             _mark(ax, x, Mark(*date[:3], ""), "Break, 95% interval")
         title = subject + net_of(series.problem).rstrip(",") * (ax is axes[0])
         verdict = _verdict(course, series.index, alpha)
+        if (subject, course.shape) == ("growth", "none") and course.pvalue <= alpha:
+            verdict = "no change found apart from the jumps"  # which its test saw
         if ax is axes[0] and series.logs is not None:
             title = "level, on a log scale"
             if course.grows and course.shape != "unclear":
@@ -145,7 +147,7 @@ def overview(
         list(entries),
         loc="upper center",
         bbox_to_anchor=(0.5, -0.22),
-        ncols=len(entries),
+        ncols=len(entries) if len(entries) <= 5 else 4,
         frameon=False,
         fontsize="small",
         columnspacing=1,

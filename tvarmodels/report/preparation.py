@@ -50,9 +50,7 @@ def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
         point = "means" if spec.transform.kind is None else "medians"
         notes.append(
             f"Coefficients and tests describe the transformed series, {modelled}"
-            f"{less}. Forecasts are {point} of {name} in its own units"
-            + ", in which its changes are told too" * bool(spec.automatic)
-            + "."
+            f"{less}. Forecasts are {point} of {name} in its own units."
         )
     if spec.automatic and (floor := sample.units.floor) is not None:
         why = f", since {name} has never been negative" * (
