@@ -23,6 +23,7 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"\bdate_format=", "--date-format"),
     (r"\bheader_line=", "--header-line"),
     (r"\bdate_column=", "--date-column"),
+    (r"\btz=", "--tz"),
     (r"\bna_values=", "--na-values"),
     (r"TVARModel\.auto(\(y\))?", "--auto"),
     (r" for its changes or returns", "; --transform log-return"),
@@ -208,6 +209,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--delimiter", metavar="CHAR", help="the character between cells")
     add("--encoding", help="the character set, such as cp1251")
     add("--sheet", help="the sheet of a workbook, or the file in an archive")
+    add("--tz", metavar="ZONE", help="the time zone of the file's clock")
     add("--header-line", type=int, metavar="N", help="the line of the header, from 1")
     add(
         "--date-column",

@@ -24,6 +24,7 @@ _READING = (
     "sheet",
     "header_line",
     "date_column",
+    "tz",
 )
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from ..timeline.labels import show
 from ..utils.typing import Array
 from .date_column import DateColumn, in_calendar_years
 from .grid import Row
@@ -19,6 +18,7 @@ from .numbers import (
     uncalculated,
     without_sentinels,
 )
+from .ordering import in_time_order
 from .request import Request
 
 
@@ -69,16 +69,9 @@ def from_rows(rows: list[Row], delimiter: str, request: Request) -> pd.Series:
     if cells.dates and request.date_format != "none":
         dates.add(cells.dates)
     series = as_series(name, values, dates.index(refuse), request)
-    if not series.index.is_unique:
-        label = series.index[series.index.duplicated()][0]
-        first, second = (
-            cells.lines[k] for k in np.flatnonzero(series.index == label)[:2]
-        )
-        raise ValueError(
-            f"Lines {first} and {second} have the duplicate date {show(label)}. Keep "
-            "one row for each date, or take the rows in order with date_format='none'."
-        )
-    return series.sort_index()
+    return in_time_order(
+        series, request.tz, lambda a, b: f"Lines {cells.lines[a]} and {cells.lines[b]}"
+    )
 
 
 def _check_formulas(rows: list[Row], table: Table | None) -> None:

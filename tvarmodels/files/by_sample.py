@@ -16,6 +16,7 @@ from .layout.columns import Selection, select, year_by_season
 from .layout.tidying import tidied
 from .layout.time_columns import is_newest_first
 from .numbers import decimal_evidence, parse_numbers
+from .ordering import in_time_order
 from .request import Request
 
 _HEAD_ROWS = 20
@@ -90,10 +91,11 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> pd.Series
 
     index = dates.index(lambda k, *_: doubt_at(k))
     series = as_series(found.name, np.concatenate(parts), index, request)
-    if not series.index.is_unique:
-        label = series.index[series.index.duplicated()][0]
-        raise doubt_at(*np.flatnonzero(series.index == label)[:2])
-    return series if series.index.is_monotonic_increasing else series.sort_index()
+
+    def clash(first: int, second: int) -> str:
+        raise doubt_at(first, second)
+
+    return in_time_order(series, request.tz, clash)
 
 
 def _values(

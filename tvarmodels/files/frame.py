@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from ..utils.warn import collected_warnings, warn
-from .layout.matching import Unchosen
 from .read import read_series
 
 # Asked for this position, the reader answers with the series that it has.
@@ -74,6 +73,8 @@ def _every_series(path: str | os.PathLike[str], options: dict[str, Any]) -> list
                 return [None]
         try:
             read_series(path, _BEYOND_ALL, **options)
-        except Unchosen as error:
+        except ValueError as error:
+            if not hasattr(error, "choices"):
+                raise
             return list(error.choices)
     return [None]

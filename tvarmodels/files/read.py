@@ -1,8 +1,11 @@
 """Read one series from a file."""
 
+import contextlib
 import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +16,21 @@ from ..utils.warn import collected_warnings, warn
 from . import body
 from .by_line import from_rows
 from .by_sample import Fault, from_sample
-from .containers import read_content
+from .containers import Sheet, read_content
 from .grid import Row, decode, find_delimiter, split_lines
 from .layout.names import names_guide
 from .numbers import without_sentinels
+from .ordering import check_zone
 from .request import Request
 from .typed import dated_series, is_typed_table, read_typed
 from .workbook import is_workbook, workbook_rows
+
+# How each begins.
+_OTHER_FORMATS = {
+    "JSON": r'\s*(\{\s*"|\[\s*[\[{])',
+    "HTML": r"\s*<(!doctype html|html|head|meta|body|div|table)\b",
+    "XML": r"\s*<\?xml",
+}
 
 
 def read_series(
@@ -35,6 +46,7 @@ def read_series(
     sheet: str | int | None = None,
     header_line: int | None = None,
     date_column: str | int | None = None,
+    tz: str | None = None,
 ) -> pd.Series:
     """Read a series from a text, Excel, Parquet or Stata file, as it was downloaded.
 
@@ -57,7 +69,7 @@ def read_series(
         A ``strptime`` pattern; or ``"unix"`` (seconds or their fractions since 1970) or
         ``"excel"`` (days since 1900) for dates written as numbers; or ``"none"``
         to take the rows in order, without dates; from the last, if dates show that time
-        runs backwards.
+        runs backwards, and by their times if they have times of day.
     decimal : {".", ","}, optional
         The decimal mark.
     na_values : list of str or float, optional
@@ -73,12 +85,16 @@ def read_series(
         The line or row of the header, counted from 1 as errors do; 0 for no header.
     date_column : str or int, optional
         The column of dates: its name, or its position from 0 among all the columns.
+    tz : str, optional
+        The time zone of the file's clock, such as ``"Europe/Paris"``. Without it, an
+        hour that is repeated in autumn suggests a zone, with a warning.
 
     Returns
     -------
     Series
-        Floats, oldest first, with NaN for missing values. Days have a DatetimeIndex;
-        months, quarters and years a PeriodIndex; a file without dates a RangeIndex.
+        Floats, oldest first, with NaN for missing values and no exact repeats. Days
+        have a DatetimeIndex; months, quarters and years a PeriodIndex; a file without
+        dates a RangeIndex.
 
     Raises
     ------
@@ -101,24 +117,52 @@ def read_series(
         header_line = check_int("header_line", header_line, 0)
     if not (date_column is None or isinstance(date_column, str)):
         date_column = check_int("date_column", date_column, 0)
+    check_zone(tz)
     request = Request(
-        column, dayfirst, date_format, decimal, markers, header_line, date_column
+        column, dayfirst, date_format, decimal, markers, header_line, date_column, tz
     )
-    content, sheet = read_content(path, sheet)
+    read = partial(_from_content, *read_content(path, sheet), delimiter, encoding)
+    if date_format != "none":
+        return read(request)
+    series = read(replace(request, tz=None))
+    # Some files run back through the days, and forward through each day's hours.
+    with contextlib.suppress(ValueError), collected_warnings():
+        dated = read(replace(request, date_format=None))
+        has_times = np.any(getattr(dated.index, "hour", 0))
+        if has_times and np.array_equal(np.sort(dated), np.sort(series), True):
+            return dated.set_axis(series.index).rename(series.name)
+    return series
+
+
+def _from_content(
+    content: bytes,
+    sheet: Sheet,
+    delimiter: str | None,
+    encoding: str | None,
+    request: Request,
+) -> pd.Series:
+    column, decimal = request.column, request.decimal
     if is_workbook(content):
         return _from_workbook(workbook_rows(content), sheet, request)
     if is_typed_table(content):
         typed = read_typed(content, column)
-        if (key := typed.date_column(date_column)) is not None:
-            series = dated_series(typed, key, column)
-            values = without_sentinels(series.to_numpy(copy=True), markers, usual=False)
-            index = None if date_format == "none" else series.index
+        if (key := typed.date_column(request.date_column)) is not None:
+            series = dated_series(typed, key, column, request.tz)
+            values = without_sentinels(
+                series.to_numpy(copy=True), request.markers, usual=False
+            )
+            index = None if request.date_format == "none" else series.index
             return pd.Series(values, index, name=series.name)
         text, delimiter = typed.as_csv(), ","
         request = replace(request, decimal=decimal or ".", header_line=1, typed=True)
     else:
         text = decode(content, encoding)
-    del content
+    for name, start in _OTHER_FORMATS.items():
+        if re.match(start, text, re.IGNORECASE):
+            raise ValueError(
+                f"This file is {name}, not a table of text. Download the data as CSV, "
+                f"or load them with pandas.read_{name.lower()}."
+            )
     if len(text) > body.SHORTEST:
         try:
             with collected_warnings() as cautions:

@@ -25,6 +25,7 @@ class Request:
     markers: frozenset[str]
     header_line: int | None
     date_column: str | int | None
+    tz: str | None = None
     typed: bool = False  # whether the file knows its own missing values
 
     @cached_property

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..timeline.dates import period_index
-from ..timeline.labels import show, standard_index
+from ..timeline.labels import standard_index
 from ..utils.limits import MAX_FILE_BYTES
 from .containers import check_size
 from .grid import Row, make_row
@@ -21,6 +21,7 @@ from .layout.names import fold, names_identifier, names_time
 from .layout.table import Table
 from .layout.time_columns import TimeColumns
 from .numbers import Stored
+from .ordering import in_time_order
 
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 # Stata counts months and quarters from 1960, and years from 0.
@@ -131,7 +132,7 @@ def _stata(content: bytes, wanted: Wanted) -> Typed:
         return Typed(frame, list(reader.variable_labels().values()))
 
 
-def dated_series(typed: Typed, key: int, wanted: Wanted) -> pd.Series:
+def dated_series(typed: Typed, key: int, wanted: Wanted, tz: str | None) -> pd.Series:
     """Return a series of a table whose dates are stored as such."""
     frame = typed.frame.set_axis(range(typed.frame.shape[1]), axis=1)
     names = list(map(str, typed.frame.columns))
@@ -160,12 +161,8 @@ def dated_series(typed: Typed, key: int, wanted: Wanted) -> pd.Series:
             f"{names[found.value]!r} is not stored as numbers. Choose another column=."
         ) from None
     index = standard_index(pd.Index(frame[key]), repr(names[key]))
-    if not index.is_unique:
-        raise ValueError(
-            f"The table has the duplicate date {show(index[index.duplicated()][0])}. "
-            "Keep one row for each date."
-        )
-    return pd.Series(values, index.rename("date"), name=found.name).sort_index()
+    series = pd.Series(values, index.rename("date"), name=found.name)
+    return in_time_order(series, tz, lambda a, b: "Two rows of the table")
 
 
 def _holds_numbers(column: pd.Series) -> bool:

@@ -98,6 +98,11 @@ def _match(text: str) -> tuple[str, re.Match[str]] | None:
 
 def _plain(text: str) -> str:
     text = " ".join(text.lower().split())
+    # A range is read by its start.
+    start, *end = re.split(" (?:[-\u2013]|to) ", text)
+    if len(end) == 1 and not start.isdigit() and (first := _match(start)):
+        last = _match(end[0]) or _match(f"2000-01-01 {end[0]}")
+        text = start if last and last[0] == first[0] else text
     return text.replace(" - ", "-").replace(" de ", " ")
 
 

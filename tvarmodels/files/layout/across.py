@@ -15,7 +15,7 @@ from ..numbers import is_number, to_number
 from .columns import Cells, seasons_among, unrolled
 from .finding import DateUnit
 from .matching import Wanted, labelled_row
-from .names import names_label, names_summary
+from .names import names_summary
 from .table import Table
 from .time_parts import season_ending
 
@@ -133,7 +133,7 @@ def _dated_columns(header: Row, unit_of: DateUnit) -> tuple[list[int], Decoder |
 def _coded_columns(header: Row) -> tuple[list[int], Decoder | None]:
     """Return the columns of dates that are numbers, after one label or more."""
     first = next((k for k, c in enumerate(header.cells) if is_number(c)), 0)
-    if not first or (header.at(0) and not names_label(header.at(0))):
+    if not first:
         return [], None
     numbers = np.array([to_number(c, ".") for c in header.cells[first:]], dtype=float)
     if not is_ordered(numbers, strictly=True) or coded_dates(numbers) is None:

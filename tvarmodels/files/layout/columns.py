@@ -19,18 +19,18 @@ from ..numbers import is_missing, is_number
 from .matching import (
     SEPARATOR,
     Label,
-    Unchosen,
     Wanted,
     as_position,
     has_repeats,
     labelled_rows,
     matching,
     quoted,
+    unchosen,
 )
 from .names import COUNTERS, fold, main_column, names_identifier, unnumbered
 from .table import Table
 from .time_columns import Columns, TimeColumns, find_time_columns
-from .time_parts import named_columns, season_ending
+from .time_parts import CLOCK, named_columns, season_ending
 
 
 class Cells(NamedTuple):
@@ -139,8 +139,9 @@ def select(
     labels: list[Label] = []
     if long := has_repeats(table, time):
         codes = [k for k in numeric if names_identifier(table.names[k])]
+        untimed = [k for k in texts if not CLOCK.match(table.rows[0].at(k))]
         table, labels, wanted = labelled_rows(
-            table, time, sorted(texts + codes), wanted
+            table, time, sorted(untimed + codes), wanted
         )
         numeric = [k for k in numeric if k not in codes] or numeric
     numeric = [k for k in numeric if not _counts_rows(table, k)] or numeric
@@ -232,7 +233,7 @@ def _value_column(
     listed = quoted([table.names[k] for k in values])
     if isinstance(wanted, int):
         if not 0 <= wanted < len(values):
-            raise Unchosen(
+            raise unchosen(
                 f"column={wanted} is out of range. The value columns are {listed}.",
                 [table.names[k] for k in values]
                 if table.header

@@ -15,6 +15,7 @@ from ..numbers import is_missing, is_number
 from .alignment import uncommented
 from .names import fold, names_summary, names_time
 from .table import Table
+from .time_parts import CLOCK, TIMES
 
 DateUnit = Callable[[str], str | None]
 
@@ -99,6 +100,7 @@ def table_as_told(
     else:
         found = _dated_rows(below[start:], key, unit_of, after_blank, above)
     table = Table.of(below[:start] if header_line is None else above, found, key)
+    table = replace(table, key_is_given=column is not None)
     return replace(table, header=table.heads[-1].cells or None) if above else table
 
 
@@ -223,8 +225,10 @@ def _date_column(
         doubtful = is_number(cell) and unit_of is date_unit and not named
         if doubtful and (surely or not _counts_time(k, unit, texts)):
             continue
-        found.append((len(set(texts)) > 1, named, -k))
-    return -max(found)[2] if found else None
+        # Under "Time", 09.10.11 is a time of day if another column has dates.
+        is_clock = CLOCK.match(cell) and any(fold(r.at(k)) in TIMES for r in above)
+        found.append((not is_clock, len(set(texts)) > 1, named, -k))
+    return -max(found)[-1] if found else None
 
 
 def _counts_time(column: int, unit: str | None, texts: Sequence[str]) -> bool:
@@ -302,6 +306,10 @@ def _dated_rows(
                 and date_unit(cell) not in (None, date_unit(rows[0].at(key)))
             ):
                 continue
+            # A row that only carries on the rows' numbering has no values.
+            last = kept[-1].at(0) if key and kept else ""
+            if last.isdecimal() and row.cells == [str(int(last) + 1)]:
+                row = Row(row.line, [""])
             if not apart and _is_broken(row, key):
                 raise _bad_date(row, key)
             between.append(row)

@@ -1,5 +1,7 @@
 """Match what the user asked for with the names of columns and the labels of rows."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -15,12 +17,11 @@ SEPARATOR = " / "
 _MOST_LISTED, _HEADER_ROWS = 30, 6
 
 
-class Unchosen(ValueError):
-    """No one series was chosen, from those that ``choices`` names."""
-
-    def __init__(self, message: str, choices: Sequence[str | int] = ()) -> None:
-        super().__init__(message)
-        self.choices = choices
+def unchosen(message: str, choices: Sequence[str | int]) -> ValueError:
+    """Return the error that no one series was chosen; it carries the ``choices``."""
+    error = ValueError(message)
+    vars(error)["choices"] = choices
+    return error
 
 
 def matching(table: Table, wanted: str) -> list[int]:
@@ -144,9 +145,11 @@ def _labels(table: Table, columns: list[int], wanted: str) -> list[Label]:
 
 
 def has_repeats(table: Table, time: TimeColumns) -> bool:
-    """Tell whether some date has several rows."""
-    dates = [date for date in time.texts(table.column) or [] if date]
-    return len(set(dates)) < len(dates)
+    """Tell whether some date has several rows, but for the hour that autumn repeats."""
+    dates = Counter(filter(None, time.texts(table.column) or []))
+    repeated = [date for date, count in dates.items() if count > 1]
+    at_night = all(re.search(r"[ T]0?[1-3]:\d\d", date) for date in repeated)
+    return len(repeated) > at_night * len(dates) / 10
 
 
 def _series(
@@ -186,7 +189,7 @@ def quoted(names: Sequence[str]) -> str:
 def _which_series(wanted: Wanted, names: Sequence[str], several: bool) -> ValueError:
     fault = f"{'Several series match' if several else 'There is no series'} {wanted!r}"
     fault = "The file holds several series" if wanted is None else fault
-    return Unchosen(f"{fault}. Choose from {quoted(names)} with column=.", names)
+    return unchosen(f"{fault}. Choose from {quoted(names)} with column=.", names)
 
 
 def as_position(wanted: Wanted, names: Sequence[str]) -> Wanted:

@@ -99,15 +99,6 @@ def names_summary(text: str) -> bool:
     return _SUMMARY.fullmatch(fold(text)) is not None
 
 
-def names_label(name: str) -> bool:
-    """Tell a word that heads the labels of series, or the time beside them."""
-    return (
-        names_time(name)
-        or names_identifier(name)
-        or fold(name) in (*_TITLES, "variable", "indicator")
-    )
-
-
 def names_title(label: str) -> bool:
     """Tell the line of metadata that holds the series' names."""
     return fold(label) in _TITLES

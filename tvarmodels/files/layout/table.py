@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ...timeline.forms import date_unit
 from ..grid import Row
 from ..numbers import is_missing, is_number
 from .alignment import by_phrases, by_position, is_spread, may_be_split, uncommented
@@ -24,6 +25,7 @@ class Table:
     rows: list[Row]
     key: int | None  # the column of dates
     header: list[str] | None = None
+    key_is_given: bool = False  # whether the user named that column
 
     @classmethod
     def of(cls, above: list[Row], rows: list[Row], key: int | None) -> Table:
@@ -184,6 +186,7 @@ class Table:
             key=lambda row: (
                 distinct(row),
                 keyed(row),
+                not any(date_unit(row.at(k)) == "day" for k in needed),
                 keyed(row) * len(row.cells),
                 names_title(row.at(self.key or 0)),
                 row.line,

@@ -92,6 +92,8 @@ def find_time_columns(table: Table, formatted: bool) -> TimeColumns:
     parts = named_parts(table, key, first, {u: k for u, k in named.items() if k != key})
     if first == "year" and not parts:
         parts = unnamed_parts(table, key)
+    if table.key_is_given and not table.repeats([key]):
+        parts = []
     calendar = {
         named[unit]
         for unit in ("year", "quarter", "month", "week", *_DAYS)

@@ -11,6 +11,7 @@ from ..numbers import is_number, to_number
 from .names import fold, names_identifier, names_summary
 from .table import Table
 
+TIMES = ("time", "zeit", "uhrzeit")
 _NAMES = {
     "year": ("year", "yr", "yyyy", "jahr", "ano", "a\u00f1o", "ann\u00e9e", "\u5e74"),
     "month": (
@@ -31,7 +32,7 @@ _NAMES = {
     "ordinal": ("doy", "day of year", "dayofyear", "yday", "jday", "julian day"),
     "hour": ("hour", "hour ending", "hr", "hh", "stunde"),
     "minute": ("minute", "min", "mn"),
-    "time": ("time", "zeit", "uhrzeit"),
+    "time": TIMES,
 }
 _LARGEST = {"month": 13, "day": 31, "hour": 24, "minute": 59}
 # What a count within the year is, by the number at which it starts again.
@@ -39,6 +40,8 @@ _CYCLES = {4: "quarter", 12: "month", 13: "month", 52: "week", 53: "week"}
 _CYCLES |= {365: "ordinal", 366: "ordinal"}
 # Times of day written as one number, and its digits.
 CLOCKS = {"hhmm": 4, "hhmmss": 6}
+# A time of day, or the first of a range.
+CLOCK = re.compile(r"\d\d?(:\d\d|\.\d\d\.\d\d(?!\d))")
 
 
 def date_stem(unit: str, date: str) -> str:
@@ -69,6 +72,8 @@ def part_ending(unit: str, cell: str) -> str:
         return season_ending(cell, quarterly) or f" {cell}?"
     if unit in CLOCKS:
         return " " + ":".join(re.findall("..?", cell.zfill(CLOCKS[unit])))
+    if unit == "time" and ":" not in cell:
+        cell = cell.replace(".", ":")
     forms = {
         "week": "-W{}",
         "ordinal": "-D{:0>3}",
@@ -133,10 +138,9 @@ def named_parts(
         unit = parts[0][0] if parts else unit
     if unit == "month" and "day" in named and is_number(table.rows[0].at(named["day"])):
         parts, unit = [*parts, ("day", named["day"])], "day"
-    if unit in ("day", "ordinal") and ":" not in date_stem(
-        "time", table.rows[0].at(key)
-    ):
-        if "time" in named and ":" in table.rows[0].at(named["time"]):
+    timed = any(":" in date_stem("time", row.at(key)) for row in table.rows[:3])
+    if unit in ("day", "ordinal") and not timed:
+        if "time" in named and CLOCK.match(table.rows[0].at(named["time"])):
             return [*parts, ("time", named["time"])]
         if not table.repeats([key, *(k for _, k in parts)]):
             return parts
@@ -149,7 +153,7 @@ def _time_of_day(
 ) -> list[tuple[str, int]]:
     """Return the columns that tell apart the rows of one day."""
     k = named.get("hour", named.get("time", next_one))
-    if re.fullmatch(r"\d\d?(:\d\d){1,2}( ?[ap]m)?", table.rows[0].at(k), re.I):
+    if CLOCK.match(table.rows[0].at(k)):
         return [("time", k)]
     clock = column_numbers(table, k)
     if k not in (named.get("hour"), named.get("time")) or not is_count(clock, 240_000):
