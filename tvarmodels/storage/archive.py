@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..utils.version import __version__
+from .checks import check_arrays
 
 FORMAT = "tvarmodels"
 VERSION = 4
@@ -35,7 +36,7 @@ def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
     def encoded(value: Any) -> Any:
         if isinstance(value, np.ndarray) and value.dtype != object:
             arrays.append(value)
-            return {"$array": f"{len(arrays) - 1}.npy"}
+            return {"$array": f"{len(arrays) - 1}.npy", "is": _fingerprint(value)}
         if isinstance(value, dict):
             return {key: encoded(item) for key, item in value.items()}
         if isinstance(value, list | tuple | np.ndarray):
@@ -90,12 +91,14 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
                 if header["format"] != FORMAT or not header["version"] >= 1:
                     raise ValueError("it has another format")
                 if header["version"] <= VERSION:
-                    return json.loads(
+                    content: dict[str, Any] = json.loads(
                         text, object_hook=lambda item: _resolve(item, archive)
                     )
+                    check_arrays(content)
+                    return content
         except (
             *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-            *(KeyError, TypeError, ValueError, MemoryError),
+            *(KeyError, TypeError, ValueError, MemoryError, AttributeError),
         ) as error:
             raise damaged(path, error) from None
     raise ValueError(
@@ -107,6 +110,13 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
 def _resolve(item: dict[str, Any], archive: zipfile.ZipFile) -> Any:
     if set(item) == {"$float"}:
         return float(item["$float"])
-    if set(item) != {"$array"}:
+    if set(item) - {"is"} != {"$array"}:
         return item
-    return np.load(io.BytesIO(archive.read(item["$array"])), allow_pickle=False)
+    array = np.load(io.BytesIO(archive.read(item["$array"])), allow_pickle=False)
+    if "is" in item and item["is"] != _fingerprint(array):
+        raise ValueError(f"{item['$array']} is not the array that was saved")
+    return array
+
+
+def _fingerprint(array: np.ndarray) -> str:
+    return f"{array.dtype.str} {array.shape} {zlib.crc32(array.tobytes()):08x}"

@@ -90,6 +90,7 @@ def load(
         spec = decode_specification(content["specification"], basis)
         sample = Sample(data, spec)
         fit = _decode_fit(content["fit"], sample.problem, basis)
+        fit.residuals  # noqa: B018 - parts that do not fit together fail here
     saved = sample.formula
     if formula is not None and formula != saved:
         raise ValueError(
@@ -150,9 +151,7 @@ def _decode_data(
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
     design, sieve = decode_design(record, problem, basis)
     mean, spread = record["band_moments"]
-    vector, matrix = (design.width,), (design.width,) * 2
-    shapes = [a.shape for a in (record["beta"], mean, record["covariance"], spread)]
-    if shapes != [vector, vector, matrix, matrix]:
+    if record["beta"].shape != (design.width,):
         raise ValueError("its estimates do not fit its model")
     return FrozenFit(
         design,
