@@ -226,3 +226,17 @@ def test_long_prices_that_compound_get_the_logarithm(seed):
     prices = np.exp(np.cumsum(0.02 + simulate(400, scale=0.08, rng=seed)))
     model = TVARModel.auto(prices)
     assert (model.transform, model.diff) == ("log", 1)
+
+
+def test_the_mean_after_a_logarithm_and_a_floor_is_that_of_the_paths():
+    y = np.maximum(np.exp(np.random.default_rng(0).normal(size=200) - 0.5), 1.0)
+    results = TVARModel.auto(y, transform="log", floor=1).fit()
+    paths = results.simulate(1, paths=100_000, errors="normal", rng=0)
+    assert_allclose(results.forecast(1, bias_adjust=True), paths.mean(), rtol=0.01)
+
+
+def test_too_many_regressors_are_refused_before_any_choice(monkeypatch):
+    monkeypatch.delattr("tvarmodels.data.sample.choose")
+    values = np.random.default_rng(0).normal(size=(2100, 2002))
+    with pytest.raises(ValueError, match="fewer lags or regressors"):
+        TVARModel.auto(values[:, 0], exog=values[:, 1:])

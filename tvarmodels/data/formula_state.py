@@ -28,7 +28,11 @@ class Freezer(ast.NodeTransformer):
 
     def visit(self, node: ast.AST) -> Any:
         """Return the node, or the name of its value."""
-        words = {getattr(n, "id", getattr(n, "attr", "")) for n in ast.walk(node)}
+        # Only attributes and functions count: a column may have such a name too.
+        words = {
+            getattr(n, "attr", getattr(getattr(n, "func", None), "id", ""))
+            for n in ast.walk(node)
+        }
         if isinstance(node, ast.Call | ast.Subscript) and words.isdisjoint(_COUNTS):
             code = ast.unparse(node)
             try:
@@ -85,8 +89,8 @@ def as_before(values: pd.DataFrame, before: Array) -> pd.DataFrame:
         if not np.allclose(shift + slope * new, old, 1e-8, 1e-8 * np.abs(old).max()):
             raise ValueError(
                 f"The formula's {name} changes on the old rows when new ones are "
-                "added, so the estimates no longer fit it. Compute it yourself, and "
-                "give it as a column of the data."
+                "added, so the estimates no longer fit it. Compute it yourself, from "
+                "earlier rows alone, and give it as a column of the data."
             )
         column[:] = shift + slope * column
     return pd.DataFrame(table, values.index, values.columns)

@@ -114,25 +114,32 @@ class FormulaData(ModelData):
 
     def regressors_as_of(self, start: int, stop: int, steps: int) -> Array:
         """Return rows to ``stop + steps``, with transforms fixed on ``start:stop``."""
+        rows = self.raw.index.get_indexer(self.dataset.axis.index[start : stop + steps])
+        origin = rows[stop - start - 1] + 1
+        raw, seen = self.raw.iloc[: rows[-1] + 1], rows[: stop - start]
+        formula = self.formula.retrained(raw.iloc[rows[0] : origin])
+        if (
+            self.dataset.name not in raw
+        ):  # the left side may have learnt from later rows
+            y = self.dataset.y[self.dataset.kept][start:stop, None]
+            as_before(formula.response(raw.iloc[:origin]).iloc[seen].to_frame(), y)
         if not self.dataset.exog_names:
             return super().regressors_as_of(start, stop, steps)
-        rows = self.raw.index.get_indexer(self.dataset.axis.index[start : stop + steps])
-        formula = self.formula.retrained(
-            self.raw.iloc[rows[0] : rows[stop - start - 1] + 1]
+        values = as_before(
+            formula.regressors(raw), formula.regressors(raw.iloc[:origin]).to_numpy()
         )
-        raw = self.raw.iloc[: rows[-1] + 1]
-        values = formula.regressors(raw)
         if tuple(values.columns) != self.dataset.exog_names:
             raise ValueError(
                 "Some categories of the formula have not occurred by this origin. "
                 "Start later, or use a longer window."
             )
         if (name := formula.response_column) in formula.inputs:
-            past = np.arange(len(raw)) <= rows[stop - start - 1]
+            past = np.arange(len(raw)) < origin
             unseen = formula.regressors(
                 raw.assign(**{str(name): raw[name].where(past)})
             )
-            if not np.allclose(unseen.iloc[rows], values.iloc[rows], equal_nan=True):
+            whole = formula.regressors(raw)
+            if not np.allclose(unseen.iloc[rows], whole.iloc[rows], equal_nan=True):
                 raise ValueError(
                     f"The formula's regressors need {name!r} after the origin, which a "
                     "forecast cannot know. Give its lags with lags= instead."

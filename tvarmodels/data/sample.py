@@ -27,7 +27,7 @@ from ..timeline.labels import is_dated, show, show_some
 from ..timeline.local import days_of
 from ..timeline.seasons import Seasons
 from ..utils.checks import check_int
-from ..utils.limits import MAX_STEPS
+from ..utils.limits import MAX_STEPS, check_parameters
 from ..utils.text import regressor_label
 from ..utils.typing import Array
 from .dataset import Dataset
@@ -56,6 +56,7 @@ class Sample:
     def __init__(self, data: ModelData, spec: Specification) -> None:
         self.data, dataset = data, data.dataset
         self._places: dict[Seasons, Array] = {}
+        check_parameters(len(dataset.exog_names))
         if spec.automatic and spec.adjustment is None:
             spec = self._chosen(spec, spec.automatic)
         levels = self._transformed(spec.transform)

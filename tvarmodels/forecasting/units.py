@@ -32,7 +32,7 @@ class Units(NamedTuple):
                 "After a negative Box-Cox power a forecast has no finite mean. Leave "
                 "bias_adjust out, or use transform='log'."
             )
-        if self.power == 0:
+        if self.power == 0 and not self.floor:
             return self(centres + errors**2 / 2)
         nodes, weights = hermegauss(_NODES)
         return (

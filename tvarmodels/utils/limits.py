@@ -26,5 +26,5 @@ def check_parameters(count: int) -> None:
     if count > MAX_PARAMETERS:
         raise ValueError(
             f"The model has {count:,} parameters, and the limit is "
-            f"{MAX_PARAMETERS:,}. Use fewer lags or a smaller basis."
+            f"{MAX_PARAMETERS:,}. Use fewer lags or regressors, or a smaller basis."
         )

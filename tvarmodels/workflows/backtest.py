@@ -31,7 +31,7 @@ from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from .options import build_model, member_options
 from .origins import Settings, run_origins
-from .panel import Member, read_panel
+from .panel import Member, is_panel, read_panel
 from .system_origins import RIVALS, run_system_origins
 
 _BATCH = 20
@@ -130,7 +130,7 @@ def backtest(
     """
     keys = (id, time, value)
     if any(key is not None for key in keys) or (
-        np.ndim(endog) == 2 and min(np.shape(endog)) > 1
+        not isinstance(endog, TVARModel | TVVARModel) and is_panel(endog)
     ):
         check_options(auto, options)
         names, members = read_panel(endog, keys, options.pop("exog", None))
@@ -240,8 +240,8 @@ def _run_member(
     try:
         with collected_warnings() as cautions:
             run = one(member.endog, **member_options(member, options))
-    except ValueError as error:
-        return [str(error)]
+    except Exception as error:  # whatever one series does, the others are kept
+        return [str(error) or type(error).__name__]
     run.notes += map(str, cautions)
     return [run]
 

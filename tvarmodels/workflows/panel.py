@@ -29,6 +29,16 @@ class _Key(NamedTuple):
     text: bool
 
 
+def is_panel(data: Any) -> bool:
+    """Tell a table of several series from one series."""
+    names = {*getattr(getattr(data, "index", None), "names", ())}
+    return (
+        isinstance(data, dict)
+        or names >= {*_CONVENTION[:2]}
+        or (np.ndim(data) == 2 and min(np.shape(data)) > 1)
+    )
+
+
 def read_panel(
     data: Any, keys: tuple[Any, Any, Any], exog: Any
 ) -> tuple[pd.Index, list[Member]]:
