@@ -118,6 +118,10 @@ def test_a_price_is_watched_in_percent(tmp_path):
     assert "% a day, against 1.0%" in found.sentences[0]
     assert str(y.index[220].date()) in found.sentences[1]
     assert_frame_equal(found.table, watch(y, TVARModel.auto).table)
+    y.iloc[220] = 0
+    with pytest.raises(ValueError, match="watched in percent.*2020-11-04.*diff=1"):
+        watch(y, TVARModel.auto)
+    assert watch(y, diff=1).table["wild"].iloc[20]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from ..forecasting.projection import shock_inflation
 from ..inference.monitoring.reference import Reference
 from ..inference.monitoring.watch import watch
 from ..report.monitor_results import MonitorResults
+from ..timeline.labels import show_some
 from ..utils.checks import check_alpha, check_int
 from ..utils.limits import MAX_STEPS
 from .base import ResultsBase
@@ -69,6 +70,13 @@ class MonitoringMixin(ResultsBase):
         horizon = check_int("horizon", horizon, _SHORTEST_HORIZON, MAX_STEPS)
         sample = self._sample
         if sample.spec.automatic and self._described("auto").scale == "percent":
+            whole = sample.data.extended(new, exog, False).dataset
+            if (is_low := whole.y <= 0).any():
+                raise ValueError(
+                    f"{whole.name!r} is watched in percent, but is zero or negative at "
+                    f"{show_some(whole.index[is_low])}. Correct those values, or watch "
+                    "it in its own units with diff=1 in place of TVARModel.auto."
+                )
             sample = in_logs(sample)
             if sample.spec.diff == "auto":  # watch its growth, which a blend would damp
                 sample = sample.respecified(diff=1)
