@@ -131,3 +131,9 @@ def test_what_stands_around_a_table(tmp_path, text, name):
     )
     found = read_series(path)
     assert (found.name, str(found.index[-1]), found.iloc[-1]) == (name, "2019-06", 6.5)
+
+
+def test_dotted_dates_that_label_series_are_no_times(tmp_path):
+    rows = [f"2019-01-1{d},{v}.05.22,{d + v}" for v in (13, 14) for d in range(5)]
+    (path := tmp_path / "a.csv").write_text("\n".join(["Date,Vintage,y", *rows]))
+    assert read_series(path, "14.05.22").tolist() == [14, 15, 16, 17, 18]

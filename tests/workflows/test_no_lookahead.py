@@ -18,26 +18,23 @@ def first_step(formula, data):
     return backtest(model, 12, origins=[159], progress=False).forecasts["tvar"].iloc[0]
 
 
+@pytest.mark.parametrize("left", ["y.rank()", "np.minimum(y, y.quantile(0.8))"])
+def test_a_left_side_that_learns_from_later_rows_is_refused(left):
+    with pytest.raises(ValueError, match="from earlier rows alone"):
+        first_step(f"{left} ~ 1", LATER)
+
+
 @pytest.mark.parametrize(
     "formula",
     [
         "y ~ pd.cut(x, 4, labels=False)",
         "y ~ x.rank()",
         "y ~ I(x - x.groupby(group).transform('mean'))",
-        "y.rank() ~ x",
-        "np.minimum(y, y.quantile(0.8)) ~ 1",
+        "y.expanding().rank() ~ I(x > x.median())",
+        "np.exp(y) ~ standardize(x)",
     ],
 )
-def test_what_learns_from_later_rows_is_refused(formula):
-    with pytest.raises(ValueError, match="from earlier rows alone"):
-        first_step(formula, LATER)
-
-
-@pytest.mark.parametrize(
-    "formula",
-    ["y ~ x.expanding().rank()", "y ~ I(x > x.median())", "np.exp(y) ~ standardize(x)"],
-)
-def test_what_learns_from_earlier_rows_is_kept(formula):
+def test_a_forecast_does_not_move_with_later_rows(formula):
     assert_allclose(first_step(formula, DATA), first_step(formula, LATER))
 
 

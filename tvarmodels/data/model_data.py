@@ -118,16 +118,18 @@ class FormulaData(ModelData):
         origin = rows[stop - start - 1] + 1
         raw, seen = self.raw.iloc[: rows[-1] + 1], rows[: stop - start]
         formula = self.formula.retrained(raw.iloc[rows[0] : origin])
-        if (
-            self.dataset.name not in raw
-        ):  # the left side may have learnt from later rows
+        if self.dataset.name not in raw:  # a left side may learn from later rows
             y = self.dataset.y[self.dataset.kept][start:stop, None]
             as_before(formula.response(raw.iloc[:origin]).iloc[seen].to_frame(), y)
         if not self.dataset.exog_names:
             return super().regressors_as_of(start, stop, steps)
-        values = as_before(
-            formula.regressors(raw), formula.regressors(raw.iloc[:origin]).to_numpy()
-        )
+        whole, known = formula.regressors(raw), formula.regressors(raw.iloc[:origin])
+        try:
+            values = as_before(whole, known.to_numpy())
+        except ValueError:  # later rows change earlier ones, so each sees only its past
+            ends = range(origin + 1, len(raw) + 1)
+            later = [formula.regressors(raw.iloc[:end]).iloc[-1:] for end in ends]
+            values = pd.concat([known, *later])
         if tuple(values.columns) != self.dataset.exog_names:
             raise ValueError(
                 "Some categories of the formula have not occurred by this origin. "
@@ -138,7 +140,6 @@ class FormulaData(ModelData):
             unseen = formula.regressors(
                 raw.assign(**{str(name): raw[name].where(past)})
             )
-            whole = formula.regressors(raw)
             if not np.allclose(unseen.iloc[rows], whole.iloc[rows], equal_nan=True):
                 raise ValueError(
                     f"The formula's regressors need {name!r} after the origin, which a "

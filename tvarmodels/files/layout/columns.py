@@ -30,7 +30,7 @@ from .matching import (
 from .names import COUNTERS, fold, main_column, names_identifier, unnumbered
 from .table import Table
 from .time_columns import Columns, TimeColumns, find_time_columns
-from .time_parts import CLOCK, named_columns, season_ending
+from .time_parts import named_columns, season_ending
 
 
 class Cells(NamedTuple):
@@ -139,7 +139,7 @@ def select(
     labels: list[Label] = []
     if long := has_repeats(table, time):
         codes = [k for k in numeric if names_identifier(table.names[k])]
-        untimed = [k for k in texts if not CLOCK.match(table.rows[0].at(k))]
+        untimed = [k for k in texts if not re.match(r"\d\d?:\d\d", table.rows[0].at(k))]
         table, labels, wanted = labelled_rows(
             table, time, sorted(untimed + codes), wanted
         )

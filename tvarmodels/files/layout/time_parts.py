@@ -153,7 +153,8 @@ def _time_of_day(
 ) -> list[tuple[str, int]]:
     """Return the columns that tell apart the rows of one day."""
     k = named.get("hour", named.get("time", next_one))
-    if CLOCK.match(table.rows[0].at(k)):
+    cell = table.rows[0].at(k)
+    if CLOCK.match(cell) and (":" in cell or k in named.values()):  # or it is a date
         return [("time", k)]
     clock = column_numbers(table, k)
     if k not in (named.get("hour"), named.get("time")) or not is_count(clock, 240_000):
