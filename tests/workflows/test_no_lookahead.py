@@ -30,7 +30,7 @@ def test_a_left_side_that_learns_from_later_rows_is_refused(left):
         "y ~ pd.cut(x, 4, labels=False)",
         "y ~ x.rank()",
         "y ~ I(x - x.groupby(group).transform('mean'))",
-        "y.expanding().rank() ~ I(x > x.median())",
+        "y.expanding().rank(pct=True) ~ I(x > x.median())",
         "np.exp(y) ~ standardize(x)",
     ],
 )
