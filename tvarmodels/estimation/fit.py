@@ -19,7 +19,12 @@ from ..bootstrap.scores import summed_covariance
 from ..regression.design import Design, DesignScores
 from ..regression.factors import check_rows, submatrix
 from ..regression.problem import Problem
-from ..regression.robust import series_spikes, spikes
+from ..regression.robust import (
+    recurring_jumps,
+    series_spikes,
+    spikes,
+    without_the_wildest,
+)
 from ..regression.terms import (
     ONES,
     SERIES,
@@ -135,9 +140,18 @@ class Fit:
         return series_spikes(data.y, data.exog) if self.noise.robust else np.zeros(0)
 
     @cached_property
+    def _jumps(self) -> Array:
+        """Marks far shocks that recur, as rare losses do."""
+        if not self.noise.robust:
+            return np.zeros(len(self.design), dtype=bool)
+        return recurring_jumps(self.residuals)
+
+    @cached_property
     def _tamed(self) -> Array:
         """The residuals without what spikes leave in them."""
         residuals = self.residuals
+        if self._jumps.any():
+            return without_the_wildest(residuals)
         if self.spikes.any():
             clean = self.problem.with_data(y=self.problem.data.y - self.spikes)
             residuals = replace(self.design, problem=clean).residuals(self.beta)
@@ -173,9 +187,12 @@ class Fit:
     @cached_property
     def usual_shocks(self) -> Array:
         """What the variance is estimated from: without spikes, and net of its cycle."""
-        if not self.spread_has_cycle:
-            return self._tamed
-        return self._tamed / np.sqrt(self.seasonal_factor_at(self.design.rows))
+        shocks = self._tamed / np.sqrt(self.seasonal_factor_at(self.design.rows))
+        if self.spread_has_cycle or not self._jumps.any():
+            return shocks
+        # A jump may come at any date, so their variance is spread over all dates.
+        calm = shocks * ~self._jumps
+        return np.copysign(np.sqrt(calm**2 + np.mean(shocks**2 - calm**2)), shocks)
 
     @cached_property
     def variance(self) -> VarianceFunction:

@@ -93,6 +93,20 @@ def spikes(values: Array, centred: bool = False) -> Array:
     return sizes
 
 
+def recurring_jumps(shocks: Array) -> Array:
+    """Mark the far shocks, if there are too many to be spikes: they are the tail."""
+    if len(shocks) < LONG_ENOUGH or not (noise := local_noise(shocks)).min() > 1e-9:
+        return np.zeros(len(shocks), dtype=bool)
+    far = np.abs(shocks - np.median(shocks)) > _DEVIATIONS * noise
+    return far & (far.sum() > 3 + len(shocks) // _VALUES_PER_RANK)
+
+
+def without_the_wildest(shocks: Array) -> Array:
+    """Drop from shocks that jump the one or two that even their tail does not reach."""
+    sizes = np.abs(shocks)
+    return shocks * (sizes <= _TAIL_GAP * np.partition(sizes, -3)[-3])
+
+
 def series_spikes(y: Array, exog: Array) -> Array:
     """Return the spikes of a series that its regressors do not explain."""
     sizes = spikes(y)
