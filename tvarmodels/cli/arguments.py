@@ -25,6 +25,7 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"\bdate_column=", "--date-column"),
     (r"\btz=", "--tz"),
     (r"\bna_values=", "--na-values"),
+    (r"TVARModel\(y, diff=1\)", "--diff 1 without --auto"),
     (r"TVARModel\.auto(\(y\))?", "--auto"),
     (r" for its changes or returns", "; --transform log-return"),
     (r"seasonal=True", "--seasonal"),

@@ -87,7 +87,7 @@ def gaps_error(name: str, labels: pd.Index) -> ValueError:
     """Return the error for missing values that the user has said nothing about."""
     return ValueError(
         f"{name!r} has missing values (NaN) inside the sample, at "
-        f'{show_some(labels)}. Use missing="drop" to '
+        f'{show_some(labels)}. Give the model missing="drop" to '
         'close the gaps (right for holidays), or missing="skip" to keep the '
         "time axis and leave out the rows that touch a gap."
     )
@@ -104,7 +104,7 @@ def _check_range(name: str, values: Array, index: pd.Index) -> None:
         raise ValueError(
             f"{name!r} has infinite values, at {show_some(index[np.isinf(values)])}. "
             "They often come from the log of zero or a division by zero: correct them, "
-            'or set them to NaN and use missing="skip".'
+            'or set them to NaN and give the model missing="skip".'
         )
     if size > _LARGEST or 0 < size < 1 / _LARGEST:
         raise ValueError(

@@ -80,7 +80,7 @@ def future_rows(
             raise ValueError(
                 f"exog has no row for {show_some(labels[rows < 0])}. Give a row "
                 "for each future label; if exog has the right dates, pass them "
-                "as dates=; or pass plain values, to be taken in order."
+                "to forecast() as dates=; or pass plain values, to be taken in order."
             )
         return rows
     if length != len(labels):

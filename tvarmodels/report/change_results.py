@@ -43,7 +43,7 @@ GARCH_CAUTION = (
 )
 WANDERING_CAUTION = (
     "Tests of a level that wanders are rough. To ask what changed in its growth, use "
-    "diff=1, or scale='percent' if it moves by shares."
+    "scale='percent' if it moves by shares, or TVARModel(y, diff=1)."
 )
 
 

@@ -76,8 +76,8 @@ class ForecastsMixin(ResultsBase):
                 name = self._fit.problem.label(term)
                 warn(
                     f"{name} has long been zero, so its coefficient at the end of the "
-                    f"sample is a guess. Add {name!r} to constant= to forecast with "
-                    "the effect that it had.",
+                    f"sample is a guess. To forecast with the effect that it had, use "
+                    f"TVARModel with constant=[{name!r}].",
                     TVARWarning,
                 )
         root = explosive_root(self._fit)
