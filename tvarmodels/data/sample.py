@@ -110,7 +110,7 @@ class Sample:
                 "observations. Use a longer series, or leave the longest period out."
             )
         adjustment = Adjustment.of(levels, self._exog, clock, periods)
-        return adjustment if spec.diff == "auto" else Adjustment(adjustment.cycles)
+        return adjustment if spec.diff == "auto" else replace(adjustment, effects=None)
 
     def estimator(
         self, method: str, rule: CovarianceRule, volatility: str
@@ -196,6 +196,7 @@ class Sample:
             for k, length in enumerate(cycles.lengths)
         ]
         names += ["special_days"] * (cycles.special_days is not None)
+        names += ["holidays"] * bool(adjustment.holidays)
         regressors = self.dataset.exog_names * self.spec.removes_regressors
         names += [regressor_label(name, names) for name in regressors]
         parts = adjustment.parts(0, self._exog, self.clock(self.spec.seasons))

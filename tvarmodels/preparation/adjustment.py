@@ -36,6 +36,7 @@ class Adjustment:
 
     cycles: Cycles = field(default_factory=Cycles)
     effects: Effects | None = None
+    holidays: tuple[int, ...] = ()  # the regressors that mark days like a Sunday
 
     @classmethod
     def of(
@@ -45,13 +46,36 @@ class Adjustment:
         if not exog.size:
             return cls(fit_cycles(y, clock, periods))
         whole = [int(period.length) for period in periods if period.is_pattern]
-        effects = fit_effects(y, exog, clock.places % max(whole, default=1))
-        net = y - (exog - effects.centres) @ effects.values
-        return cls(fit_cycles(net, clock, periods), effects)
+
+        def fitted(y: Array) -> tuple[Cycles, Effects]:
+            effects = fit_effects(y, exog, clock.places % max(whole, default=1))
+            net = y - (exog - effects.centres) @ effects.values
+            return fit_cycles(net, clock, periods), effects
+
+        plain = cls(*fitted(y))
+        left, gains = y - plain.values(0, exog, clock), plain.cycles.to_sunday(0, clock)
+        holidays = []
+        for k, x in enumerate(exog.T):
+            rows = (x == 1) & ~np.isnan(left)
+            is_dummy = 1 < rows.sum() < (x == 0).sum() and not np.any(
+                abs(x * (1 - x)) > 0
+            )
+            if is_dummy and _roughness((left - gains)[rows]) < _roughness(left[rows]):
+                holidays.append(k)
+        if not holidays:
+            return plain
+        first = replace(plain, holidays=tuple(holidays))
+        return cls(*fitted(y - first._as_sundays(0, exog, clock)), first.holidays)
+
+    def _as_sundays(self, start: int, exog: Array, clock: Clock) -> Array:
+        marks = (exog[:, self.holidays] == 1).any(axis=1)
+        return marks * self.cycles.to_sunday(start, clock)
 
     def parts(self, start: int, exog: Array, clock: Clock) -> list[Array]:
         """Return the cycles and each effect, on the rows from position ``start``."""
         parts = self.cycles.parts(start, clock)
+        if self.holidays:
+            parts.append(self._as_sundays(start, exog, clock))
         if self.effects is not None:
             parts += list(((exog - self.effects.centres) * self.effects.values).T)
         return parts
@@ -63,13 +87,18 @@ class Adjustment:
     def leverage(self, n: int) -> float:
         """Return the share of each observation's noise that was taken out with it."""
         count = 0 if self.effects is None else len(self.effects.values)
-        count += sum(len(wave.coefficients) for wave in self.cycles.waves)
+        count += sum(wave.coefficients.size for wave in self.cycles.waves)
         return count / n + sum(pattern.leverage for pattern in self.cycles.patterns)
 
     def stretched(self, ratio: float) -> Adjustment:
         """Return the same over a series that is ``ratio`` times as long."""
         patterns = (p._replace(starts=p.starts * ratio) for p in self.cycles.patterns)
         return replace(self, cycles=self.cycles._replace(patterns=tuple(patterns)))
+
+
+def _roughness(values: Array) -> float:
+    """Measure a misfit in shape, free of a level that moves slowly."""
+    return float(np.sum(np.diff(values) ** 2))
 
 
 def fit_effects(y: Array, exog: Array, seasons: Array) -> Effects:

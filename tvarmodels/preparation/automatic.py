@@ -6,6 +6,7 @@ blended. The transform is the likeliest, with the odds on the square root.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from ..regression.robust import spikes
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .adjustment import Adjustment, fit_effects
-from .cycles import Clock, Cycles, Period, further_periods, without_lone_spikes
+from .cycles import Clock, Period, further_periods, without_lone_spikes
 from .diagnosis import Diagnosis, Seasonality
 from .seasonality import has_two_cycles
 from .transform import Transform
@@ -78,8 +79,8 @@ def choose(
         return series - spikes(series), adjustment
 
     def without_blend(transform: Transform, diff: int, linear: bool) -> Choice:
-        cycles = adjusted(transform)[1].cycles if is_clear else Cycles()
-        return Choice(transform, diff, linear, Adjustment(cycles))
+        own = replace(adjusted(transform)[1], effects=None)
+        return Choice(transform, diff, linear, own if is_clear else Adjustment())
 
     def likeliest(handicaps: Mapping[str | float | None, float]) -> Transform:
         return max(

@@ -83,13 +83,25 @@ class Cycles(NamedTuple):
         """Return each cycle and then any special days, on the rows from ``start``."""
         rows = start + np.arange(len(clock.places))
         parts = [p.at(rows, clock.places % p.period) for p in self.patterns]
-        parts += [w.at(clock.cycles(w.length, w.is_year)) for w in self.waves]
+        parts += [
+            w.at(clock.cycles(w.length, w.is_year), clock.places) for w in self.waves
+        ]
         if self.special_days is not None:
             clock.cycles(_YEAR, True)
             assert clock.days is not None
             week = dict(zip(self.lengths, parts, strict=True)).get(self.week, 0 * rows)
             parts.append(self.special_days.at(clock.days, clock.places, week))
         return parts
+
+    def to_sunday(self, start: int, clock: Clock) -> Array:
+        """Return what the patterns would gain on each row, were its day a Sunday."""
+        week = max((pattern.period for pattern in self.patterns), default=1)
+        if clock.days is None or week % 7:
+            return np.zeros(len(clock.places))
+        rows = start + np.arange(len(clock.places))
+        sunday = clock.places + (3 - clock.days.astype(int)) % 7 * (week // 7)
+        longest = self.patterns[-1]
+        return longest.at(rows, sunday % week) - longest.at(rows, clock.places % week)
 
     def values(self, clock: Clock) -> Array:
         """Return the sum of those parts, on the rows of the sample."""
@@ -183,7 +195,9 @@ def fit_in_turn(y: Array, clock: Clock, periods: Sequence[Period]) -> Cycles:
         time = clock.cycles(period.length, bool(period.year))
         coefficients = fit_harmonics(left(period.length), time, period.length)[0]
         wave = Wave(period.length, bool(period.year), coefficients)
-        effects[period.length] = wave.at(time)
+        if period.year and (per_day := period.year[0]) in whole:
+            wave = wave.by_time_of_day(y, time, places % per_day)
+        effects[period.length] = wave.at(time, places)
         return wave
 
     # A first pass, from the longest down, keeps a weekend out of the day's drift.

@@ -1,8 +1,9 @@
 """Days of the calendar that stand out every year, such as Christmas.
 
-A day is known by its date, as the nth or last of its weekday in its month, or by its
-distance from Easter. It stands out if in two years of three it is far from the days
-around it, on the same side. The clearest is taken first, and its days are set aside.
+A day is known by its date, as the nth or last of its weekday in its month, by its
+distance from Easter, or as the first or last working day of any month. It stands out if
+two times in three it is far from the days around it, on the same side. The clearest is
+taken first, and its days are set aside.
 """
 
 from typing import NamedTuple
@@ -40,6 +41,7 @@ _MONTHS = (
 )
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _AROUND, _MOST_DAYS = 29, 40
+_MONTHLY = 40_000  # the code of the first rule that holds in every month
 # Ordinary days follow Student's t. Nearly 2,000 rules and sides are tried, so each must
 # be this unlikely.
 _DEGREES, _CHANCE = 5, 5e-5
@@ -67,7 +69,7 @@ class SpecialDays(NamedTuple):
 
 
 def _rules(days: Array) -> Array:
-    """Return the codes of the four rules that may name each day; -1 for none."""
+    """Return the codes of the five rules that may name each day; -1 for none."""
     months, years = days.astype("M8[M]"), days.astype("M8[Y]").astype(int) + 1970
     month, day = months.astype(int) % 12 + 1, (days - months).astype(int) + 1
     weekday = (days.astype(int) + 3) % 7
@@ -75,8 +77,13 @@ def _rules(days: Array) -> Array:
     distinct, rows = np.unique(np.clip(years, 1583, 4099), return_inverse=True)
     sundays = np.array([easter(year) for year in distinct.tolist()], "M8[D]")
     distance = (days - sundays[rows]).astype(int)
+    edges = [
+        np.busday_offset(months.astype("M8[D]"), 0, "forward") == days,
+        np.busday_offset((months + 1).astype("M8[D]"), -1, "forward") == days,
+    ]
     return np.column_stack(
         [
+            np.select(edges, [_MONTHLY, _MONTHLY + 1], -1),
             100 * month + day,
             10_000 + 100 * month + 10 * ((day + 6) // 7) + weekday,
             np.where(is_last, 20_000 + 100 * month + weekday, -1),
@@ -99,7 +106,15 @@ def fit_special_days(
     z = excess / limit * stdtrit(_DEGREES, 0.95)
     rules, free = _rules(distinct), np.ones(len(distinct), dtype=bool)
     found: list[tuple[int, Array, bool]] = []
-    while len(found) < _MOST_DAYS and (rule := _clearest(rules[free], z[free])):
+    # A holiday that is like a Sunday shows only when it falls on a working day.
+    usual = np.bincount(day_of, week) / np.bincount(day_of)
+    working, sundays = np.is_busday(distinct), np.is_busday(distinct, "Sun")
+    gap = (usual[sundays].mean() if sundays.any() else usual) - usual
+    as_sunday = z * (np.abs(excess - gap) < np.abs(gap) / 4)
+    while len(found) < _MOST_DAYS and (
+        rule := _clearest(rules[free], z[free])
+        or _clearest(rules[free & working], as_sunday[free & working])
+    ):
         own = free & (rules == rule).any(axis=1)
         rows, free = np.flatnonzero(own[day_of]), free & ~own
         options = []
@@ -116,14 +131,16 @@ def fit_special_days(
 
 def _clearest(rules: Array, z: Array) -> int:
     """Return the rule whose days stand out most, if any does enough; else 0."""
-    codes = rules[rules > 0]
+    if not len(codes := rules[rules > 0]):
+        return 0
     values = np.broadcast_to(z[:, None], rules.shape)[rules > 0]
     values = values[np.lexsort((values, codes))]
     distinct, counts = np.unique(codes, return_counts=True)
     ends, spared = np.cumsum(counts), counts // 3 * (counts > 3)
     least = np.maximum(values[ends - counts + spared], -values[ends - 1 - spared])
     clear = bdtrc(counts - spared - 1, counts, stdtr(_DEGREES, -least)) < _CHANCE
-    clear &= counts > 1
+    # A monthly rule has so many days that a trifle would be clear.
+    clear &= (counts > 1) & ((distinct < _MONTHLY) | (least > stdtrit(_DEGREES, 0.95)))
     # Two rules may share most of their days; the truer has the larger total.
     totals = np.abs(np.add.reduceat(values, ends - counts)) / np.sqrt(counts)
     return int(distinct[np.argmax(totals * clear)]) if clear.any() else 0
@@ -132,6 +149,8 @@ def _clearest(rules: Array, z: Array) -> int:
 def day_name(rule: int) -> str:
     """Put a rule into words."""
     kind, code = divmod(rule, 10_000)
+    if kind == 4:
+        return f"each month's {('first', 'last')[code]} working day"
     if kind == 3:
         return _FROM_EASTER[code - 100]
     month = _MONTHS[code // 100 - 1]

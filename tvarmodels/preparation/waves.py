@@ -21,14 +21,35 @@ class Wave(NamedTuple):
 
     length: float  # in observations
     is_year: bool  # whether its time is the calendar's
-    coefficients: Array  # of each harmonic's cosine and sine
+    # Of each harmonic's cosine and sine; a column per time of day, if they differ.
+    coefficients: Array
 
-    def at(self, cycles: Array) -> Array:
+    def at(self, cycles: Array, places: Array) -> Array:
         """Return its values."""
         distinct, rows = np.unique(cycles, return_inverse=True)
-        return (_harmonics(distinct, len(self.coefficients) // 2) @ self.coefficients)[
-            rows
-        ]
+        table = _harmonics(distinct, len(self.coefficients) // 2) @ self.coefficients
+        return table[rows] if table.ndim == 1 else table[rows, places % table.shape[1]]
+
+    def by_time_of_day(self, y: Array, cycles: Array, slots: Array) -> "Wave":
+        """Give each time of day a wave of its own, if the year reshapes the day.
+
+        The sun's year is in the noon's output and not in midnight's. BIC decides, with
+        a day as one observation.
+        """
+        distinct, day = np.unique(cycles, return_inverse=True)
+        table = np.full((len(distinct), slots.max() + 1), np.nan)
+        table[day, slots] = y
+        whole, count = ~np.isnan(table).any(axis=1), len(self.coefficients)
+        if (days := whole.sum()) < len(distinct) / 2:
+            return self
+        x = _harmonics(distinct[whole], count // 2)
+        shapes = table[whole] - table[whole].mean(axis=1, keepdims=True)
+        x, shapes = x - x.mean(axis=0), shapes - shapes.mean(axis=0)
+        beta = np.linalg.lstsq(x, shapes, rcond=None)[0]
+        charge = np.exp(count * np.log(days) / days)
+        if np.sum((shapes - x @ beta) ** 2) * charge >= np.sum(shapes**2):
+            return self
+        return self._replace(coefficients=self.coefficients[:, None] + beta)
 
 
 def _harmonics(cycles: Array, pairs: int) -> Array:

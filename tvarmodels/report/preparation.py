@@ -43,6 +43,11 @@ def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
     if spec.automatic or spec.cycles or fit.blend_weight is not None:
         lead = "Chosen automatically" if spec.automatic else "The model has"
         notes.append(f"{lead}: {'; '.join(_choices(sample, fit))}.")
+    for k in spec.adjustment.holidays if spec.adjustment else ():
+        notes.append(
+            f"The days that {sample.dataset.exog_names[k]} marks are taken as Sundays; "
+            "its coefficient is how they differ from one."
+        )
     if (modelled := sample.modelled_name) != (name := sample.dataset.name):
         removed = ["the seasons"] * bool(spec.adjustment and spec.seasons)
         removed += ["the regressors"] * spec.removes_regressors

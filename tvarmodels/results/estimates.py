@@ -156,7 +156,8 @@ class EstimatesMixin(ResultsBase):
 
         After :meth:`TVARModel.auto` or ``diff="auto"``, there may be a column
         ``seasonal`` for the shortest cycle, one such as ``seasonal_168`` for each other
-        cycle, ``special_days``, and one for each regressor. Otherwise there are none.
+        cycle, ``special_days``, ``holidays`` and one for each regressor. Otherwise
+        there are none.
         """
         return pd.DataFrame(
             self._sample.removed_parts(), self._sample.dataset.axis.index

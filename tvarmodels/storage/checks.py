@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 # By its place in the document: the kinds of NumPy type that an array may have, its
-# axes, and its range. Axes with one letter have one length; "." is any length.
+# axes, and its range. Axes with one letter have one length; "." is any length,
+# and "?" an axis that may be absent.
 _ARRAYS = (
     (r"data\.y", "f", "n", "gaps"),
     (r"data\.exog", "f", "n.", "gaps"),
@@ -27,6 +28,7 @@ _ARRAYS = (
     (r"fit\.scaling\.1", "f", "s", "not negative"),
     (r"fit\.frame\.0", "f", "..", "finite"),
     (r".*adjustment\.(cycles\.0\.\d+|pattern)\.0", "f", "..", "finite"),
+    (r".*adjustment\.cycles\.1\.\d+\.2", "f", ".?", "finite"),
     (r".*adjustment\.cycles\.2\.1", "f", "d.", "finite"),
     (r".*adjustment\.cycles\.2\.[02]", "ib", "d", "finite"),
     (r".*adjustment\.effects\.[02]", "f", "e", "finite"),
@@ -53,6 +55,7 @@ def check_arrays(content: dict[str, Any]) -> None:
             continue
         _, kinds, axes, allowed = rule
         axes = axes if "system" in content else axes.removeprefix("k")
+        axes = axes.replace("?", "." * (array.ndim == len(axes)))
         fits = array.dtype.kind in kinds and array.ndim == len(axes)
         fits = fits and all(
             axis == "." or lengths.setdefault(axis, length) == length

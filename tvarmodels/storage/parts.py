@@ -159,7 +159,7 @@ def _decode_automatic(periods: Any, floor: Any, transform: Any = "auto") -> Auto
     return Automatic(lengths, transform, read_floor(floor))
 
 
-def _decode_adjustment(cycles: Any, effects: Any) -> Adjustment:
+def _decode_adjustment(cycles: Any, effects: Any, holidays: Any = ()) -> Adjustment:
     patterns, waves, special, week = cycles
     return Adjustment(
         Cycles(
@@ -169,4 +169,5 @@ def _decode_adjustment(cycles: Any, effects: Any) -> Adjustment:
             week,
         ),
         effects and Effects(*effects),
+        tuple(map(int, holidays)),
     )
