@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tvarmodels import TVARModel, TVARResults
+from tvarmodels.simulation import simulate
 
 HOURS = pd.date_range("2021-01-01", "2023-02-28 23:00", freq="h")
 
@@ -79,3 +80,18 @@ def test_losses_that_recur_are_the_tail_and_a_bad_price_is_not(seed, bad_price):
     forecast = TVARModel(y).fit().get_forecast(1)
     found = np.ravel([forecast.quantiles([0.01]), forecast.expected_shortfall([0.01])])
     assert_allclose(found, [worst[-1], worst.mean()], rtol=0.35)
+
+
+def test_the_echoes_of_one_bad_value_are_no_tail():
+    y = simulate(250, [0.3, 0.2, 0.15, 0.15, -0.3, 0.3], rng=0)
+    clean, bad = (TVARModel(y + k * (np.arange(250) == 99)).fit() for k in (0, 900))
+    assert_allclose(bad.get_forecast(1).se_mean, clean.get_forecast(1).se_mean, 0.2)
+
+
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+def test_a_midweek_promotion_is_no_holiday():
+    days = pd.date_range("2022-01-03", periods=400)
+    x = pd.Series(1.0 * np.isin(np.arange(400) % 49, (1, 10)), days, name="sale")
+    for seed in range(6):
+        y = 100 - 70 * (days.day_of_week > 4) + 20 * x + noise(days, 4, seed)
+        assert "holidays" not in TVARModel.auto(y, exog=x).fit().adjustments

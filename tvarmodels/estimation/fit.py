@@ -140,21 +140,31 @@ class Fit:
         return series_spikes(data.y, data.exog) if self.noise.robust else np.zeros(0)
 
     @cached_property
+    def _unspiked(self) -> Array:
+        """The residuals of the series without its spikes."""
+        if not self.spikes.any():
+            return self.residuals
+        clean = self.problem.with_data(y=self.problem.data.y - self.spikes)
+        return replace(self.design, problem=clean).residuals(self.beta)
+
+    @property
+    def _echoless(self) -> Array:
+        """The same with each spike at its own date, but not in later rows' lags."""
+        return self._unspiked + take(self.spikes, self.design.rows) / self.scale
+
+    @cached_property
     def _jumps(self) -> Array:
         """Marks far shocks that recur, as rare losses do."""
         if not self.noise.robust:
             return np.zeros(len(self.design), dtype=bool)
-        return recurring_jumps(self.residuals)
+        return recurring_jumps(self._echoless)
 
     @cached_property
     def _tamed(self) -> Array:
         """The residuals without what spikes leave in them."""
-        residuals = self.residuals
         if self._jumps.any():
-            return without_the_wildest(residuals)
-        if self.spikes.any():
-            clean = self.problem.with_data(y=self.problem.data.y - self.spikes)
-            residuals = replace(self.design, problem=clean).residuals(self.beta)
+            return without_the_wildest(self._echoless)
+        residuals = self._unspiked
         if self.noise == Noise():
             return residuals
         sizes = spikes(residuals, centred=True)

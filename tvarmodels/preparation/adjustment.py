@@ -20,6 +20,8 @@ from .cycles import Clock, Cycles, Period, fit_cycles
 from .seasonality import net_of_seasons
 
 _THETAS = np.array([0.0, 0.4, 0.7, 0.9, 0.97])
+# In twice the log likelihood, what taking a regressor's days as Sundays must gain.
+_SUNDAY_MARGIN = 10.0
 
 
 class Effects(NamedTuple):
@@ -57,10 +59,8 @@ class Adjustment:
         holidays = []
         for k, x in enumerate(exog.T):
             rows = (x == 1) & ~np.isnan(left)
-            is_dummy = 1 < rows.sum() < (x == 0).sum() and not np.any(
-                abs(x * (1 - x)) > 0
-            )
-            if is_dummy and _roughness((left - gains)[rows]) < _roughness(left[rows]):
+            is_dummy = np.isin(np.nan_to_num(x), (0, 1)).all() and rows.sum() > 2
+            if is_dummy and _reshapes(left[rows], gains[rows]):
                 holidays.append(k)
         if not holidays:
             return plain
@@ -96,9 +96,10 @@ class Adjustment:
         return replace(self, cycles=self.cycles._replace(patterns=tuple(patterns)))
 
 
-def _roughness(values: Array) -> float:
-    """Measure a misfit in shape, free of a level that moves slowly."""
-    return float(np.sum(np.diff(values) ** 2))
+def _reshapes(errors: Array, pattern: Array) -> bool:
+    """Tell whether errors clearly follow a pattern, whatever their slow level."""
+    before, after = (np.sum(np.diff(own) ** 2) for own in (errors, errors - pattern))
+    return bool(after * np.exp(_SUNDAY_MARGIN / (len(errors) - 2)) < before)
 
 
 def fit_effects(y: Array, exog: Array, seasons: Array) -> Effects:
