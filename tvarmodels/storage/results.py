@@ -151,7 +151,9 @@ def _decode_data(
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
     design, sieve = decode_design(record, problem, basis)
     mean, spread = record["band_moments"]
-    if record["beta"].shape != (design.width,):
+    vector, matrix = (design.width,), (design.width,) * 2
+    shapes = [a.shape for a in (record["beta"], mean, record["covariance"], spread)]
+    if shapes != [vector, vector, matrix, matrix]:
         raise ValueError("its estimates do not fit its model")
     return FrozenFit(
         design,
