@@ -197,8 +197,10 @@ class Fit:
     @cached_property
     def usual_shocks(self) -> Array:
         """What the variance is estimated from: without spikes, and net of its cycle."""
-        shocks = self._tamed / np.sqrt(self.seasonal_factor_at(self.design.rows))
-        if self.spread_has_cycle or not self._jumps.any():
+        shocks = self._tamed
+        if self.spread_has_cycle:
+            return shocks / np.sqrt(self.seasonal_factor_at(self.design.rows))
+        if not self._jumps.any():
             return shocks
         # A jump may come at any date, so their variance is spread over all dates.
         calm = shocks * ~self._jumps

@@ -41,14 +41,10 @@ def read_frame(
     >>> from tvarmodels import read_frame
     >>> frame = read_frame("macro.csv", ["gdp", "cpi"])  # doctest: +SKIP
     """
-    wanted: list[Any] = (
-        [columns]
-        if isinstance(columns, str | int)
-        else list(() if columns is None else columns)
-    )
     if columns is None:
-        wanted = _every_series(path, options)
-    elif not wanted:
+        columns = _every_series(path, options)
+    wanted = [columns] if isinstance(columns, str | int) else list(columns)
+    if not wanted:
         raise ValueError("columns is empty. Name some, or leave it out to read all.")
     with collected_warnings() as cautions:
         found = [read_series(path, column, **options) for column in wanted]

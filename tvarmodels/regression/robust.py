@@ -78,6 +78,11 @@ def is_outlier(
     return marks
 
 
+def _tail_rank(count: int) -> int:
+    """Return the rank from which deviations belong to the tail, among so many."""
+    return 3 + count // _VALUES_PER_RANK
+
+
 def spikes(values: Array, centred: bool = False) -> Array:
     """Return how far each spike stands from its neighbours, or from zero; else 0."""
     sizes, known = np.zeros(len(values)), ~np.isnan(values)
@@ -85,7 +90,7 @@ def spikes(values: Array, centred: bool = False) -> Array:
     marks = is_outlier(x, None if centred else "mirror", fewest=12)
     if marks.any() and (len(x) >= LONG_ENOUGH or not centred):
         deviations = x if centred else x - median_filter(x, 5, mode="mirror")
-        rank = 3 + len(x) // _VALUES_PER_RANK
+        rank = _tail_rank(len(x))
         limit = _TAIL_GAP * np.partition(np.abs(deviations), -rank)[-rank]
         if len(x) < LONG_ENOUGH:
             marks[-1] &= abs(deviations[-1]) > _UNCONFIRMED * limit
@@ -98,7 +103,7 @@ def recurring_jumps(shocks: Array) -> Array:
     if len(shocks) < LONG_ENOUGH or not (noise := local_noise(shocks)).min() > 1e-9:
         return np.zeros(len(shocks), dtype=bool)
     far = np.abs(shocks - np.median(shocks)) > _DEVIATIONS * noise
-    return far & (far.sum() > 3 + len(shocks) // _VALUES_PER_RANK)
+    return far & (far.sum() > _tail_rank(len(shocks)))
 
 
 def without_the_wildest(shocks: Array) -> Array:

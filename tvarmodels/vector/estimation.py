@@ -271,7 +271,7 @@ def _shrinkage(problem: Problem) -> VectorFit:
         weights[:, positions(design.rows)],
     )
     beta, df, scales, *_ = _posterior(design, groups, weights)
-    loose = np.maximum(_BAND_FACTOR * scales, groups.scales(1))
+    loose = np.maximum(_BAND_FACTOR * scales, groups.least_scales)
     prior, wider = (
         Prior(groups.means, groups.variances(own), groups.loadings)
         for own in (scales, loose)

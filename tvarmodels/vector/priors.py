@@ -61,9 +61,10 @@ class Groups(NamedTuple):
         padded = np.pad(scales, [(0, 0), (0, 1)], constant_values=1)
         return (self.units * padded[:, self.groups]) ** 2
 
-    def scales(self, column: int) -> Array:
-        """Return a column of FAMILIES, by equation and group."""
-        return np.array(list(FAMILIES.values()))[self.families, column]
+    @property
+    def least_scales(self) -> Array:
+        """Those that the bands allow, by equation and group."""
+        return np.array([least for _, least in FAMILIES.values()])[self.families]
 
 
 def groups_of(design: Design, sieve: Sieve, series: Persistence) -> Groups:

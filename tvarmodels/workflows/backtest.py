@@ -129,9 +129,7 @@ def backtest(
     ['tvar', 'ar', 'rolling_ar', 'last_value']
     """
     keys = (id, time, value)
-    if any(key is not None for key in keys) or (
-        not isinstance(endog, TVARModel | TVVARModel) and is_panel(endog)
-    ):
+    if any(key is not None for key in keys) or is_panel(endog):
         check_options(auto, options)
         names, members = read_panel(endog, keys, options.pop("exog", None))
         one = partial(
