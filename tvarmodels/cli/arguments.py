@@ -28,6 +28,7 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"TVARModel\(y, diff=1\)", "--diff 1 without --auto"),
     (r"TVARModel\.auto(\(y\))?", "--auto"),
     (r" for its changes or returns", "; --transform log-return"),
+    (r"as in .*frame\.dropna\(\)", "with --transform diff or --transform log-return"),
     (r"seasonal=True", "--seasonal"),
     (r"floor=None", "--floor none"),
     (r"\b(diff|trend|transform|period|scale)='?(\w+)'?", r"--\1 \2"),

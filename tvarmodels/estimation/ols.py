@@ -81,7 +81,7 @@ def fit_ols(
     # A large basis is slow to prepare, so the rows are counted first.
     width = sum(size_of(basis) if problem.varies(t) else 1 for t in problem.terms(lags))
     check_parameters(width)
-    check_count(len(problem.rows([lag + shift for lag in lags])), width + 2)
+    check_count(len(problem.rows([lag + shift for lag in lags])), width + 2, problem)
     sieve = sieve_of(basis)
     design = build_design(problem, lags, sieve, shift=shift)
     r = full_rank_factor(design)

@@ -91,8 +91,9 @@ def choose(
     series = adjusted(plain)[0]
     # The other models need some noise, and more rows than the blend does.
     ample = np.count_nonzero(~np.isnan(np.diff(y))) >= _SHORT + 2 * exog.shape[1]
-    changes = np.nanstd(np.diff(plain(y)))
-    ample &= np.nanstd(np.diff(series)) > 1e-5 * changes + 1e-9 * np.nanstd(plain(y))
+    if ample:
+        rounding = 1e-5 * np.nanstd(np.diff(plain(y))) + 1e-9 * np.nanstd(plain(y))
+        ample = np.nanstd(np.diff(series)) > rounding
     log = Transform("log")
     if (
         not given

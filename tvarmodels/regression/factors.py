@@ -6,6 +6,7 @@ from scipy.linalg import blas, lapack
 
 from ..utils.typing import Array
 from .design import Design
+from .problem import Problem
 from .terms import INTERCEPT, positions, take
 
 # Normal equations lose the square of this; beyond it QR is worth its cost.
@@ -28,18 +29,26 @@ def submatrix(matrix: Array, indices: ArrayLike) -> Array:
 
 
 def check_rows(design: Design, needed: int | None = None) -> None:
-    """Refuse a design with too few rows for its columns."""
-    check_count(len(design), design.width + 2 if needed is None else needed)
+    """Refuse a design with too few rows: by default, for its columns."""
+    check_count(len(design), needed or design.width + 2, design.problem)
 
 
-def check_count(rows: int, needed: int) -> None:
-    """Refuse too few rows."""
-    if rows < needed:
-        raise ValueError(
-            f"Too few observations: {rows} are usable after lags and gaps, and "
-            f"this model needs at least {needed}. Use a longer series, fewer lags or "
-            "a smaller basis."
-        )
+def check_count(rows: int, needed: int, problem: Problem | None = None) -> None:
+    """Refuse too few rows. Only what the problem sets can be advised away."""
+    if rows >= needed:
+        return
+    remedies = ["a longer series"]
+    if problem is not None:
+        equation = problem.equation
+        remedies += ["fewer lags"] * bool(equation.lags)
+        remedies += ["a smaller basis"] * ((equation.basis.size or 1) > 1)
+        remedies += ["fewer regressors"] * bool(equation.regressors)
+        if problem.data.has_gaps and len(problem.rows(())) > needed:
+            remedies.append("missing='drop'")
+    raise ValueError(
+        f"Too few observations: {rows} are usable after lags and gaps, and this model "
+        f"needs at least {needed}. Use {', or '.join(remedies)}."
+    )
 
 
 def factor(
@@ -136,7 +145,8 @@ def full_rank_factor(design: Design) -> Array:
                 "so it repeats the intercept. Drop it."
             )
         moves = design.layout[1][dependent.argmax()] > 0
-        hold = f", hold it constant with constant=[{name!r}]," * (term != INTERCEPT)
+        model = "TVVARModel" if len(problem.equation.lagged) > 1 else "TVARModel"
+        hold = f", use {model} with constant=[{name!r}]," * (term != INTERCEPT)
         raise ValueError(
             f"The design is rank-deficient: the columns of {name!r} are collinear with "
             "the others. The series may be deterministic or constant over a long "

@@ -18,7 +18,7 @@ from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .design import Design, build_design
-from .factors import check_rows, factor, invert_upper
+from .factors import check_rows, factor, full_rank_factor, invert_upper
 from .nested import NestedFits, staged
 from .problem import Problem
 from .terms import positions
@@ -87,6 +87,8 @@ def select(
     if not problem.terms(lag_sets[0]):
         values[0] = np.inf  # a model with no terms at all
     if not np.isfinite(values).any():
+        if problem.equation.regressors:  # this names one that repeats the others
+            full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
         raise ValueError(
             "None of the candidate models can be fitted: the series is too short for "
             "them, or their designs are rank-deficient. Use a longer series, a smaller "

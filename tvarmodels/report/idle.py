@@ -18,6 +18,6 @@ def idle_notes(fit: Fit, index: pd.Index) -> list[str]:
         ]
         notes.append(
             f"{name} is zero {listing(spans)}, so its coefficient is unknown there and "
-            f"is left out. For a single effect, add {name!r} to constant=."
+            f"is left out. For a single effect, use TVARModel with constant=[{name!r}]."
         )
     return notes
