@@ -47,17 +47,20 @@ def no_break(y):
     return (regimes == "variance").all(), not squares.dates
 
 
+def shape_and_date(y, row):
+    """Whether the shape is each of the three, and whether the date is covered."""
+    found = TVARModel(y).fit().changes(0.1, bootstrap=FEW_DRAWS).table.loc[row]
+    shapes = [found["shape"] == shape for shape in ("abrupt", "gradual", "unclear")]
+    return [*shapes, covers(found, y) if any(shapes) else np.nan]
+
+
+def covers(found, y):
+    return found["date_lower"] <= 0.4 * len(y) <= found["date_upper"]
+
+
 def verdict(y, row):
-    results, date = TVARModel(y).fit(), 0.4 * len(y)
-    found = results.changes(0.1, bootstrap=FEW_DRAWS).table.loc[row]
-    single = results.find_breaks(1, of=row, bootstrap=FEW_DRAWS).table.iloc[0]
-    return [
-        *(found["shape"] == shape for shape in ("abrupt", "gradual", "unclear")),
-        np.nan
-        if found["shape"] == "none"
-        else found["date_lower"] <= date <= found["date_upper"],
-        single["date_lower"] <= date <= single["date_upper"],
-    ]
+    single = TVARModel(y).fit().find_breaks(1, of=row, bootstrap=FEW_DRAWS)
+    return [*shape_and_date(y, row), covers(single.table.iloc[0], y)]
 
 
 def stable():

@@ -50,6 +50,12 @@ PATHS_OF_LAG_1 = {
     "t - 0.2, with sd 1 + 2 t": (lambda t: t - 0.2, lambda t: 1 + 2 * t),
     "0.5, with sd 1 + 0.5 sin(2 pi t)": (lambda t: 0.5 + 0 * t, wave(0.5, level=1)),
 }
+SCALES = {
+    "1": step(0, level=1),
+    "Halves at t = 0.5": step(-0.5, 0.5, 1),
+    "1 + 2 t": lambda t: 1 + 2 * t,
+    "1 + 0.5 sin(2 pi t)": wave(0.5, level=1),
+}
 
 
 def holds(bounds, truth):
@@ -122,12 +128,6 @@ def variance_hits(y, scale):
 
 
 def variance_bands():
-    scales = {
-        "1": step(0, level=1),
-        "Halves at t = 0.5": step(-0.5, 0.5, 1),
-        "1 + 2 t": lambda t: 1 + 2 * t,
-        "1 + 0.5 sin(2 pi t)": wave(0.5, level=1),
-    }
     rows = [
         [
             name,
@@ -135,7 +135,7 @@ def variance_bands():
                 name, ar(0.5, scale=scale), 200, partial(variance_hits, scale=scale)
             ).mean(),
         ]
-        for name, scale in scales.items()
+        for name, scale in SCALES.items()
     ]
     publish(
         "accuracy.md",

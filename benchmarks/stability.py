@@ -8,9 +8,26 @@ from tvarmodels import TVARModel
 from tvarmodels.basis import Wavelet
 from tvarmodels.simulation import paper_model
 
-from .processes import ALTERNATIVES, CONSTANT_MEAN, FAST_WAVE, NULLS, ar, wave
+from .processes import (
+    ALTERNATIVES,
+    CONSTANT_MEAN,
+    FAST_WAVE,
+    NULLS,
+    ar,
+    step,
+    student,
+    wave,
+)
 from .rates import PATHS, rate, run
 from .tables import publish
+
+HARD_NULLS = {
+    "Intercept 3 sin(2 pi t)": ar(0.5, intercept=wave(3)),
+    "Intercept 20 t": ar(0.5, intercept=lambda t: 20 * t),
+    "t(3) errors": ar(0.5, errors=student(3)),
+    "Sd jumps fivefold at t = 0.7": ar(0.5, scale=step(4, 0.7, 1)),
+    "Intercept jumps by 1.5 at t = 0.5": ar(0.5, intercept=step(1.5, 0.5)),
+}
 
 
 def pvalue(y, include_trend=False, **options):
@@ -47,18 +64,9 @@ def size():
 
 
 def hard_nulls():
-    cases = {
-        "Intercept 3 sin(2 pi t)": ar(0.5, intercept=wave(3)),
-        "Intercept 20 t": ar(0.5, intercept=lambda t: 20 * t),
-        "t(3) errors": ar(0.5, errors=lambda rng, shape: rng.standard_t(3, shape)),
-        "Sd jumps fivefold at t = 0.7": ar(0.5, scale=lambda t: 1 + 4 * (t > 0.7)),
-        "Intercept jumps by 1.5 at t = 0.5": ar(
-            0.5, intercept=lambda t: 1.5 * (t > 0.5)
-        ),
-    }
     rows = [
         [name, rate(run(name, process, 512, pvalue).value)]
-        for name, process in cases.items()
+        for name, process in HARD_NULLS.items()
     ]
     publish(
         "accuracy.md",

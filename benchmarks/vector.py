@@ -24,10 +24,10 @@ ORIGINS, STEPS, NOBS, WINDOW = 60, 4, 400, 100
 DATES = np.arange(10, NOBS, 20)
 
 
-def forecast_errors(y):
+def forecast_errors(y, origins):
     """Return both models' errors and our standard errors, by origin, step, series."""
     found = []
-    for end in np.linspace(len(y) // 2, len(y) - STEPS, ORIGINS).astype(int):
+    for end in np.linspace(len(y) // 2, len(y) - STEPS, origins).astype(int):
         past, future = y[:end], y[end : end + STEPS]
         own = TVVARModel(past).fit().get_forecast(STEPS)
         longest = min(12, end // (4 * y.shape[1]))
@@ -37,8 +37,10 @@ def forecast_errors(y):
     return np.moveaxis(np.array(found), 1, 0)
 
 
-def forecast_row(frame):
-    own, peer, se = quietly(forecast_errors, frame.to_numpy(float))
+def forecast_row(frame, origins=ORIGINS):
+    own, peer, se = quietly(
+        partial(forecast_errors, origins=origins), frame.to_numpy(float)
+    )
     ratios = np.exp(np.log(np.mean(own**2, 0) / np.mean(peer**2, 0)).mean(axis=1))
     covered = np.mean(np.abs(own) <= 1.96 * se, axis=(0, 2))
     return [*ratios[[0, -1]], *covered[[0, -1]]]
