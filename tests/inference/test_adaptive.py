@@ -13,7 +13,7 @@ from tests.helpers import MOST_SIZE, SIZE_PATHS, Bumps, Powers, Uniform
 from tvarmodels import TVARModel, select_order
 from tvarmodels.basis import Cosine, Legendre, Piecewise, Wavelet
 from tvarmodels.bootstrap import Bootstrap
-from tvarmodels.inference.stable_period import adjust_nested
+from tvarmodels.inference.hypotheses.stable_period import adjust_nested
 from tvarmodels.simulation import paper_model, simulate
 from tvarmodels.variance.weights import TEST_POOLING, residual_weights
 

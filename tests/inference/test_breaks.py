@@ -18,7 +18,7 @@ from tvarmodels.basis import Legendre
 from tvarmodels.bootstrap import (
     WildBootstrap,
 )
-from tvarmodels.inference.breaks import splits
+from tvarmodels.inference.least_squares import splits
 from tvarmodels.simulation import simulate
 
 STRUCCHANGE = json.loads((FIXTURES / "strucchange.json").read_text())["cases"]

@@ -8,8 +8,8 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tvarmodels.inference.programme import Programme
 from tvarmodels.inference.regimes.cost import RegimeCost
-from tvarmodels.inference.regimes.programme import Programme
 from tvarmodels.simulation import simulate
 
 

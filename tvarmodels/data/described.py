@@ -8,10 +8,14 @@ import pandas as pd
 
 from ..basis import Cosine
 from ..bootstrap import Bootstrap
-from ..inference.breaks.description import describe, mean_test
-from ..inference.breaks.findings import Break, Course, Description
-from ..inference.breaks.growth import describe_in_percent, growth_of, returns_to_trend
-from ..inference.breaks.swing import swing_course
+from ..inference.description.account import describe, mean_test
+from ..inference.description.findings import Break, Course, Description
+from ..inference.description.growth import (
+    describe_in_percent,
+    growth_of,
+    returns_to_trend,
+)
+from ..inference.description.swing import swing_course
 from ..preparation.automatic import shown_periods
 from ..preparation.cycles import Clock, Cycles, Period, fit_cycles, fit_in_turn
 from ..preparation.diagnosis import Diagnosis

@@ -97,7 +97,7 @@ class Average:
 
     @cached_property
     def _members(self) -> Array:
-        """Whether each order, a row, has each column."""
+        """Shape (order, column): 1 where the model of that order has the column."""
         return (np.arange(self.ends[-1]) < self.ends[:, None]).astype(float)
 
     @cached_property

@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..regression.autocorrelation import RECENT, lagged
+from ..regression.order_selection import schwert_order
 from ..utils.typing import Array
 from .averaging import Average, Penalty
 from .priors import DECAYS, DIFFUSE
 
-_THETAS = np.array([-0.3, 0.0, 0.3, 0.55, 0.8])
+_THETAS = np.arange(-0.25, 1, 0.25)
 # About its centre, lag j has the prior sd _FIRST_LAG_SD / j**decay.
 _FIRST_LAG_SD = 0.15
-# A row weighs less once its residual passes this many robust standard deviations.
-_HUBER = 1.5
+# A row weighs less once its residual passes this many times the median size.
+_HUBER = 2.0
 # The weight that a row loses if none of its lags is known.
 _MOST_LOSS = 0.7
 
@@ -35,7 +36,7 @@ class DifferencesFit(NamedTuple):
 
 def differences_order(n: int) -> int:
     """Return how many lags of the differences a series of this length affords."""
-    return max(int(min(12 * (n / 100) ** 0.25, n / 5, 24)), 1)
+    return max(min(schwert_order(n), n // 5), 1)
 
 
 def fit_differences(y: Array, order: int) -> DifferencesFit:
@@ -58,7 +59,7 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     nearness = 1 / np.arange(1, order + 1)
     weights = 1 - _MOST_LOSS * np.isnan(past) @ (nearness / nearness.sum())
     sizes = np.abs(response - x @ _posterior(x, response, weights)[0].mean)
-    limit = _HUBER * 1.48 * max(np.median(sizes), 0.5 * sizes.mean(), 1e-9)
+    limit = _HUBER * max(np.median(sizes), 0.5 * sizes.mean(), 1e-9)
     weights *= limit / np.maximum(sizes, limit)
     average, gram = _posterior(x, response, weights)
     beta, covariance = average.mean, np.add(*average.spread)
@@ -79,11 +80,10 @@ def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:
     weights, lags = weights / weights.mean(), np.arange(x.shape[1])
     columns = np.column_stack([x, y])
     gram = columns.T @ (columns * weights[:, None])
-    ridge = np.diag(0.01 + (lags / 0.4) ** 2)
+    ridge = np.diag((lags / _FIRST_LAG_SD) ** 2)
     pilot = np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1])
-    gram /= max(weights @ (y - x @ pilot) ** 2 / (len(y) - 1.5), 1e-10)
-    # The lags are cut short, so they are tapered.
-    means = -(_THETAS[:, None] ** lags) * (1 - lags / len(lags) / 2) * (lags > 0)
+    gram /= max(weights @ (y - x @ pilot) ** 2 / (len(y) - 2), 1e-10)
+    means = -(_THETAS[:, None] ** lags) * (lags > 0)
     variances = (_FIRST_LAG_SD / np.maximum(lags, 1) ** DECAYS[:, None]) ** 2
     variances[:, 0] = DIFFUSE**2
     variances = variances.repeat(len(means), axis=0)

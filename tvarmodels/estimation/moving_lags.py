@@ -13,9 +13,10 @@ from scipy.special import chdtri
 from ..basis.trigonometric import cosine_rows
 from ..utils.typing import Array
 
-# For 1, 2, ..., 5 cosines, the values that a constant lag passes with these chances.
-_LIMITS = chdtri(np.arange(1, 6), 0.0005)
-_LENIENT_LIMITS = chdtri(np.arange(1, 6), 0.02)
+_COSINES = np.arange(5) + 1
+# For each number of cosines, the statistic that a constant lag seldom passes.
+_LIMITS = chdtri(_COSINES, 0.0005)
+_LENIENT_LIMITS = chdtri(_COSINES, 0.02)
 _ROWS_AT_ONCE = 4096
 
 
@@ -26,7 +27,7 @@ def moving_lags(z: Array, lags: Sequence[int], lenient: range) -> dict[int, bool
     count on weaker signs.
     """
     n, longest = len(z), max(lags, default=0)
-    z = np.append(np.zeros(longest), np.clip(z, -4, 4))
+    z = np.append(np.zeros(longest), np.clip(z, -3, 3))
     sums, squares = np.zeros((len(lags), len(_LIMITS) + 1)), np.zeros(len(lags))
     for start in range(0, n if len(lags) else 0, _ROWS_AT_ONCE):
         stop = min(start + _ROWS_AT_ONCE, n)

@@ -23,34 +23,27 @@ DECAYS = np.array([0.5, 1.0, 1.5])
 # A coefficient's variation is the prior sd of its first cosine. For the intercept and
 # regressors the unit is the residual sd. For lags it is 1 - R^2: a persistent series
 # has little room to move before it turns explosive.
-_INTERCEPT_VARIATIONS = (0.0, 0.05, 0.2)
-_LAG_VARIATIONS = (0.0, 0.04, 0.12, 0.3)
-_EXOG_VARIATIONS = (0.0, 0.08, 0.3, 1.0)
-_USUAL_VARIATIONS = (0.05, 0.04, 0.3, 0.0, 0.0)
+_VARIATIONS = (0.0, 0.04, 0.16)
+# A regressor's effect can be many times the noise.
+_EXOG_VARIATIONS = (*_VARIATIONS, 1.0)
 # A random walk is slow to follow a steady change at the end of the sample. So one more
-# prior gives the lags a little variation plus a line, with this sd for its whole rise.
-_LINE = (0.02, 1.2)
+# prior adds a line to a little variation, with this sd for the line's whole rise.
+_LINE = 1.2
+DIFFUSE = 10.0
 # For changes that dwarf the noise, such as a strong trend, which would otherwise pass
-# for a unit root: the intercept's variation, then the lags' variation and line.
-_WIDE = (
-    *((0.7, 0.0, 0.0), (3.0, 0.0, 0.0), (20.0, 0.0, 0.0)),
-    *((5.0, 0.3, 0.0), (5.0, 0.02, 10.0), (0.0, 1.5, 0.0), (10.0, 1.5, 0.0)),
-)
+# for a unit root. Each has the intercept's variation, then the lags' and their line.
+_WIDE = ((1.0, 0.0, 0.0), (DIFFUSE, 0.0, 0.0), (0.0, 1.0, 0.0), (DIFFUSE, 1.0, 0.0))
 # An intercept that varies more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
-# Bands must not presume constancy, so their prior variation is a multiple of the
-# estimated one, with a floor.
-_BAND_FACTORS = np.array([1.5, 2.5, 1.5, 1.5, 1.0])
-_LEAST_BAND_VARIATIONS = (0.1, 0.12, 0.15, 0.0, 1.0)
-# The log prior odds against a variation of 1 in the lags.
-_VARIATION_COST = 7.0
+# Bands must not presume constancy, so their prior has twice the estimated variations,
+# and at least this.
+_LEAST_BAND_VARIATION = 0.12
 # A lag that shows signs of change may vary by itself: by this many standard
 # errors, at these log odds.
 _OWN_VARIATION = 2.0
 _OWN_ODDS = -2.0
 # Stands in for no variation, so that every prior has the same columns.
 _PINNED = 1e-7
-DIFFUSE = 10.0
 
 
 def _group(term: Term) -> int:
@@ -77,7 +70,9 @@ class Priors:
         """Return a prior for each rate at which lags die out, at usual variations."""
         ranks = np.arange(1.0, len(design.terms) + 1)
         deviations = _FIRST_LAG_SD / ranks ** DECAYS[:, None]
-        return cls(deviations**2, np.array([_USUAL_VARIATIONS] * len(DECAYS)), noise_sd)
+        _, small, large = _VARIATIONS
+        settings = np.tile([small, small, large, 0, 0], (len(DECAYS), 1))
+        return cls(deviations**2, settings, noise_sd)
 
     def variations(self, design: Design, weights: Array) -> Priors:
         """Return a prior for each mix of variations, among the terms that may vary.
@@ -86,8 +81,11 @@ class Priors:
         priors' variances, with ``weights``.
         """
         moving = {_group(b.term) for b in design.blocks if b.stop - b.start > 1}
-        lags = [*((variation, 0.0) for variation in _LAG_VARIATIONS), _LINE]
-        usual = [(const, *lag) for const, lag in product(_INTERCEPT_VARIATIONS, lags)]
+        lags = [
+            *((variation, 0.0) for variation in _VARIATIONS),
+            (_VARIATIONS[1], _LINE),
+        ]
+        usual = [(const, *lag) for const, lag in product(_VARIATIONS, lags)]
         may_vary = [group in moving for group in (0, 1, 2, 1)]
         any_moving = not self.moving.isdisjoint(design.column_lags.tolist())
         settings = dict.fromkeys(
@@ -108,16 +106,14 @@ class Priors:
     def loosened(self, weights: Array) -> Priors:
         """Return one prior that binds less than the weighted average of these."""
         ranks = np.arange(1.0, self.lag_variances.shape[1] + 1)
-        variations = np.maximum(
-            _BAND_FACTORS * (weights @ self.settings), _LEAST_BAND_VARIATIONS
-        )
+        *sizes, line, _ = 2 * weights @ self.settings
+        variations = np.array([*np.maximum(sizes, _LEAST_BAND_VARIATION), line, 1])
         return replace(self, lag_variances=1 / ranks[None], settings=variations[None])
 
     @property
     def log_odds(self) -> Array:
         """The prior weight of each row, up to a constant."""
-        _, lag, _, _, own = self.settings.T
-        return _OWN_ODDS * own - _VARIATION_COST * lag
+        return _OWN_ODDS * self.settings[:, -1]
 
     def penalty(self, design: Design, sieve: Sieve) -> Penalty:
         """Return the priors on the columns of a design."""
@@ -137,13 +133,13 @@ class Priors:
         if self.moving:
             shown = np.isin(design.column_lags, list(self.moving))
             own = _OWN_VARIATION * min(self.noise_sd, 1) * shape / np.sqrt(len(design))
-            freed = self.settings[:, 4:] * np.hypot(own, variation)
+            freed = self.settings[:, -1:] * np.hypot(own, variation)
             kept = np.where(
                 np.isin(design.column_lags, list(self.distant)), _PINNED, variation
             )
             variation = np.where(shown, np.maximum(freed, kept), variation)
         moves = function_of > sieve.first
-        lines = self.settings[:, 3:4] * (
+        lines = self.settings[:, -2:-1] * (
             unit * sieve.line[function_of] * moves * is_lag
         )
         lines *= ~np.isin(design.column_lags, list(self.distant)) if self.distant else 1

@@ -18,7 +18,7 @@ from ..basis.sieve import Sieve, sieve_of
 from ..regression.design import Design, DesignScores, build_design
 from ..regression.factors import check_rows, full_rank_factor, submatrix
 from ..regression.nested import staged
-from ..regression.order_selection import longest_tested_order
+from ..regression.order_selection import longest_tested_order, schwert_order
 from ..regression.problem import Problem
 from ..regression.terms import INTERCEPT, SERIES, Rows, Term, own_lags, positions, take
 from ..utils.limits import check_parameters
@@ -31,13 +31,10 @@ from .moving_lags import moving_lags
 from .priors import Priors
 
 _FEWEST_ROWS = 15
-_MOST_LAGS = 36
 _VARYING_LAGS = 3
 _PILOT_ROWS = 250_000
 # Of the standardised series' errors. A perfect fit would have infinite weights.
 _LEAST_VARIANCE = 1e-10
-# A row also weighs less after a large residual, as under ARCH with this coefficient.
-_ARCH = 0.35
 # Trailing lags are cut while that adds less than this over n to the relative MSE.
 _CUT_COST = 0.05
 
@@ -108,15 +105,20 @@ class ShrinkageFit(Fit):
 def longest_order(problem: Problem) -> int:
     """Return the most lags that an automatic fit considers."""
     n = len(problem)
-    order = int(min(12 * (n / 100) ** 0.25, n / 10, _MOST_LAGS))
+    order = min(schwert_order(n), n // 10)
     return problem.affordable_order(max(order, 1))
+
+
+def usual_size(n: int) -> int:
+    """Return how many functions a coefficient gets. Its prior does the smoothing."""
+    return int(np.clip(1.2 * n ** (1 / 3), 12, 20))
 
 
 def _sized(basis: Basis, n: int) -> tuple[Basis, int | None]:
     """Give an open basis its size; with cosines, lags use only the leading half."""
     if basis.size is not None:
         return basis, None
-    size = int(np.clip(1.2 * n ** (1 / 3), 12, 20))
+    size = usual_size(n)
     if type(basis) is Cosine:
         return Cosine(2 * size), size
     offered = basis.sizes(max(16, size, 4 * segment_count(basis)))
@@ -145,8 +147,6 @@ def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]
     noise = max(float(residuals @ residuals) / len(design), _LEAST_VARIANCE)
     t = problem.times(range(len(problem)))
     local = variance_on(sieve.basis, take(t, design.rows), residuals, True)(t)
-    surprise = residuals**2 / take(local, design.rows) - 1
-    local[positions(design.rows)[1:]] *= 1 + _ARCH * surprise[:-1]
     weights = row_weights(np.maximum(local, _LEAST_VARIANCE))
     z = np.zeros(len(problem))
     z[positions(design.rows)] = residuals * take(weights, design.rows)

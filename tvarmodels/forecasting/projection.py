@@ -22,12 +22,11 @@ from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
-# The lags' change over this last share of the sample may go on. That raises a
-# forecast's variance by at most this factor, measured over _LONGEST_RESPONSE steps.
-_LAST_SHARE, _MOST_INFLATION, _LONGEST_RESPONSE = 0.1, 1.4, 50
 # A smoothed path moves less than what it follows, and lags at its end. So the future is
 # given a multiple of its mean squared movement.
 _DRIFT_FACTOR = 3.0
+# The dates at which that movement is measured.
+_DATES = 100
 _SHOCKS_AT_ONCE = 256
 _MOST_DYNAMIC_ERRORS = 20_000
 
@@ -155,49 +154,29 @@ class Projection:
 
     @cached_property
     def inflation(self) -> Array:
-        """What multiplies the shocks' variance at each step, for what is unknown.
-
-        Shrinkage is slow to follow a change at the end of the sample. So if lags that
-        went on changing would pass shocks on for longer, that counts too.
-        """
-        fit, steps = self.fit, len(self._t) - self._skip
-        ratios, beyond = np.ones(steps), self._positions[self._skip] == len(fit.problem)
-        breaks = fit.variance.breaks
-        if (
-            beyond
-            and steps > 1
-            and fit.method != "ols"
-            and fit.lags
-            and max(breaks, default=0) < 1 - _LAST_SHARE
-        ):
-            now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _LAST_SHARE])))
-            impulse = np.eye(1, min(steps, _LONGEST_RESPONSE))[0]
-            held, continued = (
-                np.cumsum(recurse(phi, impulse) ** 2)
-                for phi in integrated(
-                    np.array([now, 2 * now - before]), self._levels.diff
-                )
-            )
-            own = np.clip(np.nan_to_num(continued / held, nan=1), 1, _MOST_INFLATION)
-            ratios = np.append(own, np.full(steps - len(own), own[-1]))
-        if beyond and fit.method != "ols":
-            ratios = ratios + self._drift_inflation(steps)
+        """What multiplies the shocks' variance at each step, for what is unknown."""
+        fit, ratios = self.fit, np.ones(len(self._t) - self._skip)
+        if self._positions[self._skip] == len(fit.problem) and fit.method != "ols":
+            ratios += self._drift_inflation(len(ratios))
         return end_inflation(fit, self._levels) * ratios
 
     def _drift_inflation(self, steps: int) -> Array:
-        """Return what a moving level and seasons add, over the shocks' variance.
+        """Return what a moving intercept and a last spike add, over the variance.
 
-        They are taken to go on moving, over each span, as they did in the sample. If
-        the last value is a spike, the interval also reaches to where its end would
-        leave the series.
+        Over any span, the intercept is taken to move as far as it did in the sample.
+        Without that, the intervals of trending series are too narrow far ahead.
+
+        A last value that is a spike of size s may yet be undone, which would move the
+        forecast at step h by ``psi_h s``. It adds ``(psi_h s / 2)**2``, so that the 95%
+        interval reaches that far.
         """
         fit, moves = self.fit, np.zeros(steps)
         if steps > 1 and fit.problem.varies(INTERCEPT) and not fit.variance.breaks:
-            t, own = np.linspace(0, 1, 101), fit.design.tabulate(fit.beta)[0]
+            t, own = np.linspace(0, 1, _DATES), fit.design.tabulate(fit.beta)[0]
             path = own @ fit.sieve(t)[: len(own)]
-            spans = np.array([0, 1, 3, 10, 25, 50])
+            spans = np.arange(min(steps * _DATES // len(fit.problem) + 2, _DATES // 2))
             sizes = [
-                np.sqrt(np.mean((path[k:] - path[: len(t) - k]) ** 2)) for k in spans
+                np.mean((path[k:] - path[: _DATES - k]) ** 2) ** 0.5 for k in spans
             ]
             moves = np.interp(np.arange(steps) / len(fit.problem), t[spans], sizes)
         with np.errstate(over="ignore", invalid="ignore"):

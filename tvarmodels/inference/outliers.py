@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from ..regression.factors import FEWEST_ROWS
 from ..regression.order_selection import longest_tested_order
 from ..regression.problem import Problem
 from ..regression.robust import is_outlier
 from ..utils.typing import Array
-
-# Leaving values out must not leave too few rows to test.
-_FEWEST_LEFT = 25
 
 
 def outlier_positions(problem: Problem) -> Array:
@@ -32,7 +30,7 @@ def with_gaps(problem: Problem, gaps: Array) -> Problem:
         return problem
     left = Problem(problem.data.without(gaps), problem.equation)
     rows = left.rows(problem.equation.lags or range(1, longest_tested_order(left) + 1))
-    if len(rows) < _FEWEST_LEFT:
+    if len(rows) <= FEWEST_ROWS:  # too few would be left to test
         return problem
     used = np.nan_to_num(problem.data.exog).any(axis=0)
     return problem if np.any(used & ~problem.data.exog[rows].any(axis=0)) else left

@@ -10,7 +10,11 @@ from ..basis import Basis
 from ..bootstrap import Bootstrap
 from ..regression.terms import Term
 from ..utils.typing import Array
-from .stability.null_model import NullModel
+
+# The usual level of a test.
+LEVEL = 0.05
+# The share of the rows at each end in which no jump is looked for.
+TRIM = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,6 @@ class TestResult:
     cautions: tuple[str, ...] = ()
     outliers: tuple[int, ...] = ()  # the positions of values that were left out
     date: int | None = None  # of a break: the position of the new regime's first row
-    null: NullModel | None = None  # that of the lags and regressors, for reuse
 
     def critical_value(self, alpha: float) -> float:
         """Return the value above which the p-value is at most ``alpha``."""

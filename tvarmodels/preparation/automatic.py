@@ -30,9 +30,6 @@ COMMON_PERIODS = (4, 7, 12, 24, 52)
 # What the log likelihood of each transform must make up. Exponential growth is seldom
 # kept up, so the logarithm needs overwhelming evidence.
 _HANDICAPS: dict[str | float | None, float] = {None: 2.0, "sqrt": 0.0, "log": 30.0}
-# The logarithm also pays this for each observation, unless the series is long and has
-# no seasons. Such a series is likely to be a price, which does move by shares.
-_LOG_CHARGE = 0.3
 _SHORT, _LONG = 20, 250
 # Growth or decay is steady if a line in the logarithms moves them by at least the
 # first, and leaves at most the second times the share of the variance that one in roots
@@ -104,8 +101,7 @@ def choose(
     elif ample and Diagnosis(series).returns_to_mean:
         return without_blend(plain, 0, False)
     else:
-        charge = _LOG_CHARGE * min(n - 1, RECENT) * (n < _LONG or is_clear)
-        transform = given or likeliest(_HANDICAPS | {"log": _HANDICAPS["log"] + charge})
+        transform = given or likeliest(_HANDICAPS)
     series, adjustment = adjusted(transform)
     diagnosis = Diagnosis(series)
     if ample and diagnosis.follows_line:
@@ -162,10 +158,5 @@ def _likelihood(transform: Transform, y: Array, series: Array) -> float:
     """Return the Laplace log likelihood of the errors, in the original units."""
     errors = np.abs(fit_differences(series, differences_order(len(series))).residuals)
     y = y[-RECENT:][1:][~np.isnan(np.diff(series[-RECENT:]))]
-    slopes = 0.0
-    if transform.kind is not None:  # near zero the root's slope has no bound
-        floor = 0.1 * y.mean() if y.min() == 0 else 0
-        root = 0.5 if transform.kind == "sqrt" else 1
-        slopes = np.log(root * np.maximum(y, floor) ** (transform.power - 1)).sum()
     fit = -len(errors) * np.log(max(errors.mean(), 1e-7 * np.nanstd(series), 1e-200))
-    return float(fit + slopes)
+    return float(fit + transform.log_slopes(y).sum())

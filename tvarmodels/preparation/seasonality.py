@@ -16,8 +16,10 @@ from ..utils.recursion import recurse
 from ..utils.typing import Array
 
 _DISCOUNTS = np.array([1.0, 0.85, 0.7, 0.5])
-# Also tried where there are enough cycles to tell them from no discount.
-_SLOW_DISCOUNTS, _MANY_CYCLES = np.array([0.99, 0.95]), 40
+# A week's pattern in years of daily data drifts far more slowly. These are also tried,
+# where there are enough cycles to tell them from no discount.
+_SLOW_DISCOUNTS = np.array([0.99, 0.95])
+_MANY_CYCLES = 40
 # Some of a perfect pattern stays in the series, which would otherwise be constant.
 _MOST_REMOVED = 1 - 1e-6
 # From so many seasons on a pattern is mostly smooth, so each harmonic is shrunk apart.
@@ -144,8 +146,8 @@ def _trend(y: Array, period: int) -> Array:
 def _discounted_means(table: Array) -> tuple[Array, float]:
     known, values = ~np.isnan(table), np.nan_to_num(table)
     period, both = table.shape[1], np.stack([values, known], axis=2)
-    slow = _SLOW_DISCOUNTS[: 2 * (len(table) >= _MANY_CYCLES)]
     means, leverages, squares = [], [], []
+    slow = _SLOW_DISCOUNTS[: None if len(table) >= _MANY_CYCLES else 0]
     for discount in np.append(_DISCOUNTS, slow)[:, None]:
         past = recurse(discount, both)
         around = past + recurse(discount, both[::-1])[::-1] - both

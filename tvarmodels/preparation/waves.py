@@ -8,6 +8,7 @@ the lags, any series that wanders would seem to have a cycle.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
 from ..basis.trigonometric import cosine_rows
 from ..regression.nested import NestedFits
@@ -76,7 +77,12 @@ def fit_harmonics(y: Array, cycles: Array, length: float) -> tuple[Array, float]
     bic = NestedFits(np.asarray(r), 4 + 2 * np.arange(pairs + 1), count - 2).criterion(
         np.log(count)
     )
-    best = 1 + int(bic[1:].argmin())
+    # Each harmonic is shrunk by the probability that it is needed. To choose a number
+    # outright would let one more day's data reshape the whole wave. The blocks are not
+    # independent, so the evidence counts for half.
+    weights = softmax(-bic[1:] / 4)
+    needed = weights[::-1].cumsum()[::-1]
+    best = int(np.sum(needed > 1e-4))
     # The level moves more slowly than the cycle, and what is left is an AR(1).
     span = np.ptp(cycles)
     level = cosine_rows(
@@ -89,4 +95,4 @@ def fit_harmonics(y: Array, cycles: Array, length: float) -> tuple[Array, float]
         beta = np.linalg.lstsq(filtered[:, :-1], filtered[:, -1], rcond=None)[0]
         left = y - columns[:, :-1] @ beta
         rho = np.clip(left[1:] @ left[:-1] / max(left @ left, 1e-200), 0, 0.98)
-    return beta[: 2 * best], float(bic[0] - bic[best])
+    return beta[: 2 * best] * needed[:best].repeat(2), float(bic[0] - bic[1:].min())

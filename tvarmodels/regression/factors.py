@@ -28,6 +28,10 @@ def submatrix(matrix: Array, indices: ArrayLike) -> Array:
     return matrix.take(index, axis=0).take(index, axis=1)
 
 
+# The fewest rows on which a test is run, or a system fitted.
+FEWEST_ROWS = 20
+
+
 def check_rows(design: Design, needed: int | None = None) -> None:
     """Refuse a design with too few rows: by default, for its columns."""
     check_count(len(design), needed or design.width + 2, design.problem)

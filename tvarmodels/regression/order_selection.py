@@ -44,6 +44,11 @@ def default_maxlag(problem: Problem) -> int:
     return problem.affordable_order(int(np.clip(min(n / 10, 2 * n ** (1 / 3)), 1, 12)))
 
 
+def schwert_order(n: int) -> int:
+    """Return Schwert's (1989) rule for the longest lag, up to three years of months."""
+    return min(int(12 * (n / 100) ** 0.25), 36)
+
+
 def longest_tested_order(problem: Problem) -> int:
     """Return the most lags that a test chooses for itself."""
     return problem.affordable_order(

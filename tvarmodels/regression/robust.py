@@ -29,6 +29,20 @@ _TAIL_GAP, _VALUES_PER_RANK = 2.5, 200
 LONG_ENOUGH, _UNCONFIRMED = 150, 6
 
 
+def running_median(values: Array) -> Array:
+    """Return the median of each value and the two on either side of it."""
+    return median_filter(values, 5, mode="mirror")
+
+
+def clipped(y: Array) -> Array:
+    """Pull each value to within three sds of its neighbours' median.
+
+    A search for breaks would otherwise spend a short regime on every large shock.
+    """
+    medians, limit = running_median(y), 3 * local_noise(y)
+    return np.where(limit > 0, np.clip(y, medians - limit, medians + limit), y)
+
+
 def local_noise(values: Array) -> Array:
     """Return a robust sd at each value: that of the most turbulent stretch nearby."""
     differences = np.abs(np.diff(values))
@@ -89,7 +103,7 @@ def spikes(values: Array, centred: bool = False) -> Array:
     x = values[known]
     marks = is_outlier(x, None if centred else "mirror", fewest=12)
     if marks.any() and (len(x) >= LONG_ENOUGH or not centred):
-        deviations = x if centred else x - median_filter(x, 5, mode="mirror")
+        deviations = x if centred else x - running_median(x)
         rank = _tail_rank(len(x))
         limit = _TAIL_GAP * np.partition(np.abs(deviations), -rank)[-rank]
         if len(x) < LONG_ENOUGH:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..data.described import Described
-from ..inference.breaks.findings import Break
-from ..inference.breaks.search import Breaks
+from ..inference.break_search import Breaks
+from ..inference.description.findings import Break
 from ..regression.problem import Problem
 from ..timeline.labels import show
 from ..utils.text import regressor_label

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy.special import ndtri
 
 from ..data.described import Described
-from ..inference.breaks.findings import Course, Description
+from ..inference.description.findings import Course, Description
 from ..utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
 from ..utils.typing import Array
 from .calendar_words import Rate, in_words, per_observation

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.described import Described
-from ..inference.breaks.findings import Course, Description, Subject
+from ..inference.description.findings import Course, Description, Subject
 from ..regression.problem import Problem
 from ..regression.terms import Term
 from ..timeline.labels import show

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..data.described import Described
-from ..inference.breaks.courses import Leg
-from ..inference.breaks.findings import Change, Course, Description, Subject
-from ..inference.breaks.growth import with_growth
+from ..inference.description.findings import Change, Course, Description, Subject
+from ..inference.description.growth import with_growth
+from ..inference.description.legs import Leg
 from ..regression.terms import Term
 from .calendar_words import Rate, in_words, per_observation
 from .sentences import Narrator, net_of

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..inference.stable_period import Windows
+from ..inference.hypotheses.stable_period import Windows
 from ..timeline.labels import show
 from .text import Summarised, probability
 

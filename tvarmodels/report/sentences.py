@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.described import Described
-from ..inference.breaks.findings import (
+from ..inference.description.findings import (
     Break,
     Change,
     Course,

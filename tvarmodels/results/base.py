@@ -17,7 +17,7 @@ from ..data.specification import find_terms
 from ..dynamics import implied
 from ..estimation.fit import Fit
 from ..exceptions import ExplosiveWarning, TVARWarning
-from ..inference.breaks.findings import Description
+from ..inference.description.findings import Description
 from ..inference.regimes.search import SHORTEST
 from ..inference.result import TestResult
 from ..regression.problem import Problem

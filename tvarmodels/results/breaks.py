@@ -12,11 +12,12 @@ from ..basis import Cosine, Piecewise
 from ..basis.piecewise import is_rescaled
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.described import SCALES
-from ..inference import hypotheses
-from ..inference.breaks import search
-from ..inference.breaks.counted import best_so_many
-from ..inference.breaks.findings import Break, Subject, changes_in
-from ..inference.breaks.growth import told_as
+from ..inference import break_search
+from ..inference.description.counted import best_so_many
+from ..inference.description.findings import Break, Subject, changes_in
+from ..inference.description.growth import told_as
+from ..inference.description.measured import measure_breaks
+from ..inference.hypotheses import questions
 from ..inference.regimes.search import SHORTEST
 from ..regression.terms import INTERCEPT, SERIES, Term
 from ..report.break_results import BreakResults, between_regimes, break_table
@@ -98,7 +99,7 @@ class BreaksMixin(ResultsBase):
         """
         position = None if at is None else self._break_position(at)
         chosen = None if terms is None else self._terms(terms)
-        results, edges = hypotheses.no_break(
+        results, edges = questions.no_break(
             self._fit.problem,
             position,
             chosen,
@@ -250,7 +251,7 @@ class BreaksMixin(ResultsBase):
             raise ValueError("of='growth' needs the regimes. Use method='regimes'.")
         problem = fit.problem.respecified(lags=fit.lags) if plain else fit.problem
         share = float(trim or _USUAL_TRIM)
-        found = search.find_breaks(
+        found = break_search.find_breaks(
             problem, plain, what, count, share, check, make_rng(rng)
         )
         dated = zip(found.starts, found.intervals, strict=True)
@@ -261,7 +262,7 @@ class BreaksMixin(ResultsBase):
 
     def _what_breaks(self, of: Terms, scale: str) -> tuple[str | list[Term], str]:
         """Return a subject or some terms, and the same in words."""
-        if isinstance(of, str) and of in search.SUBJECTS:
+        if isinstance(of, str) and of in break_search.SUBJECTS:
             return of, f"the {of}"
         try:
             terms = self._terms(of)
@@ -274,7 +275,7 @@ class BreaksMixin(ResultsBase):
                     ) from None
                 return "growth" if series.has_growth_row else "mean", "the growth"
             raise ValueError(
-                f"of must be one of {', '.join(map(repr, search.SUBJECTS))}, or "
+                f"of must be one of {', '.join(map(repr, break_search.SUBJECTS))}, or "
                 f"terms. {str(error).replace('terms names', 'It names')}"
             ) from None
         names = listing(list(map(self._fit.problem.label, terms)))
@@ -288,7 +289,7 @@ class BreaksMixin(ResultsBase):
         scale: str,
         bootstrap: Bootstrap | None,
         rng: Seed,
-    ) -> tuple[search.Breaks, list[Break]] | None:
+    ) -> tuple[break_search.Breaks, list[Break]] | None:
         """Pick breaks from the description; None if it lacks one of the terms."""
         series, own = self._described(scale), self._fit.problem
         problem, trim = series.problem, trim or SHORTEST
@@ -316,11 +317,11 @@ class BreaksMixin(ResultsBase):
             names = told_as(series.differenced) if series.has_growth_row else {}
             breaks = best_so_many(description, problem, breaks, count, of, names)
         chosen = [courses[subject] for subject in dict.fromkeys(subjects)]
-        found = search.measure_breaks(problem, of, breaks, chosen)
+        found = measure_breaks(problem, of, breaks, chosen)
         return found if count is None else found._replace(pvalue=None), breaks
 
     def _piecewise_model(
-        self, found: search.Breaks, length: int, free_mean: bool
+        self, found: break_search.Breaks, length: int, free_mean: bool
     ) -> Any:
         problem = self._fit.problem
         # The breaks may be those of the levels, which begin before their differences.

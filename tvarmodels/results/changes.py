@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..bootstrap.base import Bootstrap
 from ..inference.bands import implied_bands, variance_bands
-from ..inference.breaks.findings import KINDS
+from ..inference.description.findings import KINDS
 from ..regression.terms import Term
 from ..report.change_results import Changes
 from ..utils.checks import check_alpha

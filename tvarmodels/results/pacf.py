@@ -11,8 +11,8 @@ import pandas as pd
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..estimation.estimator import refit
 from ..estimation.fit import Fit
-from ..inference import hypotheses
 from ..inference.bands import coefficient_bands
+from ..inference.hypotheses import questions
 from ..regression.terms import own_lag
 from ..report.hypothesis import ALL_ZERO
 from ..utils.checks import check_alpha, check_int, make_rng
@@ -101,7 +101,7 @@ class PacfMixin(ResultsBase):
         orders, generator, rows = self._pacf_orders(nlags), make_rng(rng), []
         for order in orders[::-1]:  # the likeliest to fail goes first
             problem = self._fit.problem.respecified(lags=tuple(range(1, order + 1)))
-            results = hypotheses.vanishing(
+            results = questions.vanishing(
                 problem, [own_lag(order)], check_bootstrap(bootstrap), generator
             )
             test = self._report(ALL_ZERO, results)

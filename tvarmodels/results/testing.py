@@ -10,9 +10,9 @@ from ..basis import Basis, Legendre
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..data.specification import read_lags
 from ..exceptions import OverRejectionWarning
-from ..inference import hypotheses
+from ..inference.hypotheses import questions
+from ..inference.hypotheses.stable_period import recent_windows
 from ..inference.result import TestResult
-from ..inference.stable_period import recent_windows
 from ..regression.terms import INTERCEPT, ONES, SERIES
 from ..report.change_results import garch_caution
 from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
@@ -110,9 +110,9 @@ class TestingMixin(ResultsBase):
             make_rng(rng),
         )
         if method == "adaptive":
-            results = hypotheses.adaptive_stability(self._fit.problem, *arguments)
+            results = questions.adaptive_stability(self._fit.problem, *arguments)
         else:
-            results = hypotheses.paper_stability(
+            results = questions.paper_stability(
                 self._fit, *arguments, method == "plugin"
             )
         test = self._report(_STABLE._replace(finding=self._finding(results)), results)
@@ -176,7 +176,7 @@ class TestingMixin(ResultsBase):
         True
         """
         problem = self._fit.problem
-        results = hypotheses.constant_mean(
+        results = questions.constant_mean(
             problem, check_bootstrap(bootstrap), make_rng(rng)
         )
         subject = f"The mean of {self._sample.modelled_name}{net_of(problem)}"
@@ -227,7 +227,7 @@ class TestingMixin(ResultsBase):
         True
         """
         problem = self._fit.problem
-        results = hypotheses.constant_variance(
+        results = questions.constant_variance(
             problem, check_bootstrap(bootstrap), make_rng(rng)
         )
         lead = min(results, key=lambda result: result.pvalue)
@@ -274,7 +274,7 @@ class TestingMixin(ResultsBase):
         HypothesisTest
         """
         chosen = None if terms is None else self._terms(terms)
-        results = hypotheses.vanishing(
+        results = questions.vanishing(
             self._fit.problem, chosen, check_bootstrap(bootstrap), make_rng(rng)
         )
         return self._report(ALL_ZERO, results)
@@ -315,7 +315,7 @@ class TestingMixin(ResultsBase):
             claim = "equal to " + (
                 "the given function" if callable(form) else str(form)
             )
-        results = hypotheses.of_form(
+        results = questions.of_form(
             self._fit.problem,
             self._terms(terms),
             shape,
@@ -349,7 +349,7 @@ class TestingMixin(ResultsBase):
         -------
         HypothesisTest
         """
-        results, problem = hypotheses.constant_arch(
+        results, problem = questions.constant_arch(
             self._fit,
             read_lags(lags),
             check_flag("residuals", residuals),

@@ -1,8 +1,8 @@
 """Whether volatility clusters, as against changing slowly.
 
-The residuals' sizes are measured against a stiff level. Two weighted sums of their
-autocorrelations, one short and one long, are score tests for ARCH and for GARCH, and
-the larger is turned into a chance.
+The sizes of the residuals are divided by a stiff level, which follows slow change but
+no cluster. With r_k their autocorrelations, the score ``z = sum_k r_k / k``, in its
+standard errors, is a test for GARCH. Clusters have the log odds ``prior + z**2 / 2``.
 """
 
 from collections.abc import Sequence
@@ -10,19 +10,22 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
-from ..regression.autocorrelation import sample_acf
+from ..regression.autocorrelation import RECENT, sample_acf
 from ..utils.typing import Array
 
-_CLUSTER_LAGS, _CLUSTER_ODDS = 12, -3.5
-_STIFF_KNOTS, _PER_KNOT = 12, 50
-_RECENT = 20_000
+_CLUSTER_LAGS = 12
+# The prior log odds of clusters.
+_CLUSTER_ODDS = -3.5
+# The stiff level has a knot for so many rows, up to a most.
+_PER_KNOT = 50
+_STIFF_KNOTS = 12
 
 
 def clustering_chance(segments: Sequence[Array], constant: bool) -> float:
     """Return the chance of clusters, from the squared residuals of each segment."""
     pieces = [_about_a_stiff_level(squares, constant) for squares in segments]
     knots = sum(_knots(len(piece), constant) for piece in pieces)
-    return _clustering(np.concatenate(pieces)[-_RECENT:], knots)
+    return _clustering(np.concatenate(pieces)[-RECENT:], knots)
 
 
 def _knots(n: int, constant: bool) -> int:
@@ -31,7 +34,7 @@ def _knots(n: int, constant: bool) -> int:
 
 def _about_a_stiff_level(squares: Array, constant: bool) -> Array:
     """Return sizes over a level with so few knots that it cannot follow clusters."""
-    sizes = np.sqrt(squares[-_RECENT:]) + 1e-100
+    sizes = np.sqrt(squares[-RECENT:]) + 1e-100
     n, knots = len(sizes), _knots(len(sizes), constant)
     edges = np.arange(knots + 1) * n // knots
     means = np.add.reduceat(sizes, edges[:-1]) / np.diff(edges)
@@ -46,8 +49,5 @@ def _clustering(sizes: Array, knots: int) -> float:
         return 0.0
     products = sample_acf(sizes, len(lags))
     products += knots / len(sizes)  # what fitting the level takes from each
-    scores = [
-        max(products @ shape * np.sqrt(len(sizes) / (shape @ shape)), 0)
-        for shape in (0.4**lags, 0.85**lags)
-    ]
-    return float(expit(_CLUSTER_ODDS + max(scores) ** 2 / 2))
+    score = max(products @ (1 / lags) * np.sqrt(len(sizes) / np.sum(1 / lags**2)), 0)
+    return float(expit(_CLUSTER_ODDS + score**2 / 2))

@@ -12,18 +12,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import median_filter
 from scipy.special import ndtri
 
 from ..regression.autocorrelation import RECENT
+from ..regression.robust import running_median
 from ..utils.typing import Array
 from .clustering import clustering_chance
 from .posterior import Posterior
 
 _LEAST_PER_BIN = 5
-# A curve lags behind a trend at its end. So a forecast carries it on for this share of
-# the sample, but never moves the log variance by more than this.
-_OUTLOOK_SHARE, _LARGEST_OUTLOOK = 0.04, 0.8
+_FEWEST_BINS = 4
+_MOST_BINS = 64
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,6 @@ class FlatCurve:
 
     level: float
     end_uncertainty: float  # the variance of that estimate
-    outlook: float = 0.0
 
     def __call__(self, t: Array) -> Array:
         """Return the log variance at times ``t``."""
@@ -62,15 +60,6 @@ class Curve:
         """The posterior variance at the end."""
         return self.posterior.end_variance
 
-    @property
-    def outlook(self) -> float:
-        """How far the log variance just after the sample is from the curve's end."""
-        mean = self.posterior.mean
-        ahead = self.posterior.ahead(0.5 + _OUTLOOK_SHARE * len(mean))
-        return float(
-            np.clip(ahead - _with_ends(mean)[-1], -_LARGEST_OUTLOOK, _LARGEST_OUTLOOK)
-        )
-
     def draws(self, t: Array, count: int, rng: np.random.Generator) -> Array:
         """Return posterior draws at times ``t``, a column each."""
         smooth, sizes, bins = self.posterior.draws(count, rng)
@@ -92,6 +81,7 @@ class Curve:
         """Draw each jump's place in the bins on either side of it, from -1 to 1.
 
         A place is weighed by the root of the t(4) likelihood of the rows there.
+        Otherwise a large jump would widen the band over both bins.
         """
         squares = np.hstack([self.samples[bins - 1], self.samples[bins]])
         logs = np.stack([before, before + sizes])[..., None]
@@ -103,7 +93,7 @@ class Curve:
 
 def _with_ends(values: Array) -> Array:
     """Continue the values of the bins in a line for the half bin at each end."""
-    first, last = 1.5 * values[[0, -1]] - 0.5 * values[[1, -2]]
+    first, last = values[[0, -1]] + (values[[0, -1]] - values[[1, -2]]) / 2
     return np.concatenate([[first], values, [last]])
 
 
@@ -146,7 +136,7 @@ def fit_variance(
     chance = 0.0 if follow_clusters else clustering_chance(segments, constant)
     curves = [
         _flat_curve(squares[part], floor)
-        if constant or len(t[part]) < 4 * _LEAST_PER_BIN
+        if constant or len(t[part]) < _FEWEST_BINS * _LEAST_PER_BIN
         else _curve(t[part], squares[part], floor, chance if chance > 0.5 else 0.0)
         for part in parts
     ]
@@ -167,8 +157,8 @@ def _bin_count(squares: Array) -> int:
     """
     n, sizes = len(squares), np.sqrt(squares[-RECENT:])
     ratio = np.mean(sizes**2) / np.mean(sizes[1:] * sizes[:-1])
-    rows = min(max(_LEAST_PER_BIN, 15 * (ratio - 2)), n / 4)
-    return min(2 ** int(np.log2(n / rows)), 64 if n < 5000 else 128)
+    rows = min(max(_LEAST_PER_BIN, 15 * (ratio - 2)), n / _FEWEST_BINS)
+    return min(2 ** int(np.log2(n / rows)), _MOST_BINS)
 
 
 def _curve(t: Array, squares: Array, floor: float, clustering: float) -> Curve:
@@ -180,7 +170,7 @@ def _curve(t: Array, squares: Array, floor: float, clustering: float) -> Curve:
     centres = np.add.reduceat(t, edges[:-1]) / counts
     # The logarithm of a small mean square is very noisy. So below the level of its
     # neighbours a bin counts linearly, as it does in a gamma likelihood.
-    nearby = median_filter(means, 5, mode="mirror")
+    nearby = running_median(means)
     ratios = means / nearby
     logs = np.log(nearby) + np.where(ratios < 1, ratios - 1, np.log(ratios))
     posterior = Posterior(logs, clustering)

@@ -17,14 +17,12 @@ from ..utils.typing import Array
 # How many variances of each walk are tried.
 _SMOOTHNESSES = 14
 # A jump has this prior variance, and is at least this share of the bins from an end.
-_JUMP_VARIANCE, _JUMP_TRIM = 2.0, 1 / 8
+_JUMP_VARIANCE = 2.0
+_JUMP_TRIM = 1 / 8
 # The most variance that chance gives a bin's logarithm. Wider scatter is real change.
 _MOST_NOISE = 1.0
-# The bins are made less noisy than their information warrants, by a running median. So
-# draws take a little more noise than they show.
-_LOOSENESS = 1.2
 # The autocorrelations of the bins' noise: none, or what clusters of volatility give.
-_CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
+_CORRELATIONS = np.arange(0, 1, 0.25)
 
 
 class _Models(NamedTuple):
@@ -121,11 +119,6 @@ class Posterior:
         """The posterior mean at each bin."""
         return self._walks @ sum(self._means)
 
-    def ahead(self, bins: float) -> float:
-        """Return the mean some bins past the last, given the walk that has a slope."""
-        smooth, jump = (part[-1] for part in self._means)
-        return float(smooth[-1] + jump[-1] + bins * (smooth[-1] - smooth[-2]))
-
     @property
     def end_variance(self) -> float:
         """The posterior variance of the smooth part at the last bin, within models."""
@@ -143,7 +136,7 @@ class Posterior:
         weights = self._given_walk * self._walks[:, None, None]
         picks = rng.choice(weights.size, count, p=weights.ravel())
         correlation, walk, smoothness, jump = np.unravel_index(picks, weights.shape)
-        noise = np.minimum(_LOOSENESS * self._noise.flat[picks], _MOST_NOISE)
+        noise = self._noise.flat[picks]
         model = correlation, walk, smoothness, jump - 1
         errors = rng.standard_normal(count) * np.sqrt(noise / self._information[model])
         sizes = (jump > 0) * (self._sizes[model] + errors)

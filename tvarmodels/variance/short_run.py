@@ -26,7 +26,7 @@ _HALF_LIVES = np.array([np.inf, 250.0, 50.0])
 # A level's gap to the variance function halves in at most so many steps.
 _SLOWEST_RETURN = 125.0
 # A fall counts 1 + leverage times, and a rise 1 - leverage times.
-_LEVERAGES = np.array([-0.7, 0.0, 0.5, 0.95])
+_LEVERAGES = np.array([-0.5, 0.0, 0.5, 1.0])
 _DEGREES, _TEMPERING = 6, 0.5
 # To bound the work: the rows that the weights come from, and the candidates kept.
 _MOST_ROWS, _KEPT = 4000, 24
@@ -59,13 +59,10 @@ class Volatility:
     factor: Array  # the mixture's, at each row of the design and the step after
 
     @classmethod
-    def none(cls, rows: int, outlook: float = 0.0) -> Volatility:
-        """Return a factor of 1, which starts at ``exp(outlook)`` after the sample."""
+    def none(cls, rows: int) -> Volatility:
+        """Return a factor of 1."""
         one, zero = np.ones(1), np.zeros(1)
-        level, decay = np.exp([outlook]), 0.5 ** (one / _SLOWEST_RETURN)
-        return cls(
-            one, zero, zero, zero, decay, level, one, np.broadcast_to(1.0, rows + 1)
-        )
+        return cls(one, zero, zero, zero, one, one, one, np.broadcast_to(1.0, rows + 1))
 
     @property
     def chance(self) -> float:
@@ -98,7 +95,7 @@ class Volatility:
         ``skew`` is the mean of their signed squares.
         """
         if len(self.weights) == 1:
-            return shocks * np.sqrt(self.levels(len(shocks)))
+            return shocks
         picks = rng.choice(len(self.weights), shocks.shape[1], p=self.weights)
         alpha = self.alpha[picks]
         beta = self.beta[picks]
@@ -132,7 +129,7 @@ def fit_volatility(
     units = np.where(totals > 0, totals / counts, 1)[segments]
     shocks, slow = shocks / np.sqrt(units[:-1]), function(t) / units
     fresh = fresh / np.sqrt(units[-1 - len(fresh) : -1])
-    smooth = Volatility.none(len(shocks), function.curves[-1].outlook)
+    smooth = Volatility.none(len(shocks))
     unit, before = np.mean(shocks**2), shocks[: -len(fresh)][-_YEAR:]
     crashed = len(before) >= LONG_ENOUGH and np.abs(fresh).max() > _CRASH * before.std()
     chance = 1.0 if certain or crashed else function.clustering
@@ -180,7 +177,7 @@ def _levels(squares: Array, half_lives: Array) -> Array:
         discount = 0.5 ** (1 / half_life)
         start = (1 + squares[: int(half_life)].mean()) / 2
         sums = np.column_stack([np.append(start, squares), np.ones(len(level))])
-        sums[0] *= 0.25 / (1 - discount)  # the start has a quarter of the usual weight
+        sums[0] *= 0.5 / (1 - discount)  # the start has half of the usual weight
         level[:] = np.divide(*recurse(np.array([discount]), sums).T)
     return np.maximum(levels, _FLOOR)
 

@@ -14,8 +14,9 @@ from ..basis.sieve import Sieve, sieve_of
 from ..dynamics.companion import UNIT_ROOT
 from ..estimation.averaging import TEMPERING
 from ..estimation.fit import variance_on
+from ..estimation.shrinkage import usual_size
 from ..regression.design import Design, build_design
-from ..regression.factors import check_rows, full_rank_factor
+from ..regression.factors import FEWEST_ROWS, check_rows, full_rank_factor
 from ..regression.nested import staged
 from ..regression.problem import Problem
 from ..regression.terms import INTERCEPT, Term, positions
@@ -28,17 +29,15 @@ from .horseshoe import group_scales
 from .priors import FAMILIES, Groups, Persistence, groups_of
 from .spikes import without_spikes
 
-_FEWEST_ROWS = 20
 # An order that is chosen has at most so many lagged terms in one equation.
 _MOST_TERMS = 60
 # So many lags are kept and may vary, so that no early effect has a band of no width.
 _FIRST_LAGS = 4
 # For speed, a basis whose size is chosen is cut to keep about this many columns.
 _MOST_COLUMNS = 160
-# The log prior odds against each further lag.
+# The log prior odds against each further lag. A late lag that is shrunk to nothing has
+# the same evidence as none, so without this the order would turn on a single value.
 _ORDER_COST = 0.3
-# Bands must not presume that the shrinkage was right, so their scales are larger.
-_BAND_FACTOR = 1.5
 
 
 def longest_order(problem: Problem) -> int:
@@ -228,7 +227,7 @@ def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Siev
     # Later lags get half as many functions as the first.
     terms = len(problem.terms(varying)) + len(problem.terms(varying[:1]))
     room = max(2 * _MOST_COLUMNS // terms, 4)
-    size = min(int(np.clip(1.2 * len(problem) ** (1 / 3), 12, 20)), room)
+    size = min(usual_size(len(problem)), room)
     is_cosine = type(basis) is Cosine and basis.size is None
     if is_cosine:
         basis = Cosine(max(size, 20))
@@ -257,7 +256,7 @@ def _shrinkage(problem: Problem) -> VectorFit:
     check_rows(
         constant,
         max(
-            _FEWEST_ROWS,
+            FEWEST_ROWS,
             2 * len(problem.equation.lagged),
             len(problem.terms(())) + len(lags) + 5,
         ),
@@ -271,7 +270,8 @@ def _shrinkage(problem: Problem) -> VectorFit:
         weights[:, positions(design.rows)],
     )
     beta, df, scales, *_ = _posterior(design, groups, weights)
-    loose = np.maximum(_BAND_FACTOR * scales, groups.least_scales)
+    # Bands must not presume that the shrinkage was right, so their scales have a floor.
+    loose = np.maximum(scales, groups.least_scales)
     prior, wider = (
         Prior(groups.means, groups.variances(own), groups.loadings)
         for own in (scales, loose)

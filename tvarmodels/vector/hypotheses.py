@@ -16,8 +16,8 @@ from ..basis import Cosine
 from ..basis.trigonometric import cosine_rows
 from ..bootstrap import Bootstrap, Scores, WildBootstrap
 from ..bootstrap.base import run
+from ..inference.directions import size_grid, z_scores
 from ..inference.result import TestResult, bootstrap_pvalue
-from ..inference.stability.directions import size_grid, z_scores
 from ..regression.factors import check_rows
 from ..regression.terms import INTERCEPT, Term, positions
 from ..utils.limits import check_cells

@@ -15,7 +15,7 @@ from ..data.described import SCALES
 from ..data.specification import TRENDS, read_diff, read_floor, read_lags, read_periods
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
-from ..inference.stability.adaptive import default_bootstrap
+from ..inference.hypotheses.adaptive import default_bootstrap
 from ..model import check_options, sample_of
 from ..preparation.transform import Transform
 from ..results import TVARResults

@@ -36,8 +36,6 @@ _CALM_ROWS = 10
 _LONG_WINDOW = 8
 # From so many rows on, a shift is lasting. A small one needs them, and more of alpha.
 _LASTING = 40
-# In twice the log likelihood, the head start of the kind of change that rang.
-_HEAD_START = 4.0
 
 
 def screened(errors: Array, phi: Array) -> tuple[Array, Array]:
@@ -70,7 +68,7 @@ def _statistics(
     """Yield each statistic's family, and its values by the window's last row."""
     yield "jump", np.minimum(np.abs(z[1:]), np.abs(z[:-1]))
     z = np.where(wild, 0, z.clip(-WILD, WILD))
-    past = np.vstack([0 * z[:1], recurse(np.array([0.3]), z)[:-1].astype(z.dtype)])
+    past = np.vstack([0 * z[:1], recurse(np.array([0.5]), z)[:-1].astype(z.dtype)])
     levels, squares, products = (
         np.vstack([0 * z[:1], own.cumsum(axis=0)]) for own in (z, z**2 + wild, z * past)
     )
@@ -136,7 +134,7 @@ class Limits(NamedTuple):
 
 
 def likeliest_change(
-    z: Array, phi: Array, level_phi: Array, rang: str
+    z: Array, phi: Array, level_phi: Array
 ) -> tuple[float, int, str, float]:
     """Return the misfit, first row, kind and size of a change that ends some errors.
 
@@ -162,7 +160,7 @@ def likeliest_change(
         "variance": counts * (variances - 1 - np.log(variances)),
         "dynamics": lags * onwards(z * past) * (counts >= _LONG_WINDOW / 2),
     }
-    best = {k: own[:-1].max() + _HEAD_START * (k == rang) for k, own in gains.items()}
+    best = {k: own[:-1].max() for k, own in gains.items()}
     what = max(best, key=best.__getitem__)
     since = int(gains[what][:-1].argmax())
     size = lags[since] if what == "dynamics" else variances[since] ** 0.5

@@ -57,7 +57,6 @@ def watch(reference: Reference, longer: Problem, alpha: float, horizon: int) -> 
     ratios, alarm, stray = limits.ratios(z, wild), None, strays(z, wild)
     for row in np.flatnonzero(np.max([*ratios.values()], axis=0) > 1)[:1]:
         stop, first = row + 1, max(row - horizon, 0)
-        rang = [*ratios][np.argmax([own[row] for own in ratios.values()])]
         lone = np.flatnonzero(strays(z[:stop], wild[:stop]))
         # The last lone value may instead be the change's first: take the likelier.
         readings = []
@@ -65,7 +64,7 @@ def watch(reference: Reference, longer: Problem, alpha: float, horizon: int) -> 
             aside = z[:stop] * np.isin(np.arange(stop), lone[:count])
             seen = raw[:stop] - np.convolve(aside, np.append(1, -phi))[:stop]
             misfit, since, what, size = likeliest_change(
-                seen[first:], reference.phi, phi, rang
+                seen[first:], reference.phi, phi
             )
             alarm = Alarm(int(known[row]), int(known[first + since]), what, size)
             is_early = np.any(lone[count:] < first + since)

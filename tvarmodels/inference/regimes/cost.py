@@ -12,12 +12,11 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from ...regression.factors import eliminated
-from ...regression.robust import MEDIAN_DIFFERENCE
+from ...regression.robust import MEDIAN_DIFFERENCE, running_median
 from ...utils.typing import Array
-from .programme import Cost
+from ..programme import Cost
 
 # The columns whose products are summed. Any regressors follow.
 ONE, TIME, LAG_1, LAG_2, VALUE, CHANGE, REGRESSORS = range(7)
@@ -48,12 +47,7 @@ MODELS = tuple(model for family in _FAMILIES for model in family)
 class RegimeCost:
     """A series with its gaps closed; a regime is the rows from a start to a stop."""
 
-    def __init__(
-        self, y: Array, x: Array, at: Array, curve: Array | None = None
-    ) -> None:
-        # Ties are counted before a curve hides them, so that costs stay comparable.
-        ties = np.mean(y[1:] == y[:-1])
-        y = y if curve is None else y - curve
+    def __init__(self, y: Array, x: Array, at: Array) -> None:
         self.at, self.centre, self.scale = at, float(y.mean()), float(y.std()) or 1.0
         self.columns = z = np.empty((REGRESSORS + x.shape[1], len(y)))
         z[VALUE] = (y - self.centre) / self.scale
@@ -69,11 +63,9 @@ class RegimeCost:
         # The median is zero where most values repeat, and the mean then stands in.
         self.noise = max(np.median(sizes) / MEDIAN_DIFFERENCE, sizes.mean() / 4, 1e-5)
         # Counts repeat by chance, so a run of equal ones is not free of noise.
-        self._floor = ties**2
+        self._floor = np.mean(y[1:] == y[:-1]) ** 2
         if self._floor:
-            self._floor *= np.mean(
-                (z[VALUE] - median_filter(z[VALUE], 5, mode="mirror")) ** 2
-            )
+            self._floor *= np.mean((z[VALUE] - running_median(z[VALUE])) ** 2)
 
     def __len__(self) -> int:
         return len(self.at)

@@ -7,29 +7,20 @@ from functools import cached_property
 from itertools import pairwise, starmap
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy.ndimage import median_filter
 
-from ...regression.autocorrelation import RECENT, sample_acf
+from ...regression.autocorrelation import sample_acf
 from ...regression.problem import Problem
-from ...regression.robust import local_noise
+from ...regression.robust import clipped
 from ...regression.terms import Term, positions, take, term_values
 from ...utils.checks import make_rng
 from ...utils.typing import Array
+from ..programme import likely_rows
 from .cost import RegimeCost
-from .programme import likely_rows
 from .search import QUICK, SHORTEST, THOROUGH, price_of_break, segment
-from .stretch import OF_THE_MEAN, SURE, contrasts, kurtosis, stretches_between
+from .stretch import SURE, contrasts, kurtosis, stretches_between
 
-# For the search, each value is clipped to this many sds of its neighbours' median.
-_SPIKE = 3.0
 # The number of regressors that may have a coefficient in each regime.
 _MOST_REGRESSORS = 4
-# A polynomial in the mean: its highest degree, and each degree's price over log n.
-_HIGHEST_DEGREE, _PRICE_OF_DEGREE = 8, 2.0
-# To save time, a long series is first cut into each number of _BLOCKS. It is searched
-# only if some change between blocks' means is _FAR times the median change nearby.
-_LONG, _BLOCKS, _FAR = 50_000, (256, 4096), 8.0
 # The data beat so many shuffles of themselves with a probability of 5%.
 _SHUFFLES = 19
 
@@ -44,19 +35,18 @@ class Regimes:
     at: Array  # the position of each row in the sample
     shortest: int = SHORTEST  # the fewest rows in a regime
     breaks: tuple[int, ...] = ()
-    curve: Array | None = None  # a smooth mean, about which the regimes lie
 
     @cached_property
     def series(self) -> RegimeCost:
         """The series as it is, from which sizes are measured."""
-        return RegimeCost(self.y, self.x, self.at, self.curve)
+        return RegimeCost(self.y, self.x, self.at)
 
     @cached_property
     def searched(self) -> RegimeCost:
         """The series with its spikes pulled in, unless regressors may explain them."""
         if self.regressors:
             return self.series
-        return RegimeCost(_without_spikes(self.y), self.x, self.at, self.curve)
+        return RegimeCost(clipped(self.y), self.x, self.at)
 
     def segmented(self, cells: int) -> Regimes:
         """Return the same series with the breaks that are worth their price."""
@@ -88,11 +78,6 @@ class Regimes:
         ]
 
     @property
-    def moves_mean(self) -> bool:
-        """Whether the level or the slope changes at any break."""
-        return any(OF_THE_MEAN & what.keys() for what in self.changes)
-
-    @property
     def jumps(self) -> list[int]:
         """The positions at which the level jumps, the clearest first."""
         found = zip(self.changes, self.starts, strict=True)
@@ -110,8 +95,12 @@ class Regimes:
             + units
         )
 
-    def date(self, k: int) -> tuple[int, int, int]:
-        """Return the position of break k, and the ends of its 95% interval."""
+    @cached_property
+    def dates(self) -> list[tuple[int, int, int]]:
+        """The position of each break, and the ends of its 95% interval."""
+        return list(map(self._date, range(len(self.breaks))))
+
+    def _date(self, k: int) -> tuple[int, int, int]:
         series, what = self.searched, self.changes[k]
         start, row, stop = (0, *self.breaks, len(series))[k : k + 3]
         both = stretches_between(series, [row], start, stop)
@@ -176,23 +165,6 @@ def find_regimes(
     return regimes
 
 
-def level_jumps(problem: Problem) -> list[int]:
-    """Return the jumps that a quick search finds, the clearest first."""
-    y = problem.data.y[~np.isnan(problem.data.y)]
-    is_screened = len(y) > _LONG and not problem.data.exog.size
-    if is_screened and not any(_blocks_differ(y, count) for count in _BLOCKS):
-        return []
-    return find_regimes(problem, QUICK).jumps
-
-
-def _blocks_differ(y: Array, count: int) -> bool:
-    """Tell whether the mean of any block is far from that of the next but one."""
-    means = y[: len(y) // count * count].reshape(count, -1).mean(axis=1)
-    means = np.append(means, y[-(len(y) // count) :].mean())
-    gaps = np.abs(means[2:] - means[:-2])
-    return bool((gaps > _FAR * median_filter(gaps, count // 8, mode="mirror")).any())
-
-
 def or_unbroken(regimes: Regimes) -> Regimes:
     """Drop the breaks of independent values, if a shuffle of them divides as well.
 
@@ -217,46 +189,6 @@ def or_unbroken(regimes: Regimes) -> Regimes:
     return replace(regimes, breaks=()) if is_chance else regimes
 
 
-def or_smooth(regimes: Regimes) -> Regimes:
-    """Put a polynomial in place of the breaks in the mean, if that costs less."""
-    if not regimes.moves_mean or len(regimes.at) < 16:
-        return regimes
-    # The copy lacks the search's large arrays, which makes room for the next search's.
-    cost, regimes = regimes.cost, replace(regimes)
-    price, curve = _polynomial(regimes)
-    smooth = replace(regimes, curve=curve).segmented(QUICK)
-    if price + smooth.cost < cost and not smooth.moves_mean:
-        return smooth.segmented(THOROUGH)
-    return regimes
-
-
-def _polynomial(regimes: Regimes) -> tuple[float, Array]:
-    """Return the price and the values of the cheapest polynomial in the mean.
-
-    A long series is averaged in blocks for this.
-    """
-    n, count = len(regimes.at), regimes.x.shape[1]
-    t = 2 * (regimes.at - regimes.at[0]) / np.ptp(regimes.at) - 1
-    starts = np.arange(0, n, n // RECENT + 1)
-    y, times, x = (
-        (np.add.reduceat(v, starts).T / np.diff(starts, append=n)).T
-        for v in (regimes.y, t, regimes.x)
-    )
-    short = Regimes(y, x, regimes.regressors, regimes.at[starts])
-    powers = legendre.legvander(times, min(_HIGHEST_DEGREE, n // 8))
-    columns = np.hstack([x - x.mean(axis=0), powers])
-    gram, moments = columns.T @ columns, (y - y.mean()) @ columns
-    options = []
-    for size in range(3, powers.shape[1] + 1):
-        used = slice(count + size)
-        beta = np.linalg.lstsq(gram[used, used], moments[used], rcond=None)[0][count:]
-        price = _PRICE_OF_DEGREE * (size - 1) * np.log(n)
-        cost = replace(short, curve=powers[:, :size] @ beta).cost
-        options.append((price + cost, price, beta))
-    _, price, beta = min(options, key=lambda option: option[0])
-    return price, legendre.legval(t, beta)
-
-
 def _effects(
     y: Array, held: Array, free: Array, at: Array, breaks: tuple[int, ...]
 ) -> Array:
@@ -272,10 +204,3 @@ def _effects(
         columns @ columns.T + np.diag(ridge), columns @ (y - y.mean())
     )
     return beta[: len(held)] @ x[: len(held)]
-
-
-def _without_spikes(y: Array) -> Array:
-    """Pull in single values that stand far from their neighbours' median."""
-    medians = median_filter(y, 5, mode="mirror")
-    limit = _SPIKE * local_noise(y)
-    return np.where(limit > 0, np.clip(y, medians - limit, medians + limit), y)

@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...utils.typing import Array
+from ..programme import Programme
 from .cost import CHANGE, VALUE, RegimeCost
-from .programme import Programme
 from .stretch import (
     CLEAR,
     OF_THE_MEAN,
@@ -30,6 +30,7 @@ _PRICE = 3.0
 # The cells of a thorough search and of a quick one; and the rows that a thorough search
 # also looks at by themselves, since many small breaks hide one another.
 THOROUGH, QUICK, _WINDOW = 100, 16, 2048
+LONG = 2 * _WINDOW
 _MOST_ROUNDS = 6
 
 
@@ -46,7 +47,7 @@ def segment(
     sharpness = _sharpness(series)
     proposals: set[int] = set()
     todo = {(0, n): cells}
-    if cells == THOROUGH and n > 2 * _WINDOW:
+    if cells == THOROUGH and n > LONG:
         todo |= {(k, min(k + _WINDOW, n)): 2 * QUICK for k in range(0, n, _WINDOW - 64)}
     searched, breaks = set(todo), []
 

@@ -180,6 +180,11 @@ class Stretch:
         return slope if self.has_slope else slope._replace(value=0.0)
 
 
+def any_wander(parts: Sequence[Stretch], rows: int) -> bool:
+    """Tell whether the stretches that wander hold over a quarter of so many rows."""
+    return 4 * sum(len(part) for part in parts if part.wanders) > rows
+
+
 def kurtosis(stretches: Sequence[Stretch]) -> float:
     """Return that of the shocks, each in its stretch's unit; at least the normal's."""
     squares = np.concatenate([part.shocks**2 / part.variance for part in stretches])

@@ -16,17 +16,18 @@ from ...bootstrap import Bootstrap
 from ...dynamics.implied import is_stationary
 from ...estimation.fit import CovarianceRule
 from ...estimation.shrinkage import fit_shrinkage
-from ...regression.factors import check_count
+from ...regression.factors import FEWEST_ROWS, check_count
 from ...regression.order_selection import longest_tested_order
 from ...regression.problem import Problem
 from ...regression.terms import SERIES, term_values
 from ...utils.recursion import arma_filter, recurse
 from ...utils.typing import Array
 from ...variance.weights import residual_weights
-from ..regimes.division import find_regimes
-from ..regimes.search import QUICK
+from ..directions import ROWS_PER_FUNCTION
+from ..regimes.screening import Screened
 from .recursive import (
     BURN_IN,
+    LONGEST,
     ShiftScores,
     block_length,
     block_means,
@@ -39,12 +40,11 @@ from .statistics import Shift
 
 # A null process with an inverse root beyond this is pulled in.
 _WILD = 1.15
-_FEWEST_ROWS = 20
-# The slow factor is (1 - ma L) / (1 - ar L). The first is none.
+# The slow factor is (1 - ma L) / (1 - ar L). The first is none. In the others, 1 - ar
+# and ar - ma each run through the powers of a half.
+_HALVES = 0.5 ** np.arange(2, 7)
 _FACTORS = [(0.0, 0.0)] + [
-    (ar, ar - gap)
-    for ar in (0.8, 0.9, 0.95, 0.98)
-    for gap in (0.03, 0.06, 0.1, 0.16, 0.25)
+    (1 - k, 1 - k - gap) for k in _HALVES for gap in _HALVES[:-1]
 ]
 # Shrinkage flattens the lags' paths, and the most persistent stretch decides the test.
 _PATH_STRETCH = 1.25
@@ -59,7 +59,7 @@ _SHIFT_CHARGE = (1.0, 10.0)
 
 
 def mean_shift_scores(
-    problem: Problem,
+    screened: Screened,
     bootstrap: Bootstrap | None,
     rng: np.random.Generator,
     *,
@@ -67,12 +67,14 @@ def mean_shift_scores(
     jump: int | None = None,
 ) -> ShiftScores:
     """Test against a jump at a known position, or else any jump or smooth change."""
-    nobs = len(problem.rows(()))
-    short, jump = _shortened(problem, jump)
+    nobs = len(screened.problem.rows(()))
+    short, jump = _shortened(screened.problem, jump)
+    if len(short) < len(screened.problem):
+        screened = Screened.of(short, keep_outliers=True)
     n, given = len(short), short.equation.lags or ()
     lags = tuple(dict.fromkeys([*given, *range(1, longest_tested_order(short) + 1)]))
     usable = short.usable(lags)
-    check_count(int(usable.sum()), max(_FEWEST_ROWS, 2 * len(short.terms(lags))))
+    check_count(int(usable.sum()), max(FEWEST_ROWS, 2 * len(short.terms(lags))))
     centres, scales = short.data.scaling
     y = np.nan_to_num((short.data.y - centres[0]) / scales[0])
     x = np.nan_to_num((short.data.exog - centres[1:]) / scales[1:])
@@ -81,13 +83,10 @@ def mean_shift_scores(
     regression = shift_regression(
         usable, fixed, lags, max(len(given), 1), nobs=nobs, smooth=smooth, jump=jump
     )
-    shift = regression.best_shift(y, known)
-    if jumps := find_regimes(short, QUICK).jumps:
-        stairs = regression.jump_shift(y, known, jumps)
-        if not shift.is_smooth or regression.cost(y, stairs) < regression.cost(
-            y, shift
-        ):
-            shift = stairs
+    if screened.jumps:
+        shift = regression.jump_shift(y, known, screened.jumps)
+    else:
+        shift = regression.best_shift(y, known)
     null = _NullProcess.of(short, y, x, known, shift, regression.weights)
     z, bootstrap = recursive_z(
         replace(regression, weights=null.weights),
@@ -104,7 +103,7 @@ def _shortened(problem: Problem, jump: int | None) -> tuple[Problem, int | None]
     """Average a long series in blocks, one of which begins at a known jump."""
     problem = problem.whole().respecified(intercept="c", basis=Cosine())
     if jump is not None:  # the far end of a much longer side adds next to nothing
-        reach = max(7 * min(jump, len(problem) - jump), 768)
+        reach = max(ROWS_PER_FUNCTION * min(jump, len(problem) - jump), LONGEST // 2)
         start = max(jump - reach, 0)
         problem, jump = problem.window(start, jump + reach), jump - start
     length = block_length(len(problem))
@@ -200,12 +199,13 @@ class _NullProcess:
         explosive = moved > room.min()
         order = self.lags[-1]
         past = slice(None, None, -1) if order == len(lags) else order - lags
+        phi = np.empty_like(averages)
         for i in range(order, len(errors)):
-            phi = averages + offsets[i, :, None]
+            np.add(averages, offsets[i, :, None], out=phi)
             if explosive[i]:
                 phi[0] -= np.maximum(moved[i] - room, 0)
             phi *= errors[i - order : i][past]
-            errors[i] += phi[0] if len(lags) == 1 else phi.sum(axis=0)
+            errors[i] += phi[0] if len(lags) == 1 else np.add.reduce(phi)
         factors = picks % len(_FACTORS)
         for k in np.unique(factors[factors > 0]):
             ar, ma = _FACTORS[k]

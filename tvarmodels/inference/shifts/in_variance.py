@@ -9,14 +9,15 @@ divided by its best shift, which would otherwise pass for persistence.
 import numpy as np
 
 from ...bootstrap import Bootstrap
-from ...regression.factors import check_count
+from ...regression.factors import FEWEST_ROWS, check_count
 from ...regression.robust import is_outlier
 from ...regression.terms import positions
 from ...utils.typing import Array
 from ...variance.garch import ALPHAS, GRID, filtered_factors, simulated_factors
+from ..null.model import NullModel
 from ..regimes.division import Regimes
 from ..regimes.search import QUICK
-from ..stability.null_model import NullModel
+from ..result import TRIM
 from .recursive import (
     ShiftScores,
     block_length,
@@ -28,11 +29,8 @@ from .recursive import (
 
 # The prior chance that volatility clusters.
 _CLUSTERING_CHANCE = 0.25
-_FEWEST_ROWS = 20
 # The null is fitted to sizes of at least this share of their mean.
 _LEAST_SIZE = 0.1
-# Sizes are skewed, so a short stretch at either end says little.
-_TRIM = 0.1
 
 
 def shocks(null: NullModel) -> tuple[Array, Array]:
@@ -58,23 +56,23 @@ def variance_shift_scores(
     known = residuals[~np.isnan(residuals)]
     # Tilted, so that an error in the local mean leaves skewed shocks their size.
     sizes = np.abs(known) - np.sign(known).mean() * known
-    nobs = len(sizes)
-    sizes = block_means(sizes, np.ones(nobs, dtype=bool), block_length(nobs))
+    nobs, block = len(sizes), block_length(len(sizes))
+    sizes = block_means(sizes, np.ones(nobs, dtype=bool), block)
     n, sizes = len(sizes), sizes / sizes.mean()
     lags = tuple(range(1, int(n ** (1 / 3) + 1e-9) + 1))
-    check_count(n, _FEWEST_ROWS)
+    check_count(n, FEWEST_ROWS)
     regression = shift_regression(
         np.arange(n) >= len(lags),
         np.ones((n, 1)),
         lags,
         len(lags),
         nobs=nobs,
-        trim=_TRIM,
+        trim=TRIM,  # sizes are skewed, so a short stretch at an end says little
     )
     every = np.ones(n, dtype=bool)
     regimes = Regimes(known, np.empty((nobs, 0)), (), np.arange(nobs))
     if breaks := regimes.segmented(QUICK).breaks:
-        jumps = [round(k / block_length(nobs)) for k in breaks]
+        jumps = [round(k / block) for k in breaks]
         shift = regression.jump_shift(sizes - 1, every, jumps)
     else:
         shift = regression.best_shift(sizes - 1, every)
@@ -84,10 +82,11 @@ def variance_shift_scores(
         picks = posterior_sample(density, rng, errors.shape[1])
         alpha, beta = GRID[picks % len(GRID)].T.astype(errors.dtype, order="C")
         # Random signs leave each size at its date, so draw the dates anew.
-        squares = np.square(errors.take(rng.integers(errors.size, size=errors.shape)))
+        squares = errors.take(rng.integers(errors.size, size=errors.shape, dtype="u4"))
+        squares *= squares
         squares /= squares.mean()
         squares *= simulated_factors(alpha, beta, np.ones_like(alpha), squares)
-        return np.sqrt(squares) - 1
+        return np.sqrt(squares, out=squares) - 1
 
     largest, bootstrap = recursive_z(regression, sizes - 1, z, simulate, bootstrap, rng)
     return ShiftScores(largest, bootstrap, lags, regression.sizes, nobs)

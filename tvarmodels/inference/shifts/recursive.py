@@ -14,13 +14,15 @@ import numpy as np
 from ...bootstrap import Bootstrap, WildBootstrap
 from ...bootstrap.wild import drawn_errors
 from ...utils.typing import Array
-from ..stability.directions import jump_grid
+from ..directions import MODERATE_SIZE, ROWS_PER_FUNCTION, SIZES, jump_grid
+from ..result import TRIM
 from .statistics import ShiftRegression
 
 BURN_IN = 50
-_LONGEST = 1024
+# A longer series is averaged in blocks. With longer blocks, the null imitates the
+# clusters of real series less well, and the test of the variance rejects too often.
+LONGEST = 1024
 _DRAWS_AT_ONCE = 1000
-_JUMPS = 28
 
 
 class ShiftScores(NamedTuple):
@@ -35,7 +37,7 @@ class ShiftScores(NamedTuple):
 
 def block_length(n: int) -> int:
     """Return how many observations are averaged into one."""
-    return -(-n // _LONGEST)
+    return -(-n // LONGEST)
 
 
 def block_means(values: Array, known: Array, length: int) -> Array:
@@ -56,16 +58,16 @@ def shift_regression(
     nobs: int,
     smooth: bool = True,
     jump: int | None = None,
-    trim: float = 0.05,
+    trim: float = TRIM / 2,
 ) -> ShiftRegression:
     """Return the regression against a known jump, or against the usual shapes.
 
     ``nobs`` is the length before any averaging: more data can show faster waves.
     """
     rows = np.flatnonzero(usable)
-    jumps = jump_grid(rows, _JUMPS, trim) if jump is None else np.array([jump])
-    sizes = (2, 3, 4, 6, *[12] * (nobs >= 800), *[24] * (nobs >= 3200))
-    kept = tuple(size for size in sizes if smooth and size <= max(len(rows) // 8, 2))
+    jumps = jump_grid(rows, trim) if jump is None else np.array([jump])
+    largest = min(max(nobs**0.5 / 2, MODERATE_SIZE), len(rows) // ROWS_PER_FUNCTION)
+    kept = tuple(size for size in SIZES[::2] if smooth and size <= max(largest, 2))
     return ShiftRegression(1.0 * usable, fixed, lags, least, jumps, kept)
 
 
@@ -95,11 +97,10 @@ def recursive_z(
     batches = max(bootstrap.reps // _DRAWS_AT_ONCE, 1)
     for draws in np.array_split(np.arange(bootstrap.reps), batches):
         batch.reps = len(draws)
-        batch, errors = drawn_errors(batch, residuals, rng)
-        errors = errors.astype(residuals.dtype, copy=False)
-        # Any errors serve to reach the stationary law: these are another draw's.
-        burn_in = np.roll(errors[np.arange(BURN_IN) % len(errors)], 1, axis=1)
-        series = simulate(np.vstack([burn_in, errors]))[BURN_IN:]
+        # Any errors serve to reach the stationary law, so the first are used twice.
+        rows = np.r_[:BURN_IN, : len(residuals)] % len(residuals)
+        batch, errors = drawn_errors(batch, residuals[rows], rng)
+        series = simulate(errors.astype(residuals.dtype, copy=False))[BURN_IN:]
         series -= series.mean(axis=0)
         series = series.astype(_precision(series, residuals), copy=False)
         values.append(regression.ratios(series).values)

@@ -23,15 +23,13 @@ from scipy import linalg
 from ...basis.trigonometric import cosine_rows
 from ...regression.factors import eliminated
 from ...utils.typing import Array
-from ..stability.directions import z_scores
+from ..directions import z_scores
 
 # What a lag must add to the log likelihood, twice over: between AIC and BIC.
 _ORDER_PENALTY = 4.0
 # The last statistic measures persistence, which the draws only estimate. So it counts
 # only where it is far out: this is taken off its z-score.
 _SPREAD_HANDICAP = 1.8
-# Two jumps lie at least this share of the candidates apart.
-_APART = 0.1
 # Lets an alternative repeat a regressor, and then gain nothing.
 _RIDGE = 1e-4
 
@@ -49,10 +47,9 @@ class Shift(NamedTuple):
 
     path: Array  # the level, with mean zero
     ratio: float
-    parameters: float  # a date that was searched for counts as one and a half
+    parameters: float  # a date that was searched for counts as one
     penalty: float  # what BIC charges for the path
     lags: tuple[int, ...]
-    is_smooth: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +82,8 @@ class ShiftRegression:
     def _moments(self, series: Array) -> tuple[Array, Array]:
         """Return cross-products of the lags and the response, net of fixed columns.
 
-        The first are among themselves, and the second with the alternatives.
+        ``series`` is (position, draw). The first result is (term, term, draw), and the
+        second (term, alternative, draw); the terms are the lags and then the response.
         """
         fixed, added = self._columns
         n, shifts, start = len(series), (*self.lags, 0), max(self.lags)
@@ -97,14 +95,13 @@ class ShiftRegression:
         cross = (shifted.reshape(-1, n) @ series).reshape(*shifted.shape[:2], -1)
         gram = np.empty((len(shifts), len(shifts), series.shape[1]), series.dtype)
         squares = np.append(self.weights**2, np.zeros(start)).astype(series.dtype)
-        distances = np.subtract.outer(shifts, shifts)
+        distances, products = np.subtract.outer(shifts, shifts), np.empty_like(series)
         # Pairs of lags that are equally far apart share their products.
         for distance in np.unique(np.abs(distances)):
             i, j = np.nonzero(distances == distance)
             weights = np.array([squares[shifts[k] :][: n - distance] for k in i])
-            gram[i, j] = gram[j, i] = weights @ (
-                series[distance:] * series[: n - distance]
-            )
+            np.multiply(series[distance:], series[: n - distance], products[distance:])
+            gram[i, j] = gram[j, i] = weights @ products[distance:]
         known = cross[:, : fixed.shape[1]]
         gram -= np.einsum("ikb,jkb->ijb", known, known)
         return gram, cross[:, fixed.shape[1] :]
@@ -156,13 +153,13 @@ class ShiftRegression:
     def best_shift(self, y: Array, known: Array) -> Shift:
         """Return the path of the level under the alternative that BIC prefers."""
         values, (order,), jumps = self.ratios(y[:, None])
-        charged = np.array([1, 3.5, *(size - 0.5 for size in self.sizes)])
+        charged = np.array([1, 3, *self.sizes])
         penalties = charged * np.log(len(y))
         best = int(np.argmax(values[: len(penalties), 0] - penalties))
         if best < 2:
             chosen = jumps[: best + 1, 0]
             shapes = self._shapes(chosen, 1)
-            parameters = len(chosen) * (2.5 if len(self.jumps) > 1 else 1)
+            parameters = len(chosen) * (2 if len(self.jumps) > 1 else 1)
         else:
             shapes = self._shapes(self.jumps[:0], self.sizes[best - 2])
             parameters = shapes.shape[1]
@@ -173,7 +170,6 @@ class ShiftRegression:
             parameters,
             penalties[best],
             self.lags[:order],
-            best >= 2,
         )
 
     def jump_shift(self, y: Array, known: Array, jumps: Sequence[int]) -> Shift:
@@ -182,14 +178,7 @@ class ShiftRegression:
         _, (order,), _ = self.ratios((known * (y - path))[:, None])
         # These jumps have paid their price in the search, and are beyond doubt here.
         penalty = 2 * len(jumps) * np.log(len(y))
-        return Shift(path, np.inf, 2.5 * len(jumps), penalty, self.lags[:order])
-
-    def cost(self, y: Array, shift: Shift) -> float:
-        """Return the BIC of a shift, with an autoregression about it."""
-        rows, net = np.flatnonzero(self.weights), y - shift.path
-        x = np.hstack([self.fixed[rows], net[rows[:, None] - np.array(self.lags)]])
-        errors = net[rows] - x @ np.linalg.lstsq(x, net[rows], rcond=None)[0]
-        return float(len(rows) * np.log(errors @ errors + 1e-100) + shift.penalty)
+        return Shift(path, np.inf, 2 * len(jumps), penalty, self.lags[:order])
 
     def _path(self, y: Array, known: Array, shapes: Array) -> Array:
         columns = np.hstack([shapes, self.fixed])
@@ -224,8 +213,7 @@ def _jump_gains(
         "jkb,jb->kb", lagged, lagged[:, first, every]
     )
     left = np.maximum(spare - shared**2 / spare[first, every], _RIDGE)
-    apart = np.abs(np.arange(count)[:, None] - first) >= _APART * count
-    more = apart * (score - shared * slope) ** 2 / left
+    more = (np.arange(count)[:, None] != first) * (score - shared * slope) ** 2 / left
     pair = gains[first, every] + more.max(axis=0)
     return gains, pair, np.array([first, more.argmax(axis=0)])
 

@@ -7,20 +7,18 @@ import numpy as np
 
 from ...basis import Cosine
 from ...bootstrap import Bootstrap
+from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
 from ...regression.terms import Term, own_lags, positions
 from ...utils.threads import single_threaded
-from ..breaks import designs
-from ..breaks.dating import weighted_breaks
-from ..breaks.splits import SplitRegression
+from ..least_squares import designs
+from ..least_squares.dating import weighted_breaks
+from ..least_squares.splits import SplitRegression
+from ..null.model import CONSTANT
 from ..outliers import outlier_positions, with_gaps, without_outliers
-from ..result import TestResult
+from ..result import TRIM, TestResult
 from .adaptive import Jumps, adaptive_test
 from .end_of_sample import end_of_sample_test
-from .null_model import CONSTANT
-
-# A side is too short to bootstrap below a tenth of the sample, within these limits.
-_SHORT_SIDE = (20, 40)
 
 Generator = np.random.Generator
 
@@ -59,12 +57,13 @@ def break_test(
         design = designs.break_design(clean, result.lags, result.tested, plain=False)
         regression = SplitRegression(design, result.tested)
         weighted, (_, (rank,)) = weighted_breaks(
-            regression, 1, max(len(design) // 10, 2)
+            regression, 1, max(int(TRIM * len(design)), 2)
         )
         return replace(result, date=weighted.position(rank))
     known = positions(problem.rows(problem.equation.lags or ()))
     before = int(np.searchsorted(known, position))
-    needed = int(np.clip(len(known) // 10, *_SHORT_SIDE))
+    # A shorter side is too short to bootstrap.
+    needed = int(np.clip(TRIM * len(known) + 1e-9, FEWEST_ROWS, 2 * FEWEST_ROWS))
     if min(before, len(known) - before) >= needed:
         return replace(
             constancy_test(problem, terms, bootstrap, rng, Jumps(position)),

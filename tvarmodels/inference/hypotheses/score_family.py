@@ -24,13 +24,11 @@ from ...regression.factors import full_rank_factor, invert_upper, leverage, subm
 from ...regression.terms import INTERCEPT, Term, take
 from ...utils.typing import Array
 from ...variance.weights import TEST_POOLING, residual_weights
-from .directions import MODERATE_SIZE, Directions, size_grid, z_scores
-from .null_model import CONSTANT, NullModel
+from ..directions import MODERATE_SIZE, Directions, size_grid, z_scores
+from ..null.model import CONSTANT, NullModel
 
 # This many terms of each kind, which carry most of the dynamics, get every size.
 _LEADING = 2
-# Taken off a z-score for each way in which its candidate is less likely.
-_HANDICAP = 0.35
 
 
 class Candidate(NamedTuple):
@@ -75,12 +73,6 @@ class _Layout:
         self.largest = dict.fromkeys(self.tested + self.given, joint)
         for group in (*_by_kind(self.tested), *_by_kind(self.given)):
             self.largest |= dict.fromkeys(group[:_LEADING], self.sizes[-1])
-
-    def handicap(self, candidate: Candidate) -> float:
-        """Return what is taken off a z-score, so that likely changes get power."""
-        terms, size = candidate
-        is_fast = size > MODERATE_SIZE and not self.jumping
-        return _HANDICAP * ((terms[0].lag > 1) + min(len(terms) - 1, 2) + 2 * is_fast)
 
     def added(self, term: Term, size: int) -> list[int]:
         """Return the functions that a term gains over the null at a size."""
@@ -197,8 +189,7 @@ class ScoreFamily:
         """Return the largest z-score of any candidate: for the data, then each draw."""
         layout = self._layout
         candidates = [c for group in layout.groups() for c in layout.candidates(group)]
-        handicaps = np.array([layout.handicap(c) for c in candidates])
-        return np.max(self._z(candidates, layout.given) - handicaps[:, None], axis=0)
+        return self._z(candidates, layout.given).max(axis=0)
 
     def by_term(self) -> dict[Term, Array]:
         """Return the same for each term alone, with the other terms free to move."""

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...basis import Cosine
 from ...regression.design import Design
-from ...regression.factors import check_count
+from ...regression.factors import FEWEST_ROWS, check_count
 from ...regression.terms import Term, own_lags, positions
 from ...utils.typing import Array
 from ...variance.function import fit_variance
@@ -32,7 +32,7 @@ def end_of_sample_test(
     else:
         columns = design.piece(slice(max(rank - _MOST_ROWS, 0), len(design)))
     long = columns.shape[1] - short
-    check_count(long, max(2 * design.width + short, short + 20))
+    check_count(long, max(2 * design.width + short, short + FEWEST_ROWS))
     x, y = columns[:-1].T, columns[-1]
     t = np.minimum(np.arange(1, len(y) + 1) / long, 1)
     first = y[:long] - x[:long] @ np.linalg.lstsq(x[:long], y[:long], rcond=None)[0]

@@ -17,8 +17,8 @@ from ...regression.order_selection import longest_tested_order, select
 from ...regression.problem import Data, Equation, Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, positions
 from ...utils.typing import Array
-from ..stability.mean_path import cosine_design
-from ..stability.null_model import CONSTANT, NullModel, choose_null, stable_dynamics
+from ..null.mean_path import cosine_design
+from ..null.model import CONSTANT, NullModel, choose_null, stable_dynamics
 from .splits import SplitRegression
 
 

@@ -9,7 +9,7 @@ from itertools import repeat
 
 import numpy as np
 
-from ...utils.typing import Array
+from ..utils.typing import Array
 
 # From indices of the points at which regimes start and stop, to the regimes' costs. The
 # two arrays of indices broadcast against each other.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
+from scipy.special import gammaln
 
 from ...basis import Fourier, Legendre
 from ...basis.trigonometric import cosine_rows
@@ -16,7 +16,7 @@ from ...regression.autocorrelation import sample_acf
 from ...regression.terms import positions
 from ...utils.typing import Array
 from ...variance.weights import residual_weights
-from ..regimes.programme import likely_rows
+from ..programme import likely_rows
 from .partition import best_breaks
 from .splits import SplitRegression
 
@@ -63,14 +63,15 @@ class Weighted:
         for k, rank in enumerate(breaks):
             ranks, ssr = regression.profile(breaks[:k] + breaks[k + 1 :], k, 1, [rank])
             widths = np.minimum(np.diff(ranks, append=ranks[-1] + 1), regression.cell)
-            log_prior += logsumexp(
-                -self.ratio(ssr, given) / 2, b=widths / regression.rows
-            )
+            shares = np.log(widths / regression.rows)
+            log_prior += np.logaddexp.reduce(shares - self.ratio(ssr, given) / 2)
         return float(_evidence(ratio, count * regression.count) + 2 * log_prior)
 
     def shape(self, *options: list[int]) -> str:
         """Tell which is the likelier: any of these sets of breaks, or a smooth path."""
-        abrupt = logsumexp([self.jump_evidence(breaks) / 2 for breaks in options])
+        abrupt = np.logaddexp.reduce(
+            [self.jump_evidence(breaks) / 2 for breaks in options]
+        )
         log_odds = abrupt - self.smooth_evidence() / 2
         if log_odds >= np.log(_ABRUPT_ODDS):
             return "abrupt"
@@ -93,7 +94,7 @@ class Weighted:
                 _evidence(ratios, counts * regression.count) / 2
                 - np.log(3 * 2.0**counts)
             )
-        return float(2 * logsumexp(np.concatenate(values)))
+        return float(2 * np.logaddexp.reduce(np.concatenate(values)))
 
 
 def _evidence(ratio: Array, parameters: int | Array) -> Array:

@@ -5,6 +5,7 @@ its own: the max-T method of Westfall and Young (1993).
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -17,19 +18,16 @@ from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, positions
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
-from ..outliers import without_outliers
-from ..result import TestResult, bootstrap_pvalue
+from ..directions import jump_grid
+from ..null.model import CONSTANT, NullModel, Restriction, choose_null, stable_dynamics
+from ..regimes.screening import Screened
+from ..result import TRIM, TestResult, bootstrap_pvalue
 from ..shifts.in_mean import mean_shift_scores
 from ..shifts.in_variance import shocks, variance_shift_scores
-from .directions import jump_grid
-from .null_model import CONSTANT, NullModel, Restriction, choose_null, stable_dynamics
 from .score_family import ScoreFamily
 
 # From here on, blocks are long enough to do as well as overlapping windows.
 _LONG_SERIES = 20_000
-# The candidates for a jump in the lags or regressors, and the share kept clear of ends.
-_JUMPS = 17
-_TRIM = 0.1
 
 
 def default_bootstrap(nobs: int) -> Bootstrap:
@@ -37,6 +35,13 @@ def default_bootstrap(nobs: int) -> Bootstrap:
     if nobs <= _LONG_SERIES:
         return DependentWildBootstrap()
     return WildBootstrap("normal", block=None)
+
+
+@dataclass(frozen=True)
+class AdaptiveResult(TestResult):
+    """A test, and the model of its lags and regressors under the null."""
+
+    null: NullModel | None = None
 
 
 class Jumps(NamedTuple):
@@ -55,31 +60,31 @@ def adaptive_test(
     against: Jumps | None = None,
     *,
     squares: bool = False,
-) -> TestResult:
+    screened: Screened | None = None,
+) -> AdaptiveResult:
     """Test restrictions on some terms; ``other_lags`` covers the lags not named.
 
     A series of ``squares`` keeps its large values, and its rows are weighted instead.
+    A caller that has ``screened`` the problem already spares that work.
     """
     rules, basis = dict(restrictions), problem.equation.basis
     if basis.size == 1 and any(r and r.constant for r in (*rules.values(), other_lags)):
         basis = Cosine()  # a constant fit offers no direction to test along
-    outliers = np.empty(0, dtype=int)
     spread = _spread_of_squares(problem.data.y) if squares else None
-    if not squares:
-        problem, outliers = without_outliers(problem)
+    screened = screened or Screened.of(problem, keep_outliers=squares)
+    problem, null = screened.problem, None
     tests_mean = rules.get(INTERCEPT) == CONSTANT
     if tests_mean:
         del rules[INTERCEPT]
         problem = problem.respecified(intercept="varying")
-    null = choose_null(problem, rules, other_lags) if rules or other_lags else None
+    if rules or other_lags:
+        null = choose_null(problem, rules, other_lags, screened)
     family, mean, parts = None, None, []
     if null and null.restrictions:
         rows, jumps = positions(null.problem.rows(null.lags)), None
         if against:
             known = against.position
-            jumps = (
-                jump_grid(rows, _JUMPS, _TRIM) if known is None else np.array([known])
-            )
+            jumps = jump_grid(rows, TRIM) if known is None else np.array([known])
         chosen = bootstrap or default_bootstrap(len(problem))
         family = ScoreFamily(null, basis, chosen, rng, jumps, spread)
         parts.append(family.overall())
@@ -87,7 +92,7 @@ def adaptive_test(
     if tests_mean:
         jump = against.position if against else None
         mean, *settings = mean_shift_scores(
-            problem, bootstrap, rng, smooth=not against, jump=jump
+            screened, bootstrap, rng, smooth=not against, jump=jump
         )
         parts.append(mean)
         if family is None:
@@ -98,7 +103,7 @@ def adaptive_test(
             "free to vary. Add lags, or test the mean with test_mean()."
         )
     largest = np.max(parts, axis=0)
-    return TestResult(
+    return AdaptiveResult(
         method="adaptive",
         statistic=float(largest[0]),
         pvalue=bootstrap_pvalue(largest[0], largest[1:]),
@@ -110,7 +115,7 @@ def adaptive_test(
         bootstrap=used,
         tested=(*[INTERCEPT] * tests_mean, *(null.restrictions if null else ())),
         by_term=partial(_by_term, family, mean),
-        outliers=tuple(outliers),
+        outliers=tuple(screened.outliers),
         null=null,
     )
 
@@ -122,15 +127,16 @@ def variance_test(
     rng: np.random.Generator,
     *,
     null: NullModel | None = None,
-) -> TestResult:
+    screened: Screened | None = None,
+) -> AdaptiveResult:
     """Test that the variance of the shocks is constant.
 
-    ``null`` is that of the test of the dynamics, if the caller has it already.
+    A caller may have ``screened`` the problem, and have the ``null`` of its dynamics.
     """
-    problem, outliers = without_outliers(problem)
-    residuals, more = shocks(null or stable_dynamics(problem))
+    screened = screened or Screened.of(problem)
+    residuals, more = shocks(null or stable_dynamics(screened.problem))
     z, used, lags, sizes, nobs = variance_shift_scores(residuals, bootstrap, rng)
-    return TestResult(
+    return AdaptiveResult(
         method="adaptive",
         statistic=float(z[0]),
         pvalue=bootstrap_pvalue(z[0], z[1:]),
@@ -142,7 +148,7 @@ def variance_test(
         bootstrap=used,
         tested=(),
         by_term=dict,
-        outliers=tuple(np.union1d(outliers, more)),
+        outliers=tuple(np.union1d(screened.outliers, more)),
     )
 
 
@@ -162,4 +168,4 @@ def _by_term(
 def _spread_of_squares(squares: Array) -> Array:
     """Return a rough conditional mean, to which a square's error is proportional."""
     level = float(np.nanmean(squares))
-    return 0.8 * level + 0.2 * np.append(level, np.nan_to_num(squares[:-1], nan=level))
+    return level + np.append(level, np.nan_to_num(squares[:-1], nan=level)) / 4

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bootstrap import Bootstrap
-from ..regression.problem import Problem
-from ..utils.typing import Array
-from .hypotheses import adaptive_stability, segments
+from ...bootstrap import Bootstrap
+from ...regression.problem import Problem
+from ...utils.typing import Array
+from .questions import adaptive_stability, segments
 
 _MOST_WINDOWS = 12
 

@@ -18,15 +18,15 @@ from ...regression.problem import Problem
 from ...regression.robust import is_outlier, local_noise, net_of_regressors
 from ...regression.terms import Term
 from ...utils.typing import Array
+from ..least_squares.designs import means
 from ..outliers import without_outliers
 from ..regimes.division import find_regimes
 from ..regimes.search import QUICK, SHORTEST
-from ..regimes.stretch import stretches_between
+from ..regimes.stretch import any_wander, stretches_between
 from ..result import TestResult
-from .courses import Leg
-from .designs import means
+from .evidence import PLAIN_SHARE, slow_share
 from .findings import Break, Change, Course, Description
-from .story import PLAIN_SHARE, slow_share
+from .legs import Leg
 from .verdicts import divide_mean
 
 # The number of changes whose median is the usual growth at a date.
@@ -39,8 +39,9 @@ def returns_to_trend(logs: Problem) -> bool:
     # A regime with lags can follow a smooth bend too. Only noise undoes its changes.
     changes = np.diff(regimes.y) - np.diff(regimes.y).mean()
     parts = stretches_between(regimes.searched, regimes.breaks)
-    wandering = sum(len(part) for part in parts if part.wanders)
-    return bool(changes[1:] @ changes[:-1] < 0 and 4 * wandering <= len(regimes.at))
+    return bool(changes[1:] @ changes[:-1] < 0) and not any_wander(
+        parts, len(regimes.at)
+    )
 
 
 def with_trend(logs: Problem) -> Problem:

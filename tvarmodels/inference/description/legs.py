@@ -1,4 +1,4 @@
-"""The course of the mean, the persistence and the variance between their breaks."""
+"""Legs: the estimate of a mean, a persistence or a variance from break to break."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from ...utils.typing import Array
 from ..regimes.division import Regimes
 from ..regimes.stretch import Estimate, Stretch, kurtosis
 
-_POINTS, _BINS = 200, 60
-# The bandwidths tried for a smooth level, as shares of its stretch.
-_BANDWIDTHS = (0.2, 0.1, 0.05, 0.025)
+# A leg that is not flat is measured at this many dates.
+POINTS = 200
+# A smooth level is fitted to the means of this many bins.
+_BINS = 60
+# The bandwidths tried for it, as shares of its stretch.
+_BANDWIDTHS = 0.2 / 2 ** np.arange(4)
 
 
 class Leg(NamedTuple):
@@ -32,7 +35,7 @@ class Leg(NamedTuple):
 
 def grid(first: int, last: int) -> Array:
     """Return evenly spread positions from one to another."""
-    return np.linspace(first, last, min(last - first + 1, _POINTS)).round().astype(int)
+    return np.linspace(first, last, min(last - first + 1, POINTS)).round().astype(int)
 
 
 def level_of(
@@ -42,10 +45,8 @@ def level_of(
     series = regimes.series
     at = regimes.at[stretch.start : stretch.stop]
     ends = [stretch.start, stretch.stop - 1]
-    if smooth or wanders or regimes.curve is not None:
+    if smooth or wanders:
         values = series.centre + series.scale * stretch.net
-        if regimes.curve is not None:
-            values = values + regimes.curve[stretch.start : stretch.stop]
         leg = _smoothed(at, values)
         return leg._replace(errors=np.nan * leg.errors) if wanders else leg
     rows = grid(*ends) if stretch.has_slope and not flat else np.array(ends)
@@ -55,7 +56,7 @@ def level_of(
 
 def slope_of(regimes: Regimes, stretch: Stretch, level: Leg, bends: bool) -> Leg:
     """Return the rise per row: constant, or along a curve over a quarter of it."""
-    if regimes.curve is None and not bends:
+    if not bends:
         value, error = regimes.series.scale * np.array(stretch.slope)
         return Leg.flat(level.at[0], level.at[-1], value, error)
     reach = np.array([[-1], [1]]) * np.ptp(level.at) / 8
@@ -76,7 +77,7 @@ def _smoothed(at: Array, values: Array) -> Leg:
 
     def weights(points: Array, width: float) -> Array:
         distances = (centres - points[:, None]) / width
-        kernel = (1 + distances**2 / 16) ** -8  # nearly normal, but never zero
+        kernel = np.exp(-(distances**2) / 2) + 1e-12  # a gap must not leave it zero
         distances -= (middle := np.average(distances, 1, kernel, keepdims=True))
         spread = np.average(distances**2, 1, kernel, keepdims=True) + 1e-6
         return (
@@ -87,8 +88,8 @@ def _smoothed(at: Array, values: Array) -> Leg:
 
     fits = []
     for share in _BANDWIDTHS:
-        hat = weights(centres, width := max(share, 0.8 / bins) * np.ptp(at))
-        ssr, spare = np.sum((means - hat @ means) ** 2), max(bins - hat.trace(), 1e-3)
+        hat = weights(centres, width := max(share, 1 / bins) * np.ptp(at))
+        ssr, spare = np.sum((means - hat @ means) ** 2), max(bins - hat.trace(), 1e-6)
         fits.append((ssr / spare**2, width, ssr / spare))
     _, width, noise = min(fits)
     hat = weights(points := grid(at[0], at[-1]), width)

@@ -5,30 +5,36 @@ from functools import partial
 
 import numpy as np
 
-from ...basis import Basis, Cosine
-from ...basis.sieve import Sieve, sieve_of
-from ...basis.trigonometric import cosine_rows
-from ...utils.typing import Array
+from ..basis import Basis, Cosine
+from ..basis.sieve import Sieve, sieve_of
+from ..basis.trigonometric import cosine_rows
+from ..utils.typing import Array
 
-_SIZES = (2, 3, 4, 6, 10, 14, 20, 28, 40)
+# The numbers of functions that are tried: each is the root of 2 times the last.
+SIZES = [round(2 ** (k / 2)) for k in range(2, 11)]
+# The dates at which a jump is looked for.
+_JUMPS = 17
+# Up to this many functions of time, a change is slow.
 MODERATE_SIZE = 6
+# A function of time needs this many rows to be estimated.
+ROWS_PER_FUNCTION = 8
 
 
 def size_grid(basis: Basis, n: int) -> list[int]:
     """Return the sizes tried: the user's, or a grid that grows with the sample."""
     if basis.size is not None:
         return [basis.size]
-    largest = max(min(n // 8, MODERATE_SIZE), 2, int(n**0.5 / 2))
-    offered = [size for size in basis.sizes(min(largest, _SIZES[-1])) if size > 1]
+    largest = max(min(n // ROWS_PER_FUNCTION, MODERATE_SIZE), 2, int(n**0.5 / 2))
+    offered = [size for size in basis.sizes(min(largest, SIZES[-1])) if size > 1]
     offered = offered or [size for size in basis.sizes(64) if size > 1][:1]
-    wanted = [size for size in _SIZES if size <= largest]
+    wanted = [size for size in SIZES if size <= largest]
     return sorted({min(offered, key=lambda s: (abs(s - size), -s)) for size in wanted})
 
 
-def jump_grid(rows: Array, count: int, trim: float) -> Array:
+def jump_grid(rows: Array, trim: float) -> Array:
     """Return evenly spaced candidates for a jump, a share ``trim`` from the ends."""
     least = min(max(int(trim * len(rows)), 4), len(rows) // 2)
-    ranks = np.linspace(least, len(rows) - least, count).round().astype(int)
+    ranks = np.linspace(least, len(rows) - least, _JUMPS).round().astype(int)
     return rows[np.unique(ranks)]
 
 

@@ -1,33 +1,33 @@
-"""One description of a series: its breaks, and the course of all that can change."""
+"""One description of a series: its breaks, and the course of all that can change.
+
+It is built from values, in this order: the outliers and the regimes, the tests, the
+breaks that stand, a verdict on each subject, and each subject's course.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...bootstrap import Bootstrap
+from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES
 from ...utils.threads import single_threaded
-from ..outliers import without_outliers
-from ..regimes.division import Regimes, find_regimes, or_smooth, or_unbroken
+from ..hypotheses.adaptive import AdaptiveResult, adaptive_test, variance_test
+from ..least_squares import designs
+from ..null.model import CONSTANT
+from ..regimes.division import Regimes, find_regimes, or_unbroken
+from ..regimes.screening import Screened
 from ..regimes.search import SHORTEST
 from ..result import TestResult
-from ..stability.adaptive import adaptive_test, variance_test
-from ..stability.null_model import CONSTANT
-from . import designs
-from .findings import (
-    Break,
-    Description,
-    Subject,
-)
-from .story import Story
-from .verdicts import settle
-
-# A regressor with fewer values that are not zero has no path to test.
-_FEWEST_ACTIVE = 20
+from .courses import course_of
+from .evidence import Evidence
+from .findings import Break, Description, Subject
+from .verdicts import judge, settled, standing_breaks
 
 
 @single_threaded
@@ -49,17 +49,28 @@ def describe(
         lags=equation.lags or None,
         constant=frozenset(t for t in equation.constant if t.source != SERIES),
     )
-    tests = _tests(problem, bootstrap, generator)
-    clean, outliers = without_outliers(problem)
-    regimes = or_smooth(or_unbroken(find_regimes(clean, shortest=shortest)))
-    story = Story(clean, regimes, tests)
-    verdicts = settle(story, alpha)
-    story.breaks = _joined(story.breaks, events, story.regimes)
-    courses = [story.course(subject, verdicts[subject]) for subject in tests]
-    for test in tests.values():
-        if not isinstance(test, str) and len(test.outliers):
-            outliers = np.union1d(outliers, story.extreme(np.asarray(test.outliers)))
-    return Description(story.breaks, courses, outliers.astype(int), story.regimes)
+    screened = Screened.of(problem)
+    tests, clean = _tests(screened, bootstrap, generator), screened.problem
+    regimes = (
+        screened.regimes
+        if shortest == SHORTEST
+        else find_regimes(clean, shortest=shortest)
+    )
+    # A copy lacks the search's large arrays.
+    evidence = Evidence(clean, replace(or_unbroken(regimes)), tests)
+    standing = standing_breaks(evidence)
+    if evidence.is_exact:
+        reason = "The series has no noise between its breaks."
+        evidence = replace(
+            evidence, tests=tests | {"dynamics": reason, "variance": reason}
+        )
+    verdicts = {subject: judge(evidence, standing, subject, alpha) for subject in tests}
+    breaks = _joined(settled(standing, verdicts, regimes.shortest), events, regimes)
+    courses = [course_of(evidence, breaks, *each) for each in verdicts.items()]
+    # The test of the variance also leaves out the shocks that are far out.
+    far = np.array(getattr(evidence.tests["variance"], "outliers", ()), int)
+    outliers = np.union1d(screened.outliers, evidence.extreme(far)).astype(int)
+    return Description(breaks, courses, outliers, evidence.regimes)
 
 
 def _joined(
@@ -92,29 +103,38 @@ def mean_test(
 
 
 def _tests(
-    problem: Problem,
+    screened: Screened,
     bootstrap: Bootstrap | None,
     generator: Callable[[], np.random.Generator],
-) -> dict[Subject, TestResult | str]:
+) -> dict[Subject, AdaptiveResult | str]:
     """Test each subject with the others free to change."""
+    problem = screened.problem
 
     def attempt(
-        test: Callable[..., TestResult], *arguments: Any, **options: Any
-    ) -> TestResult | str:
+        test: Callable[..., AdaptiveResult], *arguments: Any, **options: Any
+    ) -> AdaptiveResult | str:
         try:
-            return test(problem, *arguments, bootstrap, generator(), **options)
+            return test(
+                problem,
+                *arguments,
+                bootstrap,
+                generator(),
+                screened=screened,
+                **options,
+            )
         except ValueError as error:
             return str(error)
 
     dynamics = attempt(adaptive_test, {}, CONSTANT)
     null = None if isinstance(dynamics, str) else dynamics.null
     return {
-        "mean": mean_test(problem, bootstrap, generator()),
+        "mean": attempt(adaptive_test, {INTERCEPT: CONSTANT}, None),
         "dynamics": dynamics,
         "variance": attempt(variance_test, null=null),
         **{
             term: attempt(adaptive_test, {term: CONSTANT}, None)
+            # A regressor that is seldom other than zero has no path to test.
             for term in filter(problem.varies, problem.equation.regressors)
-            if np.count_nonzero(np.nan_to_num(problem.column(term))) >= _FEWEST_ACTIVE
+            if np.count_nonzero(np.nan_to_num(problem.column(term))) >= FEWEST_ROWS
         },
     }

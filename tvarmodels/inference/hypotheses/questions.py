@@ -9,21 +9,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..basis import Basis, Piecewise
-from ..basis.families import unsized
-from ..basis.sieve import sieve_of
-from ..bootstrap import Bootstrap
-from ..estimation.fit import CovarianceRule, Fit
-from ..estimation.ols import OLSFit, fit_ols
-from ..regression.order_selection import default_maxlag, default_sizes, select
-from ..regression.problem import Data, Equation, Problem
-from ..regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
-from ..utils.typing import Array
-from .result import TestResult
-from .stability.adaptive import adaptive_test, variance_test
-from .stability.l2 import l2_test
-from .stability.null_model import CONSTANT, ZERO, Restriction
-from .stability.one_break import break_test
+from ...basis import Basis, Piecewise
+from ...basis.families import unsized
+from ...basis.sieve import sieve_of
+from ...bootstrap import Bootstrap
+from ...estimation.fit import CovarianceRule, Fit
+from ...estimation.ols import OLSFit, fit_ols
+from ...regression.order_selection import default_maxlag, default_sizes, select
+from ...regression.problem import Data, Equation, Problem
+from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
+from ...utils.typing import Array
+from ..null.model import CONSTANT, ZERO, Restriction
+from ..result import TestResult
+from .adaptive import adaptive_test, variance_test
+from .l2 import l2_test
+from .one_break import break_test
 
 Generator = np.random.Generator
 

@@ -15,12 +15,12 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ...utils.typing import Array
+from ..programme import likely_rows
 from ..regimes.division import Regimes
-from ..regimes.programme import likely_rows
 from ..regimes.search import QUICK, SHORTEST
 from ..regimes.stretch import CLEAR, Stretch
-from .courses import Leg
 from .findings import Break, Change, Course
+from .legs import Leg
 
 # A swing that changes by a smaller factor is left to the drift of the pattern.
 _LEAST_RATIO = 1.5

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...utils.typing import Array
 from ..regimes.division import Regimes
 from ..regimes.stretch import OF_THE_MEAN
 from ..result import TestResult
-from .courses import Leg
+from .legs import Leg
 
 KINDS = ("mean", "dynamics", "variance")
 # One of the kinds, "growth", "seasons", or a regressor for its coefficient.
@@ -25,6 +26,12 @@ class Break(NamedTuple):
     lower: int
     upper: int
     what: dict[str | Term, float]  # each thing that changed, in standard errors
+
+    def without(self, things: Collection[str | Term]) -> Break:
+        """Return the same date with some things not among those that changed."""
+        return self._replace(
+            what={k: z for k, z in self.what.items() if k not in things}
+        )
 
     def is_vague(self, nobs: int) -> bool:
         """Tell whether its interval covers most of the sample."""
@@ -85,8 +92,14 @@ class Verdict(NamedTuple):
 
     shape: str = "none"
     split: Break | None = None  # the best single one, of a change that has no break
+    added: tuple[Break, ...] = ()  # the breaks that only its test found
 
 
 def changes_in(subject: Subject) -> frozenset[str | Term]:
     """Return what may change at a break in a subject."""
     return OF_THE_MEAN | {"growth"} if subject == "mean" else frozenset({subject})
+
+
+def breaks_in(subject: Subject, breaks: Sequence[Break]) -> list[Break]:
+    """Return the breaks at which a subject changes."""
+    return [found for found in breaks if changes_in(subject) & found.what.keys()]

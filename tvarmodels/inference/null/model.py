@@ -16,17 +16,19 @@ from ...basis import Cosine
 from ...basis.sieve import Sieve
 from ...estimation.fit import CovarianceRule, Fit
 from ...estimation.shrinkage import fit_shrinkage
-from ...regression.factors import check_rows
+from ...regression.factors import FEWEST_ROWS, check_rows
 from ...regression.nested import best_stage
 from ...regression.order_selection import longest_tested_order
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, own_lags
 from ...utils.typing import Array
-from ..regimes.division import level_jumps
+from ..directions import MODERATE_SIZE, ROWS_PER_FUNCTION
+from ..regimes.screening import Screened
+from ..regimes.search import SHORTEST
 from .mean_path import cosine_design, demeaned, with_jumps, without_idle_jumps
 
-_FEWEST_ROWS = 20
-_FREE_SIZE, _MOST_JUMPS = 6, 40
+# The most cosines, and the most jumps, that the mean gets.
+_MOST_TERMS = 32
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ def choose_null(
     problem: Problem,
     restrictions: Mapping[Term, Restriction],
     other_lags: Restriction | None = None,
+    screened: Screened | None = None,
     jumps: tuple[Term, ...] | None = None,
 ) -> NullModel:
     """Choose the order by AIC and the intercept's shape by BIC, under the null.
@@ -102,17 +105,10 @@ def choose_null(
     if problem.equation.lags is not None or other_lags is ZERO:
         sizes |= {term: 0 for term in terms if rules.get(term) == ZERO}
     if smooth_mean:
-        sizes[INTERCEPT] = int(
-            np.clip(max(12, n ** (1 / 3)), 1, min(max(n // 8, 1), 32))
-        )
+        wanted = min(max(2 * MODERATE_SIZE, int(n ** (1 / 3))), _MOST_TERMS)
+        sizes[INTERCEPT] = min(wanted, max(n // ROWS_PER_FUNCTION, 1))
     design = cosine_design(problem, sizes, lags, centred)
-    check_rows(design, max(_FEWEST_ROWS, 2 * len(terms)))
-    if smooth_mean and jumps is None:
-        # Each jump costs the rows that reach back to it.
-        most = min(len(design) // (4 * (max(lags, default=0) + 4)), _MOST_JUMPS)
-        if found := level_jumps(problem)[:most]:
-            problem, jumps = with_jumps(problem, sorted(found))
-            return choose_null(problem, restrictions, other_lags, jumps)
+    check_rows(design, max(FEWEST_ROWS, 2 * len(terms)))
     gram, lag_of, function_of = design.gram(), design.column_lags, design.layout[1]
 
     def size_of_mean(order: int) -> int:
@@ -121,6 +117,14 @@ def choose_null(
 
     order = max(lags, default=0)
     mean_size = size_of_mean(order)
+    screened = screened or Screened.of(problem, keep_outliers=True)
+    # Most means do not move, and are spared the search for jumps.
+    if smooth_mean and jumps is None and (mean_size > 1 or screened.may_jump):
+        # Each jump costs the rows that reach back to it. Most rows must be left.
+        most = min(len(design) // (3 * (order + SHORTEST)), _MOST_TERMS)
+        if found := screened.jumps[:most]:
+            problem, jumps = with_jumps(problem, sorted(found))
+            return choose_null(problem, restrictions, other_lags, jumps=jumps)
     if problem.equation.lags is None and other_lags is not ZERO:
         least = min(max(2, named), order)
         order = best_stage(design, gram, function_of < mean_size, lag_of, least, 2)
@@ -145,7 +149,8 @@ def _with_free_terms(null: NullModel, free: Sequence[Term]) -> NullModel:
     """Let the untested terms vary, with a common size chosen by AIC."""
     if not free:
         return null
-    largest = int(np.clip(len(null.problem) // (8 * len(null.terms)), 1, _FREE_SIZE))
+    room = len(null.problem) // (ROWS_PER_FUNCTION * len(null.terms))
+    largest = int(np.clip(room, 1, MODERATE_SIZE))
     sizes = dict.fromkeys(null.terms, 1) | dict(null.free_sizes)
     design = cosine_design(
         null.problem, sizes | dict.fromkeys(free, largest), null.lags, null.centred

@@ -1,7 +1,7 @@
 """The number and dates of breaks by least squares, and the regimes' coefficients.
 
 An adaptive test decides whether there is any, since BIC alone is misled by a changing
-variance. BIC then counts the breaks, on weighted rows, and charges each for its
+variance. BIC then counts the breaks, on weighted rows, and penalises each for its
 coefficients and its date (Yao, 1988).
 """
 
@@ -10,31 +10,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basis import Cosine
-from ...bootstrap import Bootstrap
-from ...regression.factors import check_rows
-from ...regression.problem import Problem
-from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
-from ...utils.text import regressor_label
-from ...utils.threads import single_threaded
-from ...utils.typing import Array
-from ..outliers import without_outliers
-from ..result import TestResult, combined_pvalue
-from ..shifts.in_variance import shocks
-from ..stability.adaptive import adaptive_test, variance_test
-from ..stability.null_model import CONSTANT, stable_dynamics
-from ..stability.one_break import constancy_test
-from . import designs
-from .dating import Weighted
-from .findings import Break, Course
-from .partition import best_breaks
-from .splits import SplitRegression
+from ..basis import Cosine
+from ..bootstrap import Bootstrap
+from ..regression.factors import check_rows
+from ..regression.problem import Problem
+from ..regression.terms import INTERCEPT, SERIES, Term, own_lags
+from ..utils.text import regressor_label
+from ..utils.threads import single_threaded
+from ..utils.typing import Array
+from .hypotheses.adaptive import adaptive_test, variance_test
+from .hypotheses.one_break import constancy_test
+from .least_squares import designs
+from .least_squares.dating import Weighted
+from .least_squares.partition import best_breaks
+from .least_squares.splits import SplitRegression
+from .null.model import CONSTANT, stable_dynamics
+from .outliers import without_outliers
+from .result import LEVEL, TestResult
+from .shifts.in_variance import shocks
 
 SUBJECTS = ("coefficients", "mean", "dynamics", "variance")
 _MOST_BREAKS = 12
 _OWN_COLUMNS = ("start", "end", "nobs", "mean", "sd")
-# Below the first p-value there is a break, and above the second none.
-_SURE, _POSSIBLE = 0.05, 0.1
+
 
 Generator = np.random.Generator
 
@@ -78,7 +76,7 @@ def find_breaks(
             {} if result is None or of in ("mean", "variance") else result.by_term()
         )
         named = (
-            [t for t, (_, p) in moving.items() if p <= _SURE]
+            [t for t, (_, p) in moving.items() if p <= LEVEL]
             if isinstance(of, str)
             else of
         )
@@ -86,7 +84,7 @@ def find_breaks(
         lags = designs.short_lags(
             problem, max([int(of in ("coefficients", "dynamics")), *least])
         )
-    terms = _breaking_terms(problem, lags, of)
+    terms = breaking_terms(problem, lags, of)
     if of == "variance":
         residuals, more = shocks(stable_dynamics(problem))
         design = designs.size_design(problem, residuals)
@@ -98,20 +96,25 @@ def find_breaks(
     shortest, most = _room(regression, trim, count)
 
     partitions = best_breaks(regression, most, shortest)
-    first = count if count is not None else int(_bic(regression, partitions).argmin())
+    first = (
+        count
+        if count is not None
+        else int(bic_by_count(regression, partitions).argmin())
+    )
     weighted = Weighted(regression, partitions[first])
     if not plain:
         partitions = best_breaks(weighted.regression, most, shortest)
-    bic = _bic(weighted.regression, partitions, weighted.dependence)
+    bic = bic_by_count(weighted.regression, partitions, weighted.dependence)
     if result is not None:
-        fewest = int(result.pvalue <= _SURE)
-        count = fewest + int(bic[fewest:].argmin()) if result.pvalue <= _POSSIBLE else 0
+        # Up to twice the usual level, a p-value leaves it to BIC whether there is any.
+        fewest = int(result.pvalue <= LEVEL)
+        count = fewest + int(bic[fewest:].argmin()) if result.pvalue <= 2 * LEVEL else 0
     breaks = partitions[count or 0]
     starts = list(map(weighted.position, breaks))
     if of == "variance":
         values = {"sd": designs.deviations(residuals, starts)}
     else:
-        values = _regime_values(
+        values = regime_values(
             problem, regression if plain else weighted.regression, breaks, starts
         )
     gradual = 0 < len(breaks) <= 3 and weighted.shape(breaks) == "gradual"
@@ -140,61 +143,6 @@ def find_breaks(
     )
 
 
-@single_threaded
-def measure_breaks(
-    problem: Problem,
-    of: str | Sequence[Term],
-    found: Sequence[Break],
-    courses: Sequence[Course],
-) -> Breaks:
-    """Fit constant coefficients between the breaks of a description."""
-    problem, outliers = without_outliers(problem.whole().respecified(basis=Cosine()))
-    starts = [each.position for each in found]
-    lags = problem.equation.lags
-    if lags is None:
-        least = own_lags(() if isinstance(of, str) else of)
-        least += (int(of in ("coefficients", "dynamics")),)
-        try:
-            lags = designs.short_lags(problem, max(least))
-        except ValueError:  # too short or too exact to choose
-            lags = tuple(range(1, max(least) + 1))
-        rows = np.diff(
-            np.searchsorted(positions(problem.rows(())), [0, *starts, len(problem)])
-        )
-        # Each regime must have rows to spare for its own coefficients.
-        lags = lags[: max((rows.min() - 2) // 2, *least)]
-    terms = _breaking_terms(problem, lags, of)
-    design = designs.plain_design(problem.respecified(intercept="c"), lags, True)
-    regression = SplitRegression(design, terms or [INTERCEPT])
-    ranks = np.searchsorted(positions(design.rows), starts)
-    clearest = np.argsort([-max(each.what.values()) for each in found], kind="stable")
-    partitions = [sorted(ranks[clearest[:k]].tolist()) for k in range(len(found) + 1)]
-    values = (
-        _regime_values(problem, regression, partitions[-1], starts) if terms else {}
-    )
-    for course in courses:
-        if course.subject == "variance":
-            middles = np.add([0, *starts], [*starts, len(problem)]) // 2
-            at, sds, _ = map(np.concatenate, zip(*course.legs, strict=True))
-            values["sd"] = np.interp(middles, at, sds)
-    pvalues = [course.pvalue for course in courses if not np.isnan(course.pvalue)]
-    return Breaks(
-        starts,
-        [(each.lower, each.upper) for each in found],
-        design.scaling.scales[SERIES] ** 2
-        * np.array([regression.fit(p).ssr for p in partitions]),
-        _bic(regression, partitions),
-        combined_pvalue(pvalues) if pvalues else None,
-        tuple(lags),
-        terms,
-        values,
-        any(c.shape == "gradual" and c.legs and not c.changes for c in courses),
-        outliers,
-        [],
-        "regimes",
-    )
-
-
 def _any_change(
     problem: Problem,
     of: str | Sequence[Term],
@@ -204,7 +152,7 @@ def _any_change(
     if of == "variance":
         return variance_test(problem, bootstrap, rng)
     if of == "dynamics":
-        _breaking_terms(
+        breaking_terms(
             problem,
             (1,) if problem.equation.lags is None else problem.equation.lags,
             of,
@@ -212,13 +160,14 @@ def _any_change(
         return adaptive_test(
             problem.respecified(intercept="varying"), {}, CONSTANT, bootstrap, rng
         )
-    terms = None if of == "coefficients" else _breaking_terms(problem, (), of)
+    terms = None if of == "coefficients" else breaking_terms(problem, (), of)
     return constancy_test(problem, terms, bootstrap, rng)
 
 
-def _breaking_terms(
+def breaking_terms(
     problem: Problem, lags: Sequence[int], of: str | Sequence[Term]
 ) -> list[Term]:
+    """Return the terms whose coefficients break; none if the variance does."""
     if not isinstance(of, str):
         return list(of)
     if of in ("mean", "variance"):
@@ -257,18 +206,20 @@ def _room(
     return shortest, min(fits, _MOST_BREAKS) if count is None else count
 
 
-def _bic(
+def bic_by_count(
     regression: SplitRegression, partitions: list[list[int]], dependence: float = 1
 ) -> Array:
+    """Return the BIC of 0, 1, ... breaks, less that of none."""
     ssr = np.array([regression.fit(breaks).ssr for breaks in partitions])
     rows = regression.rows
-    charge = (regression.count + 1) * np.log(rows) * np.arange(len(ssr))
-    return rows * np.log(ssr / ssr[0]) / dependence + charge
+    penalty = (regression.count + 1) * np.log(rows) * np.arange(len(ssr))
+    return rows * np.log(ssr / ssr[0]) / dependence + penalty
 
 
-def _regime_values(
+def regime_values(
     problem: Problem, regression: SplitRegression, breaks: list[int], starts: list[int]
 ) -> dict[str, Array]:
+    """Return each regime's mean and coefficients, under their column names."""
     values = (
         {"mean": designs.means(problem, starts)}
         if INTERCEPT in regression.terms

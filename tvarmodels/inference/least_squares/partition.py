@@ -11,7 +11,7 @@ import numpy as np
 
 from ...regression.factors import eliminated
 from ...utils.typing import Array
-from ..regimes.programme import Programme
+from ..programme import Programme
 from .splits import SplitRegression
 
 # Bounds the pairs of candidates times the cube of the number of moving columns.

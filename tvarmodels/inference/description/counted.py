@@ -11,9 +11,10 @@ from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term
 from ...utils.checks import make_rng
 from ...utils.threads import single_threaded
+from ..break_search import find_breaks
 from ..regimes.search import segment_by_count
+from ..result import TRIM
 from .findings import Break, Description
-from .search import find_breaks
 
 
 @single_threaded
@@ -35,7 +36,7 @@ def best_so_many(
     """
     if count in (0, len(found)):
         return found[:count]
-    regimes = replace(description.regimes, curve=None)
+    regimes = description.regimes
     series, shortest = regimes.searched, regimes.shortest
 
     def by_row(breaks: list[Break]) -> dict[int, Break]:
@@ -69,7 +70,7 @@ def best_so_many(
     def new(k: int) -> Break:
         sizes = regimes.changes[k].items()
         what = {names.get(key, key): z for key, z in sizes}
-        _, lower, upper = regimes.date(k)
+        _, lower, upper = regimes.dates[k]
         return Break(int(regimes.at[rows[k]]), lower, upper, what)
 
     return [(offered | kept).get(row) or new(k) for k, row in enumerate(rows)]
@@ -83,7 +84,7 @@ def _least_squares(
     names: dict[str | Term, str],
 ) -> list[Break]:
     # Very short regimes of a regression fit noise, so they get a fair part of the rows.
-    trim = max(shortest, min(0.15, 0.5 / (count + 1)) * len(problem) // 1)
+    trim = max(shortest, min(TRIM, 0.5 / (count + 1)) * len(problem) // 1)
     found = find_breaks(problem, False, of, count, trim, None, make_rng(None))
     keys = [of] if isinstance(of, str) else ["dynamics" if t.lag else t for t in of]
     keys = ["level" if key in ("mean", INTERCEPT) else key for key in keys]

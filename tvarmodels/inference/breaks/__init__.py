@@ -1,1 +1,0 @@
-"""Private: the number, dates and shapes of breaks."""

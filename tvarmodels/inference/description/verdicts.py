@@ -1,0 +1,212 @@
+"""Which breaks stand, and whether each subject changed at once or gradually.
+
+There are three steps, and none changes what it is given.
+
+1. ``standing_breaks`` keeps the regimes' breaks that a reader would see.
+2. ``judge`` gives each subject a verdict. Its breaks are weighed against a smooth path
+   by their Bayes factor (``least_squares/dating.py``). If it has none but its test
+   rejects, the best split by least squares is weighed in their place: a change can be
+   too small to pay the penalty of a regime.
+3. ``settled`` takes away the breaks of what was gradual, and adds those of the tests.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...regression.problem import Problem
+from ...regression.terms import INTERCEPT, positions
+from ..least_squares import designs
+from ..least_squares.dating import Weighted, weighted_breaks
+from ..least_squares.splits import SplitRegression
+from ..regimes.search import SHORTEST
+from ..regimes.stretch import CLEAR, LEAST_DYNAMICS, OF_THE_MEAN, contrasts
+from ..result import LEVEL, TRIM
+from .evidence import PLAIN_SHARE, Evidence
+from .findings import KINDS, Break, Subject, Verdict, breaks_in, changes_in
+
+# A standard deviation that changes by a smaller factor is not worth a break.
+_LEAST_RATIO = 1.25
+
+
+def standing_breaks(evidence: Evidence) -> list[Break]:
+    """Return the regimes' breaks that have a date, and a change of some size."""
+    regimes, breaks = evidence.regimes, []
+    told = frozenset().union(*map(changes_in, evidence.tests))
+    told -= {"dynamics", "variance"} if evidence.is_exact else set()
+    for k, (date, what) in enumerate(zip(regimes.dates, regimes.changes, strict=True)):
+        found = Break(*date, what).without(what.keys() - told)
+        # Lines that meet within the date's interval bend, and do not jump.
+        if what.keys() >= OF_THE_MEAN and date[1] <= regimes.meeting(k) <= date[2]:
+            found = found.without({"level"})
+        if not found.is_vague(len(evidence.problem)):
+            breaks.append(found)
+    for subject in KINDS:
+        breaks = _without_trifles(evidence, breaks, subject)
+    return [found for found in breaks if found.what]
+
+
+def _without_trifles(
+    evidence: Evidence, breaks: list[Break], subject: str
+) -> list[Break]:
+    """Drop, smallest first, the changes that do not show between a subject's breaks.
+
+    A change is found between two regimes, but is told between stretches that may each
+    hold several. Told so, "the shocks fell from 0.0141 to 0.0131" is no news.
+    """
+    while own := breaks_in(subject, breaks):
+        starts = [found.position for found in own]
+        # Each size is in units of the least that counts.
+        if subject == "mean":
+            sizes = [
+                (contrasts(*pair)[what] / CLEAR, k, what)
+                for k, pair in enumerate(pairwise(evidence.stretches(starts)))
+                for what in sorted(OF_THE_MEAN & own[k].what.keys(), key=str)
+            ]
+        else:
+            values = _levels(evidence, breaks, subject)
+            if subject == "variance":
+                values = np.log(values + 1e-9 * values.max()) / np.log(_LEAST_RATIO)
+            else:
+                values = 2 * values / LEAST_DYNAMICS
+            sizes = [(abs(d), k, subject) for k, d in enumerate(np.diff(values))]
+        size, k, what = min(sizes)
+        # The lags can change though their sum, the persistence, does not.
+        if size >= 1 or (subject == "dynamics" and len(own[k].what) == 1):
+            break
+        breaks = [each.without({what}) if each is own[k] else each for each in breaks]
+    return breaks
+
+
+def _levels(evidence: Evidence, breaks: Sequence[Break], subject: str) -> np.ndarray:
+    """Return the variance's or the dynamics' value between each two of its breaks."""
+    starts = [found.position for found in breaks_in(subject, breaks)]
+    return np.array([leg.estimate[0] for leg in evidence.legs(subject, starts, breaks)])
+
+
+def judge(
+    evidence: Evidence, breaks: Sequence[Break], subject: Subject, alpha: float
+) -> Verdict:
+    """Name the shape of a subject's change."""
+    rejects = evidence.pvalue(subject) <= alpha
+    if breaks_in(subject, breaks):
+        return _judge_breaks(evidence, breaks, subject, rejects)
+    if subject == "mean":
+        (whole,), has_trend = evidence.stretches([]), evidence.problem.equation.trend
+        is_plain = evidence.slow_share >= PLAIN_SHARE
+        is_plain = is_plain and not (has_trend and whole.has_slope)
+        # What wanders has no two levels to split, and what is plain needs no test.
+        if evidence.wanders(whole) or not rejects:
+            moved = is_plain or rejects
+            return (
+                Verdict("gradual", divide_mean(evidence.problem))
+                if moved
+                else Verdict()
+            )
+    if not rejects or (regression := _regression(evidence, subject)) is None:
+        return Verdict()
+    single, best, shape = _split(regression, evidence.regimes.shortest)
+    # The tests together add a false break with a probability of at most LEVEL.
+    is_sure = evidence.pvalue(subject) <= min(alpha, LEVEL) / len(evidence.tests)
+    is_vague = any(found.is_vague(len(evidence.problem)) for found in best)
+    if shape == "gradual" or is_vague or not is_sure:
+        return Verdict("gradual" if shape == "gradual" else "unclear", single)
+    what = {"level" if subject == "mean" else subject: CLEAR}
+    return Verdict(shape, added=tuple(found._replace(what=what) for found in best))
+
+
+def _judge_breaks(
+    evidence: Evidence, breaks: Sequence[Break], subject: Subject, rejects: bool
+) -> Verdict:
+    """Weigh a subject's breaks against a smooth path, if one could stand for them."""
+    own = breaks_in(subject, breaks)
+    if subject == "mean" and not any("level" in found.what for found in own):
+        return Verdict("gradual")  # its line only bends
+    # A date on which something else changed too is no artefact of a slow change.
+    alone = all(found.what.keys() <= {subject, "level"} for found in own)
+    alone = alone and all(len(found.what) == 1 for found in own)
+    if subject == "variance":  # nor is a turbulent stretch, which ends as it began
+        alone &= len(set(np.sign(np.diff(_levels(evidence, breaks, subject))))) == 1
+    if not alone or (regression := _regression(evidence, subject)) is None:
+        return Verdict("abrupt")
+    rows = positions(regression.design.rows)
+    ranks = np.searchsorted(rows, [found.position for found in own]).tolist()
+    if np.diff([0, *ranks, len(rows)]).min() < 2:
+        return Verdict("abrupt")
+    if (shape := Weighted(regression, ranks).shape(ranks)) != "gradual":
+        return Verdict("abrupt" if subject == "mean" else shape)
+    if subject == "mean":
+        return Verdict(shape, divide_mean(evidence.problem))
+    # Unlike the size of the shocks, slowly changing dynamics are not plain to see.
+    if not rejects and subject != "variance":
+        return Verdict()
+    return Verdict(shape, _split(regression, evidence.regimes.shortest)[0])
+
+
+def settled(
+    breaks: Sequence[Break], verdicts: Mapping[Subject, Verdict], room: int
+) -> list[Break]:
+    """Return the breaks that the verdicts leave, with those that they add.
+
+    An added change joins the nearest break in its interval, or within ``room`` rows.
+    """
+    gone = [s for s, own in verdicts.items() if own.split or own.shape == "none"]
+    kept = [
+        found.without(frozenset().union(*map(changes_in, gone))) for found in breaks
+    ]
+    kept = [found for found in kept if found.what]
+    for new in (found for verdict in verdicts.values() for found in verdict.added):
+        near = [
+            (distance, k)
+            for k, found in enumerate(kept)
+            if (distance := abs(found.position - new.position)) < room
+            or new.lower <= found.position <= new.upper
+        ]
+        old = kept.pop(min(near)[1]) if near else new
+        kept.append(old._replace(what=old.what | new.what))
+    return sorted(kept, key=lambda found: found.position)
+
+
+def _regression(evidence: Evidence, subject: Subject) -> SplitRegression | None:
+    """Return the regression in which a change of this subject is dated."""
+    problem, test = evidence.problem, evidence.tests[subject]
+    if subject == "variance" and not evidence.is_exact:
+        design = designs.size_design(problem, evidence.shocks)
+        return SplitRegression(design, [INTERCEPT])
+    if isinstance(test, str) or evidence.is_exact:
+        return None
+    if subject == "mean":
+        lags = problem.equation.lags or test.lags
+        return SplitRegression(designs.plain_design(problem, lags, True), [INTERCEPT])
+    assert test.null is not None
+    # Lags that do not move would only blur the date.
+    pvalues = test.by_term()
+    clearest = min(test.tested, key=lambda term: pvalues[term][0])
+    return SplitRegression(designs.null_design(test.null), {test.tested[0], clearest})
+
+
+def divide_mean(problem: Problem) -> Break:
+    """Return the date that best divides a moving mean into before and after."""
+    static = designs.plain_design(problem, (), True)
+    return _split(SplitRegression(static, [INTERCEPT]), SHORTEST)[0]
+
+
+def _split(regression: SplitRegression, fewest: int) -> tuple[Break, list[Break], str]:
+    """Return the best break, the better of that and the best pair, and the shape."""
+    rows = regression.rows
+    shortest = max(int(rows * TRIM / 2), 2 * regression.count + 2, fewest)
+    most = 2 if rows > 3 * shortest else 1
+    weighted, (_, *options) = weighted_breaks(
+        regression, most, min(shortest, rows // 2)
+    )
+    (single,), best = (
+        [
+            Break(weighted.position(rank), *weighted.interval(ranks, k), {})
+            for k, rank in enumerate(ranks)
+        ]
+        for ranks in (options[0], max(options, key=weighted.jump_evidence))
+    )
+    return single, best, weighted.shape(*options)

@@ -1,0 +1,1 @@
+"""Private: breaks by least squares, their dates, and whether they came at once."""

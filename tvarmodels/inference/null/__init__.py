@@ -1,0 +1,1 @@
+"""Private: the regression with constant coefficients, on which tests are built."""

@@ -1,1 +1,0 @@
-"""Private: tests of the coefficients, from their scores."""
