@@ -80,9 +80,9 @@ def test_the_ratios_match_explicit_regressions(y, x):
     ],
 )
 def test_size_while_something_else_changes(test, process):
-    # The test of the mean has a size near 0.13 in some of these, so it takes more
-    # paths.
-    paths = SIZE_PATHS * (3 if test == "test_mean" else 1)
+    # With ten cells, one would fail by chance in 150 paths one time in ten. The test of
+    # the mean has a size near 0.13 in some, so it takes the most.
+    paths = SIZE_PATHS * {"test_mean": 3, "test_stability": 2}.get(test, 1)
     assert rejections(test, process, paths=paths) <= MOST_SIZE
 
 
