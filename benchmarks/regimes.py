@@ -6,7 +6,7 @@ import numpy as np
 
 from tvarmodels import TVARModel
 
-from .processes import NULLS, ar, garch, step, student, with_mean
+from .processes import NULLS, ar, garch, step, student, wave, with_mean
 from .rates import FEW_DRAWS, run
 from .tables import publish
 
@@ -41,6 +41,7 @@ STABLE = {
     "AR(1) at 0.9 under noise": noisy,
     "Cyclic AR(2)": ar(1.4, -0.8),
     "AR(1) at 0.95": ar(0.95),
+    "A mean of 1.5 sin(2 pi t)": with_mean(ar(), wave(1.5)),
     "Random walk": walk(ar()),
     "Random walk, t(4) steps": walk(ar(errors=student(4))),
     "GARCH": ar(errors=garch),
@@ -66,6 +67,11 @@ BROKEN = {
     "A trend that stops": (
         "mean",
         with_mean(ar(), lambda t: 40 * np.minimum(t, 0.4)),
+        [160],
+    ),
+    "A trend with a jump of 4": (
+        "mean",
+        with_mean(ar(), lambda t: 10 * t + 4 * (t > 0.4)),
         [160],
     ),
     "40 rows of five times the sd": (

@@ -28,7 +28,7 @@ def test_the_programme_finds_the_cheapest_division(seed, shortest, price):
     def total(breaks):
         return sum(table[pair] for pair in pairwise([0, *breaks, n]))
 
-    assert programme.by_price(price) == min(
+    assert programme.by_penalty(price) == min(
         allowed, key=lambda b: total(b) + price * len(b)
     )
     for count, found in enumerate(programme.by_count(4)):

@@ -17,9 +17,14 @@ import pandas as pd
 
 from ..utils.limits import MAX_PARAMETERS
 
-_LONGEST, _MOST_TERMS, _LARGEST = 5000, 4096, 1e15
-_COLUMN, _NUMBER, _LABELS = "column", "number", "labels"
-_TIMES, _WINDOW = "times", "window"
+_LONGEST = 5000
+_MOST_TERMS = 4096
+_LARGEST = 1e15
+_COLUMN = "column"
+_NUMBER = "number"
+_LABELS = "labels"
+_TIMES = "times"
+_WINDOW = "window"
 _ARITHMETIC = (
     ast.Add
     | ast.Sub
@@ -30,7 +35,8 @@ _ARITHMETIC = (
     | ast.BitAnd
     | ast.BitOr
 )
-_SCALINGS, _SPLINES = {"center", "standardize", "scale"}, {"bs", "cr", "cc"}
+_SCALINGS = {"center", "standardize", "scale"}
+_SPLINES = {"bs", "cr", "cc"}
 _CONTRASTS = {"Treatment", "Poly", "Sum", "Helmert", "Diff"}
 _METHODS = {"shift", "diff", "pct_change", "rolling", "mean", "std", "sum"}
 _CALENDAR = {"year", "quarter", "month", "day", "dayofweek", "day_of_week", "hour"}

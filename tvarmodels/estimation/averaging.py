@@ -25,9 +25,9 @@ _NEGLIGIBLE = 2e-3
 class Penalty(NamedTuple):
     """Priors, a row each. A term's covariance is ``diag(variances) + line line'``."""
 
-    variances: Array
-    lines: Array
-    term_of: Array  # for each column
+    variances: Array  # (prior, column)
+    lines: Array  # (prior, column)
+    term_of: Array  # (column,)
     means: Array | None = None  # zero by default; only for priors with no line
 
     def reordered(self, order: Array) -> Penalty:
@@ -40,7 +40,8 @@ class Penalty(NamedTuple):
     def added_to(self, gram: Array) -> tuple[Array, Array]:
         """Add each prior to the Gram matrix; return its log density at zero too.
 
-        That is doubled, and shared out among the columns.
+        With the response last, the sums are (prior, column + 1, column + 1).
+        The density is doubled, and shared out among the columns: (prior, column).
         """
         count, width = self.variances.shape
         grams = np.repeat(gram[None], count, axis=0)
@@ -65,7 +66,7 @@ class Average:
     """The posterior, for unit noise variance and columns in nesting order."""
 
     factors: list[Array]  # Cholesky factors, with the rotated response last
-    weights: Array  # a row per prior, a column per order
+    weights: Array  # (prior, order)
     ends: Array  # the number of columns of each order
 
     @classmethod

@@ -1,8 +1,13 @@
 """One autoregression between a fit to the levels and a fit to the differences.
 
-Both are written as autoregressions in levels, and their coefficients averaged. The
-result is close to a unit root, and its growth dies away. The differences get no weight
-where the series plainly returns to its mean, and nearly all where its growth is clear.
+A test cannot tell a unit root from a root near one, and their forecasts differ widely.
+So both fits are written as autoregressions in levels, and averaged:
+
+    phi = (1 - w) phi_levels + w phi_differences.
+
+The result is close to a unit root, and its growth dies away, as in a damped trend. The
+weight w is 0 where the series plainly returns to its mean, 0.85 where it shows no sign
+of that, and nearer 1 where its growth is clear.
 """
 
 from dataclasses import dataclass, replace

@@ -17,8 +17,11 @@ from ..timeline.forms import Spans
 from ..utils.typing import Array
 from .grid import Row, split_lines
 
-# The sample of a long file: characters from its start and its end, and lines between.
-_HEAD, _TAIL, _SPREAD = 8_000, 2_000, 60
+# The sample of a long file has so many characters from its start and from its end,
+_HEAD = 8_000
+_TAIL = 2_000
+# and so many lines from between.
+_SPREAD = 60
 _LEAST_LINES = 80
 SHORTEST = 4 * (_HEAD + _TAIL)
 _PIECE = 2_000_000

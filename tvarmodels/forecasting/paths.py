@@ -14,7 +14,7 @@ from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 from .projection import Projection, check_finite
-from .shocks import shock_quantiles, spread_chances
+from .shocks import shock_quantiles, spread_uniforms
 
 
 @single_threaded
@@ -33,8 +33,8 @@ def simulate_paths(
         "Use fewer paths or steps.",
     )
     variance = fit.variance(np.ones(1))[0]
-    z, chances = fit.usual_innovations, spread_chances(steps, paths, rng)
-    shocks = shock_quantiles(z, chances) if resample else ndtri(chances)
+    z, probabilities = fit.usual_innovations, spread_uniforms(steps, paths, rng)
+    shocks = shock_quantiles(z, probabilities) if resample else ndtri(probabilities)
     shocks = fit.volatility.scaled(shocks, rng, resample * (z @ np.abs(z)) / (z @ z))
     shocks *= np.sqrt(variance * projection.seasonal_factors[-steps:, None])
     with np.errstate(over="ignore", invalid="ignore"):
@@ -56,8 +56,8 @@ def with_exact_first_step(
 
     That step's law is known, so its value at risk need not depend on the seed.
     """
-    chances = (np.arange(paths.shape[1]) + 0.5) / paths.shape[1]
-    shocks = shock_quantiles(projection.fit.usual_innovations, chances)
+    probabilities = (np.arange(paths.shape[1]) + 0.5) / paths.shape[1]
+    shocks = shock_quantiles(projection.fit.usual_innovations, probabilities)
     error = projection.standard_errors(parameter_uncertainty)[0]
     paths[0, np.argsort(paths[0])] = projection.mean[0] + error * shocks
     return paths

@@ -45,7 +45,6 @@ class Future(NamedTuple):
 
     exog: Array
     seasons: Array | None = None  # those that the variance may follow
-    drift: Array | float = 0.0  # the mean square by which seasonal patterns may move
 
 
 def explosive_root(fit: Fit) -> float:
@@ -68,7 +67,7 @@ def end_inflation(fit: Fit, levels: Levels) -> float:
     """Add to that the effect on intervals of the variance being itself estimated."""
     spare = len(fit.design) - fit.df_model
     # Where volatility clusters, forecasts start from recent shocks instead.
-    uncertainty = (1 - fit.volatility.chance) * fit.variance.end_uncertainty
+    uncertainty = (1 - fit.volatility.probability) * fit.variance.end_uncertainty
     return shock_inflation(fit, levels) * variance_doubt(uncertainty, spare)
 
 
@@ -181,12 +180,10 @@ class Projection:
             moves = np.interp(np.arange(steps) / len(fit.problem), t[spans], sizes)
         with np.errstate(over="ignore", invalid="ignore"):
             response = recurse(self.phi[-1], np.eye(1, steps + 1)[0])
-            drift = (
-                recurse(self.phi[-1], moves) ** 2 + self._future.drift / fit.scale**2
-            )
+            drift = recurse(self.phi[-1], moves) ** 2
             undone = (response[1:] * self._last_spike / fit.scale / 2) ** 2
             # Where volatility clusters, that has widened the interval already.
-            added = _DRIFT_FACTOR * drift + (1 - fit.volatility.chance) * undone
+            added = _DRIFT_FACTOR * drift + (1 - fit.volatility.probability) * undone
             share = np.nan_to_num(added / np.cumsum(response[:-1] ** 2))
         return share / fit.variance(np.ones(1))
 

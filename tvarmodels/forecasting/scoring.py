@@ -35,8 +35,8 @@ def shortfall_test(
     depths = (quantiles - actual) / np.maximum(quantiles - shortfalls, 1e-200)
     total, n = float(depths.clip(0).sum()), len(actual)
     counts = np.arange(1, n + 1)
-    chances = -np.diff(bdtrc(np.arange(n + 1), n, level))
-    pvalue = chances @ gammaincc(counts, total) if total else 1.0
+    probabilities = -np.diff(bdtrc(np.arange(n + 1), n, level))
+    pvalue = probabilities @ gammaincc(counts, total) if total else 1.0
     return int(np.sum(depths > 0)), total / (level * n), float(pvalue)
 
 

@@ -9,18 +9,21 @@ import numpy as np
 
 from ..utils.typing import Array
 
-_TAIL_SHARE, _TAIL_COUNT = 0.02, 8
+# A tail has this share of the residuals,
+_TAIL_SHARE = 0.02
+# and at least so many.
+_TAIL_COUNT = 8
 _SHAPE = 0.15
 
 
-def shock_quantiles(innovations: Array, chances: Array) -> Array:
+def shock_quantiles(innovations: Array, probabilities: Array) -> Array:
     """Return quantiles of the law, which has a mean of 0 and a variance of about 1."""
     values = np.sort(innovations - innovations.mean())
     values /= values.std() or 1
     n = len(values)
     count = max(min(max(int(_TAIL_SHARE * n), _TAIL_COUNT), n // 4), 1)
-    quantiles = np.interp(chances * n - 0.5, np.arange(n), values)
-    for ordered, tail in ((values, chances), (values[::-1], 1 - chances)):
+    quantiles = np.interp(probabilities * n - 0.5, np.arange(n), values)
+    for ordered, tail in ((values, probabilities), (values[::-1], 1 - probabilities)):
         edge, beyond = (ordered[count - 1] + ordered[count]) / 2, tail * n < count
         scale = (ordered[:count].mean() - edge) * (1 - _SHAPE)
         excess = ((tail[beyond] * n / count) ** -_SHAPE - 1) / _SHAPE
@@ -28,7 +31,7 @@ def shock_quantiles(innovations: Array, chances: Array) -> Array:
     return quantiles
 
 
-def spread_chances(steps: int, paths: int, rng: np.random.Generator) -> Array:
+def spread_uniforms(steps: int, paths: int, rng: np.random.Generator) -> Array:
     """Draw uniforms, a row per step, with one in each of ``paths`` equal intervals."""
     ranks = rng.permuted(np.tile(np.arange(paths), (steps, 1)), axis=1)
     return np.clip((ranks + rng.random((steps, paths))) / paths, 1e-12, 1 - 1e-12)

@@ -16,7 +16,8 @@ from ..utils.checks import make_rng
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
-_DRAWS, _TIMES = 4000, 257
+_DRAWS = 4000
+_TIMES = 257
 
 
 def _standard_errors(functions: Array, covariance: Array) -> Array:

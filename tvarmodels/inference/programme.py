@@ -1,7 +1,7 @@
 """The dynamic programme that divides a series at the least total cost.
 
 It is Bai and Perron's (2003) for a given number of breaks, and the optimal partitioning
-of Jackson and others (2005) for a price on each. The cost of a regime is a plug-in.
+of Jackson and others (2005) for a penalty on each. The cost of a regime is a plug-in.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -58,14 +58,14 @@ class Programme:
             for k in range(most + 1)
         ]
 
-    def by_price(self, price: float) -> list[int]:
-        """Return the best breaks, at a price for each."""
+    def by_penalty(self, penalty: float) -> list[int]:
+        """Return the best breaks, at a penalty for each."""
         best, came = np.zeros(len(self._points)), np.zeros(len(self._points), dtype=int)
         for stops, costs in self._blocks():
             for stop, row in zip(stops.tolist(), costs, strict=True):
                 totals = best[:stop] + row[:stop]
                 came[stop] = start = totals.argmin()
-                best[stop] = totals[start] + price
+                best[stop] = totals[start] + penalty
         return self._traced(repeat(came))
 
     def _traced(self, layers: Iterable[Array]) -> list[int]:

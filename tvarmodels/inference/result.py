@@ -55,5 +55,5 @@ def bootstrap_pvalue(statistic: float, draws: Array) -> float:
 
 
 def combined_pvalue(pvalues: Sequence[float]) -> float:
-    """Return the chance that the least of these independent p-values is so small."""
+    """Return the p-value of the least of some independent p-values."""
     return pvalues[0] if len(pvalues) == 1 else 1 - (1 - min(pvalues)) ** len(pvalues)

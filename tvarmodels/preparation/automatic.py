@@ -1,8 +1,12 @@
 """The choices of ``TVARModel.auto``: the seasons, the transform and the differencing.
 
-A series that returns to its mean is left to the default fit, and one that returns to a
-line gets that line. A long one that does neither is differenced, and the rest are
-blended. The transform is the likeliest, with the odds on the square root.
+They are made in turn. Seasons are kept if a test finds them. A series that returns to
+its mean is left to the default fit, and one that returns to a line gets that line. A
+long one with a unit root is differenced, and the rest are blended.
+
+The transform f maximises ``log likelihood + sum log f'(y) - penalty``. The penalties
+make the square root the usual choice. The logarithm is taken only on strong evidence,
+since its forecasts grow exponentially, and few series do so for long.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -30,13 +34,14 @@ COMMON_PERIODS = (4, 7, 12, 24, 52)
 # What the log likelihood of each transform must make up. Exponential growth is seldom
 # kept up, so the logarithm needs overwhelming evidence.
 _HANDICAPS: dict[str | float | None, float] = {None: 2.0, "sqrt": 0.0, "log": 30.0}
-_SHORT, _LONG = 20, 250
-# Growth or decay is steady if a line in the logarithms moves them by at least the
-# first, and leaves at most the second times the share of the variance that one in roots
-# leaves.
-_STEADY_CHANGE, _STRAIGHTER = 1.0, 0.5
-# Growth that wanders about its line is seldom kept up. So in a series that is not long
-# it must do better, in proportion.
+# Fewer changes than this leave only the blend.
+_SHORT = 20
+# From this length, a series that wanders is differenced outright.
+_LONG = 250
+# Growth or decay is steady only if a line in the logarithms moves them by this much.
+_STEADY_CHANGE = 1.0
+# That line must leave at most this multiple of what a line in the square roots leaves.
+_STRAIGHTER = 0.5
 
 
 class Choice(NamedTuple):
@@ -116,6 +121,7 @@ def _is_steady(y: Array, adjusted: Callable[[Transform], Array]) -> bool:
     if np.nanmin(y) <= 0 or abs(fit_line(np.log(y)).slope) * len(y) < _STEADY_CHANGE:
         return False
     logs, roots = (fit_line(adjusted(Transform(kind))) for kind in ("log", "sqrt"))
+    # Growth that wanders about its line seldom lasts, so a short series must show more.
     is_safe = logs.slope < 0 or (len(y) >= _SHORT and logs.is_noise)
     needed = _STRAIGHTER * (1 if is_safe else min(len(y) / _LONG, 1))
     return bool(1 - logs.share <= needed * (1 - roots.share))

@@ -18,15 +18,22 @@ from .seasonality import has_two_cycles, seasonal_evidence
 from .trend import Line, fit_line
 from .unit_root import dickey_fuller
 
-# Dickey-Fuller ratios: below the first a series returns to its mean, above the second
-# it wanders, and below the third it returns to its line.
-_RETURNS, _WANDERS, _RETURNS_TO_LINE = -3.2, -2.2, -4.0
-# A trend dominates a series from this share of its variance. It is steady if each half
-# has a slope with this t ratio, and this share of the whole's.
-_TREND_SHARE, _HALF_T_RATIO, _HALF_SHARE = 1 / 3, 1.5, 0.4
-# In n points, a random walk's first autocorrelation is within 14 / n of 1 with a chance
-# of 95%. A short series must be within 0.1 too.
-_WALK_GAP, _WIDEST_GAP = 14, 0.1
+# Below this Dickey-Fuller ratio, a series returns to its mean.
+_RETURNS = -3.2
+# Above this ratio, it is taken to have a unit root.
+_WANDERS = -2.2
+# Below this ratio, in the regression with a trend, it returns to its line.
+_RETURNS_TO_LINE = -4.0
+# A trend dominates a series from this share of its variance.
+_TREND_SHARE = 1 / 3
+# It is steady if the slope in each half has at least this t ratio,
+_HALF_T_RATIO = 1.5
+# and is at least this share of the whole sample's slope.
+_HALF_SHARE = 0.4
+# In n points, 95% of random walks have a first autocorrelation above 1 - this / n.
+_WALK_GAP = 14
+# However short the series, that autocorrelation must also be this close to 1.
+_WIDEST_GAP = 0.1
 # A change of this many times the changes' root mean square is a jump.
 _JUMP = 3.5
 

@@ -23,7 +23,9 @@ _MANY_CYCLES = 40
 # Some of a perfect pattern stays in the series, which would otherwise be constant.
 _MOST_REMOVED = 1 - 1e-6
 # From so many seasons on a pattern is mostly smooth, so each harmonic is shrunk apart.
-_MANY_SEASONS, _INDEPENDENT = 24, 2
+_MANY_SEASONS = 24
+# Their errors then move together, and count as this many in each cycle.
+_INDEPENDENT = 2
 # Over so many cycles, only true seasons explain this share of the errors' variance.
 _LONG_CYCLES = 10
 _PLAIN_SHARE = 1 / 3
@@ -44,13 +46,6 @@ class Pattern(NamedTuple):
     def at(self, positions: Array, seasons: Array) -> Array:
         """Return the effects at some positions; past the sample, the last cycle's."""
         return self.table[np.searchsorted(self.starts, positions, "right"), seasons]
-
-    def drift(self, steps: int) -> Array:
-        """Return the mean square by which it has lately moved, over each span."""
-        table = self.table[-_MANY_CYCLES:]
-        spans = np.arange(min(steps // self.period + 1, len(table) // 2) + 1)
-        moves = [np.mean((table[k:] - table[: len(table) - k]) ** 2) for k in spans]
-        return np.interp(np.arange(steps) / self.period, spans, moves)
 
 
 def net_of_seasons(columns: Array, seasons: Array) -> Array:
@@ -157,11 +152,10 @@ def _discounted_means(table: Array) -> tuple[Array, float]:
         scored = known[1:] & (past[:-1, :, 1] > 1e-100)
         sums, counts = past[:-1][scored].T
         squares.append(np.sum((values[1:][scored] - sums / counts) ** 2) + 1e-200)
-    # The errors of many close seasons move together, and count as a few in each cycle.
     count = scored.sum() * (1 if period < _MANY_SEASONS else _INDEPENDENT / period)
-    chances = (min(squares) / np.array(squares)) ** (count / 2)
-    chances /= chances.sum()
-    pattern = np.tensordot(chances, means, 1)
+    probabilities = (min(squares) / np.array(squares)) ** (count / 2)
+    probabilities /= probabilities.sum()
+    pattern = np.tensordot(probabilities, means, 1)
     pattern -= pattern.mean(axis=1, keepdims=True)
     overall = means[0][0]
     between = known.sum(axis=0) @ (overall - overall.mean()) ** 2 / (period - 1)
@@ -172,7 +166,7 @@ def _discounted_means(table: Array) -> tuple[Array, float]:
     else:
         shares = _harmonic_shares(np.where(known, table, overall), known.mean())
         pattern = np.fft.irfft(np.fft.rfft(pattern) * shares, period)
-    return pattern, float(shares.mean() * (chances @ leverages))
+    return pattern, float(shares.mean() * (probabilities @ leverages))
 
 
 def _harmonic_shares(table: Array, known_share: float) -> Array:

@@ -24,8 +24,10 @@ _RETURNS = -3.5
 _LARGEST_RETURNS = 0.07
 # The number of returns that are summed in the variance ratio.
 _SPAN = 8
-# The observations that can show a price: in general, and on trading days.
-_FEWEST = (100, 20)
+# The fewest observations that can show a price.
+_FEWEST = 100
+# A calendar of trading days is evidence by itself, so fewer will do.
+_FEWEST_TRADING_DAYS = 20
 
 
 def grows(observed: Array, adjusted: Array) -> bool:
@@ -67,7 +69,8 @@ def is_price(y: Array, on_trading_days: bool) -> bool:
     y = y[~np.isnan(y)][-RECENT:]
     logs = np.log(y)
     returns, n = np.diff(logs), len(y)
-    if n < _FEWEST[on_trading_days] or np.mean(returns == 0) > _MOST_REPEATS:
+    fewest = _FEWEST_TRADING_DAYS if on_trading_days else _FEWEST
+    if n < fewest or np.mean(returns == 0) > _MOST_REPEATS:
         return False
     if np.ptp(returns) < 1e-9 or dickey_fuller(logs) < _RETURNS:
         return False

@@ -40,11 +40,14 @@ _MONTHS = (
     "Dec",
 )
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_AROUND, _MOST_DAYS = 29, 40
+# A day is compared with the median of so many days around it.
+_AROUND = 29
+_MOST_DAYS = 40
 _MONTHLY = 40_000  # the code of the first rule that holds in every month
-# Ordinary days follow Student's t. Nearly 2,000 rules and sides are tried, so each must
-# be this unlikely.
-_DEGREES, _CHANCE = 5, 5e-5
+# Ordinary days follow Student's t with these degrees of freedom.
+_DEGREES = 5
+# Nearly 2,000 rules and sides are tried, so each must be this unlikely.
+_PROBABILITY = 5e-5
 
 
 class SpecialDays(NamedTuple):
@@ -138,7 +141,7 @@ def _clearest(rules: Array, z: Array) -> int:
     distinct, counts = np.unique(codes, return_counts=True)
     ends, spared = np.cumsum(counts), counts // 3 * (counts > 3)
     least = np.maximum(values[ends - counts + spared], -values[ends - 1 - spared])
-    clear = bdtrc(counts - spared - 1, counts, stdtr(_DEGREES, -least)) < _CHANCE
+    clear = bdtrc(counts - spared - 1, counts, stdtr(_DEGREES, -least)) < _PROBABILITY
     # A monthly rule has so many days that a trifle would be clear.
     clear &= (counts > 1) & ((distinct < _MONTHLY) | (least > stdtrit(_DEGREES, 0.95)))
     # Two rules may share most of their days; the truer has the larger total.

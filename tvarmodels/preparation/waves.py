@@ -14,7 +14,10 @@ from ..basis.trigonometric import cosine_rows
 from ..regression.nested import NestedFits
 from ..utils.typing import Array
 
-_BLOCKS_PER_CYCLE, _MOST_PAIRS, _MOST_BLOCKS = 52.18, 12, 3000
+# In daily data, a block is then a week.
+_BLOCKS_PER_CYCLE = 52.18
+_MOST_PAIRS = 12
+_MOST_BLOCKS = 3000
 
 
 class Wave(NamedTuple):
@@ -47,8 +50,8 @@ class Wave(NamedTuple):
         shapes = table[whole] - table[whole].mean(axis=1, keepdims=True)
         x, shapes = x - x.mean(axis=0), shapes - shapes.mean(axis=0)
         beta = np.linalg.lstsq(x, shapes, rcond=None)[0]
-        charge = np.exp(count * np.log(days) / days)
-        if np.sum((shapes - x @ beta) ** 2) * charge >= np.sum(shapes**2):
+        penalty = np.exp(count * np.log(days) / days)
+        if np.sum((shapes - x @ beta) ** 2) * penalty >= np.sum(shapes**2):
             return self
         return self._replace(coefficients=self.coefficients[:, None] + beta)
 

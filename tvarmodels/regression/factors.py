@@ -14,7 +14,8 @@ _CHOLESKY_CONDITION = 2e3
 _RANK_TOLERANCE = 1e-11
 # The second factor is trusted only if the first left this little to mend.
 _MOST_DISTORTION = 1e-3
-_MOST_STACKED, _TRIAL_ROWS = 8, 4096
+_MOST_STACKED = 8
+_TRIAL_ROWS = 4096
 
 
 def invert_upper(r: Array) -> Array:
@@ -180,8 +181,9 @@ def leverage(design: Design, inverse: Array) -> Array:
 def eliminated(gram: Array, score: Array, tolerance: float) -> Array:
     """Return what each column adds to ``score' inv(gram) score``, in turn.
 
-    A column with less than ``tolerance`` left of it adds nothing. Later axes hold
-    separate problems. Both arrays are overwritten.
+    A column with less than ``tolerance`` left of it adds nothing. ``gram`` is
+    (column, column, ...) and ``score`` is (column, ...); later axes hold separate
+    problems. Both arrays are overwritten.
     """
     for k in range(len(score)):
         pivot = np.where(gram[k, k] > tolerance, gram[k, k], np.inf)

@@ -14,7 +14,8 @@ from ..utils.typing import Array
 from .terms import INTERCEPT, ONES, SERIES, Rows, Scaling, Term, positions, take
 
 # A run of zeros is long from this share of the sample, and this many rows.
-_IDLE_SHARE, _IDLE_ROWS = 0.1, 15
+_IDLE_SHARE = 0.1
+_IDLE_ROWS = 15
 
 
 @dataclass(frozen=True, eq=False)

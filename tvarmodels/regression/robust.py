@@ -21,12 +21,14 @@ _ISOLATION = 3.0
 MEDIAN_DIFFERENCE = 0.954
 # Values as common as this are part of the series' law, as in sporadic demand.
 _MOST_SHARE = 0.02
-# A spike is _TAIL_GAP times the third largest deviation. A long series may have more
-# spikes, so it is compared with one rank further down for each _VALUES_PER_RANK.
-_TAIL_GAP, _VALUES_PER_RANK = 2.5, 200
-# Fewer values cannot show that a jump is rare. Among them no shock is a spike, and the
-# last value, which nothing has yet undone, must be _UNCONFIRMED times as far out.
-LONG_ENOUGH, _UNCONFIRMED = 150, 6
+# A spike is this many times the third largest deviation.
+_TAIL_GAP = 2.5
+# A long series may have more spikes, so that rank falls by one for so many values.
+_VALUES_PER_RANK = 200
+# Fewer values cannot show that a large shock is rare, so no shock is a spike.
+LONG_ENOUGH = 150
+# Among so few, the last value must be this many times as far out to be a spike.
+_UNCONFIRMED = 6
 
 
 def running_median(values: Array) -> Array:
@@ -90,6 +92,17 @@ def is_outlier(
     if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
         marks[known] = found
     return marks
+
+
+def is_lone_outlier(shocks: Array) -> Array:
+    """Mark the outlying shocks that are over twice the size of both their neighbours.
+
+    So the worst month of a slump is not one.
+    """
+    sizes = np.pad(np.abs(shocks), 1)
+    return is_outlier(shocks, None) & (
+        sizes[1:-1] > 2 * np.maximum(sizes[:-2], sizes[2:])
+    )
 
 
 def _tail_rank(count: int) -> int:

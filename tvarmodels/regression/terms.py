@@ -11,7 +11,8 @@ from ..utils.typing import Array
 
 Rows = range | Array
 # The sources: the series itself, then the columns of exog from 1. Ones come last.
-SERIES, ONES = 0, -1
+SERIES = 0
+ONES = -1
 
 
 class Term(NamedTuple):

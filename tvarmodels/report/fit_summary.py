@@ -177,7 +177,7 @@ def _checks(findings: Findings) -> tuple[SimpleTable | None, list[str]]:
 
 def _notes(fit: Fit, index: pd.Index) -> list[str]:
     notes = []
-    if (volatility := fit.volatility).chance > 0.5:
+    if (volatility := fit.volatility).probability > 0.5:
         now = (volatility.forecast(1)[0]) ** 0.5
         notes.append(
             f"Volatility clusters, with a half-life of {volatility.half_life} "

@@ -21,7 +21,8 @@ from ..utils.typing import Array
 from .calendar_words import date_text, in_words, per_observation
 from .text import date_range, left_out, lengths, listing, p_equals, rounded
 
-_MOST_EVENTS, _MOST_TURNS = 6, 3
+_MOST_EVENTS = 6
+_MOST_TURNS = 3
 # A persistence that moves by less than this has stayed where it was.
 _LEAST_MOVE = 0.02
 _MULTIPLES = {2: "twice", 3: "three times", 4: "four times", 5: "five times"}

@@ -221,7 +221,9 @@ class FunctionsMixin(ResultsBase):
             self.variance(t).set_axis(labels) ** 0.5,
             self.variance_bands(alpha, simultaneous=simultaneous, at=t) ** 0.5,
             self._residual_series(fit.scale * np.abs(fit.residuals)),
-            self._residual_series(conditional) if fit.volatility.chance > 0.5 else None,
+            self._residual_series(conditional)
+            if fit.volatility.probability > 0.5
+            else None,
             band_label(alpha, simultaneous),
             ax,
         )

@@ -15,7 +15,8 @@ import pandas as pd
 from ..utils.typing import Array
 from .local import days_of, usual_times, wall_clock, working_days
 
-_YEAR, _MONTH = 365.25, 365.25 / 12
+_YEAR = 365.25
+_MONTH = 365.25 / 12
 _DAY_SECONDS = 86_400
 _SAMPLE = 50_000
 # At least this share of neighbours must be one place apart.

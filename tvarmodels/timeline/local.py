@@ -8,7 +8,8 @@ import pandas as pd
 from ..utils.typing import Array
 
 # A weekday or a time of day is usual from this share of the commonest one's count.
-_USUAL_DAY, _USUAL_TIME = 0.25, 0.5
+_USUAL_DAY = 0.25
+_USUAL_TIME = 0.5
 DAY = np.timedelta64(1, "D")
 # One zone for each of the common rules of summer time.
 _SUMMER_TIMES = (

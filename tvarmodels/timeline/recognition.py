@@ -30,12 +30,16 @@ from .patterns import (
 )
 
 _RECENT = 48
-# The lengths of the later parts. The short ones must be reproduced exactly.
-_TAILS, _SHORT = (2000, 250, 48, 12), 48
+# The lengths of the later parts.
+_TAILS = (2000, 250, 48, 12)
+# Those up to this length must be reproduced exactly.
+_SHORT = 48
 # The share of a pattern's labels that must be present.
 _PRESENT = 0.8
-# Holidays may move this share of the labels of a business pattern, by so many days.
-_MOVED, _FURTHEST = 0.25, pd.Timedelta(days=8)
+# Holidays may move this share of the labels of a business pattern,
+_MOVED = 0.25
+# each by at most this far.
+_FURTHEST = pd.Timedelta(days=8)
 _LARGEST_MODULUS = 100
 _ERRORS = (OverflowError, NotImplementedError, pd.errors.OutOfBoundsDatetime)
 

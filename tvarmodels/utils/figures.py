@@ -12,7 +12,10 @@ from matplotlib.transforms import Bbox
 from .text import one_line
 
 # Distinguishable in greyscale and with the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, GREY = "#0b5394", "#d55e00", "#009e73", "#666666"
+BLUE = "#0b5394"
+ORANGE = "#d55e00"
+GREEN = "#009e73"
+GREY = "#666666"
 _WIDTH = 7.0
 
 

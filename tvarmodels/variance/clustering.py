@@ -21,8 +21,8 @@ _PER_KNOT = 50
 _STIFF_KNOTS = 12
 
 
-def clustering_chance(segments: Sequence[Array], constant: bool) -> float:
-    """Return the chance of clusters, from the squared residuals of each segment."""
+def clustering_probability(segments: Sequence[Array], constant: bool) -> float:
+    """Return the probability of clusters, from each segment's squared residuals."""
     pieces = [_about_a_stiff_level(squares, constant) for squares in segments]
     knots = sum(_knots(len(piece), constant) for piece in pieces)
     return _clustering(np.concatenate(pieces)[-RECENT:], knots)
@@ -42,7 +42,7 @@ def _about_a_stiff_level(squares: Array, constant: bool) -> Array:
 
 
 def _clustering(sizes: Array, knots: int) -> float:
-    """Return the chance of clusters, from the autocorrelations of relative sizes."""
+    """Return that probability, from the autocorrelations of relative sizes."""
     sizes = np.minimum(sizes, 5)
     lags = np.arange(1, min(_CLUSTER_LAGS, len(sizes) // 4) + 1)
     if not lags.size or not (sizes - sizes.mean()).any():

@@ -17,7 +17,7 @@ from scipy.special import ndtri
 from ..regression.autocorrelation import RECENT
 from ..regression.robust import running_median
 from ..utils.typing import Array
-from .clustering import clustering_chance
+from .clustering import clustering_probability
 from .posterior import Posterior
 
 _LEAST_PER_BIN = 5
@@ -103,7 +103,7 @@ class VarianceFunction:
 
     curves: tuple[Curve | FlatCurve, ...]
     breaks: tuple[float, ...]
-    clustering: float  # the chance that volatility clusters about the function
+    clustering: float  # the probability that volatility clusters about the function
 
     def __call__(self, t: Array) -> Array:
         """Return the variance at times ``t``."""
@@ -133,14 +133,16 @@ def fit_variance(
     cuts = [0, *(int(t.searchsorted(point, "right")) for point in breaks), len(t)]
     parts = [slice(a, b) if b > a else slice(None) for a, b in pairwise(cuts)]
     segments = [squares[part] for part in parts]
-    chance = 0.0 if follow_clusters else clustering_chance(segments, constant)
+    probability = 0.0 if follow_clusters else clustering_probability(segments, constant)
     curves = [
         _flat_curve(squares[part], floor)
         if constant or len(t[part]) < _FEWEST_BINS * _LEAST_PER_BIN
-        else _curve(t[part], squares[part], floor, chance if chance > 0.5 else 0.0)
+        else _curve(
+            t[part], squares[part], floor, probability if probability > 0.5 else 0.0
+        )
         for part in parts
     ]
-    return VarianceFunction(tuple(curves), tuple(breaks), chance)
+    return VarianceFunction(tuple(curves), tuple(breaks), probability)
 
 
 def _flat_curve(squares: Array, floor: float) -> FlatCurve:

@@ -23,7 +23,7 @@ def filtered_factors(
 ) -> Array:
     """Return, for each alpha, the factor before each item of news and after the last.
 
-    Time runs along the last axis.
+    For ``news`` of shape (..., time), the result is (alpha, ..., time + 1).
     """
     surprises = np.concatenate([0 * news[..., :1], news - 1], axis=-1)
     sums: Array = recurse(np.array([beta]), surprises.T).T.astype(dtype, copy=False)

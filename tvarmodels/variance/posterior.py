@@ -1,8 +1,13 @@
 """The posterior of a log variance, given its noisy value in a few bins.
 
-The log variance is a level, plus a random walk or its integral, plus perhaps one jump.
-The noise about it may be an AR(1). Walks and noise are both diagonal on axes close to
-cosines, so every model in the mixture has its evidence in closed form.
+The log mean square of bin k is
+
+    level + walk_k + jump 1(k >= date) + noise_k,
+
+where the walk is a random walk or its integral, the jump may be absent, and the noise
+may be an AR(1), as under clusters of volatility. Walks and noise are both diagonal on
+axes close to cosines. So each model, which is a kind of walk, its variance, a date and
+an autocorrelation, has its evidence in closed form, and all of them are averaged.
 """
 
 from __future__ import annotations
@@ -75,10 +80,10 @@ class Posterior:
     """The mixture, by correlation, walk, smoothness and jump; jump 0 is none."""
 
     def __init__(self, logs: Array, clustering: float) -> None:
-        chances = np.array([1 - clustering + 1e-12, *[clustering / 3] * 3])
-        chances = chances if clustering else chances[:1]
+        probabilities = np.array([1 - clustering + 1e-12, *[clustering / 3] * 3])
+        probabilities = probabilities if clustering else probabilities[:1]
         self._logs, spare = logs, len(logs) - 1
-        self._models = models = _models(len(logs), len(chances))
+        self._models = models = _models(len(logs), len(probabilities))
         data = (logs @ models.axes)[:, None]
         weighted = models.precisions * data
         misfit = np.maximum(np.sum(weighted * data, axis=3, keepdims=True), 1e-12)
@@ -93,7 +98,7 @@ class Posterior:
         # The dates share one half of the prior, and no jump has the other.
         evidence[..., 1:] += np.log(prior / information / len(models.dates) ** 2) / 2
         evidence += np.log(models.precisions).sum(axis=3, keepdims=True) / 2
-        evidence += np.log(chances)[:, None, None, None]
+        evidence += np.log(probabilities)[:, None, None, None]
         # Walks are weighed against each other last, so that neither's weights vanish.
         best = evidence.max(axis=(0, 2, 3))
         self._given_walk = np.exp(evidence - best[:, None, None])

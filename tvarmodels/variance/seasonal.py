@@ -10,7 +10,9 @@ from scipy.special import fdtrc
 
 from ..utils.typing import Array
 
-_LEVEL, _FEWEST_CYCLES = 1e-3, 3
+# The level of the F test. Every fit runs it, so it must seldom reject by chance.
+_LEVEL = 1e-3
+_FEWEST_CYCLES = 3
 # The least size of a season, as a share of the mean: a closed shop has no shocks.
 _QUIETEST = 0.02
 

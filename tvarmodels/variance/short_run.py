@@ -1,10 +1,14 @@
 """The short-run factor of the variance: volatility clusters, and then dies away.
 
-The conditional variance is a level times a GJR-GARCH(1,1) factor of mean 1 (Glosten,
-Jagannathan and Runkle, 1993). The variance function has seen the future of each date,
-so the levels tried here are averages of the past alone. Levels and parameters lie on a
-grid, and are averaged by a tempered Student's t likelihood. In forecasts the factor
-returns to 1 and the level to the variance function.
+The conditional variance is a level v_t times a GJR-GARCH(1,1) factor h_t of mean 1
+(Glosten, Jagannathan and Runkle, 1993), in which a fall may count more than a rise:
+
+    h_{t+1} = 1 + beta (h_t - 1) + alpha ((1 - leverage sign(e_t)) e_t^2 / v_t - 1).
+
+The variance function has seen the future of each date, so the levels tried here are
+averages of the past alone. Levels and parameters lie on a grid, and are averaged by a
+tempered Student's t likelihood. In forecasts the factor returns to 1, and the level to
+the variance function.
 """
 
 from __future__ import annotations
@@ -27,16 +31,20 @@ _HALF_LIVES = np.array([np.inf, 250.0, 50.0])
 _SLOWEST_RETURN = 125.0
 # A fall counts 1 + leverage times, and a rise 1 - leverage times.
 _LEVERAGES = np.array([-0.5, 0.0, 0.5, 1.0])
-_DEGREES, _TEMPERING = 6, 0.5
+# The degrees of freedom of the likelihood, and the share of it that counts.
+_DEGREES = 6
+_TEMPERING = 0.5
 # To bound the work: the rows that the weights come from, and the candidates kept.
-_MOST_ROWS, _KEPT = 4000, 24
-# Below this chance of clustering there is no factor.
+_MOST_ROWS = 4000
+_KEPT = 24
+# Below this probability of clustering there is no factor.
 _NEGLIGIBLE = 0.1
 # The lowest level, as a share of the mean square: stale prices would take it to zero.
 _FLOOR = 0.01
 # A fresh shock is a crash from this size, in standard deviations of the year before.
 # Then the likelihood alone weighs the candidates, whatever the test of clusters says.
-_CRASH, _YEAR = 5.0, 250
+_CRASH = 5.0
+_YEAR = 250
 # A fresh spike counts as at most so many standard deviations.
 _LARGEST_NEWS = 20.0
 # Large shocks feed one another, so a simulated factor stops at this, or sooner if the
@@ -65,7 +73,7 @@ class Volatility:
         return cls(one, zero, zero, zero, one, one, one, np.broadcast_to(1.0, rows + 1))
 
     @property
-    def chance(self) -> float:
+    def probability(self) -> float:
         """The weight of the candidates in which volatility clusters."""
         return float(self.weights[self.alpha > 0].sum())
 
@@ -132,8 +140,8 @@ def fit_volatility(
     smooth = Volatility.none(len(shocks))
     unit, before = np.mean(shocks**2), shocks[: -len(fresh)][-_YEAR:]
     crashed = len(before) >= LONG_ENOUGH and np.abs(fresh).max() > _CRASH * before.std()
-    chance = 1.0 if certain or crashed else function.clustering
-    if chance < _NEGLIGIBLE or not unit:
+    probability = 1.0 if certain or crashed else function.clustering
+    if probability < _NEGLIGIBLE or not unit:
         return smooth
     limit = np.maximum(_LARGEST_NEWS * unit**0.5, np.abs(shocks[-len(fresh) :]))
     residuals = np.append(shocks[: -len(fresh)], np.clip(fresh, -limit, limit))
@@ -147,7 +155,7 @@ def fit_volatility(
         evidence[GRID[:, 0] == 0] = -np.inf
     best = np.argsort(-evidence, axis=None, kind="stable")[:_KEPT]
     weights = np.exp(evidence.flat[best] - evidence.max())
-    weights *= chance / weights.sum()
+    weights *= probability / weights.sum()
     point, level_of, leverage_of = np.unravel_index(best, evidence.shape)
     alpha, beta = GRID[point].T
     news = _news(squares, signs, levels[:-1])
@@ -159,14 +167,14 @@ def fit_volatility(
         ends[:, k] = own[-1] * unit / slow[-1], factor[-1]
     decays = 0.5 ** (1 / np.minimum(half_lives, _SLOWEST_RETURN))[level_of]
     return Volatility(
-        weights=np.append(1 - chance, weights),
+        weights=np.append(1 - probability, weights),
         alpha=np.append(0, alpha),
         beta=np.append(0, beta),
         leverage=np.append(0, _LEVERAGES[leverage_of]),
         level_decay=np.append(smooth.level_decay, decays),
         level=np.append(smooth.level, ends[0]),
         state=np.append(1, ends[1]),
-        factor=1 - chance + total * unit / slow,
+        factor=1 - probability + total * unit / slow,
     )
 
 

@@ -19,8 +19,10 @@ from scipy.special import softmax
 from ..utils.typing import Array
 
 STRENGTHS = np.linspace(-3, 3, 49)
-# Over the whole sample: the sd of the drift, and the expected number of jumps.
-_DRIFTS, _JUMPS = (0.1, 0.7, 1.5, 3.0), (0.0, 2.0)
+# The priors' sds for the strength's drift over the whole sample.
+_DRIFTS = (0.1, 0.7, 1.5, 3.0)
+# Their expected numbers of jumps.
+_JUMPS = (0.0, 2.0)
 _START_SD = 0.8
 _CONSTANT_ODDS = 1.0
 # Rows are weighed as under Student's t, so that no one of them decides.
@@ -45,7 +47,7 @@ class CommonFactor:
     """The factor's loadings, and the posterior of its strength in each bin of rows."""
 
     axis: Array
-    chances: Array  # a row per bin, and a column for each of STRENGTHS
+    probabilities: Array  # a row per bin, and a column for each of STRENGTHS
 
     @classmethod
     def constant(cls, bins: int, series: int) -> CommonFactor:
@@ -70,12 +72,12 @@ class CommonFactor:
     @property
     def mean(self) -> Array:
         """The expected strength in each bin."""
-        return self.chances @ STRENGTHS
+        return self.probabilities @ STRENGTHS
 
     def quantiles(self, levels: Array) -> Array:
         """Return the strengths at levels of shape (draw, bin)."""
         edges = STRENGTHS + (STRENGTHS[1] - STRENGTHS[0]) / 2
-        totals = np.cumsum(self.chances, axis=1)
+        totals = np.cumsum(self.probabilities, axis=1)
         return np.transpose(
             [np.interp(p, own, edges) for p, own in zip(levels.T, totals, strict=True)]
         )
@@ -101,7 +103,7 @@ def _start() -> Array:
 
 @lru_cache(maxsize=8)
 def _transitions(bins: int) -> Array:
-    """Return the chances of each move from one bin to the next, for each prior."""
+    """Return the transition matrices from bin to bin: (prior, from, to)."""
     size = len(STRENGTHS)
     walk = (np.eye(size, k=1) + np.eye(size, k=-1)) / (
         2 * (STRENGTHS[1] - STRENGTHS[0]) ** 2
@@ -117,17 +119,17 @@ def _transitions(bins: int) -> Array:
 def _posterior(likelihood: Array) -> Array:
     """Run the forward and backward recursions, and average over the priors."""
     moves = _transitions(len(likelihood))
-    chances = np.empty((len(likelihood), len(moves), 1, len(STRENGTHS)))
-    totals, ahead = np.empty((*chances.shape[:-1], 1)), _start()
+    probabilities = np.empty((len(likelihood), len(moves), 1, len(STRENGTHS)))
+    totals, ahead = np.empty((*probabilities.shape[:-1], 1)), _start()
     for k, own in enumerate(likelihood):
-        chances[k] = ahead * own
-        totals[k] = chances[k].sum(axis=2, keepdims=True)
-        chances[k] /= totals[k]
-        ahead = chances[k] @ moves
-    later, back = np.ones_like(chances[0]), np.swapaxes(moves, 1, 2)
+        probabilities[k] = ahead * own
+        totals[k] = probabilities[k].sum(axis=2, keepdims=True)
+        probabilities[k] /= totals[k]
+        ahead = probabilities[k] @ moves
+    later, back = np.ones_like(probabilities[0]), np.swapaxes(moves, 1, 2)
     for k in range(len(likelihood) - 1, 0, -1):
         later = (later * likelihood[k] / totals[k]) @ back
-        chances[k - 1] *= later
+        probabilities[k - 1] *= later
     odds = np.log(totals).sum(axis=0).ravel()
     odds[0] += _CONSTANT_ODDS
-    return softmax(odds) @ chances[:, :, 0]
+    return softmax(odds) @ probabilities[:, :, 0]

@@ -13,17 +13,20 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtr, softmax
 
+from ..estimation.averaging import TEMPERING
 from ..utils.typing import Array
 from .common_factor import DEGREES, CommonFactor, as_correlation
 
 _MOST_BINS = 200
-# The kernels' standard deviations as shares of the sample, and the shares of the mean.
+# The kernels' standard deviations, as shares of the sample.
 _WIDTHS = (0.025, 0.05, 0.1, 0.2)
+# The shares of the overall mean that each kernel is mixed with.
 _MIXES = (0.02, 0.2, 0.5)
-# What the log likelihood counts for, and the prior log odds of no change.
-_TEMPERING, _CONSTANT_ODDS = 0.7, 1.0
-# Draws take at least this share from a narrow kernel, so as not to presume constancy.
-_LOOSE_SHARE, _LOOSE_WIDTH = 0.6, 0.05
+# The prior log odds of no change.
+_CONSTANT_ODDS = 1.0
+# Draws take this share from a narrow kernel, so as not to presume constancy.
+_LOOSE_SHARE = 0.6
+_LOOSE_WIDTH = 0.05
 
 
 def tamed(z: Array) -> Array:
@@ -118,7 +121,7 @@ def _averaged(gaps: Array, counts: Array, products: Array) -> Array:
         np.tensordot(shares, np.tensordot(others, products, 1), 1)
     )
     misfit = np.sum(np.linalg.inv(matrices) * products, axis=(1, 2, 3))
-    odds = -_TEMPERING * (np.linalg.slogdet(matrices)[1] @ counts + misfit) / 2
+    odds = -TEMPERING * (np.linalg.slogdet(matrices)[1] @ counts + misfit) / 2
     odds[0] += _CONSTANT_ODDS
     return np.tensordot(
         softmax(odds) @ shares, [_normalised(k, counts) for k in kernels], 1

@@ -81,8 +81,8 @@ class Covariance:
         """
         z = shocks / self.deviations(dates)
         sizes = uniform_filter1d(np.mean(z**2, axis=1), _COMMON_ROWS, mode="mirror")
-        chance = max(own.chance for own in self.volatilities)
-        return z / np.maximum(sizes[:, None], 1e-6) ** (chance / 2)
+        probability = max(own.probability for own in self.volatilities)
+        return z / np.maximum(sizes[:, None], 1e-6) ** (probability / 2)
 
     def _segments(self, dates: Dates) -> list[Array]:
         segments = np.searchsorted(self.variances[0].breaks, dates.t)

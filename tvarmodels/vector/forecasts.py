@@ -101,7 +101,7 @@ class VectorProjection:
             return np.ones(len(fit.beta))
         # Where volatility clusters, forecasts start from recent shocks instead.
         pairs = zip(covariance.variances, covariance.volatilities, strict=True)
-        doubts = [(1 - own.chance) * slow.end_uncertainty for slow, own in pairs]
+        doubts = [(1 - own.probability) * slow.end_uncertainty for slow, own in pairs]
         return np.array(list(map(variance_doubt, doubts, len(fit.design) - fit.df)))
 
     def _shock_covariances(self, inflation: Array | float = 1.0) -> Array:

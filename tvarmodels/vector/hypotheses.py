@@ -37,8 +37,10 @@ _TESTED_LAGS = 2
 _DEEP_SIZE = 3
 # Taken off the z-score of a single part, so that a change in many gets power.
 _HANDICAP = 0.35
-# The persistence that a regressor keeps, in tests of change and of its average effect.
-_KEPT_IN_CHANGE, _KEPT_IN_AVERAGE = 0.2, 0.7
+# The autocorrelation that a regressor keeps in a test of change.
+_KEPT_IN_CHANGE = 0.2
+# A test of its average effect is less biased by persistence, and keeps more for power.
+_KEPT_IN_AVERAGE = 0.7
 _CELLS_AT_ONCE = 2_000_000
 # For speed, the rows of a long sample share about this many multipliers.
 _MULTIPLIERS = 500

@@ -13,9 +13,11 @@ from ..regression.problem import Problem
 from ..regression.robust import series_spikes, spikes
 from ..utils.typing import Array
 
-# A series is flat for at least this share of the sample and this many rows, in which no
-# change is over this share of the mean change.
-_FLAT_SHARE, _FLAT_ROWS, _FLAT_CHANGE = 0.05, 12, 0.15
+# A flat stretch has at least this share of the sample, and so many rows.
+_FLAT_SHARE = 0.05
+_FLAT_ROWS = 12
+# No change in it is over this share of the series' mean change.
+_FLAT_CHANGE = 0.15
 
 
 def without_spikes(problem: Problem, last: bool = False) -> Problem:

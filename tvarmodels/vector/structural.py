@@ -16,9 +16,12 @@ from ..utils.typing import Array
 from .common_factor import as_correlation
 from .fit import VectorFit
 
-# Rotations are tried so many at a time, up to the most for one draw of the fit, or
-# until so many are accepted for the estimate.
-_BATCH, _MOST_TRIES, _ENOUGH = 50, 20_000, 200
+# Rotations are tried so many at a time.
+_BATCH = 50
+# One draw of the fit gets at most so many tries.
+_MOST_TRIES = 20_000
+# The estimate stops once so many are accepted.
+_ENOUGH = 200
 
 
 def recursive(order: Sequence[int], covariance: Array) -> Array:

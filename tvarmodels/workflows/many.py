@@ -30,8 +30,11 @@ from .options import build_model, last_coefficients, member_options, monitored_f
 from .panel import Member, read_panel
 
 _BATCH = 20
+_FEW_SERIES = 50
 # With so many draws for each series, the least p-value adjusts to at most 0.025.
-_FEW_SERIES, _DRAWS_PER_SERIES, _MOST_DRAWS, _FEW_DRAWS = 50, 40, 400_000, 5
+_DRAWS_PER_SERIES = 40
+_MOST_DRAWS = 400_000
+_FEW_DRAWS = 5
 _ALARM = ["alarm", "alarm_what", "alarm_since"]
 _AHEAD = ["forecast", "forecast_se", "lower", "upper"]
 # In place of a warning's own text. A missing forecast date speaks for itself.

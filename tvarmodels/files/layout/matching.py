@@ -14,7 +14,8 @@ from .time_columns import TimeColumns
 Wanted = str | int | Sequence[str] | None
 Label = tuple[int, str]  # a column, and the cell that a series has there
 SEPARATOR = " / "
-_MOST_LISTED, _HEADER_ROWS = 30, 6
+_MOST_LISTED = 30
+_HEADER_ROWS = 6
 
 
 def unchosen(message: str, choices: Sequence[str | int]) -> ValueError:

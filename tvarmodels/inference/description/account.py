@@ -20,7 +20,8 @@ from ...utils.threads import single_threaded
 from ..hypotheses.adaptive import AdaptiveResult, adaptive_test, variance_test
 from ..least_squares import designs
 from ..null.model import CONSTANT
-from ..regimes.division import Regimes, find_regimes, or_unbroken
+from ..regimes.alternatives import or_smooth, or_unbroken
+from ..regimes.division import Regimes, find_regimes
 from ..regimes.screening import Screened
 from ..regimes.search import SHORTEST
 from ..result import TestResult
@@ -57,7 +58,7 @@ def describe(
         else find_regimes(clean, shortest=shortest)
     )
     # A copy lacks the search's large arrays.
-    evidence = Evidence(clean, replace(or_unbroken(regimes)), tests)
+    evidence = Evidence(clean, replace(or_smooth(or_unbroken(regimes))), tests)
     standing = standing_breaks(evidence)
     if evidence.is_exact:
         reason = "The series has no noise between its breaks."

@@ -36,7 +36,7 @@ def best_so_many(
     """
     if count in (0, len(found)):
         return found[:count]
-    regimes = description.regimes
+    regimes = replace(description.regimes, curve=None)
     series, shortest = regimes.searched, regimes.shortest
 
     def by_row(breaks: list[Break]) -> dict[int, Break]:

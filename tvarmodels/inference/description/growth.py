@@ -15,7 +15,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ...regression.problem import Problem
-from ...regression.robust import is_outlier, local_noise, net_of_regressors
+from ...regression.robust import is_lone_outlier, local_noise, net_of_regressors
 from ...regression.terms import Term
 from ...utils.typing import Array
 from ..least_squares.designs import means
@@ -69,10 +69,7 @@ def growth_of(logs: Problem) -> tuple[Problem, Array, list[Change]]:
         changes = usual + (changes - steps * usual) / np.sqrt(steps)
     net = net_of_regressors(changes[:, 0], changes[:, 1:])
     surprises = net - median_filter(net, _NEARBY, mode="mirror")
-    # The worst month of a slump is no jump: that stands out from both its neighbours.
-    sizes = np.pad(np.abs(surprises), 1)
-    is_sudden = sizes[1:-1] > 2 * np.maximum(sizes[:-2], sizes[2:])
-    is_extreme = is_outlier(surprises, None) & is_sudden
+    is_extreme = is_lone_outlier(surprises)
     growth = np.full(values.shape, np.nan)
     growth[at[1:][~is_extreme]] = changes[~is_extreme]
     return (

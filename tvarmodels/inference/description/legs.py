@@ -45,8 +45,10 @@ def level_of(
     series = regimes.series
     at = regimes.at[stretch.start : stretch.stop]
     ends = [stretch.start, stretch.stop - 1]
-    if smooth or wanders:
+    if smooth or wanders or regimes.curve is not None:
         values = series.centre + series.scale * stretch.net
+        if regimes.curve is not None:
+            values = values + regimes.curve[stretch.start : stretch.stop]
         leg = _smoothed(at, values)
         return leg._replace(errors=np.nan * leg.errors) if wanders else leg
     rows = grid(*ends) if stretch.has_slope and not flat else np.array(ends)
@@ -56,7 +58,7 @@ def level_of(
 
 def slope_of(regimes: Regimes, stretch: Stretch, level: Leg, bends: bool) -> Leg:
     """Return the rise per row: constant, or along a curve over a quarter of it."""
-    if not bends:
+    if regimes.curve is None and not bends:
         value, error = regimes.series.scale * np.array(stretch.slope)
         return Leg.flat(level.at[0], level.at[-1], value, error)
     reach = np.array([[-1], [1]]) * np.ptp(level.at) / 8

@@ -99,8 +99,9 @@ def judge(
         is_plain = evidence.slow_share >= PLAIN_SHARE
         is_plain = is_plain and not (has_trend and whole.has_slope)
         # What wanders has no two levels to split, and what is plain needs no test.
-        if evidence.wanders(whole) or not rejects:
-            moved = is_plain or rejects
+        is_curve = evidence.regimes.curve is not None
+        if is_curve or evidence.wanders(whole) or not rejects:
+            moved = is_curve or is_plain or rejects
             return (
                 Verdict("gradual", divide_mean(evidence.problem))
                 if moved
@@ -123,11 +124,13 @@ def _judge_breaks(
 ) -> Verdict:
     """Weigh a subject's breaks against a smooth path, if one could stand for them."""
     own = breaks_in(subject, breaks)
-    if subject == "mean" and not any("level" in found.what for found in own):
-        return Verdict("gradual")  # its line only bends
+    if subject == "mean":
+        # The regimes have weighed these against a curve, with slopes on both sides.
+        # The Bayes factor knows no slopes, and would lose a jump in a trend.
+        jumps = any("level" in found.what for found in own)
+        return Verdict("abrupt" if jumps else "gradual")
     # A date on which something else changed too is no artefact of a slow change.
-    alone = all(found.what.keys() <= {subject, "level"} for found in own)
-    alone = alone and all(len(found.what) == 1 for found in own)
+    alone = all(len(found.what) == 1 for found in own)
     if subject == "variance":  # nor is a turbulent stretch, which ends as it began
         alone &= len(set(np.sign(np.diff(_levels(evidence, breaks, subject))))) == 1
     if not alone or (regression := _regression(evidence, subject)) is None:
@@ -137,9 +140,7 @@ def _judge_breaks(
     if np.diff([0, *ranks, len(rows)]).min() < 2:
         return Verdict("abrupt")
     if (shape := Weighted(regression, ranks).shape(ranks)) != "gradual":
-        return Verdict("abrupt" if subject == "mean" else shape)
-    if subject == "mean":
-        return Verdict(shape, divide_mean(evidence.problem))
+        return Verdict(shape)
     # Unlike the size of the shocks, slowly changing dynamics are not plain to see.
     if not rejects and subject != "variance":
         return Verdict()

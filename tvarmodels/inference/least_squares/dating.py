@@ -1,7 +1,16 @@
 """When a change came, how sure that date is, and whether it came at once.
 
-Rows are weighted by their variance, and likelihood ratios are divided by the long-run
-variance of what is left.
+A jump and a smooth path are each compared with no change, by a Bayes factor. With the
+likelihood ratio statistic LR and q more coefficients, Zellner's g-prior at its best g
+gives
+
+    2 log BF = q (r - 1 - log r),    r = max(LR / q, 1).
+
+That is averaged over the dates of the jump, and over some families and sizes of path.
+The ratio of the two averages is the odds of "abrupt" against "gradual".
+
+Rows are weighted by their variance, and each LR is divided by the long-run variance of
+the residuals over their variance, so that dependence does not pass for evidence.
 """
 
 from collections.abc import Sequence
@@ -20,9 +29,10 @@ from ..programme import likely_rows
 from .partition import best_breaks
 from .splits import SplitRegression
 
-# The odds needed to call a change abrupt, or gradual. A small jump is fitted as well by
-# a curve, while a slow change is seldom fitted as well by a jump.
-_ABRUPT_ODDS, _GRADUAL_ODDS = 3.0, 5.0
+# The odds that are needed to call a change abrupt.
+_ABRUPT_ODDS = 3.0
+# To call it gradual takes more, because a curve also fits a small jump well.
+_GRADUAL_ODDS = 5.0
 
 
 class Weighted:

@@ -135,7 +135,8 @@ class SplitRegression:
         """Return what each added column saves in turn, a column per candidate.
 
         ``own`` and ``cross`` are their products with themselves, and with the fixed
-        columns and the response: both net of the moving columns.
+        columns and the response: both net of the moving columns. Their shapes are
+        (candidate, added, added) and (candidate, added, fixed + 1).
         """
         along = cross[..., :-1] @ base.whitening
         gram = own - along @ along.transpose(0, 2, 1)

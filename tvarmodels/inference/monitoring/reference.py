@@ -24,7 +24,7 @@ from ...utils.typing import Array
 from ...variance.garch import GRID, simulated_factors
 from ..outliers import without_outliers
 from ..regimes.division import find_regimes
-from ..regimes.search import QUICK, price_of_break
+from ..regimes.search import QUICK, break_penalty
 from ..regimes.stretch import stretches_between
 from ..shifts.in_mean import pulled_in
 from ..shifts.in_variance import clustering_density
@@ -75,7 +75,7 @@ class Reference:
             differences,
             inflation,
             wanders,
-            price_of_break(regimes.searched),
+            break_penalty(regimes.searched),
         )
 
     @cached_property

@@ -1,8 +1,16 @@
 """The cost of a regime: the length of its shortest description.
 
 A regime is a level or a line with white or AR(1) noise, a level with AR(2) noise, or a
-random walk with or without a trend, and has a variance of its own. This is in the line
-of Davis, Lee and Rodriguez-Yam (2006). All fits come from running cross-products.
+random walk with or without a drift, and has a variance of its own. On m rows, a model
+with k coefficients and the residual variance s^2 costs
+
+    m log(2 pi e s^2) + (k + 1) log m,
+
+which is its BIC, and the regime costs what its cheapest model does. This is in the line
+of Davis, Lee and Rodriguez-Yam (2006). A model with lags cannot predict its first
+values, so it pays for those apart; else a jump could hide there for nothing.
+
+All fits come from running cross-products, so a cost takes no pass over the rows.
 """
 
 from __future__ import annotations
@@ -47,7 +55,12 @@ MODELS = tuple(model for family in _FAMILIES for model in family)
 class RegimeCost:
     """A series with its gaps closed; a regime is the rows from a start to a stop."""
 
-    def __init__(self, y: Array, x: Array, at: Array) -> None:
+    def __init__(
+        self, y: Array, x: Array, at: Array, curve: Array | None = None
+    ) -> None:
+        # Ties are counted before a curve hides them, so that costs stay comparable.
+        ties = np.mean(y[1:] == y[:-1])
+        y = y if curve is None else y - curve
         self.at, self.centre, self.scale = at, float(y.mean()), float(y.std()) or 1.0
         self.columns = z = np.empty((REGRESSORS + x.shape[1], len(y)))
         z[VALUE] = (y - self.centre) / self.scale
@@ -63,7 +76,7 @@ class RegimeCost:
         # The median is zero where most values repeat, and the mean then stands in.
         self.noise = max(np.median(sizes) / MEDIAN_DIFFERENCE, sizes.mean() / 4, 1e-5)
         # Counts repeat by chance, so a run of equal ones is not free of noise.
-        self._floor = np.mean(y[1:] == y[:-1]) ** 2
+        self._floor = ties**2
         if self._floor:
             self._floor *= np.mean((z[VALUE] - running_median(z[VALUE])) ** 2)
 
@@ -83,7 +96,7 @@ class RegimeCost:
         return sums
 
     def _sums(self, points: Array) -> Array:
-        """Return the cross-products of the rows before each point, which come last."""
+        """Return the cross-products before each point: (column, column, point)."""
         points = np.minimum(points, len(self))
         sums = self._stored[points // self._cell]
         if self._cell > 1:
@@ -100,7 +113,11 @@ class RegimeCost:
         return (np.maximum(ssr, 0) + _PRIOR_ROWS * self.noise**2) / spare + self._floor
 
     def between(self, points: Array, each_model: bool = False) -> Cost:
-        """Return the cost of regimes that start and stop at some of these points."""
+        """Return the cost of regimes that start and stop at some of these points.
+
+        It takes indices into ``points``, and gives costs in their broadcast shape. With
+        ``each_model``, a first axis runs over MODELS.
+        """
         sums = self._sums((points + np.arange(3)[:, None]).ravel())
         sums = sums.reshape(len(sums), len(sums), 3, -1)
         tables = []
@@ -113,13 +130,15 @@ class RegimeCost:
 
         def cost(starts: Array, stops: Array) -> Array:
             length, costs = points[stops] - points[starts], []
-            charge, variance = np.log(length + 1.0), np.ones(1)
+            penalty, variance = np.log(length + 1.0), np.ones(1)
             for family, (before, until) in zip(_FAMILIES, tables, strict=True):
                 gram = until.take(stops, axis=2) - before.take(starts, axis=2)
                 gains = eliminated(gram[:-1, :-1], gram[:-1, -1], 1e-12 * len(self))
                 order = family[0].order
                 opening = first[starts] if order else 0.0
-                if order == 2:  # the random walk, just before, prices the second value
+                if (
+                    order == 2
+                ):  # the random walk, just before, gives the cost of the second value
                     opening = (
                         opening
                         + np.log(2 * np.pi * variance)
@@ -134,8 +153,10 @@ class RegimeCost:
                     ssr = gram[-1, -1] - gains[:count].sum(axis=0)
                     variance = self.variance(ssr, length - order, count)
                     total = (length - order) * np.log(2 * np.pi * np.e * variance)
-                    total += (count + 1) * charge + opening
-                    if model.response == VALUE:  # an exact level costs more to state
+                    total += (count + 1) * penalty + opening
+                    if (
+                        model.response == VALUE
+                    ):  # a level that is known closely is dearer
                         total += np.log1p(share**2 / variance)
                     costs.append(total)
             return np.array(costs) if each_model else reduce(np.minimum, costs)

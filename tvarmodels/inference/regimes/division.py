@@ -1,4 +1,9 @@
-"""A series divided into regimes, and what differs between them."""
+"""A series divided into regimes, and what differs between them.
+
+The search gives only rows. Here each break gets what changed at it (the level, the
+slope, the dynamics, the variance or a regressor's effect), as differences in standard
+errors, and a 95% interval from the profile of the cost over its date.
+"""
 
 from __future__ import annotations
 
@@ -8,21 +13,17 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from ...regression.autocorrelation import sample_acf
 from ...regression.problem import Problem
 from ...regression.robust import clipped
 from ...regression.terms import Term, positions, take, term_values
-from ...utils.checks import make_rng
 from ...utils.typing import Array
 from ..programme import likely_rows
 from .cost import RegimeCost
-from .search import QUICK, SHORTEST, THOROUGH, price_of_break, segment
-from .stretch import SURE, contrasts, kurtosis, stretches_between
+from .search import SHORTEST, THOROUGH, break_penalty, segment
+from .stretch import OF_THE_MEAN, SURE, contrasts, kurtosis, stretches_between
 
 # The number of regressors that may have a coefficient in each regime.
 _MOST_REGRESSORS = 4
-# The data beat so many shuffles of themselves with a probability of 5%.
-_SHUFFLES = 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +36,22 @@ class Regimes:
     at: Array  # the position of each row in the sample
     shortest: int = SHORTEST  # the fewest rows in a regime
     breaks: tuple[int, ...] = ()
+    curve: Array | None = None  # a smooth mean, about which the regimes lie
 
     @cached_property
     def series(self) -> RegimeCost:
         """The series as it is, from which sizes are measured."""
-        return RegimeCost(self.y, self.x, self.at)
+        return RegimeCost(self.y, self.x, self.at, self.curve)
 
     @cached_property
     def searched(self) -> RegimeCost:
         """The series with its spikes pulled in, unless regressors may explain them."""
         if self.regressors:
             return self.series
-        return RegimeCost(clipped(self.y), self.x, self.at)
+        return RegimeCost(clipped(self.y), self.x, self.at, self.curve)
 
     def segmented(self, cells: int) -> Regimes:
-        """Return the same series with the breaks that are worth their price."""
+        """Return the same series with the breaks that are worth their penalty."""
         found = replace(
             self, breaks=tuple(segment(self.searched, cells, self.shortest))
         )
@@ -78,6 +80,11 @@ class Regimes:
         ]
 
     @property
+    def moves_mean(self) -> bool:
+        """Whether the level or the slope changes at any break."""
+        return any(OF_THE_MEAN & what.keys() for what in self.changes)
+
+    @property
     def jumps(self) -> list[int]:
         """The positions at which the level jumps, the clearest first."""
         found = zip(self.changes, self.starts, strict=True)
@@ -90,9 +97,7 @@ class Regimes:
         series = self.searched
         units = 2 * len(series) * np.log(series.scale)
         return float(
-            series.total(self.breaks)
-            + price_of_break(series) * len(self.breaks)
-            + units
+            series.total(self.breaks) + break_penalty(series) * len(self.breaks) + units
         )
 
     @cached_property
@@ -163,30 +168,6 @@ def find_regimes(
         if (regimes := replace(regimes, y=net).segmented(cells)).breaks == breaks:
             break
     return regimes
-
-
-def or_unbroken(regimes: Regimes) -> Regimes:
-    """Drop the breaks of independent values, if a shuffle of them divides as well.
-
-    The cost takes shocks to be normal. Under a law with two modes, say, a chance run
-    from one of them looks like a regime. A permutation test needs no such assumption.
-    """
-    y = regimes.y
-    if not regimes.breaks or regimes.regressors:
-        return regimes
-    # Where the values or their sizes are plainly dependent, no shuffle is like them.
-    limit = SURE * (SHORTEST / len(y)) ** 0.5
-    for values in (y, np.abs(y - np.median(y))):
-        if np.ptp(values) and abs(sample_acf(values, SHORTEST).sum()) > limit:
-            return regimes
-
-    def saving(values: Array) -> float:
-        whole = replace(regimes, y=values, breaks=())
-        return whole.cost - whole.segmented(QUICK).cost
-
-    rng, own = make_rng(None), max(saving(y), 0)
-    is_chance = any(saving(rng.permutation(y)) > own for _ in range(_SHUFFLES))
-    return replace(regimes, breaks=()) if is_chance else regimes
 
 
 def _effects(

@@ -1,8 +1,15 @@
-"""Divide a series into regimes: the breaks that are worth their price.
+"""Divide a series into regimes: the breaks that are worth their penalty.
 
-The programme runs on the sharpest rise and fall in each of some cells, at half the
-price. What it proposes is moved to its best row, and each regime is then searched in
-turn. The choice among all the proposals is made at the full price.
+The breaks minimise ``sum of the regimes' costs + 3 log n for each break``, with the
+cost of ``cost.py``. To try every row would take a time of order n^2. So:
+
+1. The dynamic programme runs on the sharpest rise and fall in each of some cells, at
+   half the penalty. Each break that it proposes is moved to its best row.
+2. It chooses among all proposals so far, at the full penalty.
+3. Each new regime is searched in the same way, until none is new.
+
+Last, the penalty is raised for heavy tails, and a break at which nothing clearly
+differs is dropped.
 """
 
 from __future__ import annotations
@@ -25,25 +32,28 @@ from .stretch import (
 )
 
 SHORTEST = 4
-# The price of a break, in units of log n.
-_PRICE = 3.0
-# The cells of a thorough search and of a quick one; and the rows that a thorough search
-# also looks at by themselves, since many small breaks hide one another.
-THOROUGH, QUICK, _WINDOW = 100, 16, 2048
+# The penalty of a break, in units of log n.
+_PENALTY = 3.0
+# A search cuts the series into cells, and tries the sharpest rise and fall in each.
+THOROUGH = 100
+QUICK = 16
+# Many small breaks hide one another. So in a long series, a thorough search also looks
+# at each stretch of this many rows by itself.
+_WINDOW = 2048
 LONG = 2 * _WINDOW
 _MOST_ROUNDS = 6
 
 
-def price_of_break(series: RegimeCost) -> float:
+def break_penalty(series: RegimeCost) -> float:
     """Return what a break must save, if the shocks are normal."""
-    return float(_PRICE * np.log(len(series)))
+    return float(_PENALTY * np.log(len(series)))
 
 
 def segment(
     series: RegimeCost, cells: int = THOROUGH, shortest: int = SHORTEST
 ) -> list[int]:
     """Return the first row of each regime after the first."""
-    n, price = len(series), price_of_break(series)
+    n, penalty = len(series), break_penalty(series)
     sharpness = _sharpness(series)
     proposals: set[int] = set()
     todo = {(0, n): cells}
@@ -51,19 +61,21 @@ def segment(
         todo |= {(k, min(k + _WINDOW, n)): 2 * QUICK for k in range(0, n, _WINDOW - 64)}
     searched, breaks = set(todo), []
 
-    def cheapest(points: Array, price: float) -> list[int]:
-        return Programme(series.between(points), points, shortest).by_price(price)
+    def cheapest(points: Array, penalty: float) -> list[int]:
+        return Programme(series.between(points), points, shortest).by_penalty(penalty)
 
     for _ in range(_MOST_ROUNDS):
         for (start, stop), count in todo.items():
             if stop - start >= 2 * shortest:
-                found = cheapest(_candidates(sharpness, start, stop, count), price / 2)
+                found = cheapest(
+                    _candidates(sharpness, start, stop, count), penalty / 2
+                )
                 proposals.update(
                     found, _polished(series, [start, *found, stop], shortest)
                 )
         if not proposals:
             return []
-        breaks = cheapest(np.array([0, *sorted(proposals), n]), price)
+        breaks = cheapest(np.array([0, *sorted(proposals), n]), penalty)
         breaks = _polished(series, [0, *breaks, n], shortest)
         proposals.update(breaks)
         todo = {
@@ -72,12 +84,13 @@ def segment(
         if not todo:
             break
         searched.update(todo)
-    # Heavy tails make bursts of their own; and the more breaks, the likelier one more.
+    # Heavy tails make bursts of their own, so they raise the penalty. And the more
+    # breaks a series has, the likelier is one more, so those lower it.
     if breaks:
         tails = np.sqrt((kurtosis(stretches_between(series, breaks)) - 1) / 2)
         breaks = cheapest(
             np.array([0, *sorted(proposals), n]),
-            price * tails - 2 * np.log(len(breaks)),
+            penalty * tails - 2 * np.log(len(breaks)),
         )
     return _clear(series, _polished(series, [0, *breaks, n], shortest))
 

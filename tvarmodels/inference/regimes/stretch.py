@@ -1,4 +1,10 @@
-"""What a series is like on one stretch, and how two stretches differ."""
+"""What a series is like on one stretch, and how two stretches differ.
+
+A stretch is fitted by its cheapest model of ``cost.py``. With the persistence rho, its
+mean has the long-run variance ``s^2 / (1 - rho)^2``. A stretch *wanders* if rho cannot
+be told from a unit root. It then has no mean, and is compared by its end values and its
+average change. Two estimates a and b differ by ``|a - b| / sqrt(se_a^2 + se_b^2)``.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +19,10 @@ from ...regression.autocorrelation import sample_acf
 from ...utils.typing import Array
 from .cost import CHANGE, LAG_1, LAG_2, ONE, REGRESSORS, TIME, VALUE, RegimeCost
 
-# Two estimates differ clearly from the first number of standard errors apart. But a
-# break is put where its regimes differ most, so there it takes the second.
-CLEAR, SURE = 3.0, 4.0
+# Two estimates differ clearly from this many standard errors apart.
+CLEAR = 3.0
+# A break is put where its regimes differ most, so a difference there needs more.
+SURE = 4.0
 # A stretch of m rows wanders if its persistence is above both 0.5 and 1 - this / m.
 _WANDERING = 10
 # On fewer rows, the dynamics are not compared.

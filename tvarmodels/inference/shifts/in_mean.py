@@ -1,10 +1,18 @@
 """The test of a constant mean, while the dynamics and the variance may change.
 
-The statistics are those of ``statistics``. The draws are autoregressions with a
-constant mean, whose lags follow the paths of a shrinkage fit. A persistent series has
-swings that look like a shift, and taking out the best shift hides them. So each draw
-takes its persistence from a posterior that weighs both explanations, and may have a
-slow ARMA(1,1) factor, which no short autoregression can imitate.
+The statistic is the largest of the likelihood ratios in ``statistics``. Its law depends
+on how persistent the series is, so it is compared with simulated series of constant
+mean:
+
+    (1 - a L) x_t = (1 - b L) u_t,    u_t = sum_j phi_j(t) u_{t-j} + e_t.
+
+The paths phi_j(t) come from a shrinkage fit, and e_t is a residual with a random sign.
+The ARMA(1,1) factor (a, b) gives slow swings that no short autoregression can imitate.
+
+The difficulty is that persistence and a shift explain the same swings. Estimated with
+the shift left in, persistence is too high and the test has no power. With the best
+shift taken out, it is too low and the test rejects too often. So both are estimated,
+for each factor, and each draw picks one of these models by its posterior probability.
 """
 
 from dataclasses import dataclass, replace
@@ -47,15 +55,18 @@ _FACTORS = [(0.0, 0.0)] + [
     (1 - k, 1 - k - gap) for k in _HALVES for gap in _HALVES[:-1]
 ]
 # Shrinkage flattens the lags' paths, and the most persistent stretch decides the test.
+# So their swings are enlarged by this factor; else it rejects too often if lags move.
 _PATH_STRETCH = 1.25
 # A shift with a smaller likelihood ratio may be the swing of a persistent stretch.
 _DOUBTFUL_RATIO = 16.0
-# The prior chance of a slow factor, and the multiple of BIC's charge for a shift: for
-# symmetric errors, and for errors as skewed as those of absolute returns. Such series
-# measure a size, and sizes come in long clusters.
+# Skewed errors are those of a size, such as an absolute return, and sizes come in long
+# clusters. Without allowing for that, the test rejects 40% of such series at 10%. So
+# from the first skewness to the second, the next two pairs go from first to second.
 _SKEWNESS = (0.25, 0.6)
-_FACTOR_CHANCE = (0.1, 0.9)
-_SHIFT_CHARGE = (1.0, 10.0)
+# The prior probability of a slow factor.
+_FACTOR_PROBABILITY = (0.1, 0.9)
+# The multiple of BIC's penalty that a shift pays.
+_SHIFT_PENALTY = (1.0, 10.0)
 
 
 def mean_shift_scores(
@@ -123,8 +134,8 @@ class _NullProcess:
     """Autoregressions with a constant mean, and their posterior."""
 
     lags: tuple[int, ...]
-    offsets: Array  # of each lag about its average, a row per position
-    averages: Array  # a row for each factor, without the shift and then with it
+    offsets: Array  # (position, lag): each coefficient about its average
+    averages: Array  # (model, lag): each slow factor without the shift, then with it
     log_density: Array  # of those rows
     regressors: Array  # their part of the series
     residuals: Array
@@ -161,17 +172,21 @@ class _NullProcess:
         skewness = abs(np.mean((z - z.mean()) ** 3)) / max(z.std(), 1e-100) ** 3
         # Symmetric errors show some by chance, with a standard error of sqrt(6 / n).
         skewness -= 1.5 * np.sqrt(6 / len(z))
-        chance = np.interp(skewness, _SKEWNESS, _FACTOR_CHANCE)
+        probability = np.interp(skewness, _SKEWNESS, _FACTOR_PROBABILITY)
         prior = np.log(
-            [1 - chance, *[chance / (len(_FACTORS) - 1)] * (len(_FACTORS) - 1)]
+            [
+                1 - probability,
+                *[probability / (len(_FACTORS) - 1)] * (len(_FACTORS) - 1),
+            ]
         )
-        charge = np.interp(skewness, _SKEWNESS, _SHIFT_CHARGE) * shift.penalty / 2
+        penalty = np.interp(skewness, _SKEWNESS, _SHIFT_PENALTY) * shift.penalty / 2
         offsets = offsets[:, np.array(lags) - 1]
+        # Each slow factor is fitted twice: with the shift left in, and taken out.
         (stable, without), (shifted, with_shift) = (
             _factor_fits(series, lags, offsets, weights, parameters)
             for series, parameters in ((net, 0), (level, shift.parameters))
         )
-        density = np.append(without + prior, with_shift + prior - charge)
+        density = np.append(without + prior, with_shift + prior - penalty)
         averages = np.vstack([stable, shifted])
         # Roots far outside the circle, as in a hyperinflation, would overflow in draws.
         full = np.zeros((len(averages), lags[-1]))
@@ -189,7 +204,7 @@ class _NullProcess:
         )
 
     def simulate(self, errors: Array, rng: np.random.Generator) -> Array:
-        """Return a series for each column of errors, which are overwritten."""
+        """Turn errors of shape (position, draw) into series, in place."""
         picks = posterior_sample(self.log_density, rng, errors.shape[1])
         averages, lags = self.averages[picks].T, np.array(self.lags)
         offsets = self.offsets[np.maximum(np.arange(len(errors)) - BURN_IN, 0)]

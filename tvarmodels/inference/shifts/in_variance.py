@@ -1,9 +1,14 @@
 """The test of a constant variance, while the mean and the dynamics may change.
 
-The statistics are those of ``statistics``, on the absolute residuals. Volatility
-clusters under the null: the draws are GARCH(1,1) series (Bollerslev, 1986), with their
-parameters from a posterior on a grid. That posterior weighs the series as it is, and
-divided by its best shift, which would otherwise pass for persistence.
+A change of variance is a change in the mean of the absolute residuals, so the
+statistics are those of ``statistics`` on these sizes. Volatility may cluster under the
+null, so they are compared with simulated GARCH(1,1) sizes (Bollerslev, 1986):
+
+    |e_t| = sqrt(h_t) |z_t|,    h_t = 1 - alpha - beta + alpha e_{t-1}^2 + beta h_{t-1}.
+
+Each draw takes (alpha, beta) from a posterior on a grid. A lasting shift would pass for
+a persistent GARCH, so the posterior weighs two readings of the data: as they are, and
+divided by their best shift, which pays the penalty of BIC.
 """
 
 import numpy as np
@@ -27,8 +32,8 @@ from .recursive import (
     shift_regression,
 )
 
-# The prior chance that volatility clusters.
-_CLUSTERING_CHANCE = 0.25
+# The prior probability that volatility clusters.
+_CLUSTERING_PROBABILITY = 0.25
 # The null is fitted to sizes of at least this share of their mean.
 _LEAST_SIZE = 0.1
 
@@ -108,7 +113,9 @@ def clustering_density(
     fits = -np.log(scales).sum(axis=1)
     z = floored / scales[fits.argmax()]
     others = len(GRID) - 1
-    prior = np.log([1 - _CLUSTERING_CHANCE, *[_CLUSTERING_CHANCE / others] * others])
+    prior = np.log(
+        [1 - _CLUSTERING_PROBABILITY, *[_CLUSTERING_PROBABILITY / others] * others]
+    )
     return fits / max(z.var(), 1e-12) + np.append(prior, prior - penalty / 2), z
 
 

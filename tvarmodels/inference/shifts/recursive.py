@@ -66,8 +66,8 @@ def shift_regression(
     """
     rows = np.flatnonzero(usable)
     jumps = jump_grid(rows, trim) if jump is None else np.array([jump])
-    largest = min(max(nobs**0.5 / 2, MODERATE_SIZE), len(rows) // ROWS_PER_FUNCTION)
-    kept = tuple(size for size in SIZES[::2] if smooth and size <= max(largest, 2))
+    largest = min(max(nobs**0.5 / 3, MODERATE_SIZE), len(rows) // ROWS_PER_FUNCTION)
+    kept = tuple(size for size in SIZES if smooth and size <= max(largest, 2))
     return ShiftRegression(1.0 * usable, fixed, lags, least, jumps, kept)
 
 

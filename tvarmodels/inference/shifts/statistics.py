@@ -48,7 +48,7 @@ class Shift(NamedTuple):
     path: Array  # the level, with mean zero
     ratio: float
     parameters: float  # a date that was searched for counts as one
-    penalty: float  # what BIC charges for the path
+    penalty: float  # that of BIC for the path
     lags: tuple[int, ...]
 
 
@@ -107,7 +107,7 @@ class ShiftRegression:
         return gram, cross[:, fixed.shape[1] :]
 
     def ratios(self, series: Array) -> Ratios:
-        """Return the statistics of each column of ``series``."""
+        """Return the statistics of ``series``, of shape (position, draw)."""
         gram, cross = self._moments(series)
         products = self._columns[1].T @ self._columns[1]
         products = (products + _RIDGE * np.eye(len(products))).astype(series.dtype)
@@ -153,8 +153,8 @@ class ShiftRegression:
     def best_shift(self, y: Array, known: Array) -> Shift:
         """Return the path of the level under the alternative that BIC prefers."""
         values, (order,), jumps = self.ratios(y[:, None])
-        charged = np.array([1, 3, *self.sizes])
-        penalties = charged * np.log(len(y))
+        counts = np.array([1, 3, *self.sizes])
+        penalties = counts * np.log(len(y))
         best = int(np.argmax(values[: len(penalties), 0] - penalties))
         if best < 2:
             chosen = jumps[: best + 1, 0]
@@ -176,7 +176,7 @@ class ShiftRegression:
         """Return the level that jumps at the positions that a search has found."""
         path = self._path(y, known, self._shapes(np.array(jumps), 1))
         _, (order,), _ = self.ratios((known * (y - path))[:, None])
-        # These jumps have paid their price in the search, and are beyond doubt here.
+        # These jumps have paid their penalty in the search, and are beyond doubt here.
         penalty = 2 * len(jumps) * np.log(len(y))
         return Shift(path, np.inf, 2 * len(jumps), penalty, self.lags[:order])
 
@@ -202,7 +202,11 @@ def average_ratio(values: Array) -> Array:
 def _jump_gains(
     score: Array, lagged: Array, products: Array
 ) -> tuple[Array, Array, Array]:
-    """Return the fall in SSR from each jump, that from the best two, and those two."""
+    """Return the fall in SSR from each jump, that from the best two, and those two.
+
+    ``score`` is (jump, draw), ``lagged`` is (lag, jump, draw), and ``products`` is the
+    alternatives' Gram matrix. The results are (jump, draw), (draw,) and (2, draw).
+    """
     count, every = len(score), np.arange(score.shape[1])
     spare = products.diagonal()[:count, None] - np.einsum("jkb,jkb->kb", lagged, lagged)
     spare = np.maximum(spare, _RIDGE)
@@ -219,6 +223,6 @@ def _jump_gains(
 
 
 def _nested_gains(score: Array, lagged: Array, products: Array) -> Array:
-    """Return the fall in SSR from the first 1, 2, ... columns."""
+    """Return the fall in SSR from the first 1, 2, ... functions: (function, draw)."""
     block = products[..., None] - np.einsum("jkb,jlb->klb", lagged, lagged)
     return np.cumsum(eliminated(block, score.copy(), _RIDGE), axis=0)

@@ -14,7 +14,8 @@ from ...utils.typing import Array
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_BARS, _MOST_PANELS = 400, 6
+_MOST_BARS = 400
+_MOST_PANELS = 6
 
 
 class HistoricalDecomposition:

@@ -20,7 +20,8 @@ from ...vector.responses import Implied
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_COMPARED, _LARGEST_GRID = 5, 8
+_MOST_COMPARED = 5
+_LARGEST_GRID = 8
 # How many series of a larger system are drawn, unless some are chosen.
 _LEADING = 5
 

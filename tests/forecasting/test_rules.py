@@ -1,0 +1,56 @@
+"""Each rule of the automatic forecasts, on a series that needs it."""
+
+import numpy as np
+import pytest
+
+from tvarmodels import TVARModel
+from tvarmodels.estimation.differences import fit_differences
+from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
+from tvarmodels.preparation.waves import fit_harmonics
+
+pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+
+
+def noise(n, seed=0):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def test_intervals_reach_a_mean_that_goes_on_moving():
+    mean = 8 * np.sin(np.arange(460) / 60)
+    forecast = TVARModel(mean[:400] + noise(400), 0).fit().get_forecast(60)
+    lower, upper = np.asarray(forecast.conf_int()).T
+    assert abs(forecast.predicted_mean[-1] - mean[-1]) > 4
+    assert ((lower < mean[400:]) & (mean[400:] < upper)).all()
+
+
+def test_a_few_large_changes_do_not_set_the_drift():
+    changes = 1 + noise(60)
+    changes[[10, 30, 45]] += 15
+    intercept, *lags = fit_differences(changes.cumsum(), 2).beta
+    assert intercept / (1 - sum(lags)) == pytest.approx(1.1, abs=0.25)
+
+
+def test_a_pattern_that_drifts_over_years_of_weeks():
+    days = np.arange(2800)
+    truth = days / 2800 * np.array([1, 1, 1, 0, -1, -1, -1])[days % 7]
+    found = fit_pattern(truth + noise(2800), days, 7).at(days, days % 7)
+    assert np.mean((found - truth) ** 2) < 0.015
+
+
+def test_a_doubtful_harmonic_enters_by_degrees():
+    years = np.arange(520) / 52
+    y = np.cos(2 * np.pi * years) + noise(520)
+
+    def second(size):
+        wave = fit_harmonics(y + size * np.cos(4 * np.pi * years), years, 52)[0]
+        return np.append(wave, 0)[2]
+
+    found = list(map(second, np.linspace(0, 0.5, 26)))
+    assert found[-1] > 0.3
+    assert np.diff(found).max() < 0.07
+
+
+def test_two_lags_do_not_hide_a_smooth_pattern_that_grows():
+    t = np.arange(360)
+    y = (1 + t / 40) * np.sin(np.pi * t / 6) + 0.3 * noise(360)
+    assert seasonal_evidence(y, t % 12)[1] > 1 / 3

@@ -1,0 +1,129 @@
+"""Each rule of the description, on a series whose truth is known and that needs it."""
+
+import numpy as np
+import pytest
+
+from benchmarks.processes import ar, garch, step, student, with_mean
+from benchmarks.regimes import walk
+from tvarmodels import TVARModel
+from tvarmodels.bootstrap import WildBootstrap
+from tvarmodels.inference.regimes import screening
+from tvarmodels.inference.regimes.cost import RegimeCost
+from tvarmodels.inference.regimes.stretch import Stretch, contrasts
+
+pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+
+HEAVY_WALK = walk(ar(errors=student(4)))
+JUMP = with_mean(ar(0.7), step(5, 0.5))
+FADING = with_mean(
+    ar(0.8), lambda t: 12 * (t > 0.5) * 0.9 ** np.maximum(200 * t - 101, 0)
+)
+
+
+def changes(process, path):
+    y = process(200, paths=20, rng=0)[path]
+    return TVARModel(y, 1).fit("ols").changes(bootstrap=WildBootstrap(reps=39))
+
+
+def breaks(process, path):
+    table = changes(process, path).breaks
+    return dict(zip(table["date"], table["what"], strict=True))
+
+
+def series(y):
+    return RegimeCost(y, np.empty((len(y), 0)), np.arange(len(y)))
+
+
+@pytest.mark.parametrize("path", [3, 6])
+def test_a_few_large_shocks_make_no_regime(path):
+    assert breaks(ar(0.3, errors=student(3)), path) == {}
+
+
+def test_heavy_tails_raise_the_penalty_of_a_break():
+    assert not any("slope" in what for what in breaks(HEAVY_WALK, 5).values())
+
+
+def test_a_break_that_only_hides_a_large_shock_is_dropped():
+    assert "variance" not in breaks(HEAVY_WALK, 2).values()
+
+
+@pytest.mark.parametrize("path", [0, 7])
+def test_a_jump_is_dated_by_the_values_and_not_by_the_lags(path):
+    assert breaks(JUMP, path) == {100: "level"}
+
+
+@pytest.mark.parametrize("path", [0, 2])
+def test_a_shock_that_fades_is_one_jump(path):
+    assert breaks(FADING, path) == {100: "level"}
+
+
+def test_a_jump_is_not_also_an_outlier():
+    assert changes(FADING, 1).extremes == []
+
+
+def test_a_trifle_is_not_told_beside_a_real_change():
+    clusters = ar(errors=lambda rng, shape: garch(rng, shape, 0.25, 0.7))
+    assert set(breaks(clusters, 2).values()) == {"variance"}
+
+
+@pytest.mark.parametrize("path", [0, 3])
+def test_lines_that_meet_do_not_jump(path):
+    kink = with_mean(ar(), lambda t: 30 * np.maximum(t - 0.5, 0))
+    assert list(breaks(kink, path).values()) == ["slope"]
+
+
+@pytest.mark.parametrize("path", [0, 1])
+def test_a_turbulent_stretch_is_no_slow_change(path):
+    turbulent = ar(0.3, scale=lambda t: 1 + 1.5 * (abs(t - 0.5) < 0.2))
+    assert list(breaks(turbulent, path)) == pytest.approx([60, 140], abs=3)
+
+
+def test_swings_that_show_are_not_denied():
+    assert "wanders" in " ".join(changes(ar(0.88), 3).sentences)
+
+
+def test_steps_that_follow_a_curve_are_told_as_gradual():
+    curve = with_mean(ar(), lambda t: 1.5 * np.sin(2 * np.pi * t))
+    shapes = [changes(curve, path).table.loc["mean", "shape"] for path in range(6)]
+    assert shapes.count("gradual") >= 5
+
+
+def test_a_jump_in_a_trend_is_no_curve():
+    assert breaks(with_mean(ar(), lambda t: 10 * t + 4 * (t > 0.5)), 0) == {
+        100: "level"
+    }
+
+
+def test_the_dynamics_of_a_few_rows_are_not_compared():
+    y = ar(0.8)(200, rng=0)
+    y[-9:] = 5 * (-1) ** np.arange(9)
+    both = Stretch(series(y), 0, 191), Stretch(series(y), 191, 200)
+    assert both[0].persistence.distance(both[1].persistence) > 4
+    assert contrasts(*both)["dynamics"] == 0
+
+
+def test_the_drift_of_a_smooth_walk_has_its_long_run_error():
+    # The changes are an AR(1) at 0.5, whose mean has the sd 2 / sqrt(n).
+    y = walk(ar(0.5))(400, rng=1)
+    assert Stretch(series(y), 0, 400).slope.error * y.std() == pytest.approx(
+        0.1, rel=0.15
+    )
+
+
+def test_a_short_pulse_is_searched_for_and_noise_is_not():
+    y = ar(0.5)(512, rng=2)
+    assert not screening._moves_fast(y)
+    y[300:312] += 10
+    assert screening._moves_fast(y)
+
+
+def test_the_outliers_and_the_regimes_are_found_once(monkeypatch):
+    results, calls = TVARModel(JUMP(300, rng=0)).fit(), []
+
+    def counted(function):
+        return lambda *args: calls.append(function.__name__) or function(*args)
+
+    for name in ("without_outliers", "find_regimes"):
+        monkeypatch.setattr(screening, name, counted(getattr(screening, name)))
+    results.changes()
+    assert calls == ["without_outliers", "find_regimes"]
