@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.processes import DRIFT
 from tvarmodels import TVARModel
 from tvarmodels.estimation.differences import fit_differences
 from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
@@ -21,6 +22,15 @@ def test_intervals_reach_a_mean_that_goes_on_moving():
     lower, upper = np.asarray(forecast.conf_int()).T
     assert abs(forecast.predicted_mean[-1] - mean[-1]) > 4
     assert ((lower < mean[400:]) & (mean[400:] < upper)).all()
+
+
+def test_intervals_allow_for_persistence_that_goes_on_rising():
+    gains = []
+    for y in DRIFT(512, paths=8, rng=0):
+        forecast = TVARModel(y).fit().get_forecast
+        ratios = forecast(5).se_mean / forecast(5, parameter_uncertainty=False).se_mean
+        gains.append(ratios[-1] / ratios[0])
+    assert np.mean(gains) > 1.05
 
 
 def test_a_few_large_changes_do_not_set_the_drift():

@@ -1,4 +1,4 @@
-"""Each rule of the description, on a series whose truth is known and that needs it."""
+"""Each rule of the description and the tests, on a series that needs it."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from benchmarks.processes import ar, garch, step, student, with_mean
 from benchmarks.regimes import walk
 from tvarmodels import TVARModel
 from tvarmodels.bootstrap import WildBootstrap
+from tvarmodels.inference.hypotheses import score_family
 from tvarmodels.inference.regimes import screening
 from tvarmodels.inference.regimes.cost import RegimeCost
 from tvarmodels.inference.regimes.stretch import Stretch, contrasts
@@ -108,6 +109,14 @@ def test_the_drift_of_a_smooth_walk_has_its_long_run_error():
     assert Stretch(series(y), 0, 400).slope.error * y.std() == pytest.approx(
         0.1, rel=0.15
     )
+
+
+def test_a_slow_change_in_the_first_lag_gets_the_most_power(monkeypatch):
+    fits = [TVARModel(y).fit() for y in ar(lambda t: 0.4 * t)(300, paths=10, rng=0)]
+    favoured = np.log([fit.test_stability().pvalue for fit in fits])
+    monkeypatch.setattr(score_family, "_HANDICAP", 0)
+    even = np.log([fit.test_stability().pvalue for fit in fits])
+    assert np.mean(favoured - even) < -0.1
 
 
 def test_a_short_pulse_is_searched_for_and_noise_is_not():

@@ -22,6 +22,10 @@ from ..utils.recursion import recurse
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
+# The lags' change over this last share of the sample may go on.
+_LAST_SHARE = 0.1
+# That multiplies a forecast's variance by at most this.
+_MOST_INFLATION = 1.4
 # A smoothed path moves less than what it follows, and lags at its end. So the future is
 # given a multiple of its mean squared movement.
 _DRIFT_FACTOR = 3.0
@@ -156,8 +160,27 @@ class Projection:
         """What multiplies the shocks' variance at each step, for what is unknown."""
         fit, ratios = self.fit, np.ones(len(self._t) - self._skip)
         if self._positions[self._skip] == len(fit.problem) and fit.method != "ols":
+            ratios = self._lag_inflation(len(ratios))
             ratios += self._drift_inflation(len(ratios))
         return end_inflation(fit, self._levels) * ratios
+
+    def _lag_inflation(self, steps: int) -> Array:
+        """Return how far lags that went on changing would raise each step's variance.
+
+        Shrinkage is slow to follow a change at the end of the sample. Without this, 95%
+        intervals five steps ahead cover 92% while persistence is rising.
+        """
+        fit = self.fit
+        if not fit.lags or max(fit.variance.breaks, default=0) >= 1 - _LAST_SHARE:
+            return np.ones(steps)
+        now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _LAST_SHARE])))
+        both = integrated(np.array([now, 2 * now - before]), self._levels.diff)
+        with np.errstate(over="ignore", invalid="ignore"):
+            held, continued = (
+                np.cumsum(recurse(phi, np.eye(1, steps)[0]) ** 2) for phi in both
+            )
+            ratios = np.nan_to_num(continued / held, nan=_MOST_INFLATION)
+        return np.clip(ratios, 1, _MOST_INFLATION)
 
     def _drift_inflation(self, steps: int) -> Array:
         """Return what a moving intercept and a last spike add, over the variance.

@@ -72,7 +72,9 @@ def is_outlier(
     typical = np.median(differences)
     if typical <= 1e-9 * differences.max():  # a dummy, or mostly stale values
         return marks
-    reach = np.ptp(x) if ends else np.abs(x).max()
+    # A median lies within the range of any half of its window.
+    half = range(1, _WINDOW // 2 + 1)
+    reach = max(np.abs(x[k:] - x[:-k]).max() for k in half) if ends else np.abs(x).max()
     if reach * MEDIAN_DIFFERENCE / _DEVIATIONS <= typical:  # spares the filter
         return marks
     distance = np.abs(x - median_filter(x, _WINDOW, mode=ends) if ends else x)

@@ -29,6 +29,9 @@ from ..null.model import CONSTANT, NullModel
 
 # This many terms of each kind, which carry most of the dynamics, get every size.
 _LEADING = 2
+# Taken off a z-score for each way in which its candidate is less likely: a late lag,
+# many terms, or a fast change. Slow changes in the first lag then get more power.
+_HANDICAP = 0.35
 
 
 class Candidate(NamedTuple):
@@ -73,6 +76,12 @@ class _Layout:
         self.largest = dict.fromkeys(self.tested + self.given, joint)
         for group in (*_by_kind(self.tested), *_by_kind(self.given)):
             self.largest |= dict.fromkeys(group[:_LEADING], self.sizes[-1])
+
+    def handicap(self, candidate: Candidate) -> float:
+        """Return what is taken off a z-score, so that likely changes get power."""
+        terms, size = candidate
+        is_fast = size > MODERATE_SIZE and not self.jumping
+        return _HANDICAP * ((terms[0].lag > 1) + min(len(terms) - 1, 2) + 2 * is_fast)
 
     def added(self, term: Term, size: int) -> list[int]:
         """Return the functions that a term gains over the null at a size."""
@@ -189,7 +198,8 @@ class ScoreFamily:
         """Return the largest z-score of any candidate: for the data, then each draw."""
         layout = self._layout
         candidates = [c for group in layout.groups() for c in layout.candidates(group)]
-        return self._z(candidates, layout.given).max(axis=0)
+        handicaps = np.array([layout.handicap(c) for c in candidates])
+        return np.max(self._z(candidates, layout.given) - handicaps[:, None], axis=0)
 
     def by_term(self) -> dict[Term, Array]:
         """Return the same for each term alone, with the other terms free to move."""
