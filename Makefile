@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.13
 
-.PHONY: demo test lint docs notebooks refresh-notebooks package compat peers studies speed clean
+.PHONY: demo test quick check-accuracy lint docs notebooks refresh-notebooks package compat peers studies speed clean
 
 demo: $(VENV)/.base
 	$(BIN)/python tools/demo.py build/demo.png
@@ -14,6 +14,12 @@ demo: $(VENV)/.base
 # A worker on each core, so each gets one BLAS thread.
 test: $(VENV)/.test
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
+
+quick: $(VENV)/.test
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
+
+check-accuracy: $(VENV)/.studies
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.check
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,7 +1,8 @@
 """Hold the quick studies to their limits: ``python -m benchmarks.check [study ...]``.
 
-The limits are in ``limits.csv``. Each leaves about two standard errors of room, since a
-change of method also changes the random numbers that a study meets.
+The limits are in ``limits.csv``. A simulated rate has about two standard errors of
+room, since a change of method also changes the random numbers that it meets. An error
+on real series has from a half to a few percent.
 """
 
 import csv

@@ -104,7 +104,7 @@ def comparisons():
             ),
         )
     yield (
-        "n = 512: automatic fit, default test, 12-step forecast",
+        "n = 512: default fit and test, 12-step forecast",
         "`ar_select_order(y, 12).model.fit()`",
         side_by_side(
             lambda: automatic(y), lambda: ar_select_order(y, 12).model.fit(), 100
@@ -141,7 +141,7 @@ def comparisons():
     )
     returns = daily_returns()["S&P 500"][-2000:]
     yield (
-        "n = 2,000 daily returns: automatic fit, 40-day variance forecast",
+        "n = 2,000 daily returns: default fit, 40-day variance forecast",
         '`arch_model(y, dist="t").fit()`',
         side_by_side(
             lambda: TVARModel(returns).fit().get_forecast(40).var_pred_mean,
@@ -173,7 +173,7 @@ def comparisons():
             "5 lags, `Legendre(8)`, fit",
             lambda: TVARModel(y, 5, Legendre(8)).fit().params,
         ),
-        ("automatic fit, default test, forecast", lambda: automatic(y)),
+        ("default fit and test, forecast", lambda: automatic(y)),
     ):
         times = side_by_side(work, lambda: AutoReg(y, 5).fit(), 5)
         yield f"n = 1,000,000: {label}", "`AutoReg(y, 5).fit()`", times
@@ -314,9 +314,7 @@ def main():
     header = ["Work", "Time", "Compared with", "Its time", "Ratio"]
     publish("speed.md", "times", header, rows)
     calls = {
-        "n = 1,000,000: automatic fit, default test, forecast": (
-            "automatic(series(MILLION))"
-        ),
+        "n = 1,000,000: default fit and test, forecast": ("automatic(series(MILLION))"),
         "n = 1,000,000: fit and `changes()`": "changes(series(MILLION))",
         "n = 1,000,000: three breaks in an AR(2)": "three_breaks(series(MILLION))",
         'n = 10,000,000: fixed fit and `"l2"` test': (

@@ -1,6 +1,7 @@
 """The examples in the manual run, and the public interface is documented."""
 
 import doctest
+import importlib
 import inspect
 import re
 import runpy
@@ -8,6 +9,7 @@ import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 import tvarmodels
@@ -33,6 +35,7 @@ CLASSES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -56,6 +59,16 @@ def test_every_public_name_is_in_the_reference(owner):
     assert [name for name in names if name not in reference] == []
 
 
+def test_the_constants_of_the_methods_page_are_those_of_the_code():
+    page = (ROOT / "docs" / "model.md").read_text("utf-8")
+    rows = re.findall(r"\| ([^|]+) \| `([a-z_.]+)\.([A-Z_]+)` \|", page)
+    assert len(rows) > 50
+    for values, module, name in rows:
+        own = getattr(importlib.import_module(f"tvarmodels.{module}"), name)
+        assert np.ravel(own).tolist() == list(map(float, values.split(","))), name
+
+
+@pytest.mark.slow
 def test_the_demo_finds_the_change_and_draws_it(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["demo", str(tmp_path / "demo.png")])
     runpy.run_path(str(ROOT / "tools" / "demo.py"))

@@ -116,6 +116,7 @@ def test_results_cannot_be_changed_through_what_they_return():
     assert str(results.summary(params=True)) == before
 
 
+@pytest.mark.slow
 def test_heavy_packages_load_only_when_needed():
     code = """
 import sys, tvarmodels as t

@@ -67,6 +67,7 @@ def usual():
     return everything()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "word",
     [
@@ -86,6 +87,7 @@ def test_a_regressor_may_have_any_name(usual, word):
     assert_allclose(everything(regressor=word), usual, rtol=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.lists(st.sampled_from(WORDS), min_size=3, max_size=3, unique=True))
 @example(["const", "step", "t"])

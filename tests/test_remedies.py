@@ -76,6 +76,7 @@ def advised(message):
     return {name: ast.literal_eval(value) for name, value in pairs}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", CALLS)
 def test_the_call_takes_what_its_message_advises(way):
     mended = 0
@@ -95,6 +96,7 @@ def test_the_call_takes_what_its_message_advises(way):
     assert mended >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "way", [[], ["--auto"], ["--column", "z"]], ids=["one", "auto", "system"]
 )

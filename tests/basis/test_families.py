@@ -61,6 +61,7 @@ def test_db2_has_its_closed_form_values():
     assert_allclose(values, list(exact.values()), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WAVELETS)
 def test_every_wavelet_is_orthonormal_and_spans_the_constant(name):
     values = Wavelet(4, name)((np.arange(2**14) + 0.5) / 2**14)

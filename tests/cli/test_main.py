@@ -17,6 +17,7 @@ from tvarmodels.cli.main import main
 FRED = str(FIXTURES / "downloads" / "daily_fred_dots.csv")
 
 
+@pytest.mark.slow
 def test_the_example_runs_as_a_module():
     output = subprocess.check_output(
         [sys.executable, "-m", "tvarmodels"], cwd=FIXTURES.parent.parent, text=True
@@ -25,6 +26,7 @@ def test_the_example_runs_as_a_module():
         assert phrase in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted((FIXTURES / "downloads").glob("daily*")), ids=lambda p: p.name
 )
@@ -36,6 +38,7 @@ def test_daily_files_need_no_options(path, capsys):
     assert warnings.count("--transform log-return") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "transform"),
     [
@@ -71,6 +74,7 @@ def test_outputs_match_the_library(tmp_path, name, transform):
     ]
 
 
+@pytest.mark.slow
 def test_plot(tmp_path):
     assert main(["--plot", str(tmp_path / "out.png")]) == 0
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")

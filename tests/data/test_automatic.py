@@ -152,6 +152,7 @@ def test_many_series(sales):
         fit_many(frame, 2, auto=True)
 
 
+@pytest.mark.slow
 def test_intervals_from_ten_points_cover():
     hits = []
     for y in 20 + np.cumsum(simulate(13, intercept=0.5, paths=200, rng=0), axis=1):
@@ -171,6 +172,7 @@ def test_a_series_without_noise_is_continued(n, pattern, slope):
     assert_allclose(TVARModel.auto(y[:n], 4).fit().forecast(4), y[n:], atol=0.01)
 
 
+@pytest.mark.slow
 @given(
     st.integers(6, 70),
     st.sampled_from([1, 2, 4, 12]),

@@ -40,6 +40,7 @@ T = np.arange(180)
 SEASONS = 4 * np.sin(np.pi * T / 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -50,6 +50,7 @@ def test_the_index_alone_needs_no_future_values(frame):
     assert_allclose(results.forecast(2), [3, 0], atol=0.1)
 
 
+@pytest.mark.slow
 def test_a_script_s_functions_reach_the_workers():
     script = """
 import numpy as np

@@ -81,6 +81,7 @@ def test_seasons_follow_the_calendar_across_gaps():
         assert results.apply(other).sigma2 < 0.02
 
 
+@pytest.mark.slow
 def test_a_formula_is_its_design_matrix(macro, fit):
     def damp(values):
         return np.sqrt(values) / shrink

@@ -27,6 +27,7 @@ class Spike(Basis):
         return np.column_stack([np.ones_like(t), t + 5 * (np.abs(t - 0.41) < 5e-5)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("basis", [Legendre(8), Cosine(12), Fourier(5), Spike(2)])
 @pytest.mark.parametrize("lags", [[0.5, lambda t: 0.3 * t], [1.6, -0.6 - 1e-7]])
 @pytest.mark.parametrize("gap", [slice(0), slice(40_000, 41_000)])
@@ -57,6 +58,7 @@ def test_shrinkage():
     assert_allclose(figures(Cosine(6)), figures(Unrecognised(6)), rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_pilot_on_part_of_a_long_series_finds_the_path():
     y = simulate(500_100, [lambda t: 0.2 + 0.4 * t], scale=lambda t: 1 + t, rng=3)
     fits = [TVARModel(values).fit() for values in (y, y[:499_900])]  # part, and whole

@@ -66,6 +66,7 @@ def test_size_one_is_autoreg(inflation, lags, seasonal):
     assert_allclose(ours.forecast(9), theirs.forecast(9), rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC"])
 @pytest.mark.parametrize("trend", ["varying", "c", "n"])
 def test_equals_ols_on_the_explicit_design(y, x, kind, trend):
@@ -119,6 +120,7 @@ def test_only_the_span_matters(y, other, method):
         assert_allclose([a.statistic, a.pvalue], [b.statistic, b.pvalue], rtol=1e-7)
 
 
+@pytest.mark.slow
 @given(st.floats(-8, 12), st.floats(-1e6, 1e6), st.sampled_from([None, 2]))
 def test_units_do_not_matter(power, shift, lags):
     y, scale = simulate(200, [0.5], rng=5), 10**power
@@ -143,6 +145,7 @@ def test_accuracy_near_a_unit_root():
     assert_allclose(results.params[5:], exact[5:], atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gaps", [False, True])
 def test_pieces_give_the_same_as_the_whole_design(fit, monkeypatch, gaps):
     y = simulate(4300, [lambda t: 0.5 * t], rng=6)
@@ -183,6 +186,7 @@ def test_only_the_papers_variance_turns_negative():
     assert_allclose(np.log(results.variance([0.1, 0.3, 0.5])), [-1.2, -3.6, -6], atol=1)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000), st.integers(30, 400), st.integers(0, 25))
 def test_the_variance_is_positive_whatever_the_residuals(seed, n, zeros):
     y = np.random.default_rng(seed).standard_cauchy(n)

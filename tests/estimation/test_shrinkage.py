@@ -126,6 +126,7 @@ def test_it_beats_a_stationary_ar_under_drift():
     assert losses[0] / losses[1] < 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", [lambda t: 0.5 + 0 * t, lambda t: 0.2 + 0.4 * np.sin(2 * np.pi * t)]
 )

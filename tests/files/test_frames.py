@@ -54,6 +54,7 @@ def test_months_spelled_as_periods_and_as_days_make_a_system(table):
         TVVARModel(mixed | {"days": days})
 
 
+@pytest.mark.slow
 def test_the_command_fits_a_system(table, tmp_path, capsys):
     table.to_csv(path := tmp_path / "a.csv")
     columns = [str(path), "--column", "infl", "--column", "unemp", "--steps", "2"]

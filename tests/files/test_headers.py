@@ -165,6 +165,7 @@ def test_bad_pointers(read):
     assert_array_equal(read("2020,2021\n1,2\n3,4\n", "2021", header_line=1), [2, 4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault", ["2008-03-26,oops", "2008-13-26,1.5", "2008-03-26,1,5", "2000-01-05,1.5"]
 )

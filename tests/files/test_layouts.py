@@ -151,6 +151,7 @@ WRITERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", WRITERS)
 @settings(max_examples=8)
 @given(st.integers(-500, 300), st.integers(14, 60), st.integers(0, 99))
@@ -181,6 +182,7 @@ TOKENS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.sampled_from(SAMPLES),
@@ -204,6 +206,7 @@ def test_a_damaged_file_gives_a_series_or_our_own_error(
     check_reading(read, bytes(content), column, date_format=date_format)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.binary(max_size=200)
@@ -404,6 +407,7 @@ LONG = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LONG)
 def test_the_quick_route_agrees_with_the_careful_one(read, layout, monkeypatch):
     monkeypatch.setattr(body, "_PIECE", 30_000)
@@ -415,6 +419,7 @@ def test_the_quick_route_agrees_with_the_careful_one(read, layout, monkeypatch):
     assert len(quick) == 6000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "message"),
     [

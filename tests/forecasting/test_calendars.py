@@ -27,6 +27,7 @@ def test_a_holiday_is_found_though_it_fell_on_weekends():
     assert_allclose(TVARModel.auto(y).fit().forecast(31)["2023-12-25"], 20, atol=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edge", "size"), [("BMonthBegin", 60), ("BMonthEnd", 60), ("BMonthEnd", 5)]
 )
@@ -38,6 +39,7 @@ def test_a_peak_at_the_edge_of_each_month_unless_it_is_a_trifle(edge, size):
     assert_allclose(results.forecast(120), 110 + size * peaks[-120:], atol=8)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:closed has long been zero")
 @pytest.mark.parametrize("like_sunday", [True, False])
 def test_an_hourly_holiday_given_as_whole_days(like_sunday, tmp_path):

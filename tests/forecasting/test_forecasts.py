@@ -96,6 +96,7 @@ def test_bootstrap_intervals_follow_skewed_errors():
     assert_allclose(forecast.conf_int()[0] - forecast.predicted_mean, exact, rtol=0.15)
 
 
+@pytest.mark.slow
 def test_coverage_with_changing_variance():
     hits = []
     for y in simulate(517, [0.5], scale=lambda t: 1 + 2 * t, paths=300, rng=3):

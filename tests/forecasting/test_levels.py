@@ -77,6 +77,7 @@ def test_a_geometric_random_walk_has_lognormal_intervals(gdp):
     assert_allclose(forecast.se_mean, law.std(), rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("transform", "function"),
     [("log", np.log), ("sqrt", np.sqrt), (-0.5, lambda y: 2 - 2 / y**0.5)],

@@ -76,6 +76,7 @@ def test_an_exact_line(n):
     assert_allclose(limits, np.c_[[10 + 3.0 * np.arange(n, n + 6)] * 2].T, atol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", [3, 24, 40, 46])
 @pytest.mark.parametrize("seasons", [0, 20])
 def test_one_spike_changes_little(position, seasons):

@@ -38,6 +38,7 @@ def gjr(n, seed):
     return values, variance**0.5
 
 
+@pytest.mark.slow
 def test_the_volatility_of_the_market_is_that_of_arch(returns, results):
     theirs = arch_model(returns, o=1, dist="t").fit(disp="off")
     ours = results.volatility()
@@ -210,6 +211,7 @@ def test_exceedance_tests_are_likelihood_ratios():
     assert_allclose(none[:2], [stats.chi2.sf(-200 * np.log(0.95), 1), 1])
 
 
+@pytest.mark.slow
 def test_a_backtest_scores_the_distribution(returns):
     y = returns["2007":"2008"]
     run = backtest(y, 2, start=len(y) - 100, rivals="mean", progress=False)
@@ -254,6 +256,7 @@ def test_more_rivals(inflation):
         backtest(past, rivals=["ets"])
 
 
+@pytest.mark.slow
 def test_the_worst_rival_does_not_flatten_the_plot(returns):
     import matplotlib.pyplot as plt
 

@@ -33,6 +33,18 @@ def test_intervals_allow_for_persistence_that_goes_on_rising():
     assert np.mean(gains) > 1.05
 
 
+def test_intervals_widen_as_a_pattern_goes_on_drifting():
+    t = np.arange(280)
+    y = t / 40 * np.array([1, 1, 1, 0, -1, -1, -1])[t % 7] + noise(280)
+    errors = TVARModel.auto(y, 7).fit().get_forecast(70).se_mean
+    assert errors[-1] > 1.5 * errors[0]
+
+
+def test_a_step_in_the_mean_does_not_pass_for_a_unit_root(nile):
+    band = TVARModel(nile).fit().bands("local_mean", simultaneous=False, at=[1885])
+    assert 750 < band["lower"].item() < nile.loc[:1898].mean() < band["upper"].item()
+
+
 def test_a_few_large_changes_do_not_set_the_drift():
     changes = 1 + noise(60)
     changes[[10, 30, 45]] += 15

@@ -23,6 +23,7 @@ def rejections(paths, level=0.1, lags=None, basis=None, **options):
     return np.mean([test.pvalue <= level for test in tests])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_size_over_the_nulls():
     paths = np.vstack(
@@ -31,6 +32,7 @@ def test_size_over_the_nulls():
     assert 0.06 <= rejections(paths) <= 0.13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"lags": 5, "basis": Wavelet(8)}, {"include_trend": True}]
 )
@@ -38,16 +40,19 @@ def test_size_with_options(options):
     assert 0.01 <= rejections(paper_model(6, 256, paths=150, rng=1), **options) <= 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_size_around_a_strong_trend():
     paths = simulate(1000, [0.5], intercept=wave(10), paths=SIZE_PATHS, rng=1)
     assert rejections(paths) <= MOST_SIZE
 
 
+@pytest.mark.slow
 def test_size_on_long_series():
     assert rejections(simulate(21_000, [0.5], paths=SIZE_PATHS, rng=1)) <= MOST_SIZE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "n", "options"),
     [
@@ -62,6 +67,7 @@ def test_power(process, n, options):
     assert rejections(process(n, paths=50, rng=2), **options) >= 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 @pytest.mark.parametrize("study", inference.STUDIES, ids=lambda study: study[0])
 def test_the_other_tests(study):
@@ -157,6 +163,7 @@ def test_piecewise_tests_each_segment_alone(inflation, method):
     assert test.pvalue == pytest.approx(1 - (1 - test.segments["pvalue"].min()) ** 2)
 
 
+@pytest.mark.slow
 def test_every_test_takes_a_users_bootstrap_with_either_fit(fit, y, x):
     results, own = fit(y, exog=x[:300]), {"bootstrap": Uniform(200)}
     assert (

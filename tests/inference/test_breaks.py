@@ -42,6 +42,7 @@ def test_against_strucchange(name, nile, real_rate, inflation):
     assert_allclose(results.find_breaks().criteria["ssr"][:4], case["ssr"])
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000), st.sampled_from(["coefficients", "mean", "x1"]))
 def test_against_a_search_of_every_partition(seed, of):
     rng = np.random.default_rng(seed)
@@ -71,6 +72,7 @@ def test_the_grid_of_a_long_series_finds_the_exact_rows(monkeypatch):
     assert coarse.ssr == pytest.approx(exact.ssr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("of", ["coefficients", "mean"])
 def test_known_series(nile, real_rate, of):
     assert TVARModel(nile).fit().find_breaks(of=of).dates == [1899]
@@ -78,6 +80,7 @@ def test_known_series(nile, real_rate, of):
     assert list(map(str, dates)) == ["1973Q1", "1980Q4"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_each_thing_has_its_own_breaks(fit):
     y = simulate(900, [step(0.7, 0.5, -0.1)], scale=step(1.5, 0.8, 1), rng=2)
@@ -87,6 +90,7 @@ def test_each_thing_has_its_own_breaks(fit):
         assert date - 60 < lower <= date <= upper < date + 60
 
 
+@pytest.mark.slow
 def test_no_other_breaks_under_a_changing_variance(fit):
     paths = simulate(200, [0.5], scale=step(3, 0.7, 1), paths=30, rng=1)
     few = WildBootstrap(reps=99)
@@ -95,6 +99,7 @@ def test_no_other_breaks_under_a_changing_variance(fit):
     assert np.mean(np.array(others) == 0) >= 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_intervals_cover():
     hits = []
@@ -138,6 +143,7 @@ def test_a_break_in_one_regressor(y, x):
         assert results.test_break(at, terms="x2").pvalue > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stretch", [slice(195, None), slice(199, None), slice(6)])
 def test_a_break_near_an_end(stretch):
     at, pvalues = stretch.start or stretch.stop, []

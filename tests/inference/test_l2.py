@@ -33,6 +33,7 @@ def algorithm_one(y, b, basis, m, include_trend):
     return np.array(rows) / np.sqrt((n - m - b + 1) * m), gamma
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("include_trend", [False, True])
 @pytest.mark.parametrize(
     "basis", [Legendre(3), BSpline(4), Wavelet(4, "db4"), Bumps(3)], ids=repr

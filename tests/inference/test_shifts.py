@@ -63,6 +63,7 @@ def test_the_ratios_match_explicit_regressions(y, x):
     assert_allclose(regression.ratios(y[:, None]).values[:4, 0], expected, rtol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 @pytest.mark.parametrize(
     ("test", "process"),
@@ -86,16 +87,19 @@ def test_size_while_something_else_changes(test, process):
     assert rejections(test, process, paths=paths) <= MOST_SIZE
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_the_mean_test_is_liberal_while_the_dynamics_drift():
     """Its size is about 0.15 here: the persistent end looks like a shift."""
     assert rejections("test_mean", DRIFT, paths=2 * SIZE_PATHS) <= 0.19
 
 
+@pytest.mark.slow
 def test_clusters_of_volatility_are_no_change():
     assert rejections("test_variance", ar(errors=garch), 2500) <= MOST_SIZE
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 @pytest.mark.parametrize("size", [4, 8, 100])
 def test_power_does_not_fall_as_a_step_grows(size):
@@ -160,6 +164,7 @@ def test_what_is_not_isolated_is_kept(y):
     assert TVARModel(y).fit().test_stability().extremes == []
 
 
+@pytest.mark.slow
 def test_a_value_with_its_own_dummy_is_no_lag_and_keeps_its_row():
     pulse = 1.0 * (np.arange(240) == 120)
     fits = [
@@ -187,6 +192,7 @@ def test_any_bootstrap_serves(bootstrap):
         assert test.pvalue <= 0.05
 
 
+@pytest.mark.slow
 @given(st.integers(-40, 40), st.integers(-1000, 1000), st.sampled_from([-1, 1]))
 def test_units_do_not_matter(power, shift, sign):
     y = simulate(80, [0.3], intercept=step(0.6))
@@ -205,6 +211,7 @@ def test_with_known_breaks_they_run_within_segments(nile):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_power_against_a_modest_step():
     """Three sds of the shocks in 100 points are found about 0.85 of the time."""

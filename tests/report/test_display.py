@@ -22,6 +22,7 @@ RETURNED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("returned", RETURNED.values(), ids=RETURNED)
 def test_every_object_has_a_table_and_a_picture(inflation, returned):
     shown = returned(TVARModel(inflation.rename("<b>")).fit())

@@ -24,6 +24,7 @@ def rendered(figure):
     return figure.axes
 
 
+@pytest.mark.slow
 def test_coefficients(fit, inflation):
     results = fit(inflation.rename(r"$\broken_{$"))
     estimate, _, zero = rendered(results.plot_coefficients())[1].lines
@@ -32,6 +33,7 @@ def test_coefficients(fit, inflation):
     assert zero.get_ydata()[0] == 0
 
 
+@pytest.mark.slow
 def test_plots_on_given_axes(fit, inflation):
     results = fit(inflation)
     figure, axes = plt.subplots(2, 4)
@@ -54,6 +56,7 @@ def test_plots_on_given_axes(fit, inflation):
     assert axes[1, 0].lines[-1].get_xdata()[0] == results.test_stability().statistic
 
 
+@pytest.mark.slow
 def test_plots_on_a_given_figure(fit, inflation):
     results = fit(inflation)
     for plot, count in (
@@ -66,6 +69,7 @@ def test_plots_on_a_given_figure(fit, inflation):
         assert len(rendered(figure)) == count
 
 
+@pytest.mark.slow
 def test_labels_without_a_pattern(y):
     results = TVARModel(pd.Series(y, [f"${k}$" for k in range(300)])).fit()
     with pytest.warns(DateWarning):
@@ -102,6 +106,7 @@ def test_regressors_come_first(fit, y, x):
     assert [ax.get_ylabel() for ax in axes[:4]] == ["x1", "x2", "const", "y.L1"]
 
 
+@pytest.mark.slow
 def test_the_overview_shows_the_series_the_bands_and_the_break(fit, nile):
     mean, persistence, volatility = rendered(fit(nile.rename(r"$\broken_{$")).plot())
     series, estimate, date = mean.lines
@@ -126,6 +131,7 @@ def test_the_picture_of_breaks(real_rate):
     assert_allclose(top.lines[1].get_ydata()[:-1], found.regimes["mean"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loc", ["left", "center", "right"])
 def test_a_title_clears_the_legend(inflation, loc):
     figure = TVARModel(inflation).fit().get_forecast(8).plot()

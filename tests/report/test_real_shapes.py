@@ -19,6 +19,7 @@ def test_a_boom_and_a_bust_on_the_way_are_told():
     assert abs(trough - 1920) < 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_hyperinflation_overflows_nothing_and_gets_a_log_scale(seed):
     rates = np.linspace(0.05, 0.5, 80) * np.random.default_rng(seed).lognormal(

@@ -19,6 +19,7 @@ def rows(summary):
     return {row[0]: row[1:] for row in csv.reader(io.StringIO(summary.as_csv())) if row}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1e-8, 1, 1e12])
 def test_it_fits_a_screen(fit, inflation, scale):
     results = fit(inflation * scale)
@@ -49,6 +50,7 @@ def test_the_numbers_are_those_of_the_results(inflation):
     assert "infl.L1[2]" not in rows(results.summary())
 
 
+@pytest.mark.slow
 def test_shrinkage_sums_its_distant_lags(inflation):
     results = TVARModel(inflation).fit()
     table, last = rows(results.summary()), max(results.lags)
@@ -57,6 +59,7 @@ def test_shrinkage_sums_its_distant_lags(inflation):
     assert table["Sample:"][1:] == ["Effective df:", f"{results.df_model:.1f}"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "phrase"),
     [

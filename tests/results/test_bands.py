@@ -64,6 +64,7 @@ def test_a_large_mean_costs_no_accuracy(fit, y):
     assert_allclose(np.arctan(moved), np.arctan(plain), atol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_variance_band_holds_a_step_and_excludes_a_constant():
     scale, t, found = step(-0.5, 0.5, 1), np.arange(1, 201) / 200, []
     for y in simulate(200, [0.5], scale=scale, paths=30, rng=1):
@@ -83,6 +84,7 @@ def test_segments_share_the_level_of_a_simultaneous_variance_band():
     assert_allclose(results.variance_bands(0.1), pointwise)
 
 
+@pytest.mark.slow
 def test_a_regressor_gets_no_path_where_it_is_zero(fit, y):
     law = pd.Series(1.0 * (np.arange(300) >= 200), name="law")
     results = fit(pd.Series(y - 1) - law, exog=law)

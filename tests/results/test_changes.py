@@ -55,6 +55,7 @@ def test_the_pvalues_are_those_of_the_tests(y):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_four_changes_are_told_apart():
     n, x = 3000, simulate(3000, [0.5], rng=1)
@@ -69,6 +70,7 @@ def test_four_changes_are_told_apart():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "process"),
     [
@@ -122,6 +124,7 @@ def test_seasons_in_place_of_an_intercept(y):
     assert tables[0].loc["mean", "date"] == 100
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_a_level_that_jumps_at_once_is_dated_at_the_jump():
     for y in simulate(200, [0.8], paths=10, rng=3) + 8 * (np.arange(200) >= 80):

@@ -36,6 +36,7 @@ def test_the_forecasts_are_those_of_the_frozen_fit():
     assert_allclose(table["forecast"], peer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("y", "what", "words"),
     [
@@ -60,6 +61,7 @@ def test_each_kind_of_change_is_named_and_dated(y, what, words):
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -74,11 +76,13 @@ def test_false_alarms_are_rare(name):
     assert sum(monitoring.rings(y, model) for y in paths) <= 4
 
 
+@pytest.mark.slow
 def test_a_small_lasting_shift_is_mostly_found():
     found = [watch(series(seed) + 1.2 * (T >= 230)).alarm for seed in range(12)]
     assert sum(alarm is not None for alarm in found) >= 8
 
 
+@pytest.mark.slow
 def test_a_level_that_wanders_is_watched_in_its_changes():
     walks = [series(seed, 0.93, scale=monitoring.late(2, 1)) for seed in range(12)]
     assert all(watch(y).alarm is not None for y in walks)
@@ -86,6 +90,7 @@ def test_a_level_that_wanders_is_watched_in_its_changes():
     assert len(TVARModel(short[:16]).fit().monitor(short[16:20]).table) == 4
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.integers(0, 99), st.integers(1, 99))
 def test_a_verdict_depends_on_nothing_later(seed, rows):
@@ -97,6 +102,7 @@ def test_a_verdict_depends_on_nothing_later(seed, rows):
         assert (part.since, part.sentences[0]) == (whole.since, whole.sentences[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lag", [0, 0.5, 0.9])
 def test_one_wild_value_is_named_and_several_ring(lag):
     y = series(2, lag)
@@ -155,6 +161,7 @@ def test_new_rows_get_the_errors_of_append():
     assert strict["level"].max() < usual["level"].max()
 
 
+@pytest.mark.slow
 def test_a_screen_and_the_command(tmp_path, capsys):
     frame = pd.DataFrame({"calm": series(2), "moved": series(2) + 4 * (T >= 230)})
     table = fit_many(frame, monitor_from="2016-09")

@@ -49,6 +49,7 @@ def test_gdp_has_its_great_moderation(macro):
     assert "wanders" not in str(changes)
 
 
+@pytest.mark.slow
 def test_every_method_dates_a_slowdown_alike():
     growth = np.repeat([0.015, 0.005], 100) + 0.006 * noise()
     results = TVARModel.auto(y := compounded(growth)).fit()
@@ -110,6 +111,7 @@ def test_a_series_that_keeps_to_its_trend_is_not_differenced():
     assert changes.sentences[0].startswith("It grew by 4.1% a year")
 
 
+@pytest.mark.slow
 def test_a_price_with_constant_volatility_seldom_changes_its_variance():
     days = pd.bdate_range("2010", periods=500)
     prices = [np.exp(0.02 * noise(500, seed).cumsum()) for seed in range(20)]
@@ -118,6 +120,7 @@ def test_a_price_with_constant_volatility_seldom_changes_its_variance():
     assert sum(c.table.loc["variance", "shape"] != "none" for c in found) <= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diff", [0, 1])
 def test_after_a_logarithm_the_words_are_in_percent_and_the_table_is_not(macro, diff):
     results = TVARModel(macro["realgdp"], transform="log", diff=diff).fit()
@@ -193,6 +196,7 @@ def test_percent_needs_positive_values(macro):
         results.summary(scale="log")
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(st.integers(-20, 20))
 def test_units_change_no_percent(power):
@@ -200,6 +204,7 @@ def test_units_change_no_percent(power):
     assert told(y * 10.0**power).sentences == told(y).sentences
 
 
+@pytest.mark.slow
 def test_the_command_tells_a_price_in_percent(tmp_path, capsys):
     sp500.load()["2008":"2009"].to_csv(file := tmp_path / "prices.csv")
     assert main([str(file), "--auto", "--output", str(tmp_path / "a.json")]) == 0

@@ -25,6 +25,7 @@ def found(y, **options):
     return dict(zip(table["date"], table["what"], strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 4, 12])
 @pytest.mark.parametrize("size", [8, 1000])
 def test_every_level_is_found_however_many_and_large(count, size):
@@ -52,6 +53,7 @@ def test_a_turbulent_stretch_is_told_and_marked():
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_a_jump_in_a_wandering_price_is_dated_at_the_jump(seed):
     t = np.arange(230)
@@ -95,6 +97,7 @@ def test_an_outlier_is_named_and_is_no_break():
     assert (changes.extremes, len(changes.breaks)) == ([77], 0)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.floats(0, 6), st.floats(1, 5), st.floats(0, 1))
 def test_every_account_agrees(seed, jump, ratio, lag):
     y = simulate(150, [lag], scale=step(ratio - 1, 0.7, 1), rng=seed)
@@ -120,6 +123,7 @@ def test_every_account_agrees(seed, jump, ratio, lag):
             assert results.find_breaks(1, of=kind).dates == dates
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(-30, 30), st.integers(-1000, 1000), st.sampled_from([-1, 1]))
 def test_units_move_no_break(power, shift, sign):
@@ -127,6 +131,7 @@ def test_units_move_no_break(power, shift, sign):
     assert found(sign * (y + shift) * 10.0**power) == found(y) != {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "process",
     [ar(0.95), ar(0.5, errors=lambda rng, shape: rng.exponential(size=shape) - 1)],
@@ -135,6 +140,7 @@ def test_a_stable_series_seldom_breaks(process):
     assert np.mean([bool(found(y)) for y in process(200, paths=60, rng=1)]) <= 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "country", ["Botswana", "Iran, Islamic Rep.", "Chile", "Sweden"]
 )

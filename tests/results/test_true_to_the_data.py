@@ -37,6 +37,7 @@ def test_no_break_has_an_interval_over_most_of_the_sample():
     pytest.fail("no path had a vague date")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 4])
 def test_a_step_in_counts_is_abrupt(seed):
     y = np.random.default_rng(seed).poisson(np.repeat([0.3, 1.2], 150))
@@ -44,6 +45,7 @@ def test_a_step_in_counts_is_abrupt(seed):
     assert (row["shape"], abs(row["date"] - 150) < 8) == ("abrupt", True)
 
 
+@pytest.mark.slow
 def test_independent_values_with_two_modes_have_no_breaks():
     def breaks(seed):
         slow = np.random.default_rng(seed).random(300) < 0.15
@@ -83,6 +85,7 @@ def test_half_the_values_may_be_missing(spacing):
     assert row["after"] - row["before"] == pytest.approx(-0.15, abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_count_picks_the_best_regimes():
     y = np.repeat([0, 3, 13], 80) + np.repeat([1, 4], [200, 40]) * noise(240)
     results = TVARModel(y).fit()

@@ -18,6 +18,7 @@ def test_size_one_updates_like_autoreg(inflation, refit):
         assert_allclose(a.resid, b.resid, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_append_without_a_refit_freezes_time(fit, y, x):
     old = fit(y[:280], exog=x[:280])

@@ -30,6 +30,7 @@ def test_simulate_matches_a_loop():
 QUARTER = 1.8 * np.cos(1.5 - np.cos(np.pi))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "ar", "ma"),
     [
@@ -61,6 +62,7 @@ def test_the_bilinear_mean_and_the_switch_of_model_7():
         )
 
 
+@pytest.mark.slow
 def test_the_runner_is_seeded_whatever_the_workers(capsys):
     run = partial(
         monte_carlo, partial(paper_model, 6, 50), lambda y: {"mean": y.mean()}, 60

@@ -40,6 +40,7 @@ def assert_same(first, second, exog=None):
 HOLIDAYS = offsets.CustomBusinessDay(holidays=["2021-01-18", "2022-03-01"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "index",
     [
@@ -69,6 +70,7 @@ def test_round_trip(fit, y, x, index, path):
     assert_same(results, TVARResults.load(path), x[300:303])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -98,6 +100,7 @@ def test_a_chosen_size_is_remembered(inflation, path):
         TVARResults.load(path).test_stability("l2")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "basis", [Powers(3), Bumps(), Piecewise(Powers(2), [0.5])], ids=repr
 )
@@ -123,6 +126,7 @@ def with_formula(macro):
     return TVARModel.from_formula(formula, macro[:-3], 1, Legendre(1)).fit()
 
 
+@pytest.mark.slow
 def test_formulas_need_only_the_users_functions(with_formula, macro, path):
     with_formula.save(path)
     bare = TVARResults.load(path)
@@ -134,6 +138,7 @@ def test_formulas_need_only_the_users_functions(with_formula, macro, path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "clone", [copy.deepcopy, lambda r: pickle.loads(pickle.dumps(r))]
 )
@@ -157,6 +162,7 @@ def rewrite(path, change):
             archive.writestr(name, content)
 
 
+@pytest.mark.slow
 def test_code_in_a_file_is_not_run_unless_vouched_for(macro, path):
     formula = "infl ~ unemp.astype(float)"
     results = TVARModel.from_formula(formula, macro[:-3], 1, Legendre(1)).fit()
@@ -189,6 +195,7 @@ def test_newer_and_incomplete_files(y, path):
         TVARResults.load(path)
 
 
+@pytest.mark.slow
 @given(st.floats(0, 0.999), st.booleans())
 def test_damage_is_never_silent(tmp_path_factory, place, truncate):
     content = bytearray((FIXTURES / "saved" / "v1_ols.tvar").read_bytes())
@@ -245,6 +252,7 @@ def test_seasons_of_version_1_keep_their_forecasts():
     assert_allclose(results.forecast(3), expected["v1_hours"]["forecast"], rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "term",
     [
@@ -269,6 +277,7 @@ def test_formulas_outside_the_grammar_are_refused(macro, path, term):
         TVARResults.load(path).forecast(3, macro)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "term",
     [
@@ -322,6 +331,7 @@ OPTIONS = [
 ]
 
 
+@pytest.mark.slow
 @given(st.sampled_from(INDEXES), st.sampled_from(COLUMNS), st.sampled_from(OPTIONS))
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 def test_whatever_is_saved_opens(tmp_path_factory, index, column, options):

@@ -74,6 +74,7 @@ STARTS = st.integers(0, 4000).map(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(
     FREQUENCIES,
@@ -96,6 +97,7 @@ def test_hidden_dates_come_back_or_there_is_a_warning(
     assert found == index[n:].tolist() or (found is None and exotic)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.sampled_from(["15min", "h", "6h", "24h"]),
@@ -188,6 +190,7 @@ SESSIONS = pd.DatetimeIndex(
 US_DAYS = offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("index", "period", "marked"),
     [
@@ -241,6 +244,7 @@ def test_a_season_is_a_place_in_the_calendar(index, period, marked):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("index", "calendar", "expected"),
     [
@@ -332,6 +336,7 @@ def test_an_index_may_be_named_step():
     assert results.predict(98, 101).index.tolist() == [98, 99, 100, 101]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variation", ["last", "nearest"])
 @pytest.mark.parametrize(("month", "extra"), [(1, 1), (1, 4), (9, 4), (12, 4)])
 def test_fiscal_quarters_keep_their_extra_week(variation, extra, month):

@@ -72,6 +72,7 @@ OTHERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "index", [*REGULAR, *map(bare, REGULAR), *OTHERS], ids=lambda i: str(i[1])
 )

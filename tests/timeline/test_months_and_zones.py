@@ -65,6 +65,7 @@ def test_local_days_held_in_utc(zone, end, naive):
     assert plain(held[:count]).forecast(20).index.tolist() == held[count:][:20].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["us_futures", "24/5", "nyse"])
 def test_names_of_exchanges(name):
     dates = (

@@ -30,6 +30,7 @@ def test_blas_runs_on_one_thread_and_is_restored(y):
         assert (seen, blas_threads()) == ([{1}], {3})
 
 
+@pytest.mark.slow
 def test_fits_in_threads_leave_the_process_as_it_was():
     series = np.random.default_rng(0).normal(size=(40, 100))
     before = blas_threads(), list(warnings.filters)

@@ -16,6 +16,7 @@ def correlated(rho, k=3):
     return np.linalg.cholesky(rho + (1 - rho) * np.eye(k))
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(
     st.permutations(range(3)),
@@ -80,6 +81,7 @@ def test_seasonal_lags_are_not_shrunk_away():
     assert_allclose(TVVARModel(y).fit().forecast(4).iloc[:, 0], [6, -3, 1, -4], atol=2)
 
 
+@pytest.mark.slow
 def test_bands_cover(make):
     hits = []
     for seed in range(12):
@@ -102,6 +104,7 @@ def test_the_bill_rate_shocks_peak_under_volcker(results):
     assert 1979 <= results.volatility()["tbilrate"].idxmax().year <= 1982
 
 
+@pytest.mark.slow
 def test_bands_hold_their_estimates(results):
     for bands, estimate in [
         (results.volatility_bands(), results.volatility()),

@@ -6,6 +6,7 @@ from tvarmodels.basis import Cosine
 from tvarmodels.bootstrap import WildBootstrap
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_sizes_with_persistence_and_a_break_in_variance(make):
     def impacts(t):

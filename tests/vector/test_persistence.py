@@ -78,6 +78,7 @@ def test_the_tests_see_a_late_lag():
     assert results.test_stability().pvalue < 0.05
 
 
+@pytest.mark.slow
 def test_a_burst_moves_the_volatility_and_not_the_connectedness():
     t = np.arange(2000)
     size = 1 + 5 * np.exp(-np.abs(t - 1500) / 25) * (t >= 1500)

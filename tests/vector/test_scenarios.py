@@ -54,6 +54,7 @@ def test_against_a_kalman_smoother(seed, has_gap, late):
     assert_allclose(found.se_mean, sd[-5:], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_every_path_meets_the_scenario(results):
     rate = pd.DataFrame({"tbilrate": [0.5, np.nan, 1.0, 1.5]}, AHEAD)
     forecast = results.get_forecast(given=rate)

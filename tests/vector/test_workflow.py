@@ -123,6 +123,7 @@ def test_a_backtest_sees_only_the_past(frame):
     assert_allclose(found[["tvar", "var"]].iloc[-1], [own, peer[0, 1]])
 
 
+@pytest.mark.slow
 def test_names_stay_text(frame):
     found = TVVARModel(frame.set_axis(["<b>a_1", "$x^", "net"], axis=1)).fit()
     for shown in (
@@ -150,6 +151,7 @@ def test_pictures_draw_the_estimates(results):
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("row", "factor"), [(100, 10), (40, -1000), (-12, 30)])
 def test_a_mistyped_value_is_passed_over_and_named(
     frame, results, tmp_path, row, factor
@@ -188,6 +190,7 @@ def test_an_old_jump_in_level_does_not_widen_the_intervals(make):
     assert_allclose(errors, 1, rtol=0.25)
 
 
+@pytest.mark.slow
 def test_the_grid_of_a_large_system_says_that_it_shows_a_part(make):
     irf = TVVARModel(make(100, lambda t: 0.3 * np.eye(9))).fit().irf(3, 0.5)
     figure = irf.plot(alpha=None)

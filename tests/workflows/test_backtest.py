@@ -66,6 +66,7 @@ def test_regressors_and_seasons(macro):
     assert_allclose(result.forecasts["tvar"], direct.forecast(2, macro["unemp"]))
 
 
+@pytest.mark.slow
 def test_scores_leave_out_unknown_outcomes(y):
     y[280] = np.nan
     result = backtest(y, 2, start=270, missing="skip")
@@ -90,6 +91,7 @@ def test_diebold_mariano_against_least_squares():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_a_small_version_of_the_real_series_study():
     tables = [backtest(y, origins=40).table for y in study_series().values()]
@@ -98,6 +100,7 @@ def test_a_small_version_of_the_real_series_study():
     )
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_results(y):
     one, two = (backtest(y, 2, origins=45, n_jobs=k).forecasts for k in (1, 2))
     pd.testing.assert_frame_equal(one, two, check_exact=True)
@@ -140,6 +143,7 @@ def test_a_rival_that_cannot_be_fitted_has_a_stand_in():
     assert "6 of 10 origins, the rolling AR" in " ".join(str(result.summary()).split())
 
 
+@pytest.mark.slow
 def test_coefficients_are_those_known_at_each_origin():
     rng = np.random.default_rng(1)
     x = pd.DataFrame({"market": rng.normal(size=120), "law": np.arange(120) >= 112})

@@ -23,6 +23,7 @@ def panel():
     return frame.set_axis(pd.period_range("2000-01", periods=150, freq="M"))
 
 
+@pytest.mark.slow
 def test_rows_equal_single_fits(panel):
     table = fit_many(panel, steps=3)
     for name in ("s0", "s1", "s2"):
@@ -42,6 +43,7 @@ def test_rows_equal_single_fits(panel):
     )
 
 
+@pytest.mark.slow
 def test_bad_columns_are_reported_in_their_rows(panel):
     table = fit_many(panel)
     errors = table["error"].dropna()
@@ -62,12 +64,14 @@ def test_more_draws_give_smaller_pvalues():
     )
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_results(panel):
     pd.testing.assert_frame_equal(
         fit_many(panel, rng=3), fit_many(panel, rng=3, n_jobs=2), check_exact=True
     )
 
 
+@pytest.mark.slow
 def test_on_a_dask_cluster(panel):
     def work(n_jobs):
         return (
@@ -135,6 +139,7 @@ def melt(wide):
 KEYS = {"id": "ticker", "time": "date", "value": "ret"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "keys"),
     [
@@ -196,6 +201,7 @@ def test_changes_and_every_step(stocks, market):
     assert_allclose(ahead.loc["turns", ["lower", "upper"]], alone.conf_int())
 
 
+@pytest.mark.slow
 def test_one_changing_series_among_many_stands_out():
     """With 1,000 draws the adjusted p-value could not be below 120 / 1001."""
     frame = pd.DataFrame(simulate(300, [0.3], paths=120, rng=2).T)
@@ -204,12 +210,14 @@ def test_one_changing_series_among_many_stands_out():
     assert table.index[table["pvalue_adjusted"] < 0.05].tolist() == [7]
 
 
+@pytest.mark.slow
 def test_the_multiprocessing_backend(stocks):
     with joblib.parallel_config(backend="multiprocessing"):
         table = fit_many(stocks, n_jobs=2)
     pd.testing.assert_frame_equal(table, fit_many(stocks))
 
 
+@pytest.mark.slow
 def test_a_numpy_seed_is_the_same_seed(panel):
     pd.testing.assert_frame_equal(
         fit_many(panel, rng=np.int64(3)), fit_many(panel, rng=3)

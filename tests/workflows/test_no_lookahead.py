@@ -24,6 +24,7 @@ def test_a_left_side_that_learns_from_later_rows_is_refused(left):
         first_step(f"{left} ~ 1", LATER)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "formula",
     [

@@ -29,6 +29,7 @@ def one(long, store, item):
     return long.query("store == @store and item == @item").set_index("month")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [["store", "item"], ["store"]])
 def test_regressors_in_a_second_table(long, shared):
     plans = (
@@ -53,6 +54,7 @@ def test_regressors_in_a_second_table(long, shared):
         fit_many(past, exog=plans[plans["store"] == "north"], **KEYS)
 
 
+@pytest.mark.slow
 def test_a_panels_backtest_is_that_of_each_series(long):
     long = long.drop(long.index[-50:])
     run = backtest(long, 2, origins=4, exog=["promo"], **KEYS)

@@ -32,6 +32,7 @@ def literal(y, order, maxlag, basis, criterion):
     return -2 * ols.llf + penalty * (design.shape[1] + 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("criterion", ["aic", "bic", "hqic", "loo", "holdout"])
 @pytest.mark.parametrize(
     "family",

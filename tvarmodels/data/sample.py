@@ -230,9 +230,12 @@ class Sample:
         spec, clock = self.spec, self.clock(self.spec.seasons, labels)
         adjustment = spec.adjustment or Adjustment()
         removed = adjustment.values(len(self.observed), exog, clock)
+        drift = sum(
+            pattern.drift(len(labels)) for pattern in adjustment.cycles.patterns
+        )
         columns = spec.columns(len(self.problem), exog, clock.places)
         return Ahead(
-            labels, Future(columns, self.spread_seasons(labels)), removed, rows
+            labels, Future(columns, self.spread_seasons(labels), drift), removed, rows
         )
 
     def future(self, steps: Any, exog: Any, dates: Any, calendar: Any) -> Ahead:

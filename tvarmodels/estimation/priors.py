@@ -32,7 +32,7 @@ _LINE = 1.2
 DIFFUSE = 10.0
 # For changes that dwarf the noise, such as a strong trend, which would otherwise pass
 # for a unit root. Each has the intercept's variation, then the lags' and their line.
-_WIDE = ((1.0, 0.0, 0.0), (DIFFUSE, 0.0, 0.0), (0.0, 1.0, 0.0), (DIFFUSE, 1.0, 0.0))
+_WIDE = ((0.5, 0.0, 0.0), (DIFFUSE, 0.0, 0.0), (0.0, 1.0, 0.0), (DIFFUSE, 1.0, 0.0))
 # An intercept that varies more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
 # Bands must not presume constancy, so their prior has twice the estimated variations,

@@ -35,6 +35,9 @@ _VARYING_LAGS = 3
 _PILOT_ROWS = 250_000
 # Of the standardised series' errors. A perfect fit would have infinite weights.
 _LEAST_VARIANCE = 1e-10
+# A row also weighs less after a large residual, as under ARCH with this coefficient.
+# Otherwise the few rows after a step in the mean would pass for a change in the lags.
+_ARCH = 0.25
 # Trailing lags are cut while that adds less than this over n to the relative MSE.
 _CUT_COST = 0.05
 
@@ -103,7 +106,7 @@ class ShrinkageFit(Fit):
 
 
 def longest_order(problem: Problem) -> int:
-    """Return the most lags that an automatic fit considers."""
+    """Return the most lags that the default fit considers."""
     n = len(problem)
     order = min(schwert_order(n), n // 10)
     return problem.affordable_order(max(order, 1))
@@ -147,6 +150,8 @@ def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]
     noise = max(float(residuals @ residuals) / len(design), _LEAST_VARIANCE)
     t = problem.times(range(len(problem)))
     local = variance_on(sieve.basis, take(t, design.rows), residuals, True)(t)
+    surprise = residuals**2 / take(local, design.rows) - 1
+    local[positions(design.rows)[1:]] *= 1 + _ARCH * surprise[:-1]
     weights = row_weights(np.maximum(local, _LEAST_VARIANCE))
     z = np.zeros(len(problem))
     z[positions(design.rows)] = residuals * take(weights, design.rows)

@@ -49,6 +49,7 @@ class Future(NamedTuple):
 
     exog: Array
     seasons: Array | None = None  # those that the variance may follow
+    drift: Array | float = 0.0  # the mean square by which seasonal patterns may move
 
 
 def explosive_root(fit: Fit) -> float:
@@ -183,10 +184,10 @@ class Projection:
         return np.clip(ratios, 1, _MOST_INFLATION)
 
     def _drift_inflation(self, steps: int) -> Array:
-        """Return what a moving intercept and a last spike add, over the variance.
+        """Return what a moving intercept and seasons add, over the variance.
 
-        Over any span, the intercept is taken to move as far as it did in the sample.
-        Without that, the intervals of trending series are too narrow far ahead.
+        Over any span, they are taken to move as far as they did in the sample.
+        Without that, the intervals of trending and of daily series are too narrow.
 
         A last value that is a spike of size s may yet be undone, which would move the
         forecast at step h by ``psi_h s``. It adds ``(psi_h s / 2)**2``, so that the 95%
@@ -204,6 +205,7 @@ class Projection:
         with np.errstate(over="ignore", invalid="ignore"):
             response = recurse(self.phi[-1], np.eye(1, steps + 1)[0])
             drift = recurse(self.phi[-1], moves) ** 2
+            drift += self._future.drift / fit.scale**2
             undone = (response[1:] * self._last_spike / fit.scale / 2) ** 2
             # Where volatility clusters, that has widened the interval already.
             added = _DRIFT_FACTOR * drift + (1 - fit.volatility.probability) * undone

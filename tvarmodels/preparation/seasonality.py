@@ -47,6 +47,13 @@ class Pattern(NamedTuple):
         """Return the effects at some positions; past the sample, the last cycle's."""
         return self.table[np.searchsorted(self.starts, positions, "right"), seasons]
 
+    def drift(self, steps: int) -> Array:
+        """Return the mean square by which it has lately moved, over each span."""
+        table = self.table[-_MANY_CYCLES:]
+        spans = np.arange(min(steps // self.period + 1, len(table) // 2) + 1)
+        moves = [np.mean((table[k:] - table[: len(table) - k]) ** 2) for k in spans]
+        return np.interp(np.arange(steps) / self.period, spans, moves)
+
 
 def net_of_seasons(columns: Array, seasons: Array) -> Array:
     """Subtract from each column its mean in each season."""

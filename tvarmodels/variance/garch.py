@@ -11,9 +11,9 @@ from ..utils.recursion import recurse
 from ..utils.typing import Array
 
 # For each beta, the alphas tried. The first pair is no clustering at all. From one beta
-# to the next, 1 - beta falls by a third; alpha takes up each of three shares of that.
+# to the next, 1 - beta falls by a third; alpha takes up one, two or three quarters of it.
 ALPHAS = {0.0: np.array([0, 1 / 3])} | {
-    1 - room: room * np.linspace(1 / 3, 0.88, 3) for room in (2 / 3) ** np.arange(2, 9)
+    1 - room: room * np.arange(0.25, 1, 0.25) for room in (2 / 3) ** np.arange(2, 9)
 }
 GRID = np.array([(alpha, beta) for beta, alphas in ALPHAS.items() for alpha in alphas])
 
