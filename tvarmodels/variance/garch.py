@@ -10,10 +10,17 @@ from numpy.typing import ArrayLike
 from ..utils.recursion import recurse
 from ..utils.typing import Array
 
-# For each beta, the alphas tried. The first pair is no clustering at all. From one beta
-# to the next, 1 - beta falls by a third; alpha takes up one, two or three quarters of it.
-ALPHAS = {0.0: np.array([0, 1 / 3])} | {
-    1 - room: room * np.arange(0.25, 1, 0.25) for room in (2 / 3) ** np.arange(2, 9)
+# For each beta, the alphas tried. The first pair is no clustering at all. An even grid
+# either forecasts volatility less well, or lets GARCH explain away any lasting change.
+ALPHAS = {
+    0.0: (0.0, 0.15, 0.4),
+    0.5: (0.1, 0.2, 0.35),
+    0.7: (0.08, 0.15, 0.25),
+    0.8: (0.06, 0.11, 0.17),
+    0.86: (0.05, 0.085, 0.12),
+    0.9: (0.04, 0.065, 0.09),
+    0.93: (0.035, 0.06),
+    0.96: (0.015, 0.03),
 }
 GRID = np.array([(alpha, beta) for beta, alphas in ALPHAS.items() for alpha in alphas])
 
