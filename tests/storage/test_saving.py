@@ -374,6 +374,14 @@ def test_files_of_version_3_open():
         assert_allclose(results.forecast(14), expected[name]["forecast"], rtol=1e-9)
 
 
+def test_a_system_of_version_3_keeps_its_forecasts_after_a_late_gap(tmp_path):
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())["v3_gap"]
+    results = TVVARResults.load(FIXTURES / "saved" / "v3_gap.tvar")
+    results.save(tmp_path / "again.tvar")
+    for own in (results, TVVARResults.load(tmp_path / "again.tvar")):
+        assert_allclose(own.forecast(3), expected["forecast"], rtol=1e-9)
+
+
 def test_a_file_of_version_4_opens():
     """The system has seasons, a gap, a ragged last row and short-run volatility."""
     expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())

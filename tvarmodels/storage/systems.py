@@ -29,6 +29,7 @@ def save_system(path: str | os.PathLike[str], system: System, fit: VectorFit) ->
     }
     content = {
         "system": encode_index(system.names),
+        "fills_gaps": fit.fills_gaps,
         "ragged": system.ragged,
         "data": encode_dataset(system.dataset),
         "specification": encode_specification(system.spec, fit.sieve),
@@ -71,6 +72,7 @@ def load_system(
             loose,
             record["df"],
             record.get("volatility", "smooth"),
+            bool(content.get("fills_gaps", "volatility" not in record)),
         )
 
 

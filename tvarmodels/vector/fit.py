@@ -72,6 +72,9 @@ class VectorFit:
     loose: Prior  # for bands, which must not presume constancy
     df: Array  # the effective number of parameters of each equation
     volatility: str = "smooth"  # as in Noise
+    # Whether forecasts put a one-step prediction in each of the last gaps, in place of
+    # conditioning on what is known around it. Files of version 3 were forecast so.
+    fills_gaps: bool = False
 
     @property
     def problem(self) -> Problem:

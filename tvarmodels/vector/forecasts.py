@@ -36,6 +36,13 @@ def _root(matrices: Array, power: float) -> Array:
     )
 
 
+def _as_in_version_3(fit: VectorFit, known: Array, row: int) -> Array:
+    """Return a standardised row. If it has a gap, its first series is unknown too."""
+    own = np.array([fit.design.sources[k][row] for k in fit.sources])
+    given = (known[row] - fit.design.scaling.centres[fit.sources]) / fit.scales
+    return np.append(own[0], np.where(np.isnan(own), given, own)[1:])
+
+
 class VectorProjection:
     """The rows from the last complete run of lags to the last step, standardised."""
 
@@ -59,7 +66,10 @@ class VectorProjection:
         values = np.full((rows, k), np.nan)
         later = known[first + order :][:rows]
         values[: len(later)] = later
-        self._cells = np.nonzero(~np.isnan(values))
+        filled = self._skip * fit.fills_gaps
+        is_known = ~np.isnan(values)
+        is_known[:filled] = True
+        self._cells = np.nonzero(is_known)
         check_cells(
             max(_DRAWS, 3 * len(self._cells[0])) * rows * k,
             "The forecast",
@@ -74,7 +84,13 @@ class VectorProjection:
             for row in range(order, order + rows):
                 terms = term_values(design.terms, list(table), np.array([row]))
                 table[fit.sources, row] = coefficients @ terms[:, 0]
+                if row < order + filled:
+                    own = _as_in_version_3(fit, known, first + row)
+                    table[fit.sources, row] = np.where(
+                        np.isnan(own), table[fit.sources, row], own
+                    )
         free = check_finite(table[fit.sources, order:].T)
+        values[:filled] = centres + fit.scales * free[:filled]
         self._gaps = ((values - centres) / fit.scales - free)[self._cells]
         path = free + self._gain @ self._gaps
         table[fit.sources, order:] = path.T
