@@ -1,8 +1,9 @@
 """Whether volatility clusters, as against changing slowly.
 
 The sizes of the residuals are divided by a stiff level, which follows slow change but
-no cluster. With r_k their autocorrelations, the score ``z = sum_k r_k / k``, in its
-standard errors, is a test for GARCH. Clusters have the log odds ``prior + z**2 / 2``.
+no cluster. With r_k their autocorrelations, ``sum_k d**k r_k`` is a score test for
+GARCH with the decay d. For the larger z ratio of two decays, clusters have the log odds
+``prior + z**2 / 2``.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ from ..regression.autocorrelation import RECENT, sample_acf
 from ..utils.typing import Array
 
 _CLUSTER_LAGS = 12
+# Short clusters, as under ARCH, and long ones, as under GARCH.
+_DECAYS = np.array([0.4, 0.85])
 # The prior log odds of clusters.
 _CLUSTER_ODDS = -3.5
 # The stiff level has a knot for so many rows, up to a most.
@@ -49,5 +52,8 @@ def _clustering(sizes: Array, knots: int) -> float:
         return 0.0
     products = sample_acf(sizes, len(lags))
     products += knots / len(sizes)  # what fitting the level takes from each
-    score = max(products @ (1 / lags) * np.sqrt(len(sizes) / np.sum(1 / lags**2)), 0)
-    return float(expit(_CLUSTER_ODDS + score**2 / 2))
+    scores = [
+        max(products @ shape * np.sqrt(len(sizes) / (shape @ shape)), 0)
+        for shape in _DECAYS[:, None] ** lags
+    ]
+    return float(expit(_CLUSTER_ODDS + max(scores) ** 2 / 2))

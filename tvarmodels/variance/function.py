@@ -23,6 +23,8 @@ from .posterior import Posterior
 _LEAST_PER_BIN = 5
 _FEWEST_BINS = 4
 _MOST_BINS = 64
+# From this many rows, there may be twice as many.
+_LONG = 5000
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,7 @@ def _bin_count(squares: Array) -> int:
     n, sizes = len(squares), np.sqrt(squares[-RECENT:])
     ratio = np.mean(sizes**2) / np.mean(sizes[1:] * sizes[:-1])
     rows = min(max(_LEAST_PER_BIN, 15 * (ratio - 2)), n / _FEWEST_BINS)
-    return min(2 ** int(np.log2(n / rows)), _MOST_BINS)
+    return min(2 ** int(np.log2(n / rows)), _MOST_BINS * (1 + (n >= _LONG)))
 
 
 def _curve(t: Array, squares: Array, floor: float, clustering: float) -> Curve:

@@ -26,8 +26,11 @@ _JUMP_VARIANCE = 2.0
 _JUMP_TRIM = 1 / 8
 # The most variance that chance gives a bin's logarithm. Wider scatter is real change.
 _MOST_NOISE = 1.0
+# A running median makes the bins less noisy than their information warrants. So draws
+# take this multiple of the noise that they show.
+_LOOSENESS = 1.2
 # The autocorrelations of the bins' noise: none, or what clusters of volatility give.
-_CORRELATIONS = np.arange(0, 1, 0.25)
+_CORRELATIONS = np.array([0.0, 0.3, 0.55, 0.75])
 
 
 class _Models(NamedTuple):
@@ -141,7 +144,7 @@ class Posterior:
         weights = self._given_walk * self._walks[:, None, None]
         picks = rng.choice(weights.size, count, p=weights.ravel())
         correlation, walk, smoothness, jump = np.unravel_index(picks, weights.shape)
-        noise = self._noise.flat[picks]
+        noise = np.minimum(_LOOSENESS * self._noise.flat[picks], _MOST_NOISE)
         model = correlation, walk, smoothness, jump - 1
         errors = rng.standard_normal(count) * np.sqrt(noise / self._information[model])
         sizes = (jump > 0) * (self._sizes[model] + errors)
