@@ -21,6 +21,7 @@ STUDIES = (
     "coverage",
     "inference",
     "paper",
+    "headline",
 )
 
 if __name__ == "__main__":

@@ -21,5 +21,13 @@ def publish(page, name, header, rows):
     path.write_text(updated)
 
 
+def read(page, name):
+    """Return a published table's rows of text, each under its first cell."""
+    text = (DOCS / page).read_text("utf-8").split(f"<!-- table: {name} -->")[1]
+    lines = text.split("<!-- end table -->")[0].strip().splitlines()[2:]
+    rows = [[cell.strip(" *") for cell in line[1:-1].split("|")] for line in lines]
+    return {first: rest for first, *rest in rows}
+
+
 def _cell(value):
     return f"{value:.3f}" if isinstance(value, float) else str(value)

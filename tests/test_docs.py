@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import tvarmodels
+from benchmarks import headline, tables
 
 ROOT = Path(__file__).parent.parent
 PAGES = [
@@ -69,6 +70,12 @@ def test_the_constants_of_the_methods_page_are_those_of_the_code():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("page", headline.PAGES)
+def test_the_headline_figures_are_those_of_the_tables(page):
+    expected = {first: rest for first, *rest in headline.rows()}
+    assert tables.read(page, "headline") == expected
+
+
 def test_the_demo_finds_the_change_and_draws_it(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["demo", str(tmp_path / "demo.png")])
     runpy.run_path(str(ROOT / "tools" / "demo.py"))
