@@ -12,8 +12,6 @@ from ..utils.typing import Array
 
 # The numbers of functions that are tried: each is the root of 2 times the last.
 SIZES = [round(2 ** (k / 2)) for k in range(2, 11)]
-# The dates at which a jump is looked for.
-_JUMPS = 17
 # Up to this many functions of time, a change is slow.
 MODERATE_SIZE = 6
 # A function of time needs this many rows to be estimated.
@@ -31,10 +29,10 @@ def size_grid(basis: Basis, n: int) -> list[int]:
     return sorted({min(offered, key=lambda s: (abs(s - size), -s)) for size in wanted})
 
 
-def jump_grid(rows: Array, trim: float) -> Array:
+def jump_grid(rows: Array, count: int, trim: float) -> Array:
     """Return evenly spaced candidates for a jump, a share ``trim`` from the ends."""
     least = min(max(int(trim * len(rows)), 4), len(rows) // 2)
-    ranks = np.linspace(least, len(rows) - least, _JUMPS).round().astype(int)
+    ranks = np.linspace(least, len(rows) - least, count).round().astype(int)
     return rows[np.unique(ranks)]
 
 

@@ -28,6 +28,8 @@ from .score_family import ScoreFamily
 
 # From here on, blocks are long enough to do as well as overlapping windows.
 _LONG_SERIES = 20_000
+# The dates tried for a jump in the lags or regressors.
+_JUMPS = 17
 
 
 def default_bootstrap(nobs: int) -> Bootstrap:
@@ -84,7 +86,7 @@ def adaptive_test(
         rows, jumps = positions(null.problem.rows(null.lags)), None
         if against:
             known = against.position
-            jumps = jump_grid(rows, TRIM) if known is None else np.array([known])
+            jumps = jump_grid(rows, _JUMPS, TRIM) if known is None else np.array([known])
         chosen = bootstrap or default_bootstrap(len(problem))
         family = ScoreFamily(null, basis, chosen, rng, jumps, spread)
         parts.append(family.overall())

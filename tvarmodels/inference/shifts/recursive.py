@@ -23,6 +23,8 @@ BURN_IN = 50
 # clusters of real series less well, and the test of the variance rejects too often.
 LONGEST = 1024
 _DRAWS_AT_ONCE = 1000
+# The dates tried for a jump. With fewer, lags absorb a large step that falls between.
+_JUMPS = 28
 
 
 class ShiftScores(NamedTuple):
@@ -65,7 +67,7 @@ def shift_regression(
     ``nobs`` is the length before any averaging: more data can show faster waves.
     """
     rows = np.flatnonzero(usable)
-    jumps = jump_grid(rows, trim) if jump is None else np.array([jump])
+    jumps = jump_grid(rows, _JUMPS, trim) if jump is None else np.array([jump])
     largest = min(max(nobs**0.5 / 3, MODERATE_SIZE), len(rows) // ROWS_PER_FUNCTION)
     kept = tuple(size for size in SIZES if smooth and size <= max(largest, 2))
     return ShiftRegression(1.0 * usable, fixed, lags, least, jumps, kept)
