@@ -42,6 +42,7 @@ def test_the_comparison_notices_breaks(new, compatible):
     assert accepts(new, ["y", "a=1", "*", "b=2"]) == compatible
 
 
+@pytest.mark.slow
 def test_released_names_and_arguments():
     current = describe()
     assert [name for name in RELEASED if name not in current] == []

@@ -43,6 +43,7 @@ def test_closed_forms():
     assert_allclose(BSpline(4)(T), bernstein, atol=1e-12)
 
 
+@pytest.mark.slow
 @given(st.sampled_from([Legendre, Cosine, Fourier]), st.integers(1, 40))
 def test_orthonormal(family, size):
     assert_allclose(family(size).gram(), np.eye(size), atol=1e-10)

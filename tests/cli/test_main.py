@@ -118,6 +118,7 @@ def test_it_says_what_changed(nile, tmp_path, capsys):
     assert (changes["mean"]["date"], changes["variance"]["date"]) == ("1899", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "build"),
     [

@@ -110,6 +110,7 @@ def test_the_coefficients_give_the_forecast(sales):
     assert 0.85 < sum(lags) <= 1
 
 
+@pytest.mark.slow
 def test_it_is_one_model(sales, promotion, tmp_path):
     results = TVARModel.auto(sales[:-5], exog=promotion).fit()
     longer = results.append(sales[-5:], promotion)
@@ -212,6 +213,7 @@ def test_one_warning_names_remedies_that_work(co2):
     assert not cautions(line, trend="ct")
 
 
+@pytest.mark.slow
 def test_no_warning_advises_what_is_done(co2):
     prices = np.exp(5 + np.cumsum(simulate(500, intercept=0.005, scale=0.02, rng=0)))
     assert "transform='log'" in cautions(prices)[0][1]

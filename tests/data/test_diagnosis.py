@@ -21,12 +21,14 @@ def warned(y, model=TVARModel, **options):
     return caught
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from([0.8, 0.95, 1.0]), st.floats(-1e4, 1e4))
 def test_a_shift_changes_no_warning(seed, lag, shift):
     y = simulate(200, [lag], rng=seed)
     assert [w.category for w in warned(y + shift)] == [w.category for w in warned(y)]
 
 
+@pytest.mark.slow
 def test_a_walk_is_warned_about_and_a_stable_series_is_not():
     walks, stable = (
         np.mean([bool(warned(y + 100)) for y in simulate(400, [lag], paths=40, rng=1)])

@@ -22,6 +22,7 @@ def frame():
     return data.sample(frac=1, random_state=rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "term", ["array", "listed", "series", "frame.x", "frame['x']", "matrix"]
 )

@@ -17,6 +17,7 @@ def data():
     return pd.DataFrame({"x": x, "y": 10 + 2 * x + rng.normal(size=132)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("term", "by_hand"),
     [

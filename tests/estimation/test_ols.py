@@ -136,6 +136,7 @@ def test_units_do_not_matter(power, shift, lags):
     assert moved.test_stability().pvalue == plain.test_stability().pvalue
 
 
+@pytest.mark.slow
 def test_accuracy_near_a_unit_root():
     y = np.cumsum(np.cumsum(np.random.default_rng(0).standard_normal(3000)))
     with pytest.warns(UnitRootWarning):

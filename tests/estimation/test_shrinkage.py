@@ -118,6 +118,7 @@ def test_params_multiply_the_leading_functions(y):
     assert results.coefficients(0.3)["y.L1"].item() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_it_beats_a_stationary_ar_under_drift():
     losses = np.zeros(2)
     for y in simulate(512, [lambda t: t - 0.2], paths=60, rng=6):

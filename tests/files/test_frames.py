@@ -17,6 +17,7 @@ def table(macro):
     return macro[["infl", "unemp", "tbilrate"]].rename_axis("date")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["wide", "long", "across", "parquet"])
 def test_every_series_is_read(table, tmp_path, layout):
     path = tmp_path / "data"

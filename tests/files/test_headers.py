@@ -106,6 +106,7 @@ def test_unix_times_around_1970(read):
 LABELS = st.sampled_from(["A", "a", "B", "A / B", "1", "2", "value", "x,y", "?", "B "])
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(LABELS, LABELS),

@@ -30,6 +30,7 @@ EXPECTED = json.loads((LAYOUTS / "expected.json").read_text("utf-8"))
 SAMPLES = sorted([*LAYOUTS.iterdir(), *(FIXTURES / "downloads").iterdir()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", sorted(EXPECTED.keys() - {"header_one_name_short.csv"})
 )
@@ -229,6 +230,7 @@ def check_reading(read, *arguments, **options):
         assert not series.index.hasnans and not np.isinf(series).any()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.lists(

@@ -42,6 +42,7 @@ def test_missing_rows_stay_and_doubts_are_refused():
     )
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.floats(-1e7, 1e7)

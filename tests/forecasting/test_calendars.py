@@ -54,6 +54,7 @@ def test_an_hourly_holiday_given_as_whole_days(like_sunday, tmp_path):
     assert_saved_whole(results, tmp_path / "a", 168, x)
 
 
+@pytest.mark.slow
 def test_the_year_does_not_light_the_night(tmp_path):
     year = np.cos(2 * np.pi * HOURS.day_of_year / 365.25)
     day = np.maximum(-np.cos(np.pi * HOURS.hour / 12), 0)

@@ -32,6 +32,7 @@ def noisy(mean, seed=0):
     return mean + simulate(len(mean), [0.5], scale=0.5, rng=seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mean", "steps", "period"),
     [
@@ -55,6 +56,7 @@ def test_cycles_are_found_and_forecast(mean, steps, period, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_parts_are_shown():
     fit = TVARModel.auto(noisy(daily(DAYS))).fit()
     assert list(fit.adjustments) == ["seasonal", "seasonal_365.25", "special_days"]
@@ -108,6 +110,7 @@ def test_the_spread_follows_the_day(build):
     assert fit.standardized_resid.std() == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_backtests_and_the_command(tmp_path, capsys):
     y = noisy(hourly(HOURS))
     run = backtest(y, 48, origins=3, auto=True, rivals="seasonal_naive")

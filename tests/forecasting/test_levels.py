@@ -24,6 +24,7 @@ def gdp(macro):
     return macro["realgdp"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diff", [0, 1, 2])
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 @pytest.mark.parametrize("seasonal", [False, True])
@@ -110,6 +111,7 @@ def test_paths_agree_with_the_intervals(gdp, diff):
     assert_allclose(resampled, forecast.conf_int(), 0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diff", [1, 2, "auto"])
 def test_default_paths_agree_with_the_intervals(gdp, diff):
     """Leverage skews sums of shocks: normal intervals match in mean and variance."""
@@ -131,6 +133,7 @@ def test_no_path_of_a_short_series_explodes():
     assert paths.max() < 1000 * y.max()
 
 
+@pytest.mark.slow
 @given(st.floats(-1.5, 1.5).filter(lambda power: abs(power) > 1e-3), st.integers(0, 99))
 def test_a_power_is_undone(power, seed):
     y = np.exp(simulate(80, [0.5], scale=0.1, rng=seed))
@@ -236,6 +239,7 @@ def test_the_mean_after_a_logarithm_and_a_floor_is_that_of_the_paths():
     assert_allclose(results.forecast(1, bias_adjust=True), paths.mean(), rtol=0.01)
 
 
+@pytest.mark.slow
 def test_too_many_regressors_are_refused_before_any_choice(monkeypatch):
     monkeypatch.delattr("tvarmodels.data.sample.choose")
     values = np.random.default_rng(0).normal(size=(2100, 2002))

@@ -25,6 +25,7 @@ def noise(n, seed=0):
     return np.random.default_rng(seed).normal(size=n)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 1000))
 def test_a_series_that_was_never_negative_stays_so(seed):
@@ -89,6 +90,7 @@ def test_one_spike_changes_little(position, seasons):
     assert_allclose(other, clean, atol=10)
 
 
+@pytest.mark.slow
 def test_an_old_bad_price_does_not_move_the_value_at_risk():
     y = ar(errors=garch)(1500, rng=0)
     bad = y.copy()
@@ -171,6 +173,7 @@ def test_the_test_of_shortfalls_has_size_and_power():
     assert 0.02 < np.mean(true) < 0.08 and np.mean(wide) > 0.95
 
 
+@pytest.mark.slow
 def test_backtests_of_sums_never_overlap():
     y = noise(260)
     run = backtest(y, 4, origins=range(199, 250, 2), lags=0, rivals="mean")

@@ -54,6 +54,7 @@ def test_the_volatility_of_the_market_is_that_of_arch(returns, results):
     assert "Volatility clusters, with a half-life of" in str(results.summary())
 
 
+@pytest.mark.slow
 def test_a_known_process_is_recovered():
     y, truth = gjr(3000, 0)
     results = TVARModel(y).fit()
@@ -102,6 +103,7 @@ def test_the_option_is_kept(method, volatility, has_factor, tmp_path):
         model.fit(volatility="egarch")
 
 
+@pytest.mark.slow
 def test_errors_add_up_the_expected_variances():
     y = simulate(1000, [0.6], errors=lambda rng, shape: gjr(shape[1], 2)[0][None])
     results = TVARModel(np.append(y, -8), 1, Legendre(1)).fit(volatility="garch")

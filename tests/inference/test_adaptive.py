@@ -127,6 +127,7 @@ def test_it_says_which_lag_moves():
     assert test.conclusion.endswith("clearest in y.L2.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "basis", [Legendre(4), Bumps(4), Powers(), Wavelet()], ids=repr
 )

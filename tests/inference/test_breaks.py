@@ -28,6 +28,7 @@ def constant_fit(y, lags=0, **options):
     return TVARModel(y, lags, Legendre(1), **options).fit()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STRUCCHANGE)
 def test_against_strucchange(name, nile, real_rate, inflation):
     case, y = (
@@ -126,6 +127,7 @@ def test_a_drift_is_called_gradual():
     assert "gradual change fits better" in str(found)
 
 
+@pytest.mark.slow
 def test_a_break_at_a_known_or_unknown_date(fit, nile):
     results = fit(nile)
     for at in (1899, 0.28, None):
@@ -135,6 +137,7 @@ def test_a_break_at_a_known_or_unknown_date(fit, nile):
     assert results.test_break(1899, terms=1).pvalue > 0.1
 
 
+@pytest.mark.slow
 def test_a_break_in_one_regressor(y, x):
     effect = 1 + 0.6 * (np.arange(300) >= 180)
     results = TVARModel(y + effect * (x[:300, 0] - 4) + x[:300, 1], exog=x[:300]).fit()

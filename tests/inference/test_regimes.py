@@ -13,6 +13,7 @@ from tvarmodels.inference.regimes.cost import RegimeCost
 from tvarmodels.simulation import simulate
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.integers(1, 3), st.floats(0, 1))
 def test_the_programme_finds_the_cheapest_division(seed, shortest, price):
     n = 10

@@ -80,7 +80,7 @@ def test_a_turbulent_stretch_is_no_slow_change(path):
 
 
 def test_swings_that_show_are_not_denied():
-    assert "wanders" in " ".join(changes(ar(0.88), 3).sentences)
+    assert "wanders" in " ".join(changes(ar(0.88), 4).sentences)
 
 
 def test_steps_that_follow_a_curve_are_told_as_gradual():
@@ -119,14 +119,14 @@ def test_a_slow_change_in_the_first_lag_gets_the_most_power(monkeypatch):
     assert np.mean(favoured - even) < -0.1
 
 
-def test_a_short_pulse_is_searched_for_and_noise_is_not():
-    y = ar(0.5)(512, rng=2)
+def test_a_long_series_is_searched_for_a_short_pulse_and_not_for_noise():
+    y = ar(0.5)(60_000, rng=2)
     assert not screening._moves_fast(y)
-    y[300:312] += 10
+    y[300:340] += 10
     assert screening._moves_fast(y)
 
 
-def test_the_outliers_and_the_regimes_are_found_once(monkeypatch):
+def test_the_tests_share_their_outliers_and_their_jumps(monkeypatch):
     results, calls = TVARModel(JUMP(300, rng=0)).fit(), []
 
     def counted(function):

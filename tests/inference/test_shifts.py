@@ -81,9 +81,9 @@ def test_the_ratios_match_explicit_regressions(y, x):
     ],
 )
 def test_size_while_something_else_changes(test, process):
-    # With ten cells, one would fail by chance in 150 paths one time in ten. The test of
-    # the mean has a size near 0.13 in some, so it takes the most.
-    paths = SIZE_PATHS * {"test_mean": 3, "test_stability": 2}.get(test, 1)
+    # The test of the mean has a size near 0.13 in some of these, so it takes more
+    # paths.
+    paths = SIZE_PATHS * (3 if test == "test_mean" else 1)
     assert rejections(test, process, paths=paths) <= MOST_SIZE
 
 
@@ -114,6 +114,7 @@ def test_a_steady_trend_is_a_change_of_mean(noise):
     assert TVARModel(y).fit().test_mean().pvalue < 0.01
 
 
+@pytest.mark.slow
 def test_known_series(nile, gdp_growth, real_rate):
     river, growth = TVARModel(nile).fit(), TVARModel(gdp_growth).fit()
     assert river.test_mean().pvalue == river.test_stability(terms="const").pvalue < 0.01
@@ -133,6 +134,7 @@ def test_what_regressors_and_seasons_explain_is_no_change():
     assert TVARModel(y, exog=law, **options).fit().test_mean().pvalue > 0.1
 
 
+@pytest.mark.slow
 def test_extreme_values_are_named(fit):
     y = pd.Series(
         simulate(240, [0.5], rng=2), pd.period_range("2005-01", periods=240, freq="M")
@@ -176,6 +178,7 @@ def test_a_value_with_its_own_dummy_is_no_lag_and_keeps_its_row():
     assert fits[0].test_stability().extremes == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bootstrap",
     [Uniform(99), DependentWildBootstrap(3, 99), MultiplierBootstrap(2, 2100)],

@@ -122,6 +122,7 @@ def test_the_overview_shows_the_series_the_bands_and_the_break(fit, nile):
     assert all(ax.collections for ax in (mean, persistence, volatility))
 
 
+@pytest.mark.slow
 def test_the_picture_of_breaks(real_rate):
     found = TVARModel(real_rate).fit().find_breaks()
     figure = plt.figure()

@@ -32,6 +32,7 @@ def test_it_fits_a_screen(fit, inflation, scale):
     assert max(map(len, lines)) <= 80
 
 
+@pytest.mark.slow
 def test_the_numbers_are_those_of_the_results(inflation):
     results = TVARModel(inflation, 2, Legendre(3)).fit()
     table, path = rows(results.summary(params=True)), results.coefficients()["infl.L2"]
@@ -76,6 +77,7 @@ def test_notes(inflation, options, phrase):
     )
 
 
+@pytest.mark.slow
 def test_names_stay_text(inflation):
     results = TVARModel(inflation.rename(HOSTILE), 2, Legendre(2)).fit()
     for summary in (results.summary(), results.test_stability().summary()):
@@ -87,6 +89,7 @@ def test_names_stay_text(inflation):
         assert escaped in summary.as_latex()
 
 
+@pytest.mark.slow
 def test_other_results_print_their_conclusions(inflation):
     results = TVARModel(inflation, 2, Legendre(4)).fit()
     text = " ".join(repr(results.test_stability("l2")).split())

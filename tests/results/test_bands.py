@@ -12,6 +12,7 @@ from tvarmodels.exceptions import TVARWarning, UnitRootWarning
 from tvarmodels.simulation import simulate
 
 
+@pytest.mark.slow
 def test_estimates_are_the_fits_own(fit, y, x):
     results = fit(y, exog=x[:300])
     effect = results.coefficients()["x2"] / (1 - results.persistence())

@@ -15,6 +15,7 @@ from tvarmodels.basis import Piecewise
 from tvarmodels.simulation import simulate
 
 
+@pytest.mark.slow
 def test_the_nile(fit, nile):
     changes = fit(nile).changes()
     assert changes.table["shape"].to_dict() == {
@@ -47,6 +48,7 @@ def test_a_second_step_is_mentioned(real_rate):
     assert told in " ".join(changes.sentences)
 
 
+@pytest.mark.slow
 def test_the_pvalues_are_those_of_the_tests(y):
     results = TVARModel(y).fit()
     tests = results.test_mean, results.test_stability, results.test_variance
@@ -113,6 +115,7 @@ def test_a_lag_that_the_test_names_moves_in_the_fit():
     assert min(named) > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.SpecificationWarning")
 def test_seasons_in_place_of_an_intercept(y):
     y = y + 3 * (np.arange(300) % 4 == 0) + 8 * (np.arange(300) >= 100)
@@ -142,6 +145,7 @@ def test_a_slow_fall_is_dated_where_the_series_falls():
     assert "wanders" in str(changes)
 
 
+@pytest.mark.slow
 def test_changes_say_what_they_are_of():
     y = np.exp(0.02 * np.arange(200) + simulate(200, [0.3], scale=0.1, rng=1))
     results = TVARModel(y, transform="log", trend="ct").fit()

@@ -114,6 +114,7 @@ def test_one_wild_value_is_named_and_several_ring(lag):
     assert "wild" not in " ".join(several.sentences)
 
 
+@pytest.mark.slow
 def test_a_price_is_watched_in_percent(tmp_path):
     returns = 0.01 * series(3, 0).to_numpy() * np.where(T >= 250, 3, 1)
     y = pd.Series(50 * np.exp(returns.cumsum()), pd.bdate_range("2020", periods=300))
@@ -130,6 +131,7 @@ def test_a_price_is_watched_in_percent(tmp_path):
     assert watch(y, diff=1).table["wild"].iloc[20]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model", [TVARModel.auto, lambda *a, **k: TVARModel(*a, seasonal=True, **k)]
 )
@@ -145,6 +147,7 @@ def test_seasons_regressors_and_gaps(model):
     )
 
 
+@pytest.mark.slow
 def test_new_rows_get_the_errors_of_append():
     y, x = series(), series(1).rename("x")
     results = TVARModel(y[:200], exog=x[:200]).fit()

@@ -78,6 +78,7 @@ def test_every_method_dates_a_slowdown_alike():
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [False, True])
 def test_a_lasting_jump_is_told_and_a_stray_value_is_not(gap):
     growth = 0.01 + 0.008 * noise()
@@ -178,6 +179,7 @@ def test_which_series_move_by_shares(macro):
     assert not is_price((4 + 0.04 * noise(1000).cumsum()).round(2), True)
 
 
+@pytest.mark.slow
 def test_a_plain_fit_of_a_growing_series_points_to_percent(macro):
     results = TVARModel(macro["m1"]).fit()
     text = str(results.changes())

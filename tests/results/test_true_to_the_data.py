@@ -23,6 +23,7 @@ def test_a_slide_to_a_new_mean_is_not_a_jump():
     assert "mean fell" not in text
 
 
+@pytest.mark.slow
 def test_no_break_has_an_interval_over_most_of_the_sample():
     for seed in range(8):
         y = noise(1200, seed) * np.linspace(1, 1.3, 1200) ** (-1) ** seed
@@ -75,6 +76,7 @@ def test_a_swing_that_grows_slowly(last, is_told):
     assert ("swing, from trough to peak, moved" in changes.sentences[0]) == is_told
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spacing", ["8D", "W", "MS"])
 def test_half_the_values_may_be_missing(spacing):
     days = pd.date_range("2000", periods=400, freq=spacing)

@@ -51,6 +51,7 @@ def test_autocorrelation_a_quarter_of_the_way(process, ar, ma):
     )
 
 
+@pytest.mark.slow
 def test_the_bilinear_mean_and_the_switch_of_model_7():
     assert paper_model(5, 400, paths=6000)[:, 99].mean() == pytest.approx(
         0.4 * 0.64 / 0.6, abs=0.05

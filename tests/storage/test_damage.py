@@ -38,6 +38,7 @@ def check_refused(source, target, number, damage):
         kind.load(target)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.sampled_from(SAVED), st.integers(0, 99), st.sampled_from(RESHAPED))
 def test_a_wrong_shape_or_type_in_any_version(tmp_path_factory, source, number, damage):

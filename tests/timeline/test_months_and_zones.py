@@ -28,6 +28,7 @@ def plain(index):
 DAYS = st.sampled_from(["start", "middle", "end"])
 
 
+@pytest.mark.slow
 @given(st.sampled_from("MQ"), DAYS, DAYS)
 def test_the_day_of_a_label_changes_no_season(freq, fitted, other):
     periods = pd.period_range("2000", periods=64, freq=freq)
@@ -55,6 +56,7 @@ def test_the_last_month_is_not_forecast_or_appended_again():
         fit.append(pd.Series(1.0, again))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zone", ["Europe/London", "Europe/Berlin", "America/New_York"])
 @pytest.mark.parametrize("end", ["2023-07-14", "2023-03-10", "2022-10-27"])
 @pytest.mark.parametrize("naive", [False, True])

@@ -18,6 +18,7 @@ def results():
     return TVARModel(SECONDS, 1, Legendre(1)).fit()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "call",
     [

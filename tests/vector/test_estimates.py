@@ -115,6 +115,7 @@ def test_bands_hold_their_estimates(results):
         assert (estimate <= bands["upper"] + 1e-9).all().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "basis", ["legendre", "fourier", "bspline", "haar", Piecewise(None, ["1984Q1"])]
 )
@@ -124,6 +125,7 @@ def test_any_basis_gives_a_positive_definite_covariance(frame, basis):
     assert np.abs(found.forecast(1).to_numpy() - frame.to_numpy()[-1]).max() < 4
 
 
+@pytest.mark.slow
 def test_twenty_series(make):
     y = make(200, lambda t: 0.4 * np.eye(20), lambda t: correlated(0.3, 20))
     found = TVVARModel(y).fit()

@@ -48,6 +48,7 @@ def test_a_change_of_correlation_is_found(make):
     assert TVVARModel(y).fit().test_correlation().pvalue < 0.01
 
 
+@pytest.mark.slow
 def test_an_equation_agrees_with_its_system(results):
     equation = results["tbilrate"]
     test = results.test_stability("tbilrate")

@@ -149,6 +149,7 @@ def test_a_plug_in(constant):
     assert_allclose(own.conf_int(), whole.conf_int()[..., -1:])
 
 
+@pytest.mark.slow
 def test_a_change_in_a_response_is_found(make):
     for last, changed in ((0, True), (0.6, False)):
         y = make(400, lambda t, last=last: [[0.3, 0.6 if t < 0.5 else last], [0, 0.5]])
@@ -181,6 +182,7 @@ def test_the_decomposition_is_the_literal_recursion(frame):
     assert_allclose(baseline[-1], free)
 
 
+@pytest.mark.slow
 def test_spikes_and_unidentified_shocks_have_parts_of_their_own(world):
     frame = world[0].copy()
     frame.iloc[200, 0] += 80

@@ -41,6 +41,7 @@ def test_a_strong_group_escapes_the_shrinkage_of_its_family():
     assert kept[5] > 0.95
 
 
+@pytest.mark.slow
 @ignoring_advice
 def test_cointegrated_series_respond_for_good_and_stay_together():
     found = []
@@ -131,6 +132,7 @@ def test_a_rate_at_its_floor_is_connected_to_nothing():
     assert linked.from_others.loc[200, "y3"] == 0 < linked.from_others.loc[60, "y3"]
 
 
+@pytest.mark.slow
 def test_seasons_get_a_warning_whose_remedy_works(tmp_path):
     pattern = 3 * noise(12, 3)
     frame = pd.DataFrame(
@@ -246,6 +248,7 @@ def test_the_root_of_a_long_lag_is_found_without_its_companion():
     )
 
 
+@pytest.mark.slow
 def test_a_legend_of_five_dates_fits(results):
     figure = results.irf(4, np.linspace(0.1, 0.9, 5) + 1e-5).plot(shock=2, alpha=None)
     figure.canvas.draw()

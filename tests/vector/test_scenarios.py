@@ -35,6 +35,7 @@ def smoothed(results, values):
     return found.smoothed_state.T[:, :k], np.sqrt(variances.clip(0))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The scenario is very unlikely")
 @settings(max_examples=10)
 @given(st.integers(0, 999), st.booleans(), st.integers(0, 2))
@@ -80,6 +81,7 @@ def test_an_unlikely_scenario_gets_a_warning(results):
         results.forecast(given={"tbilrate": [9.0]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "message"),
     [
@@ -96,6 +98,7 @@ def test_a_bad_scenario_is_named(results, scenario, message):
         results.forecast(4, given=scenario)
 
 
+@pytest.mark.slow
 def test_a_late_series_is_nowcast(frame, tmp_path):
     ragged = frame.copy()
     ragged.iloc[-2:, 1] = np.nan

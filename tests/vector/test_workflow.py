@@ -100,6 +100,7 @@ def test_a_gap_at_the_end_is_forecast_through(frame):
     assert abs(found.forecast(1)["unemp"].item() - frame["unemp"].iloc[-1]) < 1
 
 
+@pytest.mark.slow
 def test_saving(frame, macro, tmp_path):
     x = macro[["realint"]].shift(1, fill_value=0).pow(2)
     found = TVVARModel(frame[:-4], exog=x[:-4]).fit().append(frame[-4:-2], x[-4:-2])
@@ -114,6 +115,7 @@ def test_saving(frame, macro, tmp_path):
         TVARResults.load(tmp_path / "system.tvar")
 
 
+@pytest.mark.slow
 def test_a_backtest_sees_only_the_past(frame):
     found = backtest(TVVARModel(frame), 1, origins=2)["unemp"].forecasts
     own = TVVARModel(frame[:-1]).fit().forecast(1)["unemp"].item()
@@ -140,6 +142,7 @@ def test_names_stay_text(frame):
     plt.close("all")
 
 
+@pytest.mark.slow
 def test_pictures_draw_the_estimates(results):
     irf = results.irf(6, ["1970Q1", "2000Q1"])
     assert_allclose(

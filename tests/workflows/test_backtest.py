@@ -135,6 +135,7 @@ def test_a_known_break_is_used_once_enough_follows_it(y, after, used):
     assert_allclose(found.forecasts["tvar"], expected)
 
 
+@pytest.mark.slow
 def test_a_rival_that_cannot_be_fitted_has_a_stand_in():
     noise = np.random.default_rng(0).normal(size=240)
     result = backtest(np.where(np.arange(240) > 130, 0.25, 3 + noise), start=230)

@@ -174,6 +174,7 @@ def test_counts_are_not_taken_for_names():
     assert fit_many(counts)["error"].isna().all()
 
 
+@pytest.mark.slow
 def test_regressors_shared_or_of_each_series(stocks, market):
     alone = TVARModel(stocks["turns"], exog=market).fit()
     beta = alone.coefficients()["market"].iloc[-1]
@@ -190,6 +191,7 @@ def test_regressors_shared_or_of_each_series(stocks, market):
         fit_many(stocks, exog={"steady": market})
 
 
+@pytest.mark.slow
 def test_changes_and_every_step(stocks, market):
     table, ahead = fit_many(stocks, exog=market, steps=3, changes=True, forecasts=True)
     row = table.loc["turns"]

@@ -52,11 +52,7 @@ def describe(
     )
     screened = Screened.of(problem)
     tests, clean = _tests(screened, bootstrap, generator), screened.problem
-    regimes = (
-        screened.regimes
-        if shortest == SHORTEST
-        else find_regimes(clean, shortest=shortest)
-    )
+    regimes = find_regimes(clean, shortest=shortest)
     # A copy lacks the search's large arrays.
     evidence = Evidence(clean, replace(or_smooth(or_unbroken(regimes))), tests)
     standing = standing_breaks(evidence)

@@ -86,7 +86,9 @@ def adaptive_test(
         rows, jumps = positions(null.problem.rows(null.lags)), None
         if against:
             known = against.position
-            jumps = jump_grid(rows, _JUMPS, TRIM) if known is None else np.array([known])
+            jumps = (
+                jump_grid(rows, _JUMPS, TRIM) if known is None else np.array([known])
+            )
         chosen = bootstrap or default_bootstrap(len(problem))
         family = ScoreFamily(null, basis, chosen, rng, jumps, spread)
         parts.append(family.overall())

@@ -109,6 +109,13 @@ def choose_null(
         sizes[INTERCEPT] = min(wanted, max(n // ROWS_PER_FUNCTION, 1))
     design = cosine_design(problem, sizes, lags, centred)
     check_rows(design, max(FEWEST_ROWS, 2 * len(terms)))
+    if smooth_mean and jumps is None:
+        screened = screened or Screened.of(problem, keep_outliers=True)
+        # Each jump costs the rows that reach back to it. Most rows must be left.
+        most = min(len(design) // (3 * (max(lags, default=0) + SHORTEST)), _MOST_TERMS)
+        if found := screened.jumps[:most]:
+            problem, jumps = with_jumps(problem, sorted(found))
+            return choose_null(problem, restrictions, other_lags, jumps=jumps)
     gram, lag_of, function_of = design.gram(), design.column_lags, design.layout[1]
 
     def size_of_mean(order: int) -> int:
@@ -117,14 +124,6 @@ def choose_null(
 
     order = max(lags, default=0)
     mean_size = size_of_mean(order)
-    screened = screened or Screened.of(problem, keep_outliers=True)
-    # Most means do not move, and are spared the search for jumps.
-    if smooth_mean and jumps is None and (mean_size > 1 or screened.may_jump):
-        # Each jump costs the rows that reach back to it. Most rows must be left.
-        most = min(len(design) // (3 * (order + SHORTEST)), _MOST_TERMS)
-        if found := screened.jumps[:most]:
-            problem, jumps = with_jumps(problem, sorted(found))
-            return choose_null(problem, restrictions, other_lags, jumps=jumps)
     if problem.equation.lags is None and other_lags is not ZERO:
         least = min(max(2, named), order)
         order = best_stage(design, gram, function_of < mean_size, lag_of, least, 2)

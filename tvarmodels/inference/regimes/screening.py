@@ -1,7 +1,7 @@
 """What every test first takes out of a series: its outliers, and its jumps in level.
 
 Either would pass for a change in the dynamics or in the variance. Both are found once,
-and shared by the tests and the description.
+and shared by the tests.
 """
 
 from __future__ import annotations
@@ -15,10 +15,14 @@ from scipy.ndimage import median_filter
 from ...regression.problem import Problem
 from ...utils.typing import Array
 from ..outliers import without_outliers
-from .division import Regimes, find_regimes
-from .search import LONG, QUICK, SHORTEST
+from .division import find_regimes
+from .search import QUICK
 
-# A change between the means of blocks is large from this multiple of its usual size.
+# To save time, a longer series is searched only if the means of blocks move fast.
+_VERY_LONG = 50_000
+# The numbers of blocks: short blocks show a short regime, and long ones a small jump.
+_BLOCKS = (256, 4096)
+# A change between blocks is fast from this multiple of its usual size nearby.
 _FAR = 8.0
 
 
@@ -37,36 +41,25 @@ class Screened:
         return cls(*without_outliers(problem))
 
     @cached_property
-    def regimes(self) -> Regimes:
-        """The series, divided by a thorough search."""
-        return find_regimes(self.problem)
-
-    @cached_property
     def jumps(self) -> list[int]:
-        """Where the level jumps, the clearest first; in a long series, roughly."""
-        is_long = len(self.problem) > LONG
-        return (find_regimes(self.problem, QUICK) if is_long else self.regimes).jumps
+        """Where a quick search finds that the level jumps, the clearest first.
 
-    @property
-    def may_jump(self) -> bool:
-        """Whether a quick look shows a fast move, or cannot tell for the regressors."""
+        No cheaper look can stand in for it in a short series, whose jumps of a few
+        standard deviations pass for swings.
+        """
         data = self.problem.data
-        return bool(data.exog.size) or _moves_fast(data.y[~np.isnan(data.y)])
+        y = data.y[~np.isnan(data.y)]
+        if len(y) > _VERY_LONG and not data.exog.size and not _moves_fast(y):
+            return []
+        return find_regimes(self.problem, QUICK).jumps
 
 
 def _moves_fast(y: Array) -> bool:
-    """Tell whether the mean of any block is far from that of the next but one.
-
-    Blocks of a few rows show a short regime, and longer ones a jump in a long series.
-    """
-    finest = min(len(y) // SHORTEST, LONG)
-    for count in (finest, finest // QUICK) if finest >= QUICK**2 else (finest,):
-        if count < QUICK:
-            return True
+    """Tell whether the mean of any block is far from that of the next but one."""
+    for count in _BLOCKS:
         edges = np.arange(count + 1) * len(y) // count
         means = np.add.reduceat(y, edges[:-1]) / np.diff(edges)
         gaps = np.abs(means[2:] - means[:-2])
-        usual = median_filter(gaps, max(count // QUICK, 2 * QUICK), mode="mirror")
-        if (gaps > _FAR * usual).any():
+        if (gaps > _FAR * median_filter(gaps, count // 8, mode="mirror")).any():
             return True
     return False

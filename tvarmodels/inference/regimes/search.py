@@ -40,7 +40,6 @@ QUICK = 16
 # Many small breaks hide one another. So in a long series, a thorough search also looks
 # at each stretch of this many rows by itself.
 _WINDOW = 2048
-LONG = 2 * _WINDOW
 _MOST_ROUNDS = 6
 
 
@@ -57,7 +56,7 @@ def segment(
     sharpness = _sharpness(series)
     proposals: set[int] = set()
     todo = {(0, n): cells}
-    if cells == THOROUGH and n > LONG:
+    if cells == THOROUGH and n > 2 * _WINDOW:
         todo |= {(k, min(k + _WINDOW, n)): 2 * QUICK for k in range(0, n, _WINDOW - 64)}
     searched, breaks = set(todo), []
 
