@@ -79,8 +79,17 @@ def test_a_turbulent_stretch_is_no_slow_change(path):
     assert list(breaks(turbulent, path)) == pytest.approx([60, 140], abs=3)
 
 
+@pytest.mark.slow
 def test_swings_that_show_are_not_denied():
-    assert "wanders" in " ".join(changes(ar(0.88), 4).sentences)
+    # None is persistent enough to wander, but a cubic explains a fifth of its variance.
+    t, told = np.arange(200), []
+    for y in ar(0.8)(200, paths=100, rng=0):
+        if np.polynomial.Polynomial.fit(t, y, 3)(t).var() > 0.2 * y.var():
+            found = TVARModel(y, 1).fit("ols").changes(0.01)
+            if found.table.loc["mean", "shape"] == "none":
+                told.append("wanders" in " ".join(found.sentences))
+    assert len(told) > 2
+    assert all(told)
 
 
 def test_steps_that_follow_a_curve_are_told_as_gradual():
