@@ -19,6 +19,7 @@ from tvarmodels import TVARModel, TVARResults, TVVARResults, select_order, us_in
 from tvarmodels.basis import Legendre, Piecewise, Wavelet
 from tvarmodels.exceptions import OverRejectionWarning
 from tvarmodels.storage import archive
+from tvarmodels.vector.fit import VectorFit
 
 
 @pytest.fixture
@@ -380,6 +381,16 @@ def test_a_system_of_version_3_keeps_its_forecasts_after_a_late_gap(tmp_path):
     results.save(tmp_path / "again.tvar")
     for own in (results, TVVARResults.load(tmp_path / "again.tvar")):
         assert_allclose(own.forecast(3), expected["forecast"], rtol=1e-9)
+
+
+def test_a_ragged_row_is_forecast_with_the_covariances_that_were_saved(monkeypatch):
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())
+    # As if a later release estimated the correlations otherwise.
+    monkeypatch.setattr(
+        VectorFit, "last_correlation", property(lambda fit: np.eye(len(fit.beta)))
+    )
+    results = TVVARResults.load(FIXTURES / "saved" / "v4_system.tvar")
+    assert_allclose(results.forecast(14), expected["v4_system"]["forecast"], rtol=1e-9)
 
 
 def test_a_file_of_version_4_opens():

@@ -27,10 +27,12 @@ def save_system(path: str | os.PathLike[str], system: System, fit: VectorFit) ->
         name: getattr(fit, name)
         for name in ("beta", "method", "weights", "prior", "loose", "df", "volatility")
     }
+    rows = fit.open_rows + len(system.ragged)
     content = {
         "system": encode_index(system.names),
         "fills_gaps": fit.fills_gaps,
         "ragged": system.ragged,
+        "covariances": fit.next_covariances(rows) if rows else None,
         "data": encode_dataset(system.dataset),
         "specification": encode_specification(system.spec, fit.sieve),
         "fit": encode_design(fit.design, fit.sieve) | estimates,
@@ -62,6 +64,9 @@ def load_system(
         shape = len(system.names), design.width
         if shapes != {shape} or record["weights"].shape[1] > len(design):
             raise ValueError("its estimates do not fit its model")
+        covariances = content.get("covariances")
+        if covariances is not None and covariances.shape[1:] != (len(beta),) * 2:
+            raise ValueError("its covariances do not fit its model")
         return system, VectorFit(
             design,
             sieve,
@@ -73,6 +78,7 @@ def load_system(
             record["df"],
             record.get("volatility", "smooth"),
             bool(content.get("fills_gaps", "volatility" not in record)),
+            covariances,
         )
 
 

@@ -284,7 +284,7 @@ def carried_over(fit: VectorFit, problem: Problem) -> VectorFit:
     design = replace(
         fit.design, problem=as_fitted(problem, fit.method), rows=problem.rows(fit.lags)
     )
-    return replace(fit, design=design)
+    return replace(fit, design=design, saved_covariances=None)
 
 
 def as_fitted(problem: Problem, method: str) -> Problem:

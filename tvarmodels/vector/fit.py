@@ -21,6 +21,7 @@ from ..regression.factors import submatrix
 from ..regression.problem import Problem
 from ..regression.terms import Term, positions, take
 from ..utils.typing import Array
+from .common_factor import as_correlation
 from .covariance import Covariance, Dates
 from .spikes import is_flat, without_old_spikes
 
@@ -75,6 +76,9 @@ class VectorFit:
     # Whether forecasts put a one-step prediction in each of the last gaps, in place of
     # conditioning on what is known around it. Files of version 3 were forecast so.
     fills_gaps: bool = False
+    # The first of ``next_covariances`` as they were saved. Forecasts after a gap or a
+    # ragged row rest on them, and must not move when a later release estimates anew.
+    saved_covariances: Array | None = None
 
     @property
     def problem(self) -> Problem:
@@ -131,6 +135,33 @@ class VectorFit:
         return Covariance.of(
             self.sieve.basis, dates, self.usual_shocks, self.volatility, self.flat
         )
+
+    @cached_property
+    def open_rows(self) -> int:
+        """The number of rows after the last complete run of lags."""
+        n, order = len(self.problem), max(self.lags, default=0)
+        counts = np.append(0, np.cumsum(~np.isnan(self.problem.data.y)))
+        return int(np.argmax((counts[order:] - counts[: n + 1 - order] == order)[::-1]))
+
+    @cached_property
+    def last_correlation(self) -> Array:
+        """That of the shocks at the end of the sample."""
+        last = self.dates(np.array([len(self.problem) - 1]))
+        return as_correlation(self.covariance(last))[0]
+
+    @cached_property
+    def last_variances(self) -> Array:
+        """The variance functions there."""
+        return np.concatenate([own(np.ones(1)) for own in self.covariance.variances])
+
+    def next_covariances(self, rows: int) -> Array:
+        """Return the expected covariance of the shocks in each row that is forecast."""
+        factors = [own.forecast(rows) for own in self.covariance.volatilities]
+        sds = np.sqrt(self.last_variances * np.transpose(factors))
+        matrices = self.last_correlation * sds[:, None] * sds[..., None]
+        if (saved := self.saved_covariances) is not None:
+            matrices[: len(saved)] = saved[:rows]
+        return matrices
 
     @cached_property
     def flat(self) -> Array:

@@ -22,7 +22,6 @@ from ..regression.terms import positions, term_values
 from ..utils.limits import check_cells
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .common_factor import as_correlation
 from .fit import VectorFit
 
 _DRAWS = 200
@@ -57,11 +56,8 @@ class VectorProjection:
         self.fit, self._uncertain, design = fit, uncertain, fit.design
         n, k, order = len(fit.problem), len(fit.beta), max(fit.lags, default=0)
         self.steps = len(future_exog)
-        complete = np.append(0, np.cumsum(~np.isnan(fit.problem.data.y)))
-        first = np.flatnonzero(complete[order:] - complete[: n + 1 - order] == order)[
-            -1
-        ]
-        self._skip = n - first - order
+        self._skip = fit.open_rows
+        first = n - self._skip - order
         centres, rows = design.scaling.centres[fit.sources], self._skip + self.steps
         values = np.full((rows, k), np.nan)
         later = known[first + order :][:rows]
@@ -100,16 +96,6 @@ class VectorProjection:
         ]
 
     @cached_property
-    def _correlation(self) -> Array:
-        last = self.fit.dates(np.array([len(self.fit.problem) - 1]))
-        return as_correlation(self.fit.covariance(last))[0]
-
-    @cached_property
-    def _slow(self) -> Array:
-        """The variance functions at the end."""
-        return np.concatenate([v(np.ones(1)) for v in self.fit.covariance.variances])
-
-    @cached_property
     def _doubt(self) -> Array:
         """What multiplies each series' variance, for its being an estimate."""
         fit, covariance = self.fit, self.fit.covariance
@@ -122,10 +108,10 @@ class VectorProjection:
 
     def _shock_covariances(self, inflation: Array | float = 1.0) -> Array:
         """Return the covariance of the shocks, by row."""
-        rows, volatilities = self._skip + self.steps, self.fit.covariance.volatilities
-        factors = np.transpose([own.forecast(rows) for own in volatilities])
-        sds = np.sqrt(self._slow * inflation * factors)
-        return self._correlation * sds[:, None] * sds[..., None]
+        roots = np.sqrt(inflation)
+        return self.fit.next_covariances(self._skip + self.steps) * np.outer(
+            roots, roots
+        )
 
     def _with_known(self, inflation: Array | float = 1.0) -> Array:
         """Return each error's covariance with the known ones: (row, series, cell)."""
@@ -220,12 +206,12 @@ class VectorProjection:
             ]
         else:
             z = rng.standard_normal((rows, count, k))[..., fit.ranks]
-        shocks = np.swapaxes(z @ _root(self._correlation, 0.5), 1, 2)
+        shocks = np.swapaxes(z @ _root(fit.last_correlation, 0.5), 1, 2)
         for j in np.argsort(fit.ranks):
             own = shocks[:, j]
             skew = float(np.mean(own * np.abs(own))) * resample
             shocks[:, j] = fit.covariance.volatilities[j].scaled(own, rng, skew)
-        shocks *= np.sqrt(self._slow * self._doubt)[:, None]
+        shocks *= np.sqrt(fit.last_variances * self._doubt)[:, None]
         with np.errstate(over="ignore", invalid="ignore"):
             errors = propagate(self._matrices, shocks)
             errors += self._estimation_errors[..., rng.integers(_DRAWS, size=count)]
