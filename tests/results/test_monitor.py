@@ -11,6 +11,7 @@ from pandas.testing import assert_frame_equal
 from statsmodels.tsa.ar_model import AutoReg
 
 from benchmarks import monitoring
+from benchmarks.processes import ar, student
 from tvarmodels import TVARModel, TVARResults, fit_many
 from tvarmodels.basis import Cosine
 from tvarmodels.cli.main import main
@@ -112,6 +113,14 @@ def test_one_wild_value_is_named_and_several_ring(lag):
     several = watch(y + 15 * np.isin(T, [230, 231, 232]))
     assert (several.alarm, several.since) == (MONTHS[231], MONTHS[230])
     assert "wild" not in " ".join(several.sentences)
+
+
+def test_wild_values_that_raise_no_alarm_are_all_named():
+    y = ar(errors=student(3))(300, rng=1)
+    y[250:252] = 5.2 * y[:200].std() * np.array([1, -1])
+    found = watch(y)
+    assert found.alarm is None
+    assert "250" in found.sentences[1]
 
 
 @pytest.mark.slow

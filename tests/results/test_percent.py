@@ -14,7 +14,7 @@ from statsmodels.datasets import fertility
 
 from tvarmodels import TVARModel, fit_many
 from tvarmodels.cli.main import main
-from tvarmodels.preparation.shares import grows, is_price
+from tvarmodels.preparation.shares import decays, grows, is_price
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -177,6 +177,23 @@ def test_which_series_move_by_shares(macro):
     assert not is_price(np.exp(0.01 * simulate(1000, [0.5], rng=0).cumsum()), False)
     assert not is_price(vix.load()["vix"].to_numpy(), True)
     assert not is_price((4 + 0.04 * noise(1000).cumsum()).round(2), True)
+
+
+def test_a_price_index_that_decays_is_told_in_percent():
+    changes = told(compounded(-0.02 + 0.01 * noise()))
+    assert changes.sentences[0] == "It fell by 7.6% a year."
+    assert changes.table.loc["variance", "shape"] == "none"
+    assert not decays(np.exp(np.cumsum(-0.02 + 0.1 * noise())))  # as a rate falls
+    assert not decays(205 - np.arange(200) + 0.2 * noise())  # a line in its own units
+    assert not decays(np.exp(np.cumsum(-0.005 + 0.002 * noise())))
+
+
+def test_a_gradual_slowdown_is_divided_where_the_growth_is():
+    growth = 0.005 + 0.02 / (1 + np.exp((np.arange(200) - 60) / 15))
+    changes = told(compounded(growth) * np.exp(0.03 * noise()))
+    row = changes.table.loc["growth"]
+    assert row["shape"] == "gradual"
+    assert abs((row["date"] - QUARTERS[60]).n) < 15
 
 
 @pytest.mark.slow

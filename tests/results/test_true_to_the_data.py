@@ -34,6 +34,7 @@ def test_no_break_has_an_interval_over_most_of_the_sample():
         row = changes.table.loc["variance"]
         if row["shape"] == "unclear" and row["date_upper"] - row["date_lower"] > 600:
             assert "The data do not say when." in " ".join(changes.sentences)
+            assert f"before and after {row['date']}." in " ".join(changes.sentences)
             return
     pytest.fail("no path had a vague date")
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..basis import Cosine
 from ..bootstrap import Bootstrap
-from ..inference.description.account import describe, mean_test
+from ..inference.description.account import constancy_test, describe
 from ..inference.description.findings import Break, Course, Description
 from ..inference.description.growth import (
     describe_in_percent,
@@ -19,11 +19,11 @@ from ..inference.description.swing import swing_course
 from ..preparation.automatic import shown_periods
 from ..preparation.cycles import Clock, Cycles, Period, fit_cycles, fit_in_turn
 from ..preparation.diagnosis import Diagnosis
-from ..preparation.shares import grows, is_price
+from ..preparation.shares import decays, grows, is_price
 from ..preparation.transform import Transform
 from ..regression.problem import Data, Equation, Problem
 from ..regression.robust import net_of_regressors
-from ..regression.terms import Term
+from ..regression.terms import INTERCEPT, Term
 from ..timeline.labels import show_some
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
@@ -85,7 +85,7 @@ class Described(NamedTuple):
                 self.logs,
                 self.differenced,
                 of,
-                lambda problem: mean_test(problem, bootstrap, generator()),
+                lambda own: constancy_test(own, INTERCEPT, bootstrap, generator()),
                 alpha,
             )
         return found._replace(courses=found.courses + seasons)
@@ -114,7 +114,8 @@ def described(sample: Sample, scale: str = "auto") -> Described:
         if scale == "level" or not spec.automatic:
             return series
         is_asked = spec.automatic.transform in ("log", 0)
-        if not (is_asked or series.grows or is_price(y, _on_trading_days(sample))):
+        is_plain = is_asked or series.grows or decays(y)
+        if not (is_plain or is_price(y, _on_trading_days(sample))):
             return series
     if (outside := sample.observed <= 0).any():
         raise ValueError(

@@ -1,7 +1,8 @@
 """Whether a series moves by shares of its level, and so is best told in percent.
 
-Two kinds do: a level that grows, such as GDP, and a price. Rates and ratios can do some
-of the same, so each kind must show several signs. None depends on the series' unit.
+Three kinds do: a level that grows, such as GDP; one that decays, such as the price of
+computers; and a market price. Rates and ratios can do some of the same, so each kind
+must show several signs. None depends on the series' unit.
 """
 
 import numpy as np
@@ -12,7 +13,8 @@ from .diagnosis import Diagnosis
 from .trend import fit_line
 from .unit_root import dickey_fuller
 
-# The share of the logarithms' variance that a line explains, if growth is steady.
+# Growth is steady if a line explains this share of the logarithms' variance, and decay
+# if this share of the changes are falls.
 _STEADY = 0.8
 # The log likelihood ratio from which one scale fits the changes clearly better.
 _CLEARLY = 3.0
@@ -38,11 +40,7 @@ def grows(observed: Array, adjusted: Array) -> bool:
     half, its logarithms must also fit no worse than it does.
     """
     y = adjusted[~np.isnan(adjusted)]
-    tenth = max(len(y) // 10, 1)
-    if len(y) < 4 or y.min() <= 0:
-        return False
-    factor = y[-tenth:].mean() / y[:tenth].mean()
-    if factor < 1.5:
+    if len(y) < 4 or y.min() <= 0 or (factor := _rise(y)) < 1.5:
         return False
     line, evidence = fit_line(logs := np.log(adjusted)), _case_for_logs(y)
     if not (line.beats_jump or Diagnosis(logs).has_unit_root):  # it only stepped
@@ -57,6 +55,22 @@ def grows(observed: Array, adjusted: Array) -> bool:
         )
         or (evidence > -_CLEARLY and line.is_clear and line.share >= _STEADY)
     )
+
+
+def decays(y: Array) -> bool:
+    """Tell whether a positive series falls tenfold, by shares, and at most steps.
+
+    An interest rate may fall as far, but on its way it often rises.
+    """
+    y = y[~np.isnan(y)]
+    is_steady = _rise(y) <= 0.1 and np.mean(np.diff(y) < 0) >= _STEADY
+    return bool(is_steady and _case_for_logs(y) > _CLEARLY)
+
+
+def _rise(y: Array) -> float:
+    """Return the mean of the last tenth of a series, over that of the first."""
+    tenth = max(len(y) // 10, 1)
+    return float(y[-tenth:].mean() / y[:tenth].mean())
 
 
 def is_price(y: Array, on_trading_days: bool) -> bool:

@@ -91,7 +91,8 @@ class MonitorResults(Summarised):
             told = f"Alarm {when}: since about {since}, {change}."
         self.sentences = [told]
         # After an alarm, the fit no longer says what is wild.
-        if wild := list(map(show, index[watched.strays & ~self.table["alarm"]])):
+        is_named = watched.strays & ~self.table["alarm"] if alarm else watched.wild
+        if wild := list(map(show, index[is_named])):
             count = "A wild value was" if len(wild) == 1 else "Wild values were"
             self.sentences.append(f"{count} set aside: {listing(wild)}.")
         self.sentences.append(

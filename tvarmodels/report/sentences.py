@@ -162,7 +162,8 @@ class Narrator:
             return f"Over the sample, {name} went {self._route(course)}."
         if course.shape == "unclear":
             when = (
-                "The data do not say when."
+                "The data do not say when. The figures are those before and after "
+                f"{date_text(self._index, main.date.position)}."
                 if main.date.is_vague(len(self._index))
                 else "No break stands out, but the likeliest is "
                 f"{self._when(main.date)}."

@@ -72,7 +72,9 @@ class SystemBase:
             return None
         runs = _runs(rows) if len(t) > _ROOT_GRID else rows[:, None]
         where = listing([date_range(labels[run[0]], labels[run[-1]]) for run in runs])
+        few = len(t) <= _ROOT_GRID
+        root = max(self._fit.largest_roots(t) if few else self._roots)
         return (
-            f"The local dynamics are explosive in {where}, so responses grow with the "
-            "horizon there."
+            f"The local dynamics are explosive in {where}, with an inverse root of up "
+            f"to {root:.4f}, so responses there never die out."
         )

@@ -15,7 +15,7 @@ import numpy as np
 from ...bootstrap import Bootstrap
 from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
-from ...regression.terms import INTERCEPT, SERIES
+from ...regression.terms import INTERCEPT, SERIES, Term
 from ...utils.threads import single_threaded
 from ..hypotheses.adaptive import AdaptiveResult, adaptive_test, variance_test
 from ..least_squares import designs
@@ -24,7 +24,6 @@ from ..regimes.alternatives import or_smooth, or_unbroken
 from ..regimes.division import Regimes, find_regimes
 from ..regimes.screening import Screened
 from ..regimes.search import SHORTEST
-from ..result import TestResult
 from .courses import course_of
 from .evidence import Evidence
 from .findings import Break, Description, Subject
@@ -52,9 +51,9 @@ def describe(
     )
     screened = Screened.of(problem)
     tests, clean = _tests(screened, bootstrap, generator), screened.problem
-    regimes = find_regimes(clean, shortest=shortest)
     # A copy lacks the search's large arrays.
-    evidence = Evidence(clean, replace(or_smooth(or_unbroken(regimes))), tests)
+    regimes = replace(or_smooth(or_unbroken(find_regimes(clean, shortest=shortest))))
+    evidence = Evidence(clean, regimes, tests)
     standing = standing_breaks(evidence)
     if evidence.is_exact:
         reason = "The series has no noise between its breaks."
@@ -67,7 +66,7 @@ def describe(
     # The test of the variance also leaves out the shocks that are far out.
     far = np.array(getattr(evidence.tests["variance"], "outliers", ()), int)
     outliers = np.union1d(screened.outliers, evidence.extreme(far)).astype(int)
-    return Description(breaks, courses, outliers, evidence.regimes)
+    return Description(breaks, courses, outliers, regimes)
 
 
 def _joined(
@@ -89,14 +88,22 @@ def _joined(
     return breaks
 
 
-def mean_test(
-    problem: Problem, bootstrap: Bootstrap | None, rng: np.random.Generator
-) -> TestResult | str:
-    """Test that the mean is constant, or say why that cannot be done."""
+def _attempt(test: Callable[..., AdaptiveResult], *args: Any) -> AdaptiveResult | str:
+    """Run a test, or say why that cannot be done."""
     try:
-        return adaptive_test(problem, {INTERCEPT: CONSTANT}, None, bootstrap, rng)
+        return test(*args)
     except ValueError as error:
         return str(error)
+
+
+def constancy_test(
+    series: Problem | Screened,
+    term: Term,
+    bootstrap: Bootstrap | None,
+    rng: np.random.Generator,
+) -> AdaptiveResult | str:
+    """Test that a term is constant; for the intercept, that the mean is."""
+    return _attempt(adaptive_test, series, {term: CONSTANT}, None, bootstrap, rng)
 
 
 def _tests(
@@ -106,30 +113,14 @@ def _tests(
 ) -> dict[Subject, AdaptiveResult | str]:
     """Test each subject with the others free to change."""
     problem = screened.problem
-
-    def attempt(
-        test: Callable[..., AdaptiveResult], *arguments: Any, **options: Any
-    ) -> AdaptiveResult | str:
-        try:
-            return test(
-                problem,
-                *arguments,
-                bootstrap,
-                generator(),
-                screened=screened,
-                **options,
-            )
-        except ValueError as error:
-            return str(error)
-
-    dynamics = attempt(adaptive_test, {}, CONSTANT)
+    dynamics = _attempt(adaptive_test, screened, {}, CONSTANT, bootstrap, generator())
     null = None if isinstance(dynamics, str) else dynamics.null
     return {
-        "mean": attempt(adaptive_test, {INTERCEPT: CONSTANT}, None),
+        "mean": constancy_test(screened, INTERCEPT, bootstrap, generator()),
         "dynamics": dynamics,
-        "variance": attempt(variance_test, null=null),
+        "variance": _attempt(variance_test, screened, bootstrap, generator(), null),
         **{
-            term: attempt(adaptive_test, {term: CONSTANT}, None)
+            term: constancy_test(screened, term, bootstrap, generator())
             # A regressor that is seldom other than zero has no path to test.
             for term in filter(problem.varies, problem.equation.regressors)
             if np.count_nonzero(np.nan_to_num(problem.column(term))) >= FEWEST_ROWS

@@ -184,10 +184,15 @@ def _slope_course(mean: Course, bends: list[Change]) -> Course:
     if main:
         shape = "abrupt"
     elif mean.main and np.ptp(legs[0].estimate):
-        date, (at, slopes, _) = mean.main.date, legs[0]
-        sides = slopes[at < date.position].mean(), slopes[at >= date.position].mean()
-        main, shape = Change("growth", date, *sides), "gradual"
+        main, shape = _across(legs[0], mean.main.date), "gradual"
     return Course("growth", "", shape, main, bends, legs)
+
+
+def _across(slopes: Leg, date: Break) -> Change:
+    """Return the average growth before a date, and from then on."""
+    is_later = slopes.at >= date.position
+    sides = (slopes.estimate[rows].mean() for rows in (~is_later, is_later))
+    return Change("growth", date, *sides)
 
 
 def _at_their_level(mean: Course) -> Course:
@@ -218,6 +223,10 @@ def describe_in_percent(
     else:
         found = with_growth(describe(with_trend(logs), []), None, True)
     mean, *others, growth_course = found.courses
+    if not differenced and growth_course.shape == "gradual":
+        # The date that best divides the level need not divide the growth.
+        main = _across(growth_course.legs[0], divide_mean(growth_of(logs)[0]))
+        growth_course = growth_course._replace(main=main)
     if not differenced:  # the test about the trend is one of growth, once jumps are out
         steps = np.zeros(len(logs))
         for jump in mean.changes or filter(None, [mean.main]):

@@ -46,7 +46,9 @@ def swing_course(adjusted: Array, seasonal: Array, period: float) -> Course | No
     trend = uniform_filter1d(filled, round(period), mode="reflect")
     detrended = filled - trend + seasonal
     weights = np.add.reduceat(shape**2, starts)
-    at = np.flatnonzero(weights > np.median(weights) / 4)  # the cycles with enough data
+    # A few values show neither a cycle's peak nor its trough.
+    counts = np.add.reduceat(~np.isnan(adjusted), starts, dtype=int)
+    at = np.flatnonzero((counts > np.median(counts) / 2) & (weights > 0))
     if len(at) < 2 * SHORTEST:
         return None
     swings = np.add.reduceat(shape * detrended, starts)[at] / weights[at]

@@ -7,7 +7,7 @@ its own: the max-T method of Westfall and Young (1993).
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,12 @@ class AdaptiveResult(TestResult):
 
     null: NullModel | None = None
 
+    @classmethod
+    def of(cls, z: Array, **settings: Any) -> "AdaptiveResult":
+        """Return the result of the largest z-score of the data, and of each draw."""
+        pvalue = bootstrap_pvalue(z[0], z[1:])
+        return cls("adaptive", float(z[0]), pvalue, z[1:], **settings)
+
 
 class Jumps(NamedTuple):
     """In place of smooth change, a jump: at a known position, or at any."""
@@ -54,7 +60,7 @@ class Jumps(NamedTuple):
 
 @single_threaded
 def adaptive_test(
-    problem: Problem,
+    series: Problem | Screened,
     restrictions: Mapping[Term, Restriction],
     other_lags: Restriction | None,
     bootstrap: Bootstrap | None,
@@ -62,19 +68,17 @@ def adaptive_test(
     against: Jumps | None = None,
     *,
     squares: bool = False,
-    screened: Screened | None = None,
 ) -> AdaptiveResult:
     """Test restrictions on some terms; ``other_lags`` covers the lags not named.
 
     A series of ``squares`` keeps its large values, and its rows are weighted instead.
-    A caller that has ``screened`` the problem already spares that work.
     """
+    screened = Screened.of(series, keep_outliers=squares)
+    problem, null = screened.problem, None
     rules, basis = dict(restrictions), problem.equation.basis
     if basis.size == 1 and any(r and r.constant for r in (*rules.values(), other_lags)):
         basis = Cosine()  # a constant fit offers no direction to test along
     spread = _spread_of_squares(problem.data.y) if squares else None
-    screened = screened or Screened.of(problem, keep_outliers=squares)
-    problem, null = screened.problem, None
     tests_mean = rules.get(INTERCEPT) == CONSTANT
     if tests_mean:
         del rules[INTERCEPT]
@@ -106,12 +110,8 @@ def adaptive_test(
             "There is nothing to test: the model has no lag or regressor that is "
             "free to vary. Add lags, or test the mean with test_mean()."
         )
-    largest = np.max(parts, axis=0)
-    return AdaptiveResult(
-        method="adaptive",
-        statistic=float(largest[0]),
-        pvalue=bootstrap_pvalue(largest[0], largest[1:]),
-        draws=largest[1:],
+    return AdaptiveResult.of(
+        np.max(parts, axis=0),
         nobs=nobs,
         lags=lags,
         basis=basis,
@@ -126,25 +126,20 @@ def adaptive_test(
 
 @single_threaded
 def variance_test(
-    problem: Problem,
+    series: Problem | Screened,
     bootstrap: Bootstrap | None,
     rng: np.random.Generator,
-    *,
     null: NullModel | None = None,
-    screened: Screened | None = None,
 ) -> AdaptiveResult:
     """Test that the variance of the shocks is constant.
 
-    A caller may have ``screened`` the problem, and have the ``null`` of its dynamics.
+    A caller that has the ``null`` of its dynamics spares that work.
     """
-    screened = screened or Screened.of(problem)
+    screened = Screened.of(series)
     residuals, more = shocks(null or stable_dynamics(screened.problem))
     z, used, lags, sizes, nobs = variance_shift_scores(residuals, bootstrap, rng)
-    return AdaptiveResult(
-        method="adaptive",
-        statistic=float(z[0]),
-        pvalue=bootstrap_pvalue(z[0], z[1:]),
-        draws=z[1:],
+    return AdaptiveResult.of(
+        z,
         nobs=nobs,
         lags=lags,
         basis=Cosine(),

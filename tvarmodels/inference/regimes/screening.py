@@ -34,8 +34,10 @@ class Screened:
     outliers: Array
 
     @classmethod
-    def of(cls, problem: Problem, keep_outliers: bool = False) -> Screened:
+    def of(cls, problem: Problem | Screened, keep_outliers: bool = False) -> Screened:
         """Leave out the outliers, unless they are to be kept or are out already."""
+        if isinstance(problem, Screened):
+            return problem
         if keep_outliers:
             return cls(problem, np.empty(0, dtype=int))
         return cls(*without_outliers(problem))
