@@ -26,16 +26,21 @@ def forecast_set(series):
     return {"values": np.array(values), "seconds": time.process_time() - start}
 
 
+def interval_score(actual, lower, upper):
+    """Return the width of 95% intervals plus 2 / 0.05 times the size of any miss."""
+    missed = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return upper - lower + 40 * missed
+
+
 def scores(series, values):
     """Return the mean MASE, the mean scaled interval score, and the coverage."""
     actual = np.array([future for _, future, _ in series])
     scale = np.array([[np.abs(y[m:] - y[:-m]).mean()] for y, _, m in series])
     point, lower, upper = np.moveaxis(values, 1, 0)
-    missed = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
     return [
         np.mean(np.abs(actual - point) / scale),
-        np.mean((upper - lower + 2 / 0.05 * missed) / scale),
-        np.mean(missed == 0),
+        np.mean(interval_score(actual, lower, upper) / scale),
+        np.mean((lower <= actual) & (actual <= upper)),
     ]
 
 

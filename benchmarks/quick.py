@@ -13,7 +13,7 @@ from tvarmodels.simulation import paper_model
 
 from . import breaks, changes, coverage, monitoring, regimes, responses, risk, vector
 from .competition_data import competition_sets
-from .competitions import forecast, scores
+from .competitions import forecast, interval_score, scores
 from .cycle_data import all_cases
 from .processes import ALTERNATIVES, DRIFT, FAST_WAVE, NULLS, ar, garch
 from .rates import quietly, run_each
@@ -119,9 +119,9 @@ def default_forecast(past, future):
     """Return the squared error, the interval score and the coverage, by step."""
     prediction = TVARModel(past).fit().get_forecast(len(future))
     lower, upper = np.asarray(prediction.conf_int()).T
-    missed = np.maximum(lower - future, 0) + np.maximum(future - upper, 0)
+    inside = (lower <= future) & (future <= upper)
     errors = (prediction.predicted_mean - future) / past.std()
-    return errors**2, (upper - lower + 40 * missed) / past.std(), missed == 0
+    return errors**2, interval_score(future, lower, upper) / past.std(), inside
 
 
 def forecasts():

@@ -7,6 +7,7 @@ from joblib import Parallel, delayed
 
 from tvarmodels import TVARModel, backtest
 
+from .competitions import interval_score
 from .rates import quietly
 from .returns import HORIZON, LEVELS, daily_returns, garch_forecast, origins
 from .series import held_out_series, study_series
@@ -58,9 +59,8 @@ def interval_scores(y, **options):
     """Return the 95% interval score and the coverage, at 1, 4 and 12 steps."""
     count = min(150, len(y) - int(0.6 * len(y)))
     run = backtest(y, 12, origins=count, n_jobs=-1, progress=False, **options)
-    actual, lower, upper = run.forecasts["actual"], run.lower, run.upper
-    missed = lower.sub(actual, axis=0).clip(0) + upper.rsub(actual, axis=0).clip(0)
-    scores = (upper - lower + 40 * missed).groupby("step").mean().loc[[1, 4, 12]]
+    scores = interval_score(run.forecasts[["actual"]].to_numpy(), run.lower, run.upper)
+    scores = scores.groupby("step").mean().loc[[1, 4, 12]]
     return [*(scores["tvar"] / scores["ar"]), *run.coverage["tvar"].loc[[1, 4, 12]]]
 
 

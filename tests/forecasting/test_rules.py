@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.processes import DRIFT
+from benchmarks.processes import DRIFT, ar, garch, step
 from tvarmodels import TVARModel
+from tvarmodels.estimation import priors
 from tvarmodels.estimation.differences import fit_differences
 from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
 from tvarmodels.preparation.waves import fit_harmonics
@@ -76,3 +77,37 @@ def test_two_lags_do_not_hide_a_smooth_pattern_that_grows():
     t = np.arange(360)
     y = (1 + t / 40) * np.sin(np.pi * t / 6) + 0.3 * noise(360)
     assert seasonal_evidence(y, t % 12)[1] > 1 / 3
+
+
+def test_a_lag_that_rises_steadily_is_followed_to_the_end(monkeypatch):
+    def ends():
+        fits = [TVARModel(y).fit() for y in DRIFT(512, paths=10, rng=0)]
+        return np.mean([fit.coefficients(1.0)["y.L1"] for fit in fits])
+
+    followed = ends()
+    monkeypatch.setattr(priors, "_LINE", 0)
+    assert ends() + 0.02 < followed < 0.8
+
+
+def test_a_steep_trend_is_smoother_than_a_random_walk(monkeypatch, macro):
+    y, ends = macro["pop"].to_numpy(), np.linspace(121, 191, 25).astype(int)
+
+    def error():
+        return np.mean([(TVARModel(y[:n]).fit().forecast(1) - y[n]) ** 2 for n in ends])
+
+    smooth = error()
+    monkeypatch.setattr(priors, "_SMOOTH_TREND", np.inf)
+    assert smooth < 0.95 * error()
+
+
+def test_a_smooth_pattern_of_many_seasons_sheds_its_noise():
+    t = np.arange(168 * 4)
+    truth = np.sin(2 * np.pi * t / 168)
+    found = fit_pattern(truth + noise(len(t)), t, 168).at(t, t % 168)
+    assert np.mean((found - truth) ** 2) < 0.05
+
+
+def test_clusters_die_away_to_the_recent_level_of_volatility():
+    y = ar(errors=garch, scale=step(-3, 0.7, 4))(2000, rng=0)
+    errors = TVARModel(y, 0).fit(volatility="garch").get_forecast(40).se_mean
+    assert errors[-1] == pytest.approx(y[1400:].std(), rel=0.25)

@@ -11,6 +11,7 @@ from tvarmodels.inference.hypotheses import score_family
 from tvarmodels.inference.regimes import screening
 from tvarmodels.inference.regimes.cost import RegimeCost
 from tvarmodels.inference.regimes.stretch import Stretch, contrasts
+from tvarmodels.inference.shifts import in_mean
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 
@@ -145,3 +146,14 @@ def test_the_tests_share_their_outliers_and_their_jumps(monkeypatch):
         monkeypatch.setattr(screening, name, counted(getattr(screening, name)))
     results.changes()
     assert calls == ["without_outliers", "find_regimes"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "off"), [("_PATH_STRETCH", 1), ("_DOUBTFUL_RATIO", 0)]
+)
+def test_a_persistent_stretch_does_not_pass_for_a_shift(monkeypatch, name, off):
+    fits = [TVARModel(y).fit() for y in ar(step(0.8, 0.5))(200, paths=30, rng=0)]
+    allowed = np.log([fit.test_mean().pvalue for fit in fits])
+    monkeypatch.setattr(in_mean, name, off)
+    assert np.mean(np.log([fit.test_mean().pvalue for fit in fits]) - allowed) < -0.05

@@ -6,8 +6,8 @@ So both fits are written as autoregressions in levels, and averaged:
     phi = (1 - w) phi_levels + w phi_differences.
 
 The result is close to a unit root, and its growth dies away, as in a damped trend. The
-weight w is 0 where the series plainly returns to its mean, 0.85 where it shows no sign
-of that, and nearer 1 where its growth is clear.
+weight w goes from 0, where the series plainly returns to its mean, to 0.85, where it
+shows no sign of that.
 """
 
 from dataclasses import dataclass, replace
@@ -24,9 +24,7 @@ from ..utils.typing import Array
 from .differences import DifferencesFit, differences_order, fit_differences
 from .fit import Fit
 
-_USUAL_WEIGHT = 0.85
-# Beyond this t ratio of the mean difference, the levels' share falls with its square.
-_CLEAR_GROWTH = 3.5
+_MOST_WEIGHT = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +106,7 @@ def blend(levels: Fit, wandering: float) -> Fit:
         rows=problem.rows(range(1, max(order, len(levels.lags)) + 1)),
     )
     check_rows(design, 4)
-    clarity = max((differences.t_ratio / _CLEAR_GROWTH) ** 2, 1)
-    weight = float(wandering * (1 - (1 - _USUAL_WEIGHT) / clarity))
+    weight = wandering * _MOST_WEIGHT
     differences = _in_levels(differences, design)
     beta = _mixed(levels.beta, differences.beta, weight)
     return BlendedFit(

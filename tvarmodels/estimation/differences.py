@@ -31,7 +31,6 @@ class DifferencesFit(NamedTuple):
     covariance: Array
     df: float
     residuals: Array
-    t_ratio: float  # of the intercept, given the lags
 
 
 def differences_order(n: int) -> int:
@@ -69,10 +68,7 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     units[0] = scale, *[-mean] * order
     beta = units @ beta
     beta[0] += mean
-    error = max(residuals.std(ddof=2), 1e-7 * scale) / np.sqrt(len(residuals))
-    return DifferencesFit(
-        beta, units @ covariance @ units.T, df, residuals, beta[0] / error
-    )
+    return DifferencesFit(beta, units @ covariance @ units.T, df, residuals)
 
 
 def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:

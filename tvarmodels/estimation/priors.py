@@ -31,8 +31,8 @@ _EXOG_VARIATIONS = (*_VARIATIONS, 1.0)
 _LINE = 1.2
 DIFFUSE = 10.0
 # For changes that dwarf the noise, such as a strong trend, which would otherwise pass
-# for a unit root. Each has the intercept's variation, then the lags' and their line.
-_WIDE = ((0.5, 0.0, 0.0), (DIFFUSE, 0.0, 0.0), (0.0, 1.0, 0.0), (DIFFUSE, 1.0, 0.0))
+# for a unit root. Each has the intercept's variation, and then the lags'.
+_WIDE = ((0.5, 0.0), (DIFFUSE, 0.0), (0.0, 1.0), (DIFFUSE, 1.0))
 # An intercept that varies more than this is a trend: smoother than a random walk.
 _SMOOTH_TREND = 1.0
 # Bands must not presume constancy, so their prior has twice the estimated variations,
@@ -86,6 +86,7 @@ class Priors:
             (_VARIATIONS[1], _LINE),
         ]
         usual = [(const, *lag) for const, lag in product(_VARIATIONS, lags)]
+        wide = [(*variations, 0.0) for variations in _WIDE]
         may_vary = [group in moving for group in (0, 1, 2, 1)]
         any_moving = not self.moving.isdisjoint(design.column_lags.tolist())
         settings = dict.fromkeys(
@@ -97,7 +98,7 @@ class Priors:
                 own,
             )
             for (const, lag, line), exog, own in product(
-                [*usual, *_WIDE], _EXOG_VARIATIONS, range(1 + any_moving)
+                [*usual, *wide], _EXOG_VARIATIONS, range(1 + any_moving)
             )
         )
         blend = np.exp(weights @ np.log(self.lag_variances))[None]

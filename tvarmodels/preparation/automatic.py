@@ -69,10 +69,7 @@ def choose(
             f"least {_FEWEST_POINTS}. Use a longer series."
         )
     plain = given or Transform()
-    seasonality, shown = shown_periods(plain(y), exog, clock, periods)
-    is_clear = (
-        seasonality.is_clear or not all(p.is_pattern for p in shown) or len(shown) > 1
-    )
+    shown = shown_periods(plain(y), exog, clock, periods)[1]
 
     @cache
     def adjusted(transform: Transform) -> tuple[Array, Adjustment]:
@@ -82,7 +79,7 @@ def choose(
 
     def without_blend(transform: Transform, diff: int, linear: bool) -> Choice:
         own = replace(adjusted(transform)[1], effects=None)
-        return Choice(transform, diff, linear, own if is_clear else Adjustment())
+        return Choice(transform, diff, linear, own)
 
     def likeliest(handicaps: Mapping[str | float | None, float]) -> Transform:
         return max(
@@ -150,14 +147,13 @@ def shown_periods(
         first, others = [Period(period)], [Period(168)] * (period == 24)
     elif periods and periods[0].is_pattern:
         best = evidence(int(periods[0].length))
-        first, others = [periods[0]] * best.is_possible, list(periods[1:])
+        first, others = [periods[0]] * best.is_clear, list(periods[1:])
     else:
         best, first, others = Seasonality(), [], list(periods)
     if not others:
         return best, first
     series = net(int(first[0].length) if first else 1)
-    # Beside a longer cycle, the shortest is kept only if it is clear.
-    return best, further_periods(series, clock, first * best.is_clear, others) or first
+    return best, further_periods(series, clock, first, others) or first
 
 
 def _likelihood(transform: Transform, y: Array, series: Array) -> float:

@@ -45,13 +45,8 @@ class Seasonality(NamedTuple):
     share: float = 0.0  # of the errors' variance
 
     @property
-    def is_possible(self) -> bool:
-        """Whether a series that wanders is better forecast with them."""
-        return self.pvalue <= 0.2
-
-    @property
     def is_clear(self) -> bool:
-        """Whether any series is."""
+        """Whether a series is better forecast with them."""
         return self.pvalue <= 0.01
 
     @property

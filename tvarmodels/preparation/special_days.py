@@ -42,7 +42,6 @@ _MONTHS = (
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # A day is compared with the median of so many days around it.
 _AROUND = 29
-_MOST_DAYS = 40
 _MONTHLY = 40_000  # the code of the first rule that holds in every month
 # Ordinary days follow Student's t with these degrees of freedom.
 _DEGREES = 5
@@ -114,9 +113,8 @@ def fit_special_days(
     working, sundays = np.is_busday(distinct), np.is_busday(distinct, "Sun")
     gap = (usual[sundays].mean() if sundays.any() else usual) - usual
     as_sunday = z * (np.abs(excess - gap) < np.abs(gap) / 4)
-    while len(found) < _MOST_DAYS and (
-        rule := _clearest(rules[free], z[free])
-        or _clearest(rules[free & working], as_sunday[free & working])
+    while rule := _clearest(rules[free], z[free]) or _clearest(
+        rules[free & working], as_sunday[free & working]
     ):
         own = free & (rules == rule).any(axis=1)
         rows, free = np.flatnonzero(own[day_of]), free & ~own
@@ -139,7 +137,7 @@ def _clearest(rules: Array, z: Array) -> int:
     values = np.broadcast_to(z[:, None], rules.shape)[rules > 0]
     values = values[np.lexsort((values, codes))]
     distinct, counts = np.unique(codes, return_counts=True)
-    ends, spared = np.cumsum(counts), counts // 3 * (counts > 3)
+    ends, spared = np.cumsum(counts), counts // 3
     least = np.maximum(values[ends - counts + spared], -values[ends - 1 - spared])
     clear = bdtrc(counts - spared - 1, counts, stdtr(_DEGREES, -least)) < _PROBABILITY
     # A monthly rule has so many days that a trifle would be clear.

@@ -1,0 +1,137 @@
+"""Each rule that tells what kind of series it is, on a series that needs it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tvarmodels.inference.description.swing import swing_course
+from tvarmodels.preparation.diagnosis import Diagnosis
+from tvarmodels.preparation.shares import grows, is_price
+from tvarmodels.preparation.special_days import day_name, fit_special_days
+from tvarmodels.simulation import simulate
+from tvarmodels.variance.seasonal import seasonal_factors
+
+T = np.arange(200)
+
+
+def noise(n=200, seed=0):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+@pytest.mark.parametrize(
+    ("y", "expected"),
+    [
+        (np.exp(0.001 * T + 0.01 * noise()), False),  # by a fifth
+        (np.exp(0.003 * T + 0.01 * noise()), True),  # by two thirds, and by shares
+        (np.exp(3.0 * (T > 100) + 0.1 * noise()), False),  # in one step
+        (
+            np.exp(np.clip(T / 10 - 3, 0, 5) + 0.1 * noise().cumsum()),
+            True,
+        ),  # tenfold, if unsteadily
+        (20 + T + 2 * noise().cumsum(), True),  # steadily, with shocks of one size
+    ],
+)
+def test_what_counts_as_growth(y, expected):
+    assert grows(y, y) == expected
+
+
+def test_what_counts_as_a_price():
+    short = np.exp(0.06 * noise(60, 3).cumsum() + 0.03 * T[:60])
+    assert is_price(short, True)
+    assert not is_price(short, False)
+    # In a long sample, a trace of autocorrelation is significant and yet no matter.
+    assert is_price(np.exp(0.02 * simulate(4000, [0.1], rng=1).cumsum()), False)
+
+
+def test_a_trend_must_show_in_both_halves():
+    assert Diagnosis(0.05 * T + noise()).has_strong_trend
+    assert not Diagnosis(np.maximum(T / 10, T / 2 - 40) + noise()).has_strong_trend
+    assert not Diagnosis(0.15 * T + simulate(200, [0.97], rng=37)).has_strong_trend
+
+
+def test_a_slight_slope_is_no_strong_trend():
+    series = Diagnosis(np.linspace(0, 1, 2000) + noise(2000))
+    assert series.follows_line
+    assert not series.has_strong_trend
+
+
+def test_a_step_is_neither_a_line_nor_a_unit_root():
+    assert not Diagnosis(1.5 * (T > 100) + noise()).follows_line
+    assert not Diagnosis(30 * (T > 100) + noise()).has_unit_root
+
+
+def test_a_short_series_needs_high_persistence_for_a_unit_root():
+    paths = simulate(40, [0.6], paths=20, rng=0)
+    assert not any(Diagnosis(y).has_unit_root for y in paths)
+
+
+def test_a_line_is_followed_through_noise_or_by_returning_to_it():
+    assert Diagnosis(T[:14] + noise(14, 2)).follows_line
+    assert Diagnosis(0.1 * T + simulate(200, [0.6], rng=0)).follows_line
+
+
+def test_changes_of_one_size_are_not_shares():
+    paths = 100 + simulate(200, [0.9], paths=10, rng=0)
+    assert not any(Diagnosis(y).grows_by_shares for y in paths)
+
+
+def test_a_cycle_with_few_values_gives_no_swing():
+    t = np.arange(360)
+    adjusted = noise(360)
+    adjusted[(t >= 240) & (t < 300) & (t % 12 > 0)] = np.nan
+    assert swing_course(adjusted, 5 * np.sin(np.pi * (t + 0.02) / 6), 12) is None
+
+
+def test_a_swing_is_measured_beside_its_break():
+    t = np.arange(720)
+    wave = np.sin(np.pi * t / 6)
+    size = np.where(t < 360, 2 + t / 45, 3)
+    course = swing_course((size - 5) * wave + 0.3 * noise(720), 5 * wave, 12)
+    assert course.main.before == pytest.approx(18, abs=1.5)
+
+
+DAYS = pd.date_range("2014", "2022-12-31")
+
+
+def special(y, week=0.0):
+    days = DAYS.to_numpy("M8[D]")
+    found = fit_special_days(y, days, np.arange(len(y)), 1, week + 0 * y)
+    return (
+        {}
+        if found is None
+        else dict(zip(map(day_name, found.rules), found.suspends, strict=True))
+    )
+
+
+def test_a_day_that_stands_out_in_most_years_is_special():
+    day = DAYS.strftime("%m-%d") == "03-17"
+    assert [*special(noise(len(DAYS)) + 8 * (day & (DAYS.year % 4 > 0)))] == ["17 Mar"]
+
+
+def test_heavy_tails_make_few_special_days():
+    tails = (np.random.default_rng(k).standard_t(2, len(DAYS)) for k in range(40))
+    assert sum(bool(special(y)) for y in tails) <= 4
+
+
+def test_a_holiday_is_as_quiet_on_any_weekday():
+    week, day = -10.0 * (DAYS.day_of_week > 4), DAYS.strftime("%m-%d") == "12-25"
+    assert special(noise(len(DAYS)) + day * (-30 - week), week) == {"25 Dec": True}
+
+
+def test_one_loud_season_keeps_its_variance_and_the_others_are_shrunk():
+    seasons = np.arange(48 * 30) % 48
+    shocks = noise(len(seasons)) * np.where(seasons, 1, 4)
+    (factors,) = seasonal_factors(shocks, seasons[:, None])
+    assert factors[0] / np.median(factors) > 10.5
+    assert np.log(factors[1:]).std() < 0.25
+
+
+def test_chance_gives_the_variance_no_cycle():
+    for seed in range(10):
+        assert (seasonal_factors(noise(240, seed), np.c_[:240] % 12)[0] == 1).all()
+
+
+def test_a_season_without_shocks_keeps_some_variance():
+    seasons = np.arange(700) % 7
+    (factors,) = seasonal_factors(noise(700) * (seasons > 0), seasons[:, None])
+    assert 1e-4 < factors[0] < 0.01
