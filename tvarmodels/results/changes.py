@@ -50,7 +50,7 @@ class ChangesMixin(ResultsBase):
             its shocks in percent. ``"level"`` keeps its units: after a transform that
             you chose, those of the transform. ``"auto"`` is percent after
             ``transform="log"``, and after :meth:`TVARModel.auto` for a price or a
-            series that grows.
+            series that grows or decays.
         bootstrap : Bootstrap, optional
             For every test, in place of its default.
         rng : int or numpy.random.Generator, optional
