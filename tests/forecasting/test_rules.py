@@ -111,3 +111,12 @@ def test_clusters_die_away_to_the_recent_level_of_volatility():
     y = ar(errors=garch, scale=step(-3, 0.7, 4))(2000, rng=0)
     errors = TVARModel(y, 0).fit(volatility="garch").get_forecast(40).se_mean
     assert errors[-1] == pytest.approx(y[1400:].std(), rel=0.25)
+
+
+def test_one_more_day_does_not_reshape_a_pattern_whose_errors_move_together():
+    t = np.arange(48 * 20)
+    rng = np.random.default_rng(0)
+    y = np.sin(np.pi * t / 24) * rng.normal(1, 0.15, 20).repeat(48)
+    y += rng.normal(0, 0.1, len(t))
+    found = [fit_pattern(y[:n], t[:n], 48).table[-1] for n in range(192, 960, 48)]
+    assert np.abs(np.diff(found, axis=0)).max() < 0.12

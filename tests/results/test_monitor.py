@@ -115,6 +115,23 @@ def test_one_wild_value_is_named_and_several_ring(lag):
     assert "wild" not in " ".join(several.sentences)
 
 
+@pytest.mark.parametrize(
+    ("name", "path"),
+    [
+        # A new return may be larger than any in the sample.
+        ("A price with t(5) returns, after `auto`", 6),
+        ("A price with t(5) returns, after `auto`", 9),
+        # A variance that has moved is known less well at the end of the sample.
+        ("The shocks halved in the sample", 20),
+        ("The shocks halved in the sample", 42),
+    ],
+)
+def test_the_limits_allow_for_what_the_sample_cannot_show(name, path):
+    process, model, _ = monitoring.STABLE[name]
+    paths = process(300, paths=60 if "price" in name else 150, rng=0)
+    assert not monitoring.rings(paths[path], model)
+
+
 def test_wild_values_that_raise_no_alarm_are_all_named():
     y = ar(errors=student(3))(300, rng=1)
     y[250:252] = 5.2 * y[:200].std() * np.array([1, -1])

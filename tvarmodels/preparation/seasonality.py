@@ -24,6 +24,8 @@ _MANY_CYCLES = 40
 _MOST_REMOVED = 1 - 1e-6
 # From so many seasons on a pattern is mostly smooth, so each harmonic is shrunk apart.
 _MANY_SEASONS = 24
+# Their errors then move together, and count as this many in each cycle.
+_INDEPENDENT = 2
 # Over so many cycles, only true seasons explain this share of the errors' variance.
 _LONG_CYCLES = 10
 _PLAIN_SHARE = 1 / 3
@@ -157,7 +159,8 @@ def _discounted_means(table: Array) -> tuple[Array, float]:
         scored = known[1:] & (past[:-1, :, 1] > 1e-100)
         sums, counts = past[:-1][scored].T
         squares.append(np.sum((values[1:][scored] - sums / counts) ** 2) + 1e-200)
-    probabilities = (min(squares) / np.array(squares)) ** (scored.sum() / 2)
+    count = scored.sum() * (1 if period < _MANY_SEASONS else _INDEPENDENT / period)
+    probabilities = (min(squares) / np.array(squares)) ** (count / 2)
     probabilities /= probabilities.sum()
     pattern = np.tensordot(probabilities, means, 1)
     pattern -= pattern.mean(axis=1, keepdims=True)

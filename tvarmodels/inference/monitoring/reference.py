@@ -1,8 +1,8 @@
 """The frozen model that new rows are held to, and its errors if nothing changes.
 
 In a simulated future, the true coefficients are drawn about the fit's last ones, the
-shocks are resampled, and their volatility may cluster as in the null of the variance
-test. So the errors hold the fit's own mistakes, as real ones do.
+shocks are resampled with a smooth tail, and their volatility may cluster as in the null
+of the variance test. So the errors hold the fit's own mistakes, as real ones do.
 """
 
 from __future__ import annotations
@@ -32,6 +32,9 @@ from ..shifts.recursive import posterior_sample
 
 # The most rows that are simulated before the horizon, to estimate each path's variance.
 MOST_BEFORE = 300
+# On each side, so many of the largest shocks give way to an exponential tail of unsure
+# scale: the future may hold larger ones than the sample did.
+_TAIL = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +135,11 @@ class Reference:
         fit, z = self.noise, self.noise.usual_innovations
         z, before = z - z.mean(), min(len(z), MOST_BEFORE)
         draws = z[rng.integers(len(z), size=(before + horizon, count))]
+        for side in (1, -1):
+            *largest, edge = np.sort(side * z)[::-1][: min(_TAIL, len(z) // 4) + 1]
+            scales = np.sum(largest - edge) / rng.gamma(len(largest) + 1, size=count)
+            tail = np.nonzero(side * draws > edge)
+            draws[tail] = side * (edge + rng.exponential(scales[tail[1]]))
         draws /= draws.std() or 1
         sizes = np.abs(fit.usual_shocks[-RECENT:]) + 1e-100
         level = np.sqrt(fit.variance(fit.problem.times(fit.design.rows))[-RECENT:])
@@ -140,7 +148,10 @@ class Reference:
         )[0]
         alpha, beta = GRID[posterior_sample(density, rng, count) % len(GRID)].T
         draws *= np.sqrt(simulated_factors(alpha, beta, np.ones(count), draws**2))
-        return draws[before:] / np.maximum(draws[:before].std(axis=0), 1e-3)
+        # A variance that may move is less sure at the end than a mean square would be.
+        doubt = fit.variance.end_uncertainty - np.var(z**2 / (z.var() or 1)) / before
+        scales = np.exp(rng.normal(0, max(doubt, 0) ** 0.5 / 2, count))
+        return draws[before:] / np.maximum(scales * draws[:before].std(axis=0), 1e-3)
 
     def simulated_errors(
         self, horizon: int, count: int, rng: np.random.Generator
