@@ -79,9 +79,10 @@ def _rules(days: Array) -> Array:
     distinct, rows = np.unique(np.clip(years, 1583, 4099), return_inverse=True)
     sundays = np.array([easter(year) for year in distinct.tolist()], "M8[D]")
     distance = (days - sundays[rows]).astype(int)
+    following = months + np.timedelta64(1, "M")
     edges = [
         np.busday_offset(months.astype("M8[D]"), 0, "forward") == days,
-        np.busday_offset((months + 1).astype("M8[D]"), -1, "forward") == days,
+        np.busday_offset(following.astype("M8[D]"), -1, "forward") == days,
     ]
     return np.column_stack(
         [
