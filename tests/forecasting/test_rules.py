@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.processes import DRIFT, ar, garch, step
+from benchmarks.series import study_series
 from tvarmodels import TVARModel
 from tvarmodels.estimation import priors
 from tvarmodels.estimation.differences import fit_differences
@@ -120,3 +121,10 @@ def test_one_more_day_does_not_reshape_a_pattern_whose_errors_move_together():
     y += rng.normal(0, 0.1, len(t))
     found = [fit_pattern(y[:n], t[:n], 48).table[-1] for n in range(192, 960, 48)]
     assert np.abs(np.diff(found, axis=0)).max() < 0.12
+
+
+def test_a_slump_at_the_end_does_not_pass_for_explosive_lags():
+    y = np.asarray(study_series()["Equipment orders, yearly growth"])[:158]
+    results = TVARModel(y).fit()
+    assert results.persistence(1.0).item() < 1
+    assert results.forecast(12).min() > 1.5 * y[-1]

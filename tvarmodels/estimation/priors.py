@@ -42,6 +42,9 @@ _LEAST_BAND_VARIATION = 0.12
 # errors, at these log odds.
 _OWN_VARIATION = 2.0
 _OWN_ODDS = -2.0
+# The log prior odds against a variation of 1 in the lags. Otherwise a slump at the end
+# of the sample can pass for lags that have turned explosive.
+_VARIATION_PENALTY = 7.0
 # Stands in for no variation, so that every prior has the same columns.
 _PINNED = 1e-7
 
@@ -114,7 +117,8 @@ class Priors:
     @property
     def log_odds(self) -> Array:
         """The prior weight of each row, up to a constant."""
-        return _OWN_ODDS * self.settings[:, -1]
+        _, lags, _, _, own = self.settings.T
+        return _OWN_ODDS * own - _VARIATION_PENALTY * lags
 
     def penalty(self, design: Design, sieve: Sieve) -> Penalty:
         """Return the priors on the columns of a design."""

@@ -56,7 +56,7 @@ _FACTORS = [(0.0, 0.0)] + [
 ]
 # Shrinkage flattens the lags' paths, and the most persistent stretch decides the test.
 # So their swings are enlarged by this factor; else it rejects too often if lags move.
-_PATH_STRETCH = 1.25
+_PATH_STRETCH = 1.5
 # A shift with a smaller likelihood ratio may be the swing of a persistent stretch.
 _DOUBTFUL_RATIO = 16.0
 # Skewed errors are those of a size, such as an absolute return, and sizes come in long
