@@ -6,6 +6,10 @@ BIN = $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.13
 
+# Otherwise glibc returns each large array to the system, and simulations spend a
+# quarter of their time on getting memory back.
+KEEP_MEMORY = MALLOC_TOP_PAD_=200000000 MALLOC_MMAP_THRESHOLD_=33554432
+
 .PHONY: demo test quick check-accuracy lint docs notebooks refresh-notebooks package compat peers studies speed clean
 
 demo: $(VENV)/.base
@@ -13,13 +17,13 @@ demo: $(VENV)/.base
 
 # A worker on each core, so each gets one BLAS thread.
 test: $(VENV)/.test
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(KEEP_MEMORY) OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
 
 quick: $(VENV)/.test
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
+	$(KEEP_MEMORY) OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
 
 check-accuracy: $(VENV)/.studies
-	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.check
+	$(KEEP_MEMORY) OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.check
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -49,7 +53,7 @@ peers:
 	$(VENV)-peers/bin/python -m benchmarks.peers
 
 studies: $(VENV)/.studies peers
-	$(BIN)/python -m benchmarks
+	$(KEEP_MEMORY) $(BIN)/python -m benchmarks
 
 speed: $(VENV)/.test
 	$(BIN)/python -m benchmarks.speed
