@@ -15,6 +15,7 @@ from benchmarks.processes import ar, student
 from tvarmodels import TVARModel, TVARResults, fit_many
 from tvarmodels.basis import Cosine
 from tvarmodels.cli.main import main
+from tvarmodels.inference.monitoring import statistics
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -130,6 +131,15 @@ def test_the_limits_allow_for_what_the_sample_cannot_show(name, path):
     process, model, _ = monitoring.STABLE[name]
     paths = process(300, paths=60 if "price" in name else 150, rng=0)
     assert not monitoring.rings(paths[path], model)
+
+
+@pytest.mark.slow
+def test_the_kind_of_change_that_raised_the_alarm_is_favoured(monkeypatch):
+    _, process = monitoring.CHANGING["The lag goes from 0.2 to 0.8"]
+    paths = process(300, paths=20, rng=0)
+    favoured = [watch(y).what for y in paths].count("dynamics")
+    monkeypatch.setattr(statistics, "_HEAD_START", 0)
+    assert [watch(y).what for y in paths].count("dynamics") < favoured
 
 
 def test_wild_values_that_raise_no_alarm_are_all_named():

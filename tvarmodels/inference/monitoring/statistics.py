@@ -36,6 +36,9 @@ _CALM_ROWS = 10
 _LONG_WINDOW = 8
 # From so many rows on, a shift is lasting. A small one needs them, and more of alpha.
 _LASTING = 40
+# Added to twice the log likelihood of the kind of change that raised the alarm. The
+# first swing of new dynamics would otherwise mostly be told as a new level.
+_HEAD_START = 4.0
 
 
 def screened(errors: Array, phi: Array) -> tuple[Array, Array]:
@@ -134,10 +137,11 @@ class Limits(NamedTuple):
 
 
 def likeliest_change(
-    z: Array, phi: Array, level_phi: Array
+    z: Array, phi: Array, level_phi: Array, rang: str
 ) -> tuple[float, int, str, float]:
     """Return the misfit, first row, kind and size of a change that ends some errors.
 
+    ``rang`` is the kind whose evidence was strongest at the alarm.
     The misfit is twice the negative log likelihood, up to a constant.
     The size is that of the first lag's change, or else the ratio of the shocks' sds.
     """
@@ -160,7 +164,7 @@ def likeliest_change(
         "variance": counts * (variances - 1 - np.log(variances)),
         "dynamics": lags * onwards(z * past) * (counts >= _LONG_WINDOW / 2),
     }
-    best = {k: own[:-1].max() for k, own in gains.items()}
+    best = {k: own[:-1].max() + _HEAD_START * (k == rang) for k, own in gains.items()}
     what = max(best, key=best.__getitem__)
     since = int(gains[what][:-1].argmax())
     size = lags[since] if what == "dynamics" else variances[since] ** 0.5

@@ -57,6 +57,7 @@ def watch(reference: Reference, longer: Problem, alpha: float, horizon: int) -> 
     ratios, alarm, stray = limits.ratios(z, wild), None, strays(z, wild)
     for row in np.flatnonzero(np.max([*ratios.values()], axis=0) > 1)[:1]:
         stop, first = row + 1, max(row - horizon, 0)
+        rang = max(ratios, key=lambda kind: ratios[kind][row])
         lone = np.flatnonzero(strays(z[:stop], wild[:stop]))
         # The last lone value may instead be the change's first: take the likelier.
         readings = []
@@ -64,7 +65,7 @@ def watch(reference: Reference, longer: Problem, alpha: float, horizon: int) -> 
             aside = z[:stop] * np.isin(np.arange(stop), lone[:count])
             seen = raw[:stop] - np.convolve(aside, np.append(1, -phi))[:stop]
             misfit, since, what, size = likeliest_change(
-                seen[first:], reference.phi, phi
+                seen[first:], reference.phi, phi, rang
             )
             alarm = Alarm(int(known[row]), int(known[first + since]), what, size)
             is_early = np.any(lone[count:] < first + since)
