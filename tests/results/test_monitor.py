@@ -136,7 +136,7 @@ def test_the_limits_allow_for_what_the_sample_cannot_show(name, path):
 @pytest.mark.slow
 def test_the_kind_of_change_that_raised_the_alarm_is_favoured(monkeypatch):
     _, process = monitoring.CHANGING["The lag goes from 0.2 to 0.8"]
-    paths = process(300, paths=20, rng=0)
+    paths = process(300, paths=60, rng=0)
     favoured = [watch(y).what for y in paths].count("dynamics")
     monkeypatch.setattr(statistics, "_HEAD_START", 0)
     assert [watch(y).what for y in paths].count("dynamics") < favoured
