@@ -10,6 +10,10 @@ from tvarmodels.bootstrap import Bootstrap
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
+def noise(*shape, seed=0):
+    return np.random.default_rng(seed).normal(size=shape)
+
+
 class Powers(Basis):
     def evaluate(self, t):
         return t[:, None] ** np.arange(self.size)

@@ -1,6 +1,7 @@
 """Prices and growing series are told in percent, by every method alike."""
 
 import json
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from statsmodels.datasets import fertility
 
+from tests.helpers import noise
 from tvarmodels import TVARModel, fit_many
 from tvarmodels.cli.main import main
 from tvarmodels.preparation.shares import decays, grows, is_price
@@ -19,10 +21,6 @@ from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 QUARTERS = pd.period_range("1970Q1", periods=200, freq="Q")
-
-
-def noise(n=200, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
 
 
 def compounded(growth):
@@ -51,7 +49,7 @@ def test_gdp_has_its_great_moderation(macro):
 
 @pytest.mark.slow
 def test_every_method_dates_a_slowdown_alike():
-    growth = np.repeat([0.015, 0.005], 100) + 0.006 * noise()
+    growth = np.repeat([0.015, 0.005], 100) + 0.006 * noise(200)
     results = TVARModel.auto(y := compounded(growth)).fit()
     row = results.changes().table.loc["growth"]
     k = QUARTERS.get_loc(row["date"])
@@ -81,7 +79,7 @@ def test_every_method_dates_a_slowdown_alike():
 @pytest.mark.slow
 @pytest.mark.parametrize("gap", [False, True])
 def test_a_lasting_jump_is_told_and_a_stray_value_is_not(gap):
-    growth = 0.01 + 0.008 * noise()
+    growth = 0.01 + 0.008 * noise(200)
     growth[120] = np.log(0.8)
     y = compounded(growth)
     y.iloc[50] *= 1.3
@@ -96,14 +94,14 @@ def test_a_lasting_jump_is_told_and_a_stray_value_is_not(gap):
 
 
 def test_the_worst_quarter_of_a_slump_is_no_jump():
-    growth = 0.01 + 0.002 * noise()
+    growth = 0.01 + 0.002 * noise(200)
     growth[100:105] -= [0.012, 0.025, 0.03, 0.025, 0.012]
     assert not told(compounded(growth)).breaks["what"].str.contains("level").any()
 
 
 def test_a_series_that_keeps_to_its_trend_is_not_differenced():
     t = np.arange(200)
-    logs = 0.01 * t - 0.12 * (t >= 120) + 0.03 * noise()
+    logs = 0.01 * t - 0.12 * (t >= 120) + 0.03 * noise(200)
     changes = told(pd.Series(np.exp(logs), QUARTERS))
     assert changes.table["shape"].tolist() == ["abrupt", "none", "none", "none"]
     assert changes.table.loc["mean", "date"] == QUARTERS[120]
@@ -115,7 +113,7 @@ def test_a_series_that_keeps_to_its_trend_is_not_differenced():
 @pytest.mark.slow
 def test_a_price_with_constant_volatility_seldom_changes_its_variance():
     days = pd.bdate_range("2010", periods=500)
-    prices = [np.exp(0.02 * noise(500, seed).cumsum()) for seed in range(20)]
+    prices = [np.exp(0.02 * noise(500, seed=seed).cumsum()) for seed in range(20)]
     found = [told(pd.Series(price, days)) for price in prices]
     assert {changes.scale for changes in found} == {"percent"}
     assert sum(c.table.loc["variance", "shape"] != "none" for c in found) <= 3
@@ -139,7 +137,7 @@ def test_after_a_logarithm_the_words_are_in_percent_and_the_table_is_not(macro, 
 
 
 def test_a_logarithm_with_no_trend_is_not_said_to_grow():
-    changes = TVARModel(np.exp(noise()), transform="log").fit().changes()
+    changes = TVARModel(np.exp(noise(200)), transform="log").fit().changes()
     assert changes.sentences == [
         "No change is found at 5% in the mean, the dynamics or the variance."
     ]
@@ -154,7 +152,9 @@ def test_which_series_move_by_shares(macro):
         map(growing, [macro["cpi"], macro["realinv"], macro["realgdp"]["1990":]])
     )
     assert growing(
-        np.exp(0.1 * noise(400, 3).cumsum() + np.clip(np.arange(400) / 15 - 8, 0, 5))
+        np.exp(
+            0.1 * noise(400, seed=3).cumsum() + np.clip(np.arange(400) / 15 - 8, 0, 5)
+        )
     )
     births = (
         fertility.load_pandas().data.set_index("Country Name").loc["Chile", "1960":]
@@ -163,9 +163,9 @@ def test_which_series_move_by_shares(macro):
         *(macro[name] for name in ("tbilrate", "unemp")),
         macro["tbilrate"][:"1981"],
         births.dropna(),
-        20 + t + 3 * noise(),  # a line in its own units
-        np.where(t < 100, 10, 30) + noise(),  # a step
-        75 - 35 * np.exp(-t / 120) + 0.1 * noise().cumsum(),  # a life expectancy
+        20 + t + 3 * noise(200),  # a line in its own units
+        np.where(t < 100, 10, 30) + noise(200),  # a step
+        75 - 35 * np.exp(-t / 120) + 0.1 * noise(200).cumsum(),  # a life expectancy
     ):
         assert not growing(y)
         assert not is_price(np.asarray(y, float), False)
@@ -180,20 +180,25 @@ def test_which_series_move_by_shares(macro):
 
 
 def test_a_price_index_that_decays_is_told_in_percent():
-    changes = told(compounded(-0.02 + 0.01 * noise()))
+    changes = told(compounded(-0.02 + 0.01 * noise(200)))
     assert changes.sentences[0] == "It fell by 7.6% a year."
     assert changes.table.loc["variance", "shape"] == "none"
-    assert not decays(np.exp(np.cumsum(-0.02 + 0.1 * noise())))  # as a rate falls
-    assert not decays(205 - np.arange(200) + 0.2 * noise())  # a line in its own units
-    assert not decays(np.exp(np.cumsum(-0.005 + 0.002 * noise())))
+    assert not decays(np.exp(np.cumsum(-0.02 + 0.1 * noise(200))))  # as a rate falls
+    line = 205 - np.arange(200) + 0.2 * noise(200)
+    assert not decays(line)
+    assert not decays(np.exp(np.cumsum(-0.005 + 0.002 * noise(200))))
 
 
-def test_a_gradual_slowdown_is_divided_where_the_growth_is():
+@pytest.mark.parametrize(
+    "model", [TVARModel.auto, lambda y: TVARModel(y, transform="log", trend="ct")]
+)
+def test_a_gradual_slowdown_is_divided_where_the_growth_is(model):
     growth = 0.005 + 0.02 / (1 + np.exp((np.arange(200) - 60) / 15))
-    changes = told(compounded(growth) * np.exp(0.03 * noise()))
-    row = changes.table.loc["growth"]
-    assert row["shape"] == "gradual"
-    assert abs((row["date"] - QUARTERS[60]).n) < 15
+    changes = model(compounded(growth) * np.exp(0.03 * noise(200))).fit().changes()
+    (date,) = re.findall(
+        r"Its growth moved gradually.* before (\w+)", changes.sentences[1]
+    )
+    assert abs((pd.Period(date) - QUARTERS[60]).n) < 15
 
 
 @pytest.mark.slow
@@ -219,7 +224,7 @@ def test_percent_needs_positive_values(macro):
 @settings(max_examples=4)
 @given(st.integers(-20, 20))
 def test_units_change_no_percent(power):
-    y = compounded(0.01 + np.repeat([0.02, 0.005], 100) * noise())
+    y = compounded(0.01 + np.repeat([0.02, 0.005], 100) * noise(200))
     assert told(y * 10.0**power).sentences == told(y).sentences
 
 

@@ -172,8 +172,8 @@ class Projection:
         intervals five steps ahead cover 92% while persistence is rising.
         """
         fit = self.fit
-        is_young = max(fit.variance.breaks, default=0) >= 1 - _LAST_SHARE
-        if steps == 1 or not fit.lags or is_young:
+        broke_lately = max(fit.variance.breaks, default=0) >= 1 - _LAST_SHARE
+        if steps == 1 or not fit.lags or broke_lately:
             return np.ones(steps)
         now, before = fit.lag_matrix(fit.paths(np.array([1, 1 - _LAST_SHARE])))
         both = integrated(np.array([now, 2 * now - before]), self._levels.diff)

@@ -13,9 +13,10 @@ from .diagnosis import Diagnosis
 from .trend import fit_line
 from .unit_root import dickey_fuller
 
-# Growth is steady if a line explains this share of the logarithms' variance, and decay
-# if this share of the changes are falls.
+# Growth is steady if a line explains this share of the logarithms' variance.
 _STEADY = 0.8
+# Decay is steady if this share of the changes are falls.
+_MOSTLY_FALLS = 0.8
 # The log likelihood ratio from which one scale fits the changes clearly better.
 _CLEARLY = 3.0
 # A price seldom repeats itself. A rate that is quoted to two decimals often does.
@@ -63,7 +64,7 @@ def decays(y: Array) -> bool:
     An interest rate may fall as far, but on its way it often rises.
     """
     y = y[~np.isnan(y)]
-    is_steady = _rise(y) <= 0.1 and np.mean(np.diff(y) < 0) >= _STEADY
+    is_steady = _rise(y) <= 0.1 and np.mean(np.diff(y) < 0) >= _MOSTLY_FALLS
     return bool(is_steady and _case_for_logs(y) > _CLEARLY)
 
 

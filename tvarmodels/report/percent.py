@@ -58,9 +58,10 @@ def sizes(course: Course, series: Described) -> list[float]:
 def in_percent(description: Description, series: Described) -> Description:
     """Return growth and shocks in percent, and the mean in the series' own units."""
     if series.as_modelled:
+        assert series.logs is not None
         has_trend = bool(series.problem.equation.trend)
         description = with_growth(
-            description, [] if series.differenced else None, has_trend
+            description, series.logs, [] if series.differenced else None, has_trend
         )
 
     def converted(course: Course) -> Course:

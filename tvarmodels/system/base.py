@@ -46,10 +46,10 @@ class SystemBase:
             return Dates(t, rows - 1), labels
         return Dates(t, axis.index.get_indexer(labels)), labels
 
-    def _are_explosive(self, t: Array) -> Array:
+    def _largest_roots(self, t: Array) -> Array:
         if len(t) <= _ROOT_GRID:
-            return self._fit.largest_roots(t) > UNIT_ROOT
-        return np.interp(t, np.linspace(0, 1, _ROOT_GRID), self._roots) > UNIT_ROOT
+            return self._fit.largest_roots(t)
+        return np.interp(t, np.linspace(0, 1, _ROOT_GRID), self._roots)
 
     @cached_property
     def _roots(self) -> Array:
@@ -67,14 +67,13 @@ class SystemBase:
 
     def _explosive_note(self, t: Array, labels: pd.Index) -> str | None:
         """Return where the local dynamics are explosive, if anywhere."""
-        rows = np.flatnonzero(self._are_explosive(t))
+        roots = self._largest_roots(t)
+        rows = np.flatnonzero(roots > UNIT_ROOT)
         if not len(rows):
             return None
         runs = _runs(rows) if len(t) > _ROOT_GRID else rows[:, None]
         where = listing([date_range(labels[run[0]], labels[run[-1]]) for run in runs])
-        few = len(t) <= _ROOT_GRID
-        root = max(self._fit.largest_roots(t) if few else self._roots)
         return (
             f"The local dynamics are explosive in {where}, with an inverse root of up "
-            f"to {root:.4f}, so responses there never die out."
+            f"to {roots.max():.4f}, so responses there never die out."
         )

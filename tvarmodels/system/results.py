@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..basis import Basis
 from ..data.system import System
+from ..dynamics.companion import UNIT_ROOT
 from ..regression.terms import positions
 from ..report.vector.forecasts import by_date_and_series
 from ..results import TVARResults
@@ -299,7 +300,8 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         Series
         """
         dates, labels = self._dates(at, 1)
-        return pd.Series(~self._are_explosive(dates.t), labels, name="stationary")
+        is_stationary = self._largest_roots(dates.t) <= UNIT_ROOT
+        return pd.Series(is_stationary, labels, name="stationary")
 
     def summary(self) -> Summary:
         """Return the sample, a row for each equation, the tests and the connectedness.

@@ -105,7 +105,7 @@ def told_as(differenced: bool) -> dict[str | Term, str]:
 
 
 def with_growth(
-    description: Description, jumps: list[Change] | None, has_trend: bool
+    description: Description, logs: Problem, jumps: list[Change] | None, has_trend: bool
 ) -> Description:
     """Tell a description of the logarithms as jumps and growth.
 
@@ -128,10 +128,10 @@ def with_growth(
         return description._replace(courses=[mean, *others, growth])
     if jumps is None:
         steps = [change for change in mean.changes if change.what == "level"]
-        growth = _slope_course(mean, [told(c) for c in mean.changes if c not in steps])
-        if (
-            has_trend and mean.shape == "none"
-        ):  # constant about a trend: so is the growth
+        bends = [told(change) for change in mean.changes if change not in steps]
+        growth = _slope_course(mean, bends, logs)
+        # If the mean is constant about a trend, so is the growth.
+        if has_trend and mean.shape == "none":
             growth = growth._replace(test=mean.test)
     else:
         dates = {date.position: date for date in breaks if "level" in date.what}
@@ -177,14 +177,16 @@ def _sides(mean: Course) -> list[Change]:
     ]
 
 
-def _slope_course(mean: Course, bends: list[Change]) -> Course:
+def _slope_course(mean: Course, bends: list[Change], logs: Problem) -> Course:
     """Return the course of growth, which is the slope of the logarithms' mean."""
     legs: list[Leg] = list(mean.slopes)
     main, shape = max(bends, key=lambda bend: bend.clarity, default=None), "none"
     if main:
         shape = "abrupt"
     elif mean.main and np.ptp(legs[0].estimate):
-        main, shape = _across(legs[0], mean.main.date), "gradual"
+        # The date that best divides the level need not divide the growth.
+        date = divide_mean(growth_of(logs)[0].respecified(trend=None))
+        main, shape = _across(legs[0], date), "gradual"
     return Course("growth", "", shape, main, bends, legs)
 
 
@@ -219,14 +221,10 @@ def describe_in_percent(
         growth, stray, jumps = growth_of(logs)
         found = describe(growth, [jump.date for jump in jumps])
         found = found._replace(outliers=np.union1d(found.outliers, stray))
-        found = with_growth(found, jumps, False)
+        found = with_growth(found, logs, jumps, False)
     else:
-        found = with_growth(describe(with_trend(logs), []), None, True)
+        found = with_growth(describe(with_trend(logs), []), logs, None, True)
     mean, *others, growth_course = found.courses
-    if not differenced and growth_course.shape == "gradual":
-        # The date that best divides the level need not divide the growth.
-        main = _across(growth_course.legs[0], divide_mean(growth_of(logs)[0]))
-        growth_course = growth_course._replace(main=main)
     if not differenced:  # the test about the trend is one of growth, once jumps are out
         steps = np.zeros(len(logs))
         for jump in mean.changes or filter(None, [mean.main]):
