@@ -103,5 +103,6 @@ def rows():
 
 
 def main():
+    figures = rows()
     for page in PAGES:
-        publish(page, "headline", HEADER, rows())
+        publish(page, "headline", HEADER, figures)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.helpers import noise
 from tvarmodels.inference.description.swing import swing_course
 from tvarmodels.preparation.diagnosis import Diagnosis
 from tvarmodels.preparation.shares import grows, is_price
@@ -14,21 +15,17 @@ from tvarmodels.variance.seasonal import seasonal_factors
 T = np.arange(200)
 
 
-def noise(n=200, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
-
-
 @pytest.mark.parametrize(
     ("y", "expected"),
     [
-        (np.exp(0.001 * T + 0.01 * noise()), False),  # by a fifth
-        (np.exp(0.003 * T + 0.01 * noise()), True),  # by two thirds, and by shares
-        (np.exp(3.0 * (T > 100) + 0.1 * noise()), False),  # in one step
+        (np.exp(0.001 * T + 0.01 * noise(200)), False),  # by a fifth
+        (np.exp(0.003 * T + 0.01 * noise(200)), True),  # by two thirds, and by shares
+        (np.exp(3.0 * (T > 100) + 0.1 * noise(200)), False),  # in one step
         (
-            np.exp(np.clip(T / 10 - 3, 0, 5) + 0.1 * noise().cumsum()),
+            np.exp(np.clip(T / 10 - 3, 0, 5) + 0.1 * noise(200).cumsum()),
             True,
         ),  # tenfold, if unsteadily
-        (20 + T + 2 * noise().cumsum(), True),  # steadily, with shocks of one size
+        (20 + T + 2 * noise(200).cumsum(), True),  # steadily, with shocks of one size
     ],
 )
 def test_what_counts_as_growth(y, expected):
@@ -36,7 +33,7 @@ def test_what_counts_as_growth(y, expected):
 
 
 def test_what_counts_as_a_price():
-    short = np.exp(0.06 * noise(60, 3).cumsum() + 0.03 * T[:60])
+    short = np.exp(0.06 * noise(60, seed=3).cumsum() + 0.03 * T[:60])
     assert is_price(short, True)
     assert not is_price(short, False)
     # In a long sample, a trace of autocorrelation is significant and yet no matter.
@@ -44,8 +41,8 @@ def test_what_counts_as_a_price():
 
 
 def test_a_trend_must_show_in_both_halves():
-    assert Diagnosis(0.05 * T + noise()).has_strong_trend
-    assert not Diagnosis(np.maximum(T / 10, T / 2 - 40) + noise()).has_strong_trend
+    assert Diagnosis(0.05 * T + noise(200)).has_strong_trend
+    assert not Diagnosis(np.maximum(T / 10, T / 2 - 40) + noise(200)).has_strong_trend
     assert not Diagnosis(0.15 * T + simulate(200, [0.97], rng=37)).has_strong_trend
 
 
@@ -56,8 +53,8 @@ def test_a_slight_slope_is_no_strong_trend():
 
 
 def test_a_step_is_neither_a_line_nor_a_unit_root():
-    assert not Diagnosis(1.5 * (T > 100) + noise()).follows_line
-    assert not Diagnosis(30 * (T > 100) + noise()).has_unit_root
+    assert not Diagnosis(1.5 * (T > 100) + noise(200)).follows_line
+    assert not Diagnosis(30 * (T > 100) + noise(200)).has_unit_root
 
 
 def test_a_short_series_needs_high_persistence_for_a_unit_root():
@@ -66,7 +63,7 @@ def test_a_short_series_needs_high_persistence_for_a_unit_root():
 
 
 def test_a_line_is_followed_through_noise_or_by_returning_to_it():
-    assert Diagnosis(T[:14] + noise(14, 2)).follows_line
+    assert Diagnosis(T[:14] + noise(14, seed=2)).follows_line
     assert Diagnosis(0.1 * T + simulate(200, [0.6], rng=0)).follows_line
 
 
@@ -128,7 +125,7 @@ def test_one_loud_season_keeps_its_variance_and_the_others_are_shrunk():
 
 def test_chance_gives_the_variance_no_cycle():
     for seed in range(10):
-        assert (seasonal_factors(noise(240, seed), np.c_[:240] % 12)[0] == 1).all()
+        assert (seasonal_factors(noise(240, seed=seed), np.c_[:240] % 12)[0] == 1).all()
 
 
 def test_a_season_without_shocks_keeps_some_variance():

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from benchmarks.processes import ar, garch
+from tests.helpers import noise
 from tvarmodels import TVARModel, backtest
 from tvarmodels.exceptions import ExplosiveWarning
 from tvarmodels.forecasting.scoring import shortfall_test
@@ -21,15 +22,11 @@ def monthly(values):
     return pd.Series(values, pd.period_range("2015", periods=len(values), freq="M"))
 
 
-def noise(n, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
-
-
 @pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 1000))
 def test_a_series_that_was_never_negative_stays_so(seed):
-    y = np.maximum(1 + 2 * noise(80, seed), 0)
+    y = np.maximum(1 + 2 * noise(80, seed=seed), 0)
     fit = TVARModel.auto(y).fit()
     forecast = fit.get_forecast(6)
     for values in (

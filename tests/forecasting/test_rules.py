@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.processes import DRIFT, ar, garch, step
 from benchmarks.series import study_series
+from tests.helpers import noise
 from tvarmodels import TVARModel
 from tvarmodels.estimation import priors
 from tvarmodels.estimation.differences import fit_differences
@@ -12,10 +13,6 @@ from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
 from tvarmodels.preparation.waves import fit_harmonics
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
-
-
-def noise(n, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
 
 
 def test_intervals_reach_a_mean_that_goes_on_moving():

@@ -10,14 +10,11 @@ from numpy.testing import assert_allclose
 from statsmodels.datasets import fertility
 
 from benchmarks.processes import ar, step
+from tests.helpers import noise
 from tvarmodels import TVARModel
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
-
-
-def noise(n, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
 
 
 def found(y, **options):
@@ -57,7 +54,7 @@ def test_a_turbulent_stretch_is_told_and_marked():
 @pytest.mark.parametrize("seed", range(5))
 def test_a_jump_in_a_wandering_price_is_dated_at_the_jump(seed):
     t = np.arange(230)
-    shocks = noise(230, seed) * np.where(t < 155, 0.03, 0.25)
+    shocks = noise(230, seed=seed) * np.where(t < 155, 0.03, 0.25)
     shocks[[167, 168]] += [0.5, 9]
     row = TVARModel(2 + shocks.cumsum()).fit().changes().table.loc["mean"]
     assert (row["shape"], row["date"]) == ("abrupt", 168)
@@ -77,7 +74,7 @@ def test_steps_without_noise():
 
 
 def test_gaps_seasons_and_regressors_hide_no_step():
-    t, x = np.arange(240), noise(240, 1)
+    t, x = np.arange(240), noise(240, seed=1)
     y = 6.0 * (t >= 130) + 9 * np.sin(np.pi * t / 6) + 3 * x + noise(240)
     y[[20, 21, 90, 200]] = np.nan
     assert found(y, exog=x, missing="skip", seasonal=True, period=12) == {130: "level"}

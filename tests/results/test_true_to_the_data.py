@@ -4,15 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.helpers import noise
 from tvarmodels import TVARModel
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 MONTHS = pd.period_range("2005-01", periods=216, freq="M")
-
-
-def noise(n, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
 
 
 def test_a_slide_to_a_new_mean_is_not_a_jump():
@@ -26,7 +23,7 @@ def test_a_slide_to_a_new_mean_is_not_a_jump():
 @pytest.mark.slow
 def test_no_break_has_an_interval_over_most_of_the_sample():
     for seed in range(8):
-        y = noise(1200, seed) * np.linspace(1, 1.3, 1200) ** (-1) ** seed
+        y = noise(1200, seed=seed) * np.linspace(1, 1.3, 1200) ** (-1) ** seed
         changes = TVARModel(y).fit().changes()
         assert (
             changes.breaks["date_upper"] - changes.breaks["date_lower"] <= 600
@@ -51,7 +48,9 @@ def test_a_step_in_counts_is_abrupt(seed):
 def test_independent_values_with_two_modes_have_no_breaks():
     def breaks(seed):
         slow = np.random.default_rng(seed).random(300) < 0.15
-        return TVARModel(10 * slow + 0.3 * noise(300, seed + 50)).fit().find_breaks()
+        return (
+            TVARModel(10 * slow + 0.3 * noise(300, seed=seed + 50)).fit().find_breaks()
+        )
 
     assert sum(breaks(seed).n_breaks > 0 for seed in range(8)) <= 1
 
@@ -61,7 +60,9 @@ def test_independent_values_with_two_modes_have_no_breaks():
 )
 def test_a_smaller_seasonal_swing_is_told_as_that(model):
     wave = np.where(MONTHS.year < 2015, 20, 5) * np.sin(np.pi * MONTHS.month / 6)
-    changes = model(pd.Series(50 + wave + 1.5 * noise(216, 2), MONTHS)).fit().changes()
+    changes = (
+        model(pd.Series(50 + wave + 1.5 * noise(216, seed=2), MONTHS)).fit().changes()
+    )
     assert (changes.table["shape"] == "none").all()
     ((date, *_, what),) = changes.breaks.to_numpy()
     assert (abs((date - pd.Period("2015-01")).n) <= 2, what) == (True, "seasons")
@@ -82,7 +83,7 @@ def test_a_swing_that_grows_slowly(last, is_told):
 def test_half_the_values_may_be_missing(spacing):
     days = pd.date_range("2000", periods=400, freq=spacing)
     mean = 0.2 * np.sin(2 * np.pi * days.day_of_year / 365) - 0.15 * (days >= days[220])
-    y = pd.Series(mean + 0.03 * noise(400), days).where(noise(400, 1) > 0)
+    y = pd.Series(mean + 0.03 * noise(400), days).where(noise(400, seed=1) > 0)
     row = TVARModel.auto(y, missing="skip").fit().changes().table.loc["mean"]
     assert abs(days.get_loc(row["date"]) - 220) < 8
     assert row["after"] - row["before"] == pytest.approx(-0.15, abs=0.03)
@@ -121,7 +122,7 @@ def test_the_method_is_chosen_and_printed(gdp_growth):
 
 
 def test_a_term_that_the_regimes_do_not_follow():
-    x = pd.Series(noise(200, 1), name="x")
+    x = pd.Series(noise(200, seed=1), name="x")
     results = TVARModel(x + noise(200), exog=x.rename("z"), constant="z").fit()
     with pytest.raises(ValueError, match="Use method='least_squares'"):
         results.find_breaks(1, of="z", method="regimes")

@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
+from tests.helpers import noise
 from tvarmodels import TVVARModel, TVVARResults, backtest
 from tvarmodels.basis import Cosine
 from tvarmodels.dynamics.companion import inverse_roots, largest_roots
@@ -19,10 +20,6 @@ ignoring_advice = pytest.mark.filterwarnings(
     "ignore::tvarmodels.exceptions.TVARWarning"
 )
 MONTHS = pd.period_range("2000-01", periods=240, freq="M")
-
-
-def noise(*shape, seed=0):
-    return np.random.default_rng(seed).normal(size=shape)
 
 
 def ar(phi, e):

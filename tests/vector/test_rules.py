@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.vector_processes import PROCESSES, draw
+from tests.helpers import noise
 from tvarmodels import TVVARModel
 from tvarmodels.simulation import simulate
 from tvarmodels.vector import correlation, hypotheses, priors
@@ -11,10 +12,6 @@ from tvarmodels.vector.estimation import _persistence, constant_design
 from tvarmodels.vector.spikes import is_flat, without_old_spikes
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
-
-
-def noise(*shape, seed=0):
-    return np.random.default_rng(seed).normal(size=shape)
 
 
 def test_a_wild_value_bends_no_lag():
