@@ -128,6 +128,25 @@ def test_chance_gives_the_variance_no_cycle():
         assert (seasonal_factors(noise(240, seed=seed), np.c_[:240] % 12)[0] == 1).all()
 
 
+def loud_half(period, n):
+    """Return, in 300 paths, the estimated ratio of two sds whose true ratio is 2.5."""
+    seasons = np.arange(n) % period
+    shocks = np.random.default_rng(0).standard_t(4, (300, n))
+    shocks *= np.where(seasons < period / 2, 2.5, 1)
+    factors = np.array([seasonal_factors(own, seasons[:, None])[0] for own in shocks])
+    return np.sqrt(factors[:, 0] / factors[:, -1])
+
+
+def test_heavy_tails_do_not_hide_a_cycle_in_the_variance():
+    # A test of the sizes themselves, and not of their roots, finds it in 77%.
+    assert np.mean(loud_half(24, 240) != 1) > 0.84
+
+
+def test_the_local_level_does_not_absorb_a_short_cycle_in_the_variance():
+    # A level over three cycles, which is six rows, gives 2.1.
+    assert np.median(loud_half(2, 100)) == pytest.approx(2.5, abs=0.2)
+
+
 def test_a_season_without_shocks_keeps_some_variance():
     seasons = np.arange(700) % 7
     (factors,) = seasonal_factors(noise(700) * (seasons > 0), seasons[:, None])

@@ -125,3 +125,14 @@ def test_a_slump_at_the_end_does_not_pass_for_explosive_lags():
     results = TVARModel(y).fit()
     assert results.persistence(1.0).item() < 1
     assert results.forecast(12).min() > 1.5 * y[-1]
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(0.4, 0.0), (0.05, 0.93)])
+def test_the_grid_of_garch_models_reaches_short_clusters_and_long_ones(alpha, beta):
+    def error(seed):
+        (y,) = garch(np.random.default_rng(seed), (1, 1000), alpha, beta)
+        sd = y / noise(1000, seed=seed)
+        return np.log(TVARModel(y, 0).fit(volatility="garch").volatility() / sd).std()
+
+    # Without the grid's first betas it is 0.13, and without its last ones 0.056.
+    assert np.mean([error(seed) for seed in range(10)]) < 0.05

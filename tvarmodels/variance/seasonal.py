@@ -42,6 +42,7 @@ def _factors(sizes: Array, codes: Array) -> Array:
     seen, none = int(np.count_nonzero(counts)), np.ones(len(counts))
     if seen < 2 or len(runs) < _FEWEST_CYCLES * seen or not means.any():
         return none
+    # The level of a few rows would follow their shocks, and so flatten the cycle.
     level = uniform_filter1d(means, 3 * max(seen, 5))
     ratios = means / np.maximum(level, _QUIETEST * means.mean())
 
@@ -50,7 +51,7 @@ def _factors(sizes: Array, codes: Array) -> Array:
             counts, 1
         )
 
-    roots = np.sqrt(ratios)  # which are nearly normal
+    roots = np.sqrt(ratios)  # nearly normal, so heavy tails cost little power
     fitted = by_season(roots)[runs]
     within = np.sum((roots - fitted) ** 2) / (len(runs) - seen)
     f = len(runs) * fitted.var() / (seen - 1) / max(within, 1e-12)
