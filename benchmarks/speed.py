@@ -314,7 +314,7 @@ def main():
     header = ["Work", "Time", "Compared with", "Its time", "Ratio"]
     publish("speed.md", "times", header, rows)
     calls = {
-        "n = 1,000,000: default fit and test, forecast": ("automatic(series(MILLION))"),
+        "n = 1,000,000: default fit and test, forecast": "automatic(series(MILLION))",
         "n = 1,000,000: fit and `changes()`": "changes(series(MILLION))",
         "n = 1,000,000: three breaks in an AR(2)": "three_breaks(series(MILLION))",
         'n = 10,000,000: fixed fit and `"l2"` test': (
