@@ -210,6 +210,23 @@ def test_a_plain_fit_of_a_growing_series_points_to_percent(macro):
     assert results.changes(scale="percent").sentences == told(macro["m1"]).sentences
 
 
+def test_the_average_growth_counts_the_first_change():
+    y = compounded(np.r_[0, 0.04, 0.005 * noise(198)])
+    yearly = 100 * ((y.iloc[-1] / y.iloc[0]) ** (4 / 199) - 1)
+    opening = TVARModel(y, transform="log", diff=1).fit().changes().sentences[0]
+    assert opening.startswith(f"It grew by {yearly:.2f}% a year")
+
+
+def test_a_rise_that_a_random_walk_could_make_is_told_with_that_doubt(macro):
+    doubt = "a random walk could move as far"
+    price, index = told(sp500.load()["Adj Close"][:1500]), told(macro["cpi"])
+    for changes in (price, index):  # the test of the mean cannot tell them apart
+        assert changes.table.loc["mean", "shape"] == "gradual"
+        assert changes.table.loc["mean", "pvalue"] > 0.05
+    assert doubt in " ".join(price.sentences)
+    assert doubt not in " ".join(index.sentences)
+
+
 def test_percent_needs_positive_values(macro):
     results = TVARModel(macro["realint"]).fit()
     for method in (results.changes, results.find_breaks, results.summary, results.plot):

@@ -1,5 +1,7 @@
 """What is told as a jump, a date or a change of persistence is one."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,3 +129,15 @@ def test_a_term_that_the_regimes_do_not_follow():
     with pytest.raises(ValueError, match="Use method='least_squares'"):
         results.find_breaks(1, of="z", method="regimes")
     assert results.find_breaks(1, of="z").method == "least_squares"
+
+
+def test_a_gradual_path_is_not_told_beside_an_average_that_it_never_reaches():
+    def figures(seed):
+        y = np.random.default_rng(seed).standard_t(4, 45) * np.geomspace(1, 8, 45)
+        text = " ".join(TVARModel(y).fit().changes().sentences)
+        route = r"shocks moved gradually(?: from \S+ to (\S+))?, averaging"
+        return re.findall(route + r" \S+ before \d+ and (\S+)", text)
+
+    told = [pair for seed in range(30, 45) for pair in figures(seed)]
+    assert {bool(end) for end, _ in told} == {True, False}
+    assert all(float(after) <= float(end) for end, after in told if end)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..data.described import Described
 from ..inference.description.findings import Change, Course, Description, Subject
@@ -105,6 +106,8 @@ class PercentNarrator(Narrator):
         growth = self._description.course("growth")
         if self._series.differenced and self._series.logs is not None:
             logs = self._series.logs.data.y
+            if self._series.as_modelled:  # its differences cost it the first level
+                logs = np.append(logs[0] - self._series.problem.data.y[0], logs)
             first, last = np.flatnonzero(~np.isnan(logs))[[0, -1]]
             slope = (logs[last] - logs[first]) / (last - first)
             rate, aside = self._rate.percent(slope), ""
@@ -145,12 +148,17 @@ class PercentNarrator(Narrator):
         return f"it {'rose' if change.after > change.before else 'fell'} by {size}"
 
     def _doubt(self, course: Course) -> str | None:
-        # The growth and the jumps have told all that there is of a mean that grows.
-        return (
-            None
-            if course.subject == "mean" and course.grows
-            else super()._doubt(course)
-        )
+        if course.subject != "mean" or not course.grows:
+            return super()._doubt(course)
+        # The growth and the jumps tell all of a mean, unless the growth may be zero.
+        is_doubtful = course.shape != "none" and course.pvalue > self._alpha
+        if course.changes or not (is_doubtful and self._series.differenced):
+            return None
+        growth = self._series.problem.data.y[self._series.problem.usable(())]
+        error = growth.std() / len(growth) ** 0.5
+        if abs(growth.mean()) >= -ndtri(self._alpha / 2) * error:
+            return None
+        return "Its average growth may be chance: a random walk could move as far."
 
     def _stable(self) -> list[Subject]:
         grows = self._description.course("mean").grows

@@ -183,8 +183,11 @@ class Narrator:
             level = f"at a persistence near {path.mean():.2f}"
             return f"The dynamics{self._of}, {level}, changed gradually."
         route = self._route(course)
-        # The two sides of a path that turns back say little.
-        return f"{subject} moved gradually {route}{sides * ('way' not in route)}."
+        if "way" in route:  # the two sides of a path that turns back say little
+            return f"{subject} moved gradually {route}."
+        # In a short series the path is so shrunk that it may not reach the averages.
+        reaches = all(path.min() <= v <= path.max() for v in (main.before, main.after))
+        return f"{subject} moved gradually{f' {route}' * reaches}{sides}."
 
     def _route(self, course: Course) -> str:
         """Write "from 3 to 4, by way of 9 in 1975"."""
