@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.processes import DRIFT, ar, garch, step
+from benchmarks.processes import DRIFT, ar, garch, step, wave
 from benchmarks.series import study_series
 from tests.helpers import noise
 from tvarmodels import TVARModel
@@ -136,3 +136,14 @@ def test_the_grid_of_garch_models_reaches_short_clusters_and_long_ones(alpha, be
 
     # Without the grid's first betas it is 0.13, and without its last ones 0.056.
     assert np.mean([error(seed) for seed in range(10)]) < 0.05
+
+
+@pytest.mark.parametrize("intervals", ["normal", "bootstrap"])
+def test_intervals_keep_up_with_a_variance_that_is_still_rising(intervals):
+    paths = ar(0.5, scale=wave(0.5, level=1))(512, paths=30, rng=0)
+    limits = [
+        TVARModel(y).fit().get_forecast(1, intervals=intervals).conf_int()[0]
+        for y in paths
+    ]
+    # The next shock's sd is 1. The curve's own end gives intervals 13% too narrow.
+    assert np.diff(limits).mean() == pytest.approx(2 * 1.96, rel=0.05)

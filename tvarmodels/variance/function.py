@@ -25,6 +25,9 @@ _FEWEST_BINS = 4
 _MOST_BINS = 64
 # From this many rows, there may be twice as many.
 _LONG = 5000
+# A curve lags behind a trend at its end, so a forecast carries it on for this share of
+# the sample. Without that, 95% intervals cover 91% while the variance is rising.
+_OUTLOOK_SHARE = 0.04
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class FlatCurve:
 
     level: float
     end_uncertainty: float  # the variance of that estimate
+    outlook: float = 0.0
 
     def __call__(self, t: Array) -> Array:
         """Return the log variance at times ``t``."""
@@ -61,6 +65,13 @@ class Curve:
     def end_uncertainty(self) -> float:
         """The posterior variance at the end."""
         return self.posterior.end_variance
+
+    @property
+    def outlook(self) -> float:
+        """How far the log variance just after the sample is from the curve's end."""
+        mean = self.posterior.mean
+        ahead = self.posterior.ahead(0.5 + _OUTLOOK_SHARE * len(mean))
+        return float(ahead - _with_ends(mean)[-1])
 
     def draws(self, t: Array, count: int, rng: np.random.Generator) -> Array:
         """Return posterior draws at times ``t``, a column each."""

@@ -127,6 +127,11 @@ class Posterior:
         """The posterior mean at each bin."""
         return self._walks @ sum(self._means)
 
+    def ahead(self, bins: float) -> float:
+        """Return the mean some bins past the last, given the walk that has a slope."""
+        smooth, jump = (part[-1] for part in self._means)
+        return float(smooth[-1] + jump[-1] + bins * (smooth[-1] - smooth[-2]))
+
     @property
     def end_variance(self) -> float:
         """The posterior variance of the smooth part at the last bin, within models."""

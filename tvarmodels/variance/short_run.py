@@ -67,10 +67,11 @@ class Volatility:
     factor: Array  # the mixture's, at each row of the design and the step after
 
     @classmethod
-    def none(cls, rows: int) -> Volatility:
-        """Return a factor of 1."""
-        one, zero = np.ones(1), np.zeros(1)
-        return cls(one, zero, zero, zero, one, one, one, np.broadcast_to(1.0, rows + 1))
+    def none(cls, rows: int, outlook: float = 0.0) -> Volatility:
+        """Return a factor of 1, which starts at ``exp(outlook)`` after the sample."""
+        one, zero, factor = np.ones(1), np.zeros(1), np.broadcast_to(1.0, rows + 1)
+        level, decay = np.exp([outlook]), 0.5 ** (one / _SLOWEST_RETURN)
+        return cls(one, zero, zero, zero, decay, level, one, factor)
 
     @property
     def probability(self) -> float:
@@ -103,7 +104,7 @@ class Volatility:
         ``skew`` is the mean of their signed squares.
         """
         if len(self.weights) == 1:
-            return shocks
+            return shocks * np.sqrt(self.levels(len(shocks)))
         picks = rng.choice(len(self.weights), shocks.shape[1], p=self.weights)
         alpha = self.alpha[picks]
         beta = self.beta[picks]
@@ -137,7 +138,7 @@ def fit_volatility(
     units = np.where(totals > 0, totals / counts, 1)[segments]
     shocks, slow = shocks / np.sqrt(units[:-1]), function(t) / units
     fresh = fresh / np.sqrt(units[-1 - len(fresh) : -1])
-    smooth = Volatility.none(len(shocks))
+    smooth = Volatility.none(len(shocks), function.curves[-1].outlook)
     unit, before = np.mean(shocks**2), shocks[: -len(fresh)][-_YEAR:]
     crashed = len(before) >= LONG_ENOUGH and np.abs(fresh).max() > _CRASH * before.std()
     probability = 1.0 if certain or crashed else function.clustering
