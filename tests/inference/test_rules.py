@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.processes import ar, garch, step, student, with_mean
+from benchmarks.processes import ar, garch, step, student, wave, with_mean
 from benchmarks.regimes import walk
 from tvarmodels import TVARModel
 from tvarmodels.bootstrap import WildBootstrap
@@ -157,3 +157,14 @@ def test_a_persistent_stretch_does_not_pass_for_a_shift(monkeypatch, name, off):
     allowed = np.log([fit.test_mean().pvalue for fit in fits])
     monkeypatch.setattr(in_mean, name, off)
     assert np.mean(np.log([fit.test_mean().pvalue for fit in fits]) - allowed) < -0.05
+
+
+@pytest.mark.slow
+def test_a_wave_in_the_mean_is_not_taken_for_steps_and_persistence():
+    draws = WildBootstrap(reps=199)
+    pvalues = [
+        TVARModel(y).fit().test_mean(bootstrap=draws).pvalue
+        for y in ar(0.5, intercept=wave(1))(256, paths=150, rng=7)
+    ]
+    # It is 0.76 if the search's stairs always win, and 0.73 with whole counts in BIC.
+    assert np.mean(np.array(pvalues) <= 0.01) > 0.79

@@ -219,12 +219,12 @@ def test_the_average_growth_counts_the_first_change():
 
 def test_a_rise_that_a_random_walk_could_make_is_told_with_that_doubt(macro):
     doubt = "a random walk could move as far"
-    price, index = told(sp500.load()["Adj Close"][:1500]), told(macro["cpi"])
-    for changes in (price, index):  # the test of the mean cannot tell them apart
+    price, grower = told(sp500.load()["Adj Close"][:1500]), told(macro["realinv"])
+    for changes in (price, grower):  # the test of the mean cannot tell them apart
         assert changes.table.loc["mean", "shape"] == "gradual"
         assert changes.table.loc["mean", "pvalue"] > 0.05
     assert doubt in " ".join(price.sentences)
-    assert doubt not in " ".join(index.sentences)
+    assert doubt not in " ".join(grower.sentences)
 
 
 def test_percent_needs_positive_values(macro):

@@ -94,10 +94,12 @@ def mean_shift_scores(
     regression = shift_regression(
         usable, fixed, lags, max(len(given), 1), nobs=nobs, smooth=smooth, jump=jump
     )
+    shift = regression.best_shift(y, known)
     if screened.jumps:
-        shift = regression.jump_shift(y, known, screened.jumps)
-    else:
-        shift = regression.best_shift(y, known)
+        # The search follows a wave with stairs, whose misfit passes for persistence.
+        stairs = regression.jump_shift(y, known, screened.jumps)
+        rivals = [stairs, *[shift] * shift.is_smooth]
+        shift = min(rivals, key=lambda rival: regression.cost(y, rival))
     null = _NullProcess.of(short, y, x, known, shift, regression.weights)
     z, bootstrap = recursive_z(
         replace(regression, weights=null.weights),

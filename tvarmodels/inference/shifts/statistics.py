@@ -50,6 +50,7 @@ class Shift(NamedTuple):
     parameters: float  # a date that was searched for counts as one
     penalty: float  # that of BIC for the path
     lags: tuple[int, ...]
+    is_smooth: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +154,8 @@ class ShiftRegression:
     def best_shift(self, y: Array, known: Array) -> Shift:
         """Return the path of the level under the alternative that BIC prefers."""
         values, (order,), jumps = self.ratios(y[:, None])
-        counts = np.array([1, 3, *self.sizes])
+        # With whole counts, two jumps stand in for a wave, and the test loses power.
+        counts = np.array([1, 3.5, *(size - 0.5 for size in self.sizes)])
         penalties = counts * np.log(len(y))
         best = int(np.argmax(values[: len(penalties), 0] - penalties))
         if best < 2:
@@ -170,6 +172,7 @@ class ShiftRegression:
             parameters,
             penalties[best],
             self.lags[:order],
+            is_smooth=best >= 2,
         )
 
     def jump_shift(self, y: Array, known: Array, jumps: Sequence[int]) -> Shift:
@@ -179,6 +182,13 @@ class ShiftRegression:
         # These jumps have paid their penalty in the search, and are beyond doubt here.
         penalty = 2 * len(jumps) * np.log(len(y))
         return Shift(path, np.inf, 2 * len(jumps), penalty, self.lags[:order])
+
+    def cost(self, y: Array, shift: Shift) -> float:
+        """Return the BIC of a shift, with an autoregression about it."""
+        rows, net = np.flatnonzero(self.weights), y - shift.path
+        x = np.hstack([self.fixed[rows], net[rows[:, None] - np.array(self.lags)]])
+        errors = net[rows] - x @ np.linalg.lstsq(x, net[rows], rcond=None)[0]
+        return float(len(rows) * np.log(errors @ errors + 1e-100) + shift.penalty)
 
     def _path(self, y: Array, known: Array, shapes: Array) -> Array:
         columns = np.hstack([shapes, self.fixed])
