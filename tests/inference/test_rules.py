@@ -153,7 +153,7 @@ def test_the_tests_share_their_outliers_and_their_jumps(monkeypatch):
     ("name", "off"), [("_PATH_STRETCH", 1), ("_DOUBTFUL_RATIO", 0)]
 )
 def test_a_persistent_stretch_does_not_pass_for_a_shift(monkeypatch, name, off):
-    fits = [TVARModel(y).fit() for y in ar(step(0.8, 0.5))(200, paths=30, rng=0)]
+    fits = [TVARModel(y).fit() for y in ar(step(0.8, 0.5))(100, paths=30, rng=0)]
     allowed = np.log([fit.test_mean().pvalue for fit in fits])
     monkeypatch.setattr(in_mean, name, off)
     assert np.mean(np.log([fit.test_mean().pvalue for fit in fits]) - allowed) < -0.05
