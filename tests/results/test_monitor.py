@@ -134,12 +134,23 @@ def test_the_limits_allow_for_what_the_sample_cannot_show(name, path):
 
 
 @pytest.mark.slow
-def test_the_kind_of_change_that_raised_the_alarm_is_favoured(monkeypatch):
+def test_errors_several_rows_apart_help_to_name_a_change_of_dynamics(monkeypatch):
     _, process = monitoring.CHANGING["The lag goes from 0.2 to 0.8"]
     paths = process(300, paths=60, rng=0)
-    favoured = [watch(y).what for y in paths].count("dynamics")
-    monkeypatch.setattr(statistics, "_HEAD_START", 0)
-    assert [watch(y).what for y in paths].count("dynamics") < favoured
+    named = [watch(y).what for y in paths].count("dynamics")
+    monkeypatch.setattr(statistics, "_DECAY", np.zeros(1))
+    assert [watch(y).what for y in paths].count("dynamics") < named
+
+
+def test_the_kind_of_change_that_raised_the_alarm_is_favoured():
+    phi = np.zeros(1)
+
+    def share(rang):
+        errors = simulate(20, [0.6], paths=500, rng=0)
+        kinds = [statistics.likeliest_change(z, phi, phi, rang)[2] for z in errors]
+        return kinds.count("dynamics") / len(kinds)
+
+    assert share("dynamics") > share("level") + 0.2
 
 
 def test_wild_values_that_raise_no_alarm_are_all_named():

@@ -36,6 +36,8 @@ _CALM_ROWS = 10
 _LONG_WINDOW = 8
 # From so many rows on, a shift is lasting. A small one needs them, and more of alpha.
 _LASTING = 40
+# A changed lag correlates errors several rows apart. Their weights fall at this rate.
+_DECAY = np.array([0.3])
 # Added to twice the log likelihood of the kind of change that raised the alarm. The
 # first swing of new dynamics would otherwise mostly be told as a new level.
 _HEAD_START = 4.0
@@ -71,7 +73,7 @@ def _statistics(
     """Yield each statistic's family, and its values by the window's last row."""
     yield "jump", np.minimum(np.abs(z[1:]), np.abs(z[:-1]))
     z = np.where(wild, 0, z.clip(-WILD, WILD))
-    past = np.vstack([0 * z[:1], recurse(np.array([0.5]), z)[:-1].astype(z.dtype)])
+    past = np.vstack([0 * z[:1], recurse(_DECAY, z)[:-1].astype(z.dtype)])
     levels, squares, products = (
         np.vstack([0 * z[:1], own.cumsum(axis=0)]) for own in (z, z**2 + wild, z * past)
     )
