@@ -199,6 +199,10 @@ def test_a_gradual_slowdown_is_divided_where_the_growth_is(model):
         r"Its growth moved gradually.* before (\w+)", changes.sentences[1]
     )
     assert abs((pd.Period(date) - QUARTERS[60]).n) < 15
+    if model == TVARModel.auto:  # the user's own model has no row for the growth
+        row = changes.table.loc["growth"]
+        assert row["shape"] == "gradual"
+        assert abs((row["date"] - QUARTERS[60]).n) < 15
 
 
 @pytest.mark.slow
