@@ -14,7 +14,7 @@ from ..inference.description.growth import with_growth
 from ..inference.description.legs import Leg
 from ..regression.terms import Term
 from .calendar_words import Rate, in_words, per_observation
-from .sentences import Narrator, net_of
+from .sentences import Narrator, is_explained, net_of
 from .text import left_out, listing
 
 _MOST_SIZED = 4  # extreme values; of more, only the dates are told
@@ -151,7 +151,7 @@ class PercentNarrator(Narrator):
         if course.subject != "mean" or not course.grows:
             return super()._doubt(course)
         # The growth and the jumps tell all of a mean, unless the growth may be zero.
-        is_doubtful = course.shape != "none" and course.pvalue > self._alpha
+        is_doubtful = is_explained(course._replace(grows=False), self._alpha)
         if course.changes or not (is_doubtful and self._series.differenced):
             return None
         growth = self._series.problem.data.y[self._series.problem.usable(())]

@@ -16,6 +16,7 @@ for each factor, and each draw picks one of these models by its posterior probab
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -98,8 +99,9 @@ def mean_shift_scores(
     if screened.jumps:
         # The search follows a wave with stairs, whose misfit passes for persistence.
         stairs = regression.jump_shift(y, known, screened.jumps)
-        rivals = [stairs, *[shift] * shift.is_smooth]
-        shift = min(rivals, key=lambda rival: regression.cost(y, rival))
+        cost = partial(regression.cost, y)
+        if not shift.is_smooth or cost(stairs) <= cost(shift):
+            shift = stairs
     null = _NullProcess.of(short, y, x, known, shift, regression.weights)
     z, bootstrap = recursive_z(
         replace(regression, weights=null.weights),
