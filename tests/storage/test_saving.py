@@ -400,3 +400,17 @@ def test_a_file_of_version_4_opens():
     found = {"forecast": results.forecast(14), "volatility": results.volatility()[-1:]}
     for name, values in found.items():
         assert_allclose(values.squeeze(), expected["v4_system"][name], rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["v4_spread", "v4_spikes", "v4_regression"])
+def test_estimates_and_forecasts_of_version_4_are_kept(name, path):
+    """A system with a spread, one with a spike in its last row, and a regression."""
+    expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())[name]
+    kind, future = TVVARResults, {"steps": 4}
+    if name == "v4_regression":
+        kind, future = TVARResults, {"exog": pd.DataFrame({"infl": [2.0] * 3})}
+    results = kind.load(FIXTURES / "saved" / f"{name}.tvar")
+    results.save(path)
+    for found in (results, kind.load(path)):
+        assert_allclose(found.forecast(**future), expected["forecast"], rtol=1e-9)
+        assert_allclose(found.coefficients([0.5]).iloc[0], expected["coefficients"])
