@@ -14,17 +14,18 @@ from ..utils.version import __version__
 # The first replace the series. The model undoes the others in its forecasts.
 REPLACEMENTS = ("diff", "log-return", "abs-log-return")
 MODEL_TRANSFORMS = ("log", "sqrt")
+_READER_ARGUMENTS = (
+    *("column", "dayfirst", "delimiter", "encoding", "sheet", "decimal"),
+    *("date_format", "header_line", "date_column", "tz", "na_values"),
+)
 # The library's arguments, as its messages spell them, and our options for them.
 _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"dayfirst=True or dayfirst=False", "--dayfirst or --monthfirst"),
     (r"missing=[\"'](\w+)[\"']", r"--missing \1"),
-    (r"(decimal|delimiter)=('.')", r"--\1 \2"),
-    (r"\b(column|dayfirst|delimiter|encoding|sheet|decimal)=", r"--\1"),
-    (r"\bdate_format=", "--date-format"),
-    (r"\bheader_line=", "--header-line"),
-    (r"\bdate_column=", "--date-column"),
-    (r"\btz=", "--tz"),
-    (r"\bna_values=", "--na-values"),
+    (
+        rf"\b({'|'.join(_READER_ARGUMENTS)})=(?=(['\w]?))",
+        lambda found: f"--{found[1].replace('_', '-')}" + " " * bool(found[2]),
+    ),
     (r"TVARModel\(y, diff=1\)", "--diff 1 without --auto"),
     (r"TVARModel\.auto(\(y\))?", "--auto"),
     (r" for its changes or returns", "; --transform log-return"),

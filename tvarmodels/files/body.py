@@ -111,19 +111,22 @@ class Piece:
         frame = self._parsed(columns, dtype=object, na_filter=False) if columns else {}
         return {k: frame[k].tolist() for k in columns}
 
-    def numbers(self, k: int, decimal: str, markers: Collection[str]) -> Array | None:
-        """Return a column's values, if it has only bare numbers and usual markers."""
+    def numbers(
+        self, columns: Collection[int], decimal: str, markers: Collection[str]
+    ) -> dict[int, Array] | None:
+        """Return some columns' values, if they have only bare numbers and markers."""
         try:
-            values = self._parsed(
-                [k],
+            frame = self._parsed(
+                columns,
                 dtype=float,
                 decimal=decimal,
                 keep_default_na=False,
                 na_values=[*_USUAL_MARKERS, *markers],
-            )[k].to_numpy()
+            )
         except ValueError:
             return None
-        return None if np.isinf(values).any() else values
+        values = {k: frame[k].to_numpy() for k in columns}
+        return None if any(np.isinf(v).any() for v in values.values()) else values
 
     def spans(self, k: int) -> Spans:
         """Return a column's cells where they lie, without any quotation marks."""

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,14 +11,17 @@ import pandas as pd
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from . import body
-from .by_line import as_series, from_rows
+from .by_line import as_index, as_series, from_rows
 from .date_column import DateColumn
+from .errors import LineError
 from .grid import Row, find_delimiter, split_lines
-from .layout.columns import Selection, select, year_by_season
-from .layout.tidying import tidied
+from .layout.columns import Selection, Selector, year_by_season
+from .layout.matching import Label, Wanted, chosen
+from .layout.table import Table
+from .layout.tidying import own_block, tidied
 from .layout.time_columns import is_newest_first
 from .numbers import decimal_evidence, parse_numbers
-from .ordering import in_time_order
+from .ordering import Unordered, in_time_order
 from .request import Request
 
 _HEAD_ROWS = 20
@@ -26,7 +31,15 @@ class Fault(ValueError):
     """An error that reading line by line would give too."""
 
 
-def from_sample(text: str, delimiter: str | None, request: Request) -> pd.Series:
+class _Series(NamedTuple):
+    """A series while it is read."""
+
+    found: Selection
+    decimal: str | None
+    parts: list[Array]  # its values in each piece
+
+
+def from_sample(text: str, delimiter: str | None, request: Request) -> list[Unordered]:
     """Read a long file, with the layout that a sample of its lines shows."""
     lines = body.sampled_lines(text)
     delimiter = find_delimiter(
@@ -36,7 +49,7 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> pd.Series
     table = request.table(rows)
     if table is None or request.across(rows, table) or year_by_season(table):
         raise body.Irregular
-    if tidied(rows, request.column) != rows or (
+    if tidied(rows) != rows or (
         request.date_format == "none" and is_newest_first(table)
     ):
         raise body.Irregular
@@ -51,16 +64,17 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> pd.Series
     ):
         raise body.Irregular
     table.check_widths()
-    found = select(table, request.column, request.date_format)
-    sample = [row.at(k) for k in (found.value, *table.numeric) for row in table.sample]
-    whole = all(cell.lstrip("-").isdigit() for cell in table.column(found.value))
-    decimal = (
-        request.decimal
-        or decimal_evidence(table.column(found.value))
-        or decimal_evidence(sample)
-    )
-    if decimal is None and not (whole or delimiter == ","):
-        raise body.Irregular
+    select = Selector(table, request.date_format)
+
+    def located(wanted: Wanted) -> _Series:
+        if isinstance(wanted, str) and own_block(rows, wanted) != (0, None):
+            raise body.Irregular
+        found = select(wanted)
+        return _Series(found, _decimal(table, found.value, delimiter, request), [])
+
+    series = chosen(request.columns, located)
+    if request.columns is None and series[0].found.labels:
+        raise body.Irregular  # the sample may have missed a label
     offsets = {number: (start, start + len(line)) for number, start, line in lines}
     spans = list(body.spans(text, offsets[first][0], offsets[last][1]))
 
@@ -71,68 +85,102 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> pd.Series
             text, head, [spans[k] for k in sorted({*numbers})], delimiter, request
         )
 
-    date_format = found.time.completed(request.date_format, table)
-    dates = DateColumn(date_format, found.time.coded, request.dayfirst)
-    parts: list[Array] = []
+    time = series[0].found.time
+    date_format = time.completed(request.date_format, table)
+    # The series with the same labels have the same rows, and so share their dates.
+    groups: dict[tuple[Label, ...], list[_Series]] = {}
+    for own in series:
+        groups.setdefault(own.found.labels, []).append(own)
+    dates = {
+        key: DateColumn(date_format, time.coded, request.dayfirst) for key in groups
+    }
     widths = set()
-    for start, stop in spans:
+    for number, (start, stop) in enumerate(spans):
         try:
             piece = body.Piece(text[start:stop], delimiter)
             widths.add(piece.width)
             if len(widths) > 1:
                 raise body.Irregular
-            parts.append(_values(piece, found, dates, decimal, delimiter, request))
+            for labels, group in groups.items():
+                _read_piece(piece, group, dates[labels], delimiter, request)
         except ValueError:
-            raise doubt(len(parts)) from None
-    ends = np.cumsum(list(map(len, parts)))
+            raise doubt(number) from None
 
-    def doubt_at(*positions: int) -> ValueError:
-        return doubt(*np.searchsorted(ends, positions, "right").tolist())
+    def doubt_at(own: _Series, *rows: int) -> ValueError:
+        ends = np.cumsum(list(map(len, own.parts)))
+        return doubt(*np.searchsorted(ends, rows, "right").tolist())
 
-    index = dates.index(lambda k, *_: doubt_at(k))
-    series = as_series(found.name, np.concatenate(parts), index, request)
+    @cache
+    def index(labels: tuple[Label, ...]) -> pd.Index | None:
+        return as_index(
+            dates[labels].index(lambda k, *_: doubt_at(groups[labels][0], k))
+        )
 
-    def clash(first: int, second: int) -> str:
-        raise doubt_at(first, second)
+    def unordered(own: _Series) -> Unordered:
+        values, labels = np.concatenate(own.parts), index(own.found.labels)
+        return Unordered(
+            as_series(own.found.name, values, labels, request),
+            lambda first, second, _: doubt_at(own, first, second),
+        )
 
-    return in_time_order(series, request.tz, clash)
+    return list(map(unordered, series))
 
 
-def _values(
+def _decimal(table: Table, column: int, delimiter: str, request: Request) -> str | None:
+    """Return a column's decimal mark; None if the sample has only whole numbers."""
+    cells = table.column(column)
+    others = (row.at(k) for k in (column, *table.numeric) for row in table.sample)
+    decimal = request.decimal or decimal_evidence(cells) or decimal_evidence(others)
+    is_whole = all(cell.lstrip("-").isdigit() for cell in cells)
+    if decimal is None and not (is_whole or delimiter == ","):
+        raise body.Irregular
+    return decimal
+
+
+def _read_piece(
     piece: body.Piece,
-    found: Selection,
+    group: list[_Series],
     dates: DateColumn,
-    decimal: str | None,
     delimiter: str,
     request: Request,
-) -> Array:
-    """Return the values of a piece, and hand on its dates."""
-    # A mark that the sample did not have may be a decimal one, or a group's.
-    doubtful = "" if decimal else "," if delimiter == "," else ".,"
+) -> None:
+    """Add a piece's values to some series that have the same rows, and its dates."""
+    first, marks = group[0].found, {own.decimal for own in group}
+    constants = dict(pair for own in group for pair in own.found.constants)
+
+    def doubtful(decimal: str | None) -> str:
+        """A mark that the sample did not have may be a decimal one, or a group's."""
+        return "" if decimal else "," if delimiter == "," else ".,"
+
     plain = not (
-        found.labels or found.time.parts or found.time.coded or request.date_format
+        first.labels or first.time.parts or first.time.coded or request.date_format
     )
-    values = None
-    if plain and not ("." in doubtful and piece.has(".")):
-        values = piece.numbers(found.value, decimal or ".", request.markers)
-    columns = piece.texts(
-        {*dict(found.constants), *(found.needed if values is None else ())}
-    )
-    if any({*columns[k]} != {cell} for k, cell in found.constants):
+    numbers, decimal = None, group[0].decimal
+    if plain and len(marks) == 1 and not ("." in doubtful(decimal) and piece.has(".")):
+        values = {own.found.value for own in group}
+        numbers = piece.numbers(values, decimal or ".", request.markers)
+    needed = [k for own in group for k in own.found.needed if numbers is None]
+    columns = piece.texts({*constants, *needed})
+    if any({*columns[k]} != {cell} for k, cell in constants.items()):
         raise body.Irregular
-    if values is not None:
-        if found.time.key is not None:
-            dates.add(piece.spans(found.time.key))
-        return values
-    cells = found.cells(columns.__getitem__, range(piece.count))
-    if doubtful and re.search(
-        rf"\d[{doubtful}]|[{doubtful}]\d", "\n".join(cells.values)
-    ):
-        raise body.Irregular
-    values = parse_numbers(cells.values, cells.lines, decimal or ".", request.markers)
+    if numbers is not None:
+        for own in group:
+            own.parts.append(numbers[own.found.value])
+        if first.time.key is not None:
+            dates.add(piece.spans(first.time.key))
+        return
+    for found, decimal, parts in group:
+        cells, signs = (
+            found.cells(columns.__getitem__, range(piece.count)),
+            doubtful(decimal),
+        )
+        if signs and re.search(rf"\d[{signs}]|[{signs}]\d", "\n".join(cells.values)):
+            raise body.Irregular
+        parts.append(
+            parse_numbers(cells.values, cells.lines, decimal or ".", request.markers)
+        )
     if cells.dates:
         dates.add(cells.dates)
-    return values
 
 
 def _fault(
@@ -153,10 +201,9 @@ def _fault(
             suspect |= set(range(before + 1, before + len(lines) + 1))
             rows |= {row.line: row for row in split_lines(lines, delimiter, before + 1)}
         with collected_warnings():
-            from_rows(list(rows.values()), delimiter, request)
+            found = from_rows(list(rows.values()), delimiter, request)
+            in_time_order(found, request.tz)
     except ValueError as error:
-        line = re.match(r"Lines? (\d+)", str(error))
-        # What a whole column settles, such as its decimal mark, a part of it may not.
-        if line and int(line[1]) in suspect and "Say which" not in str(error):
+        if isinstance(error, LineError) and error.line in suspect:
             return Fault(str(error))
     return body.Irregular()

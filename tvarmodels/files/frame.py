@@ -1,6 +1,5 @@
 """Read several series from one file."""
 
-import contextlib
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -8,10 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..utils.warn import collected_warnings, warn
-from .read import read_series
-
-# Asked for this position, the reader answers with the series that it has.
-_BEYOND_ALL = 10**8
+from .read import read_columns
 
 
 def read_frame(
@@ -41,13 +37,11 @@ def read_frame(
     >>> from tvarmodels import read_frame
     >>> frame = read_frame("macro.csv", ["gdp", "cpi"])  # doctest: +SKIP
     """
-    if columns is None:
-        columns = _every_series(path, options)
-    wanted = [columns] if isinstance(columns, str | int) else list(columns)
-    if not wanted:
+    wanted = [columns] if isinstance(columns, str | int) else columns
+    if wanted is not None and not (wanted := list(wanted)):
         raise ValueError("columns is empty. Name some, or leave it out to read all.")
     with collected_warnings() as cautions:
-        found = [read_series(path, column, **options) for column in wanted]
+        found = read_columns(path, wanted, **options)
     for message, kind in dict.fromkeys((str(c), type(c)) for c in cautions):
         warn(message, kind)
     names = pd.Index([own.name or f"y{k + 1}" for k, own in enumerate(found)])
@@ -59,18 +53,3 @@ def read_frame(
             "read_series, and resample them to one."
         )
     return pd.concat(found, axis=1, keys=names, sort=True)
-
-
-def _every_series(path: str | os.PathLike[str], options: dict[str, Any]) -> list[Any]:
-    with collected_warnings():
-        # Months across and years down are one series, which has no name.
-        with contextlib.suppress(ValueError):
-            if read_series(path, **options).name is None:
-                return [None]
-        try:
-            read_series(path, _BEYOND_ALL, **options)
-        except ValueError as error:
-            if not hasattr(error, "choices"):
-                raise
-            return list(error.choices)
-    return [None]

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from ..timeline.forms import date_unit
+from .errors import LineError
 from .numbers import is_number
 
 _BYTE_ORDER_MARKS = (
@@ -119,9 +120,10 @@ def split_lines(lines: list[str], delimiter: str, first: int = 1) -> list[Row]:
             )
             line = reader.line_num + first
     except csv.Error:
-        raise ValueError(
+        raise LineError(
+            line,
             f"Line {line} has a quotation mark that is never closed, or a huge cell. "
-            "Correct that line."
+            "Correct that line.",
         ) from None
     return rows
 

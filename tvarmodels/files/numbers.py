@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..utils.typing import Array
+from .errors import LineError
 
 _MISSING = re.compile(
     r"|\.+|\u2026+|\*+|: [a-z]+|\(n/?a\)|[-\u2013\u2014\u2212]+"
@@ -122,9 +123,10 @@ def find_decimal(
 
 def uncalculated(line: int) -> ValueError:
     """Return the error for a formula that has no value."""
-    return ValueError(
+    return LineError(
+        line,
         f"Line {line} has a formula with no stored value. Open the workbook in a "
-        "spreadsheet program and save it, which calculates it."
+        "spreadsheet program and save it, which calculates it.",
     )
 
 
@@ -173,10 +175,11 @@ def parse_numbers(
         if cell == UNCALCULATED:
             raise uncalculated(lines[k])
         if value is None or not np.isfinite(value):
-            raise ValueError(
+            raise LineError(
+                lines[k],
                 f"Line {lines[k]}: {cell!r} is not a number (with {decimal!r} as the "
                 "decimal mark). Correct it, or list it in na_values= if it marks a "
-                "missing value."
+                "missing value.",
             )
         values[k] = value
     return values

@@ -1,4 +1,4 @@
-"""Read one series from a file."""
+"""Read series from a file."""
 
 import contextlib
 import os
@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..utils.checks import check_choice, check_flag, check_int
 from ..utils.warn import collected_warnings, warn
 from . import body
 from .by_line import from_rows
 from .by_sample import Fault, from_sample
 from .containers import Sheet, read_content
+from .errors import LineError, NoneChosen, NoSuchSeries
 from .grid import Row, decode, find_delimiter, split_lines
+from .layout.matching import Wanted
 from .layout.names import names_guide
-from .numbers import without_sentinels
-from .ordering import check_zone
+from .ordering import Unordered, in_time_order
 from .request import Request
 from .typed import dated_series, is_typed_table, read_typed
 from .workbook import is_workbook, workbook_rows
@@ -106,32 +106,51 @@ def read_series(
     >>> from tvarmodels import read_series
     >>> prices = read_series("prices.csv", "Close")  # doctest: +SKIP
     """
-    if decimal is not None:
-        check_choice("decimal", decimal, (".", ","))
-    if dayfirst is not None:
-        check_flag("dayfirst", dayfirst)
-    given: Any = na_values
-    markers = frozenset(map(str, [given] if np.isscalar(given) else given))
-    column = int(column) if isinstance(column, np.integer) else column
-    if header_line is not None:
-        header_line = check_int("header_line", header_line, 0)
-    if not (date_column is None or isinstance(date_column, str)):
-        date_column = check_int("date_column", date_column, 0)
-    check_zone(tz)
-    request = Request(
-        column, dayfirst, date_format, decimal, markers, header_line, date_column, tz
+    [series] = read_columns(
+        path,
+        [column],
+        dayfirst=dayfirst,
+        date_format=date_format,
+        decimal=decimal,
+        na_values=na_values,
+        delimiter=delimiter,
+        encoding=encoding,
+        sheet=sheet,
+        header_line=header_line,
+        date_column=date_column,
+        tz=tz,
     )
+    return series
+
+
+def read_columns(
+    path: str | os.PathLike[str],
+    columns: Sequence[Wanted] | None,
+    *,
+    sheet: str | int | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> list[pd.Series]:
+    """Read some series, or for None all, in one pass over the file."""
+    request = Request.checked(columns, **options)
     read = partial(_from_content, *read_content(path, sheet), delimiter, encoding)
-    if date_format != "none":
-        return read(request)
-    series = read(replace(request, tz=None))
+    try:
+        if request.date_format != "none":
+            return read(request)
+        found = read(replace(request, tz=None))
+    except (Fault, LineError, NoneChosen) as error:
+        raise ValueError(str(error)) from None
     # Some files run back through the days, and forward through each day's hours.
     with contextlib.suppress(ValueError), collected_warnings():
-        dated = read(replace(request, date_format=None))
-        has_times = np.any(getattr(dated.index, "hour", 0))
-        if has_times and np.array_equal(np.sort(dated), np.sort(series), True):
-            return dated.set_axis(series.index).rename(series.name)
-    return series
+        pairs = [*zip(found, read(replace(request, date_format=None)), strict=True)]
+        if all(
+            np.any(getattr(dated.index, "hour", 0))
+            and np.array_equal(np.sort(dated), np.sort(series), True)
+            for series, dated in pairs
+        ):
+            return [dated.set_axis(own.index).rename(own.name) for own, dated in pairs]
+    return found
 
 
 def _from_content(
@@ -140,19 +159,16 @@ def _from_content(
     delimiter: str | None,
     encoding: str | None,
     request: Request,
-) -> pd.Series:
-    column, decimal = request.column, request.decimal
+) -> list[pd.Series]:
+    decimal, tz = request.decimal, request.tz
     if is_workbook(content):
-        return _from_workbook(workbook_rows(content), sheet, request)
+        return in_time_order(_from_workbook(workbook_rows(content), sheet, request), tz)
     if is_typed_table(content):
-        typed = read_typed(content, column)
+        typed = read_typed(content, request.columns or ())
         if (key := typed.date_column(request.date_column)) is not None:
-            series = dated_series(typed, key, column, request.tz)
-            values = without_sentinels(
-                series.to_numpy(copy=True), request.markers, usual=False
-            )
-            index = None if request.date_format == "none" else series.index
-            return pd.Series(values, index, name=series.name)
+            found = in_time_order(dated_series(typed, key, request), tz)
+            undated = request.date_format == "none"
+            return [s.reset_index(drop=True) if undated else s for s in found]
         text, delimiter = typed.as_csv(), ","
         request = replace(request, decimal=decimal or ".", header_line=1, typed=True)
     else:
@@ -166,24 +182,26 @@ def _from_content(
     if len(text) > body.SHORTEST:
         try:
             with collected_warnings() as cautions:
-                series = from_sample(text, delimiter, request)
-        except Fault as error:
-            raise ValueError(str(error)) from None
+                found = in_time_order(from_sample(text, delimiter, request), tz)
+        except Fault:
+            raise
         except ValueError:  # any other fault is found by its line
             pass
         else:
             for caution in cautions:
                 warn(str(caution), type(caution))
-            return series
+            return found
     lines = [f"{line}\n" for line in text.removesuffix("\n").split("\n")]
     delimiter = find_delimiter(lines, delimiter, decimal)
-    return from_rows(split_lines(lines, delimiter), delimiter, request)
+    return in_time_order(
+        from_rows(split_lines(lines, delimiter), delimiter, request), tz
+    )
 
 
 def _from_workbook(
     sheets: dict[str, list[Row]], sheet: str | int | None, request: Request
-) -> pd.Series:
-    """Read the sheet that is named, or the one that holds the series."""
+) -> list[Unordered]:
+    """Read the sheet that is named, or those that hold the series."""
     if sheet is not None:
         by_name = {name.casefold(): rows for name, rows in sheets.items()}
         by_position = {str(k): rows for k, rows in enumerate(sheets.values())}
@@ -196,21 +214,25 @@ def _from_workbook(
     if len(sheets) == 1:
         return from_rows(next(iter(sheets.values())), "", request)
     ranks = {name: _rank(name, rows, request) for name, rows in sheets.items()}
-    found = [
-        name for name in ranks if ranks[name] == max(ranks.values()) and ranks[name][0]
-    ]
-    if isinstance(request.column, str):
-        having = [
-            name
-            for name in ranks
-            if ranks[name][0] and _has_column(sheets[name], request)
-        ]
-        found = [name for name in found if name in having] or having or found
-    if len(found) > 1:
-        raise ValueError(
-            f"Several sheets hold tables: {found}. Choose one with sheet=."
-        )
-    return from_rows(sheets[found[0]] if found else [], "", request)
+    tables = [name for name in ranks if ranks[name][0]]
+    best = [name for name in tables if ranks[name] == max(ranks.values())]
+
+    def read(names: list[str], request: Request) -> list[Unordered]:
+        if len(names) > 1:
+            raise ValueError(
+                f"Several sheets hold tables: {names}. Choose one with sheet=."
+            )
+        return from_rows(sheets[names[0]] if names else [], "", request)
+
+    if len(tables) < 2 or request.columns is None:
+        return read(best, request)
+    found = []
+    for column in request.columns:
+        own = replace(request, columns=[column])
+        searched = tables if isinstance(column, str) else []
+        having = [name for name in searched if _has_column(sheets[name], own)]
+        found += read([name for name in best if name in having] or having or best, own)
+    return found
 
 
 def _rank(name: str, rows: list[Row], request: Request) -> tuple[bool, bool, bool]:
@@ -229,5 +251,5 @@ def _has_column(rows: list[Row], request: Request) -> bool:
         with collected_warnings():
             from_rows(rows, "", request)
     except ValueError as error:
-        return not str(error).startswith("There is no")
+        return not isinstance(error, NoSuchSeries)
     return True

@@ -4,21 +4,26 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
 
 from ..timeline.forms import date_unit
+from ..utils.checks import check_choice, check_flag, check_int
 from .date_column import unit_by_format
 from .grid import Row
 from .layout.across import Block, find_dates_across
 from .layout.finding import DateUnit, find_table, table_as_told
 from .layout.matching import Wanted
 from .layout.table import Table
+from .ordering import check_zone
 
 
 @dataclass(frozen=True)
 class Request:
     """The arguments of ``read_series`` that bear on a table."""
 
-    column: Wanted
+    columns: Sequence[Wanted] | None  # None asks for every series
     dayfirst: bool | None
     date_format: str | None
     decimal: str | None
@@ -27,6 +32,44 @@ class Request:
     date_column: str | int | None
     tz: str | None = None
     typed: bool = False  # whether the file knows its own missing values
+
+    @classmethod
+    def checked(
+        cls,
+        columns: Sequence[Wanted] | None,
+        dayfirst: bool | None = None,
+        date_format: str | None = None,
+        decimal: str | None = None,
+        na_values: Any = (),
+        header_line: int | None = None,
+        date_column: str | int | None = None,
+        tz: str | None = None,
+    ) -> "Request":
+        """Check the arguments."""
+        if decimal is not None:
+            check_choice("decimal", decimal, (".", ","))
+        if dayfirst is not None:
+            check_flag("dayfirst", dayfirst)
+        markers = frozenset(
+            map(str, [na_values] if np.isscalar(na_values) else na_values)
+        )
+        if columns is not None:
+            columns = [int(k) if isinstance(k, np.integer) else k for k in columns]
+        if header_line is not None:
+            header_line = check_int("header_line", header_line, 0)
+        if not (date_column is None or isinstance(date_column, str)):
+            date_column = check_int("date_column", date_column, 0)
+        check_zone(tz)
+        return cls(
+            columns,
+            dayfirst,
+            date_format,
+            decimal,
+            markers,
+            header_line,
+            date_column,
+            tz,
+        )
 
     @cached_property
     def _unit_of(self) -> DateUnit:
@@ -68,4 +111,4 @@ class Request:
         if not blocks or self.header_line not in (None, blocks[0].header.line):
             return []
         names = map(blocks[0].header.at, blocks[0].dated)
-        return [] if str(self.column) in names else blocks
+        return [] if {*map(str, self.columns or ())} & {*names} else blocks

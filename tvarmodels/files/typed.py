@@ -4,7 +4,9 @@ import contextlib
 import datetime
 import io
 import re
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +15,16 @@ import pandas as pd
 from ..timeline.dates import period_index
 from ..timeline.labels import standard_index
 from ..utils.limits import MAX_FILE_BYTES
+from ..utils.typing import Array
 from .containers import check_size
 from .grid import Row, make_row
-from .layout.columns import select
-from .layout.matching import Wanted
+from .layout.columns import Selector
+from .layout.matching import Label, Wanted, chosen
 from .layout.names import fold, names_identifier, names_time
 from .layout.table import Table
-from .layout.time_columns import TimeColumns
-from .numbers import Stored
-from .ordering import in_time_order
+from .numbers import Stored, without_sentinels
+from .ordering import Unordered
+from .request import Request
 
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 # Stata counts months and quarters from 1960, and years from 0.
@@ -68,7 +71,7 @@ def _is_parquet(content: bytes) -> bool:
     )
 
 
-def read_typed(content: bytes, wanted: Wanted) -> Typed:
+def read_typed(content: bytes, wanted: Sequence[Wanted]) -> Typed:
     """Return the table as it is stored."""
     parquet, size = _is_parquet(content), len(content)
     try:
@@ -106,7 +109,7 @@ def _parquet(content: bytes) -> Typed:
     return Typed(frame.reset_index(names=names, allow_duplicates=True), [])
 
 
-def _stata(content: bytes, wanted: Wanted) -> Typed:
+def _stata(content: bytes, wanted: Sequence[Wanted]) -> Typed:
     def read(dates: bool, labels: bool) -> pd.DataFrame:
         return pd.read_stata(
             io.BytesIO(content), convert_dates=dates, convert_categoricals=labels
@@ -126,14 +129,14 @@ def _stata(content: bytes, wanted: Wanted) -> Typed:
         labelled = read(False, True)[numbers].select_dtypes("category")
         is_long = not dated or not frame[dated[0]].is_unique
         for name in labelled if is_long and labelled.shape[1] < len(numbers) else ():
-            if fold(name) != fold(str(wanted)):
+            if fold(name) not in [fold(str(column)) for column in wanted]:
                 frame[name] = labelled[name].astype(str)
     with pd.read_stata(io.BytesIO(content), iterator=True) as reader:
         return Typed(frame, list(reader.variable_labels().values()))
 
 
-def dated_series(typed: Typed, key: int, wanted: Wanted, tz: str | None) -> pd.Series:
-    """Return a series of a table whose dates are stored as such."""
+def dated_series(typed: Typed, key: int, request: Request) -> list[Unordered]:
+    """Return some series of a table whose dates are stored as such."""
     frame = typed.frame.set_axis(range(typed.frame.shape[1]), axis=1)
     names = list(map(str, typed.frame.columns))
     numeric = [k for k in frame if _holds_numbers(frame[k])]
@@ -151,18 +154,37 @@ def dated_series(typed: Typed, key: int, wanted: Wanted, tz: str | None) -> pd.S
     lines = frame.index[shown] + 2
     rows = [make_row(line, list(row)) for line, *row in zip(lines, *cells, strict=True)]
     table = Table([Row(0, typed.descriptions), Row(1, names)], rows, key, names)
-    found = select(table, wanted, None, TimeColumns(key))
-    for k, label in found.labels:
-        frame = frame[np.array(_cells(frame[k], k in numeric)) == label]
-    try:
-        values = frame[found.value].astype(float).to_numpy()
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"{names[found.value]!r} is not stored as numbers. Choose another column=."
-        ) from None
-    index = standard_index(pd.Index(frame[key]), repr(names[key]))
-    series = pd.Series(values, index.rename("date"), name=found.name)
-    return in_time_order(series, tz, lambda a, b: "Two rows of the table")
+    select = Selector(table, None, stored_dates=key)
+
+    @cache
+    def texts(k: int) -> Array:
+        return np.array(_cells(frame[k], k in numeric))
+
+    @cache
+    def rows_of(labels: tuple[Label, ...]) -> tuple[Array, pd.Index]:
+        rows = np.ones(len(frame), dtype=bool)
+        for k, label in labels:
+            rows &= texts(k) == label
+        index = standard_index(pd.Index(frame[key][rows]), repr(names[key]))
+        return rows, index.rename("date")
+
+    def read(wanted: Wanted) -> Unordered:
+        found = select(wanted)
+        rows, index = rows_of(found.labels)
+        try:
+            values = frame[found.value][rows].astype(float).to_numpy(copy=True)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{names[found.value]!r} is not stored as numbers. Choose another "
+                "column=."
+            ) from None
+        without_sentinels(values, request.markers, usual=False)
+        return Unordered(
+            pd.Series(values, index, name=found.name),
+            lambda first, second, fault: ValueError(f"Two rows of the table {fault}"),
+        )
+
+    return chosen(request.columns, read)
 
 
 def _holds_numbers(column: pd.Series) -> bool:

@@ -29,6 +29,7 @@ _DOUBTS = {
     ),
 }
 # Makes the error about row k, from its fault and the advice.
+_MONDAY, _SUNDAY = 0, 6
 Refusal = Callable[[int, str, str], ValueError]
 
 
@@ -64,7 +65,7 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
     check((units < 0) | (units != units[0]), "is not a date like the others")
     unit, fields = _decoded(UNITS[units[0]], fields)
     if unit in _DOUBTS:
-        raise refuse(0, *_DOUBTS[unit])
+        raise _doubt(refuse(0, *_DOUBTS[unit]))
 
     def part(name: str, default: Array | int) -> Array:
         if name not in fields:
@@ -78,7 +79,11 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
     month = part("month", 3 * part("quarter", 1) - 2)
     days = _days(year, part("a", month), part("b", part("day", 1)))
     if "week" in fields:
-        weeks = _iso_days(year, part("week", 1), part("weekday", 1))
+        weeks = _week_days(year, part("week", 1), part("weekday", 1), _MONDAY)
+        # Epidemiological weeks begin on Sunday, so other years have a week 53.
+        if np.isnat(weeks).any() and part("weekday", 0).max() == 0:
+            sundays = _week_days(year, part("week", 1), part("weekday", 1), _SUNDAY)
+            weeks = weeks if np.isnat(sundays).any() else sundays
         days = np.where(fields["week"] < 0, days, weeks)
     if "ordinal" in fields:
         later = days + (part("ordinal", 1) - 1) * DAY
@@ -88,7 +93,7 @@ def index_of(fields: Fields, dayfirst: bool | None, refuse: Refusal) -> pd.Index
         swapped = _days(year, part("b", month), part("a", part("day", 1)))
         if dayfirst is None:
             dotted = bool(fields["mark"].all())  # such dates always have the day first
-            dayfirst = _is_day_first(swapped, days, dotted, check)
+            dayfirst = _is_day_first(swapped, days, dotted, refuse)
         days = swapped if dayfirst else days
     check(
         np.isnat(days),
@@ -164,17 +169,21 @@ def is_ordered(values: Array, strictly: bool = False) -> bool:
     return bool(follows(later, earlier).all() or follows(earlier, later).all())
 
 
-def _is_day_first(
-    first: Array, second: Array, dotted: bool, check: Callable[..., None]
-) -> bool:
+def _doubt(error: ValueError) -> ValueError:
+    """Return an error as no fault of one date, since more dates might settle it."""
+    return ValueError(*error.args)
+
+
+def _is_day_first(first: Array, second: Array, dotted: bool, refuse: Refusal) -> bool:
     """Choose between the readings with the day first and with it second."""
     faults = np.isnat(first).sum(), np.isnat(second).sum()
     if any(faults) or dotted:
         return bool(faults[0] <= faults[1])
     even = _is_even(first)
-    if even == _is_even(second):
+    if even == _is_even(second) and (differs := first != second).any():
         advice = "Say which with dayfirst=True or dayfirst=False."
-        check(first != second, "could have the day or the month first", advice)
+        problem = "could have the day or the month first"
+        raise _doubt(refuse(int(differs.argmax()), problem, advice))
     return even
 
 
@@ -210,10 +219,12 @@ def _days(year: Array, month: Array, day: Array) -> Array:
     return days
 
 
-def _iso_days(year: Array, week: Array, weekday: Array) -> Array:
+def _week_days(year: Array, week: Array, weekday: Array, first_weekday: int) -> Array:
+    """Return dates, where a week belongs to the year that holds most of its days."""
     ones = np.ones_like(year)
     fourth = _days(year, ones, 4 * ones)  # it always lies in week 1
-    monday = fourth + (7 * (week - 1) - (fourth.astype(np.int64) + 3) % 7) * DAY
-    days = monday + (weekday - 1) * DAY
-    days[(monday + 3 * DAY).astype("M8[Y]") != fourth.astype("M8[Y]")] = "NaT"
+    days_before = (fourth.astype(np.int64) + 3 - first_weekday) % 7
+    start = fourth + (7 * (week - 1) - days_before) * DAY
+    days = start + (weekday - 1) * DAY
+    days[(start + 3 * DAY).astype("M8[Y]") != fourth.astype("M8[Y]")] = "NaT"
     return days

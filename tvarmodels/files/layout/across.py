@@ -10,6 +10,7 @@ import numpy as np
 from ...timeline.codes import Decoder, coded_dates
 from ...timeline.dates import is_ordered
 from ...timeline.forms import date_unit, read_fields
+from ..errors import LineError
 from ..grid import Row
 from ..numbers import is_number, to_number
 from .columns import Cells, seasons_among, unrolled
@@ -141,11 +142,16 @@ def _coded_columns(header: Row) -> tuple[list[int], Decoder | None]:
     return list(range(first, len(header.cells))), coded_dates
 
 
+def seasons_down(block: Block) -> dict[int, str]:
+    """Return the rows of the months or quarters, if a block has years across."""
+    has_years = date_unit(block.header.at(block.dated[0])) == "year"
+    return seasons_among([row.at(0) for row in block.rows]) if has_years else {}
+
+
 def across_cells(blocks: Sequence[Block], wanted: Wanted) -> tuple[str | None, Cells]:
     """Return one series. It may go on in later blocks, under other dates."""
     header, dated, _, rows = blocks[0]
-    seasons = seasons_among([row.at(0) for row in rows])
-    if wanted is None and seasons and date_unit(header.at(dated[0])) == "year":
+    if wanted is None and (seasons := seasons_down(blocks[0])):
         return None, unrolled(
             [(header.at(k), seasons[j], rows[j], k) for k in dated for j in seasons]
         )
@@ -167,9 +173,10 @@ def across_cells(blocks: Sequence[Block], wanted: Wanted) -> tuple[str | None, C
     cells = []
     for block, row in series[chosen.line]:
         if any(map(is_number, row.cells[len(block.header.cells) :])):
-            raise ValueError(
+            raise LineError(
+                row.line,
                 f"Line {row.line} has more cells than the header. Quote numbers that "
-                "hold a comma, or give delimiter=."
+                "hold a comma, or give delimiter=.",
             )
         cells += [(block.header.at(k), row.at(k), row.line) for k in block.dated]
     return name, Cells(*map(list, zip(*cells, strict=True)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ...exceptions import TVARWarning
 from ...timeline.dates import is_ordered
 from ...timeline.forms import date_unit
 from ...utils.warn import warn
+from ..errors import NoSuchSeries
 from ..grid import Row
 from ..numbers import is_missing, is_number
 from .matching import (
@@ -23,9 +24,9 @@ from .matching import (
     as_position,
     has_repeats,
     labelled_rows,
+    labelled_series,
     matching,
     quoted,
-    unchosen,
 )
 from .names import COUNTERS, fold, main_column, names_identifier, unnumbered
 from .table import Table
@@ -115,52 +116,68 @@ def unrolled(entries: list[tuple[str, str, Row, int]]) -> Cells:
     )
 
 
-def select(
-    table: Table,
-    wanted: Wanted,
-    date_format: str | None,
-    time: TimeColumns | None = None,
-) -> Selection:
-    """Find the series: a column, and in a long table some of the rows."""
-    undated = date_format == "none"
-    if time is None:
-        time = (
-            TimeColumns(None)
-            if undated
-            else find_time_columns(table, bool(date_format))
+class Selector:
+    """Finds series in a table: a column, and in a long table some of the rows."""
+
+    def __init__(
+        self, table: Table, date_format: str | None, stored_dates: int | None = None
+    ) -> None:
+        if stored_dates is not None:  # a year or a month beside them is no value
+            spare = frozenset(named_columns(table).values())
+            time = TimeColumns(stored_dates, spare=spare)
+        elif date_format == "none":
+            time = TimeColumns(None)
+        else:
+            time = find_time_columns(table, bool(date_format))
+        self._table, self._time, self._is_long = table, time, has_repeats(table, time)
+        self._numeric = [k for k in table.numeric if k not in time.needed | time.spare]
+        others = {*table.numeric, *time.needed, table.key}
+        self._texts = [k for k in range(table.width) if k not in others]
+        if self._is_long:
+            codes = [k for k in self._numeric if names_identifier(table.names[k])]
+            first = table.rows[0]
+            untimed = [
+                k for k in self._texts if not re.match(r"\d\d?:\d\d", first.at(k))
+            ]
+            self._labels = sorted(untimed + codes)
+            self._series = labelled_series(table, time, self._labels)
+            self._numeric = [
+                k for k in self._numeric if k not in codes
+            ] or self._numeric
+        else:
+            self._values = _value_columns(table, self._numeric)
+
+    def __call__(self, wanted: Wanted) -> Selection:
+        """Return where one series is."""
+        table, time, labels = self._table, self._time, list[Label]()
+        if self._is_long:
+            table, labels, wanted = labelled_rows(
+                table, time, self._labels, self._series, wanted
+            )
+        values, constants = (
+            _value_columns(table, self._numeric) if self._is_long else self._values
         )
-    elif (
-        time.key is not None
-    ):  # stored dates; a year or a month beside them is no value
-        time = replace(time, spare=frozenset(named_columns(table).values()))
-    numeric = [k for k in table.numeric if k not in time.needed | time.spare]
-    others = {*table.numeric, *time.needed, table.key}
-    texts = [k for k in range(table.width) if k not in others]
-    labels: list[Label] = []
-    if long := has_repeats(table, time):
-        codes = [k for k in numeric if names_identifier(table.names[k])]
-        untimed = [k for k in texts if not re.match(r"\d\d?:\d\d", table.rows[0].at(k))]
-        table, labels, wanted = labelled_rows(
-            table, time, sorted(untimed + codes), wanted
-        )
-        numeric = [k for k in numeric if k not in codes] or numeric
+        wanted, value = as_position(wanted, table.names), None
+        if isinstance(wanted, int):
+            value = _counted(table, time, wanted, values)
+        if value is None:
+            value = _value_column(table, wanted, values, self._texts, self._is_long)
+        _check_dates_apply(table, value)
+        name = table.names[value] if table.header else None
+        if labels:
+            own = [table.names[value]] * (wanted is not None)
+            name = SEPARATOR.join([*(cell for _, cell in labels), *own])
+        passed_over = () if isinstance(wanted, str) else (*constants.items(),)
+        return Selection(name, time, value, tuple(labels), passed_over)
+
+
+def _value_columns(
+    table: Table, numeric: list[int]
+) -> tuple[list[int], dict[int, str]]:
+    """Return those that neither count the rows nor hold one code, and those codes."""
     numeric = [k for k in numeric if not _counts_rows(table, k)] or numeric
     constants = {k: table.rows[0].at(k) for k in numeric if _is_code(table, k)}
-    values = [k for k in numeric if k not in constants] or numeric
-    wanted, value = as_position(wanted, table.names), None
-    if isinstance(wanted, int):
-        value = _counted(table, time, wanted, values)
-    if value is None:
-        value = _value_column(table, wanted, values, texts, long)
-    _check_dates_apply(table, value)
-    name = table.names[value] if table.header else None
-    if labels:
-        own = [table.names[value]] * (wanted is not None)
-        name = SEPARATOR.join([*(cell for _, cell in labels), *own])
-    by_name = isinstance(wanted, str)
-    return Selection(
-        name, time, value, tuple(labels), () if by_name else (*constants.items(),)
-    )
+    return [k for k in numeric if k not in constants] or numeric, constants
 
 
 def _counted(
@@ -210,8 +227,8 @@ def _check_dates_apply(table: Table, value: int) -> None:
 
 
 def _is_code(table: Table, k: int) -> bool:
-    cells = set(table.column(k))
-    return len(table.rows) > 2 and len(cells) == 1 and cells.pop().lstrip("-").isdigit()
+    cells = table.column(k)
+    return len(cells) > 2 and cells[0].lstrip("-").isdigit() and len(set(cells)) == 1
 
 
 def _counts_rows(table: Table, k: int) -> bool:
@@ -230,14 +247,12 @@ def _counts_rows(table: Table, k: int) -> bool:
 def _value_column(
     table: Table, wanted: Wanted, values: list[int], texts: list[int], long: bool
 ) -> int:
-    listed = quoted([table.names[k] for k in values])
+    listed = quoted(names := [table.names[k] for k in values])
     if isinstance(wanted, int):
         if not 0 <= wanted < len(values):
-            raise unchosen(
+            raise NoSuchSeries(
                 f"column={wanted} is out of range. The value columns are {listed}.",
-                [table.names[k] for k in values]
-                if table.header
-                else range(len(values)),
+                names,
             )
         return values[wanted]
     if wanted is not None:
@@ -257,8 +272,8 @@ def _value_column(
         if not any(
             {fold(cell) for cell in table.column(k)} == {fold(name)} for k in texts
         ):
-            raise ValueError(
-                f"There is no column {wanted!r}. The value columns are {listed}."
+            raise NoSuchSeries(
+                f"There is no column {wanted!r}. The value columns are {listed}.", names
             )
     if len(values) == 1:
         return values[0]
@@ -269,7 +284,7 @@ def _value_column(
         raise ValueError(
             "The table has no column of numbers. Check the file, or delimiter=."
         )
-    if (main := main_column([table.names[k] for k in values], long)) is not None:
+    if (main := main_column(names, long)) is not None:
         return values[main]
     raise ValueError(
         f"There are several value columns: {listed}. Choose one with column=."

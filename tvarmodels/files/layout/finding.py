@@ -10,6 +10,7 @@ import numpy as np
 
 from ...timeline.dates import is_ordered
 from ...timeline.forms import UNITS, date_unit
+from ..errors import LineError
 from ..grid import Row, make_row
 from ..numbers import is_missing, is_number
 from .alignment import uncommented
@@ -254,9 +255,10 @@ def _is_broken(row: Row, key: int) -> bool:
 
 
 def _bad_date(row: Row, key: int) -> ValueError:
-    return ValueError(
+    return LineError(
+        row.line,
         f"Line {row.line}: {row.at(key)!r} is not a date like the others. Correct it, "
-        "or give date_format=."
+        "or give date_format=.",
     )
 
 
@@ -308,7 +310,8 @@ def _dated_rows(
                 continue
             # A row that only carries on the rows' numbering has no values.
             last = kept[-1].at(0) if key and kept else ""
-            if last.isdecimal() and row.cells == [str(int(last) + 1)]:
+            is_next = last.isdecimal() and row.at(0) == str(int(last) + 1)
+            if is_next and all(map(is_missing, row.cells[1:])):
                 row = Row(row.line, [""])
             if not apart and _is_broken(row, key):
                 raise _bad_date(row, key)

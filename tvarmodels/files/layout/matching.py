@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, compress
+from typing import TypeVar
 
+from ..errors import NoneChosen, NoSuchSeries
 from ..grid import Row
 from .names import fold
 from .table import Table
@@ -16,13 +18,19 @@ Label = tuple[int, str]  # a column, and the cell that a series has there
 SEPARATOR = " / "
 _MOST_LISTED = 30
 _HEADER_ROWS = 6
+# Asked for this position, a table answers with the series that it has.
+_BEYOND_ALL = 10**8
+T = TypeVar("T")
 
 
-def unchosen(message: str, choices: Sequence[str | int]) -> ValueError:
-    """Return the error that no one series was chosen; it carries the ``choices``."""
-    error = ValueError(message)
-    vars(error)["choices"] = choices
-    return error
+def chosen(columns: Sequence[Wanted] | None, choose: Callable[[Wanted], T]) -> list[T]:
+    """Choose each of some columns; for None, each series that there is."""
+    if columns is None:
+        try:
+            choose(_BEYOND_ALL)
+        except NoneChosen as error:
+            columns = error.choices
+    return list(map(choose, columns or [None]))
 
 
 def matching(table: Table, wanted: str) -> list[int]:
@@ -70,35 +78,37 @@ def labelled_row(rows: list[Row], count: int, wanted: Wanted) -> tuple[str | Non
     labels = [tuple(row.at(k) for k in range(count)) for row in rows]
     names = _distinguishing(labels)
     if isinstance(position := as_position(wanted, names), int):
-        chosen = [position] if 0 <= position < len(rows) else []
+        found = [position] if 0 <= position < len(rows) else []
     elif wanted in names:
-        chosen = [k for k, name in enumerate(names) if name == wanted]
+        found = [k for k, name in enumerate(names) if name == wanted]
     else:
         parts = {*map(fold, _parts(wanted, []))}
         pieces = [
             {fold(p) for cell in own for p in (cell, *cell.split(","))}
             for own in labels
         ]
-        chosen = [k for k, own in enumerate(pieces) if parts <= own]
-    if len(chosen) != 1:
+        found = [k for k, own in enumerate(pieces) if parts <= own]
+    if len(found) != 1:
         # Rows that no label tells apart are offered by their positions.
         offered = [
             name if name and names.count(name) == 1 else str(k)
             for k, name in enumerate(names)
         ]
-        raise _which_series(
-            wanted, [offered[k] for k in chosen] or offered, bool(chosen)
-        )
-    [k] = chosen
+        raise _which_series(wanted, [offered[k] for k in found] or offered, bool(found))
+    [k] = found
     return names[k] or next(filter(None, labels[k]), None), rows[k]
 
 
 def labelled_rows(
-    table: Table, time: TimeColumns, columns: list[int], wanted: Wanted
+    table: Table,
+    time: TimeColumns,
+    columns: list[int],
+    series: dict[str, list[Label]],
+    wanted: Wanted,
 ) -> tuple[Table, list[Label], Wanted]:
-    """Narrow a long table to one series. Return also its labels, and the rest."""
-    series, labels, rest = _series(table, time, columns), list[Label](), []
-    cells = [row.at(k) for row in table.rows for k in columns]
+    """Narrow a long table to one of its ``series``; return its labels, and the rest."""
+    labels, rest = list[Label](), []
+    cells = [cell for k in columns for cell in set(table.column(k))]
     parts = _parts(wanted, [*table.names, *cells])
     # A series' full name, as errors offer it, may be followed by a value column's.
     for count in range(len(parts), 0, -1):
@@ -118,7 +128,7 @@ def labelled_rows(
             raise _which_series(wanted, names, True)
         else:
             labels, table = [*labels, found[0]], _with_labels(table, found[:1])
-    if has_repeats(table, time) and _series(table, time, columns):
+    if has_repeats(table, time) and labelled_series(table, time, columns):
         values = [part for part in rest if matching(table, part)]
         used = [k for k, _ in next(iter(series.values()))]
         left = dict.fromkeys(
@@ -134,8 +144,10 @@ def labelled_rows(
 
 
 def _with_labels(table: Table, labels: Sequence[Label]) -> Table:
-    rows = [row for row in table.rows if all(row.at(k) == cell for k, cell in labels)]
-    return replace(table, rows=rows) if labels else table
+    for k, label in labels:
+        has_label = [cell == label for cell in table.column(k)]
+        table = replace(table, rows=list(compress(table.rows, has_label)))
+    return table
 
 
 def _labels(table: Table, columns: list[int], wanted: str) -> list[Label]:
@@ -153,7 +165,7 @@ def has_repeats(table: Table, time: TimeColumns) -> bool:
     return len(repeated) > at_night * len(dates) / 10
 
 
-def _series(
+def labelled_series(
     table: Table, time: TimeColumns, columns: list[int]
 ) -> dict[str, list[Label]]:
     """Return the name and the labels of each series that labels tell apart."""
@@ -190,7 +202,8 @@ def quoted(names: Sequence[str]) -> str:
 def _which_series(wanted: Wanted, names: Sequence[str], several: bool) -> ValueError:
     fault = f"{'Several series match' if several else 'There is no series'} {wanted!r}"
     fault = "The file holds several series" if wanted is None else fault
-    return unchosen(f"{fault}. Choose from {quoted(names)} with column=.", names)
+    kind = NoneChosen if several or wanted is None else NoSuchSeries
+    return kind(f"{fault}. Choose from {quoted(names)} with column=.", names)
 
 
 def as_position(wanted: Wanted, names: Sequence[str]) -> Wanted:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...timeline.forms import date_unit
+from ..errors import LineError
 from ..grid import Row
 from ..numbers import is_missing, is_number
 from .alignment import by_phrases, by_position, is_spread, may_be_split, uncommented
@@ -59,7 +60,13 @@ class Table:
 
     def column(self, k: int) -> list[str]:
         """Return the cells of a column."""
-        return [row.at(k) for row in self.rows]
+        if k not in self._columns:
+            self._columns[k] = [row.at(k) for row in self.rows]
+        return self._columns[k]
+
+    @cached_property
+    def _columns(self) -> dict[int, list[str]]:
+        return {}
 
     def repeats(self, columns: Sequence[int]) -> bool:
         """Tell whether two rows agree in all of these columns."""
@@ -97,9 +104,10 @@ class Table:
             or self.width - 1 not in self.numeric
         ):
             return row
-        raise ValueError(
+        raise LineError(
+            row.line,
             f"Line {row.line} has {len(row.cells)} cells where the table has "
-            f"{self.width}, and it is unclear which are empty. Write NA in those."
+            f"{self.width}, and it is unclear which are empty. Write NA in those.",
         )
 
     def _over_columns(self, row: Row) -> Row | None:
@@ -218,9 +226,10 @@ class Table:
         for row in self.rows:
             if any(map(is_number, row.cells[allowed:])):
                 named = self.header and self.usual_width > allowed
-                raise ValueError(
+                raise LineError(
+                    row.line,
                     f"Line {row.line} has {len(row.cells)} cells where the table has "
                     f"{allowed}. Quote numbers that hold a comma, "
                     + ("add the name that the header lacks, " if named else "")
-                    + "or give delimiter=."
+                    + "or give delimiter=.",
                 )

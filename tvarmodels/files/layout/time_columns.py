@@ -13,7 +13,8 @@ from ...timeline.dates import is_ordered, parse_dates
 from ...timeline.forms import date_unit
 from ...timeline.months import MONTHS
 from ...utils.warn import warn
-from ..numbers import is_number
+from ..errors import LineError
+from ..numbers import is_missing, is_number
 from .names import fold, names_time
 from .table import Table
 from .time_parts import (
@@ -124,11 +125,22 @@ def _repeats_time(table: Table, k: int, key: int, formatted: bool) -> bool:
     )
 
 
+def _has_written_dates(table: Table, k: int) -> bool:
+    cells = [row.at(k) for row in table.sample]
+    return sum(bool(date_unit(c)) and not is_number(c) for c in cells) > len(cells) / 10
+
+
 def _without_written_dates(table: Table, formatted: bool) -> TimeColumns:
     """Look for dates among the numbers. Unreadable ones leave the order a guess."""
     elapsed = set()
     for k in range(table.width):
         cell, name = table.rows[0].at(k), table.names[k]
+        if is_missing(cell) and _has_written_dates(table, k):
+            raise LineError(
+                table.rows[0].line,
+                f"Line {table.rows[0].line} has no date under {name!r}, as later rows "
+                "do. Correct it, or give date_format='none' to take the rows in order.",
+            )
         dated = names_time(name) and fold(name) != "data" and table.width > 1
         shaped = re.search(
             r"\d[-/. ]\w+[-/. ]\d|(?<!\d)(19|20)\d\d(?!\d)|^(Q[1-4]\W|FY ?)\d\d$", cell
@@ -169,10 +181,11 @@ def _without_written_dates(table: Table, formatted: bool) -> TimeColumns:
             continue
         # Larger numbers are probably dates: years, Excel's days or Unix seconds.
         if not (np.diff(clock) > 0).all() or clock[0] >= 1500:
-            raise ValueError(
+            raise LineError(
+                table.rows[0].line,
                 f"Line {table.rows[0].line}: {cell!r} is not in a known date format. "
                 "Give date_format=: a pattern such as '%d.%m.%y', 'unix' or 'excel' "
-                "for numbers, or 'none' to take the rows in order."
+                "for numbers, or 'none' to take the rows in order.",
             )
         elapsed.add(k)
     for k in sorted({*range(table.width)} - {*table.numeric}):
