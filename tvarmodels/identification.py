@@ -120,6 +120,10 @@ class Identification(ABC):
         """
         return {}, ""
 
+    def _described(self, names: pd.Index) -> str:
+        """Return what tables and pictures call these shocks."""
+        return f"Shocks identified by {type(self).__name__}"
+
 
 class Recursive(Identification):
     """Each series reacts at once only to the shocks of itself and of earlier ones.
@@ -130,11 +134,17 @@ class Recursive(Identification):
         By default that of the columns.
     """
 
+    _title = "Recursive (Cholesky) shocks"
+
     def __init__(self, order: Sequence[Any] | None = None) -> None:
         self.order = order
 
-    def _places(self, local: LocalSystem) -> list[int]:
-        names = local.residuals.columns
+    def _described(self, names: pd.Index) -> str:
+        order = [str(names[place]) for place in self._places(names)]
+        order = order if len(order) <= 4 else [*order[:2], "...", order[-1]]
+        return f"{self._title}, in the order {', '.join(order)}"
+
+    def _places(self, names: pd.Index) -> list[int]:
         places = positions_among(names, names if self.order is None else self.order)
         if len(places) != len(names):
             raise ValueError(f"order must list each of {names.tolist()} once.")
@@ -142,7 +152,8 @@ class Recursive(Identification):
 
     def impacts(self, local: LocalSystem) -> Array:
         """Return the Cholesky factors; see :meth:`Identification.impacts`."""
-        return structural.recursive(self._places(local), local.covariance)
+        places = self._places(local.residuals.columns)
+        return structural.recursive(places, local.covariance)
 
 
 class LongRun(Recursive):
@@ -161,9 +172,11 @@ class LongRun(Recursive):
     supply disturbances. American Economic Review, 79.
     """
 
+    _title = "Shocks with recursive long-run effects"
+
     def impacts(self, local: LocalSystem) -> Array:
         """Return the impacts; see :meth:`Identification.impacts`."""
-        return structural.long_run(self._places(local), *local[:2])
+        return structural.long_run(self._places(local.residuals.columns), *local[:2])
 
 
 class Generalized(Identification):
@@ -172,6 +185,9 @@ class Generalized(Identification):
     def impacts(self, local: LocalSystem) -> Array:
         """Return the impacts; see :meth:`Identification.impacts`."""
         return structural.generalised(local.covariance)
+
+    def _described(self, names: pd.Index) -> str:
+        return "Generalised shocks"
 
 
 class Signs(Identification):
@@ -226,6 +242,9 @@ class Signs(Identification):
             )
         return {name: next(iter(own)) for name, own in self.restrictions.items()}
 
+    def _described(self, names: pd.Index) -> str:
+        return "Shocks identified by signs"
+
     def _problem(self, local: LocalSystem) -> tuple[Array, Array]:
         """Return the responses to recursive shocks, and the signs (series, shock)."""
         names = local.residuals.columns
@@ -266,6 +285,8 @@ class Instrument(Identification):
     series : Series
         The instrument, which is aligned by date and may cover part of the sample. Its
         name is the shock's. Dates without a surprise should be zero, not missing.
+        Surprises with finer dates than the series', such as those of policy meetings,
+        are summed in each period; a period between them that has none is zero.
     moves : name
         The series that the shock raises at once.
 
@@ -279,6 +300,8 @@ class Instrument(Identification):
     The impacts are in proportion to the covariances of the residuals with the
     instrument. Those proportions are taken to be the same at every date, while the
     shock's size and the lags may change. The bands draw them with a wild bootstrap.
+    The F is robust to heteroskedasticity. Its degrees of freedom count the events,
+    which are the dates on which the instrument leaves its most common value.
 
     References
     ----------
@@ -302,9 +325,12 @@ class Instrument(Identification):
         name = self.series.name
         return {"instrument" if name is None else name: self.moves}
 
+    def _described(self, names: pd.Index) -> str:
+        return "A shock identified by an instrument"
+
     def _aligned(self, local: LocalSystem) -> tuple[Array, Array, int]:
         """Return the instrument and the residuals on their common dates, centred."""
-        z = on_dates_of(local.residuals.index, self.series, "The instrument")
+        z = on_dates_of(local.residuals.index, self.series, "The instrument")[0]
         known = ~np.isnan(z)
         if known.sum() < _FEWEST_DATES or not np.ptp(z[known]):
             first, last = local.residuals.index[[0, -1]]
@@ -333,8 +359,15 @@ class Instrument(Identification):
         """Return ``first_stage_f``; see :meth:`Identification.diagnostics`."""
         z, u, own = self._aligned(local)
         scores = z * (u[:, own] - z * (z @ u[:, own]) / (z @ z))
-        f = (z @ u[:, own]) ** 2 / max(scores @ scores, 1e-300) * (1 - 2 / len(z))
-        told = f"The first-stage F is {f:.1f}, on {len(z):,} dates."
+        # Only the events tell the slope, and a few of them always lie near some line.
+        ties = int(np.unique(z, return_counts=True)[1].max())
+        events = len(z) - ties * (ties > 1)
+        f = (z @ u[:, own]) ** 2 / max(scores @ scores, 1e-300) * max(1 - 2 / events, 0)
+        told = f"The first-stage F is {f:.1f}, on {len(z):,} dates"
+        told += (
+            "." if events == len(z) else f" with {events:,} event{'s' * (events > 1)}."
+        )
+        told += on_dates_of(local.residuals.index, self.series, "The instrument")[1]
         if f < _WEAK:
             warn(
                 f"{told} Below {_WEAK} an instrument is weak, and the responses and "
@@ -349,6 +382,9 @@ class _Function(Identification):
 
     def __init__(self, function: Callable[[Array, Array], Any]) -> None:
         self._function = function
+
+    def _described(self, names: pd.Index) -> str:
+        return "Shocks identified by a function"
 
     def impacts(self, local: LocalSystem) -> Array:
         matrices, covariance = local[:2]

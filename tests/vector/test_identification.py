@@ -126,7 +126,7 @@ def test_several_signed_shocks_are_uncorrelated(constant):
         (lambda z: Instrument(z, "wages"), "no series 'wages'"),
         (lambda z: Instrument(z.to_numpy(), "rate"), "pandas Series"),
         (
-            lambda z: Instrument(z.asfreq("M").resample("M").ffill(), "rate"),
+            lambda z: Instrument(z.groupby(z.index.asfreq("Y")).sum(), "rate"),
             "frequency",
         ),
         (lambda z: "generalized", "overlap"),
@@ -195,4 +195,78 @@ def test_spikes_and_unidentified_shocks_have_parts_of_their_own(world):
     (ax,) = found.plot("output", "1940Q1", "1944Q4").axes
     heights = [bar.get_height() for bar in ax.containers[0]]
     assert_allclose(heights, table.loc["1940Q1":"1944Q4", "policy"])
+    plt.close("all")
+
+
+@pytest.mark.parametrize("labels", ["periods", "starts", "ends"])
+def test_surprises_dated_by_meeting_are_summed_in_each_period(world, labels):
+    frame, surprise = world[0], world[1] * (np.arange(300) % 3 != 1)
+    starts = surprise.index.to_timestamp()[surprise != 0]
+    halves = surprise[surprise != 0].to_numpy() / 2
+    meetings = pd.concat(
+        pd.Series(halves, starts + pd.Timedelta(days=days)) for days in (0, 50)
+    )
+    expected = TVVARModel(frame, 2, Cosine(1)).fit()
+    expected = expected.irf(2, 0.5, identification=Instrument(surprise, "rate"))
+    if labels != "periods":
+        dates = frame.index.to_timestamp(how=labels[0]).normalize()
+        frame = frame.set_axis(dates)
+    results = TVVARModel(frame, 2, Cosine(1)).fit()
+    found = results.irf(2, 0.5, identification=Instrument(meetings, "rate"))
+    assert_allclose(found.values, expected.values)
+    assert "summed" in found.note and "summed" not in expected.note
+    assert "300 dates with 200 events" in found.note
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The first-stage")
+@pytest.mark.parametrize("events", [1, 2, 3, 5])
+def test_an_irrelevant_instrument_with_few_events_is_seldom_strong(constant, events):
+    strong = []
+    for seed in range(200):
+        z = pd.Series(0.0, QUARTERS)
+        z.iloc[2 + np.random.default_rng(seed).choice(398, events, False)] = 1
+        found = constant.irf(0, 0.5, identification=Instrument(z, "rate"))
+        strong.append(found.diagnostics["first_stage_f"] > 10)
+    assert np.mean(strong) < 0.08
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:rate is flat")
+def test_a_flat_series_responds_to_nothing_under_any_scheme(world):
+    frame = world[0].copy()
+    frame.iloc[200:260, 2] = 0.001 * world[2][200:260, 2]
+    results, date = TVVARModel(frame).fit(), QUARTERS[230]
+    demand = pd.Series(world[2][:, 0], QUARTERS)
+    signs = Signs({"demand": {"output": 1, "prices": 1}})
+    for scheme in ("cholesky", "long_run", signs, Instrument(demand, "output")):
+        irf = results.irf(4, date, identification=scheme)
+        assert not irf.values[0, :, 2, :2].any() and irf.values[0, 0, 0, 0] > 0.1
+        assert not irf.conf_int()[:, 0, :, 2, :2].any()
+        assert results.fevd(4, date, identification=scheme).values.max() <= 1 + 1e-9
+
+
+def test_shocks_after_a_gap_stay_out_of_the_baseline(world):
+    frame = world[0].copy()
+    frame.iloc[200, 1] = np.nan
+    found = TVVARModel(frame, 4, Cosine(1), missing="skip").fit()
+    parts = found.historical_decomposition().to_frame()["output"]
+    assert np.ptp(parts["baseline"].to_numpy()[100:]) < 1e-6
+    assert not parts["unidentified"].round(9)[:200].any()
+    assert_allclose(parts.sum(axis=1), frame.dropna()["output"], atol=1e-9)
+
+
+@pytest.mark.slow
+def test_every_table_and_picture_names_its_scheme(constant):
+    recursive = "Recursive (Cholesky) shocks, in the order output, prices, rate"
+    for found, scheme in (
+        (constant.irf(2, 0.5), recursive),
+        (constant.fevd(2, 0.5), "Generalised shocks"),
+        (constant.historical_decomposition(POLICY), "Shocks identified by signs"),
+    ):
+        assert scheme in repr(found) and scheme in found._repr_html_()
+        assert found.to_frame().attrs["identification"] == scheme
+        texts = found.plot().findobj(plt.Text)
+        assert any(scheme in text.get_text() for text in texts)
+    assert constant.shocks().attrs["identification"] == recursive
     plt.close("all")

@@ -108,3 +108,45 @@ def test_a_late_series_is_nowcast(frame, tmp_path):
     for own in (results, TVVARResults.load(tmp_path / "a"), early.append(ragged[-2:])):
         assert_frame_equal(own.forecast(3), expected)
     assert_frame_equal(results.forecast(1), expected[:1])
+
+
+def test_a_scenario_never_replaces_what_was_observed(frame):
+    ragged = frame.copy()
+    ragged.iloc[-1, 0] = np.nan
+    results, last = TVVARModel(ragged).fit(), frame["tbilrate"].iloc[-1]
+    with pytest.warns(TVARWarning, match="known to be 0.12 at 2009Q3.*Put NaN"):
+        warned = results.forecast(given={"tbilrate": [1.0, 1.0]})
+    assert warned["tbilrate"].tolist() == [last, 1]
+    assert_frame_equal(results.forecast(given={"tbilrate": [np.nan, 1.0]}), warned)
+    assert_frame_equal(results.forecast(given={"tbilrate": 1}), warned)
+
+
+def test_a_number_holds_a_series_at_every_step(results):
+    held = results.forecast(4, given={"tbilrate": 0.5, "unemp": [9.8]})
+    paths = {"tbilrate": [0.5] * 4, "unemp": [9.8, np.nan, np.nan, np.nan]}
+    assert_frame_equal(held, results.forecast(given=paths))
+
+
+def test_the_p_value_of_a_scenario_agrees_with_the_interval(frame):
+    results = TVVARModel(frame[:"1985Q4"], 2, Cosine(3)).fit()
+    free = results.get_forecast(8)
+    lone = (free.predicted_mean + 2.5 * free.se_mean)[["unemp"]].tail(1)
+    results.forecast(given=lone)  # p = 0.012 gives no warning
+    lone += 0.5 * free.se_mean[["unemp"]].tail(1)
+    with pytest.warns(TVARWarning, match="p = 0.003"):
+        results.forecast(given=lone)
+
+
+@pytest.mark.parametrize("rows", [3, 4, 20])
+def test_a_series_that_ends_early_is_named(frame, rows):
+    early = frame.copy()
+    early.iloc[-rows:, 1] = np.nan
+    told = f"'unemp' are missing after {frame.index[-rows - 1]}"
+    if rows > 3:
+        with pytest.warns(TVARWarning, match=f"{told}.*Drop"):
+            model = TVVARModel(early)
+        assert TVVARModel(early.drop(columns="unemp")).index[-1] == frame.index[-1]
+        assert TVVARModel(early.dropna()).index.equals(model.index)
+    else:
+        model = TVVARModel(early)
+    assert told in " ".join(str(model.fit().summary()).split())

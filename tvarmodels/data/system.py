@@ -14,16 +14,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..exceptions import SpecificationWarning
+from ..exceptions import SpecificationWarning, TVARWarning
 from ..preparation.diagnosis import Diagnosis
 from ..preparation.trend import fit_line
 from ..regression.problem import Problem
 from ..regression.robust import net_of_regressors
 from ..regression.terms import Term
-from ..timeline.labels import is_default, standard_index, time_order
+from ..timeline.labels import is_default, show, standard_index, time_order
 from ..utils.limits import MAX_CHOSEN_LAGS
 from ..utils.text import REGRESSOR_MARK
 from ..utils.typing import Array
+from ..utils.warn import warn
 from . import future
 from .advice import Advice
 from .dataset import Dataset, exog_for, gaps_error, read_dataset
@@ -39,6 +40,8 @@ from .window import has_moved
 # A slope of less than this share of the changes' sd adds little to any forecast's
 # error.
 _NEGLIGIBLE_SLOPE = 0.01
+# A series that is only published late lacks at most so many of the last rows.
+_LATE_ROWS = 3
 
 
 class System:
@@ -229,25 +232,54 @@ class System:
         exog = future.future_exog(own, exog, labels)
         return labels, self.columns_ahead(exog, self._places(labels)), rows
 
-    def scenario(self, given: Any) -> pd.DataFrame:
-        """Return the table ``given``, with a column for every series."""
+    def scenario(self, given: Any) -> tuple[pd.DataFrame, Array]:
+        """Return the paths in ``given``, and the values at which it holds series.
+
+        Each has a column for every series, with NaN for what is free.
+        """
         if not isinstance(given, pd.DataFrame | pd.Series | Mapping):
             raise TypeError(
                 "given must be a DataFrame of future dates by series, with NaN for "
                 "what is free."
             )
+        held = np.full(len(self.names), np.nan)
+        if isinstance(given, Mapping):
+            for name in (names := [key for key in given if np.isscalar(given[key])]):
+                value = to_floats([given[name]], f"given's {name!r}")
+                held[self.position_of(name)] = value[0]
+            given = {name: path for name, path in given.items() if name not in names}
         table = (
             given.to_frame() if isinstance(given, pd.Series) else pd.DataFrame(given)
         )
         values = np.full((len(table), len(self.names)), np.nan)
         for name, column in table.items():
             values[:, self.position_of(name)] = to_floats(column, f"given's {name!r}")
-        if np.isinf(values).any() or np.isnan(values).all():
+        if np.isinf(both := np.vstack([values, held])).any() or np.isnan(both).all():
             raise ValueError("given needs at least one value, and all must be finite.")
-        if is_default(table.index):  # rows without labels are the next steps
-            return pd.DataFrame(values)
+        if table.empty or is_default(table.index):  # then the rows are the next steps
+            return pd.DataFrame(values), held
         time_order(index := self.axis.read(table.index, "given"), "given")
-        return pd.DataFrame(values, index).dropna(how="all")
+        return pd.DataFrame(values, index).dropna(how="all"), held
+
+    @property
+    def ragged_note(self) -> str | None:
+        """Which series end before the others, if any do."""
+        if not len(self.ragged):
+            return None
+        early = ", ".join(map(repr, self.names[np.isnan(self.ragged).any(axis=0)]))
+        rows = f"{len(self.ragged):,} later row{'s' * (len(self.ragged) > 1)}"
+        return (
+            f"Values of {early} are missing after {show(self.axis.index[-1])}. The fit "
+            f"ends there and leaves out {rows}, with which forecasts begin."
+        )
+
+    def warn_of_an_early_end(self) -> None:
+        """Warn if a series lacks more of the last rows than a late release would."""
+        if len(self.ragged) > _LATE_ROWS:
+            warn(
+                f"{self.ragged_note} Drop what ends early, or cut the table there.",
+                TVARWarning,
+            )
 
     def _places(self, future: pd.Index | None = None) -> Array:
         return self.first.clock(self.spec.seasons, future).places

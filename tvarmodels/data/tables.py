@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import standard_index, time_order
+from ..timeline.local import wall_clock
 from ..utils.limits import MAX_SERIES
 from ..utils.typing import Array
 from .values import to_floats
@@ -69,17 +70,61 @@ def _as_dates_of(own: pd.Index, other: pd.Index, what: str) -> pd.Index:
     return labels
 
 
-def on_dates_of(index: pd.Index, series: pd.Series, what: str) -> Array:
-    """Return a series' value at each label of an index, or NaN."""
-    labels = standard_index(series.index, what)
+def on_dates_of(index: pd.Index, series: pd.Series, what: str) -> tuple[Array, str]:
+    """Return a series' value at each label of an index, or NaN, and a note on how.
+
+    Values with finer dates than the index are summed in each of its periods.
+    """
+    labels, values = standard_index(series.index, what), to_floats(series, what)
+    if np.isinf(values).any():
+        raise ValueError(f"{what} has infinite values. Correct them, or make them NaN.")
+    periods = _as_periods(index)
+    if periods is not None and _is_finer(labels, periods, index):
+        return _summed(pd.Series(values, wall_clock(labels)), periods, what)
     if isinstance(labels, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
         index = _as_dates_of(labels, index, what)
     labels = _as_dates_of(index, series.index, what)
     time_order(labels, what)
-    values = to_floats(series, what)
-    if np.isinf(values).any():
-        raise ValueError(f"{what} has infinite values. Correct them, or make them NaN.")
-    return np.append(values, np.nan)[labels.get_indexer(index)]
+    return np.append(values, np.nan)[labels.get_indexer(index)], ""
+
+
+def _as_periods(index: pd.Index) -> pd.PeriodIndex | None:
+    """Return the days, weeks, months, quarters or years that some dates stand for."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return index if isinstance(index, pd.PeriodIndex) else None
+    dates = wall_clock(index)
+    days = np.median(np.diff(dates) / np.timedelta64(1, "D"))
+    week = f"W-{dates[-1].day_name()[:3].upper()}"  # which ends on its label
+    for length, frequency in ((1, "D"), (7, week), (30, "M"), (91, "Q"), (365, "Y")):
+        if abs(days / length - 1) < 0.1 and dates.to_period(frequency).is_unique:
+            return dates.to_period(frequency)
+    return None
+
+
+def _is_finer(labels: pd.Index, periods: pd.PeriodIndex, index: pd.Index) -> bool:
+    """Tell whether labels date events within some periods, and are not their own."""
+    if isinstance(labels, pd.PeriodIndex):
+        finer, own = (p[0].end_time - p[0].start_time for p in (labels, periods))
+        return bool(finer < 0.8 * own)
+    if not isinstance(labels, pd.DatetimeIndex):
+        return False
+    dates = wall_clock(labels)
+    return not (
+        dates.isin(wall_clock(index)).all()
+        or dates.equals(dates.to_period(periods.freq).start_time)
+    )
+
+
+def _summed(events: pd.Series, periods: pd.PeriodIndex, what: str) -> tuple[Array, str]:
+    """Sum by period; one that lies between two events and has none is zero."""
+    sums = events.groupby(events.index.to_period(periods.freq)).sum(min_count=1)
+    is_covered = (periods >= sums.index[0]) & (periods <= sums.index[-1])
+    values = np.where(is_covered, sums.reindex(periods, fill_value=0.0), np.nan)
+    note = f" {what} has finer dates than the series, and was summed in each period."
+    inside = sums[periods[0] : periods[-1]]
+    if lost := np.count_nonzero(inside[~inside.index.isin(periods)].fillna(0)):
+        note += f" {lost:,} of those periods have no residual, and are left out."
+    return values, note
 
 
 def position_among(names: pd.Index, name: Any, kind: str = "series") -> int:

@@ -17,7 +17,7 @@ from ..utils.version import __version__
 from .checks import check_arrays
 
 FORMAT = "tvarmodels"
-VERSION = 4
+VERSION = 5
 _DOCUMENT = "document.json"
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..basis import Basis
 from ..data.system import System
-from ..vector.estimation import as_fitted
+from ..regression.problem import Problem
 from ..vector.fit import Prior, VectorFit
+from ..vector.spikes import Events, series_and_spikes
 from . import archive
 from .indexes import Record, decode_index, encode_index
 from .parts import (
@@ -23,16 +24,14 @@ from .parts import (
 
 def save_system(path: str | os.PathLike[str], system: System, fit: VectorFit) -> None:
     """Write the data, the specification and the estimates."""
-    estimates = {
-        name: getattr(fit, name)
-        for name in ("beta", "method", "weights", "prior", "loose", "df", "volatility")
-    }
+    names = "beta", "method", "weights", "prior", "loose", "df", "events", "volatility"
+    estimates = {name: getattr(fit, name) for name in names}
     rows = fit.open_rows + len(system.ragged)
     content = {
         "system": encode_index(system.names),
         "fills_gaps": fit.fills_gaps,
         "ragged": system.ragged,
-        "covariances": fit.next_covariances(rows) if rows else None,
+        "covariances": fit.usual_covariances(rows) if rows else None,
         "data": encode_dataset(system.dataset),
         "specification": encode_specification(system.spec, fit.sieve),
         "fit": encode_design(fit.design, fit.sieve) | estimates,
@@ -56,7 +55,8 @@ def load_system(
             spec,
             content.get("ragged"),
         )
-        problem = as_fitted(system.problem, record["method"])
+        events = _events(record, system.problem)
+        problem = events.removed_from(system.problem)
         design, sieve = decode_design(record, problem, basis)
         beta = record["beta"]
         prior, loose = (_prior(record, name) for name in ("prior", "loose"))
@@ -76,10 +76,20 @@ def load_system(
             prior,
             loose,
             record["df"],
+            events,
             record.get("volatility", "smooth"),
             bool(content.get("fills_gaps", "volatility" not in record)),
             covariances,
         )
+
+
+def _events(record: Record, problem: Problem) -> Events:
+    if "events" in record:
+        return Events(*record["events"])
+    # Up to version 4, shrinkage replaced each spike alone, and none in the last row.
+    sizes = series_and_spikes(problem)[1][:-1] * (record["method"] != "ols")
+    rows = np.flatnonzero(sizes.any(axis=1))
+    return Events(rows, sizes[rows], np.zeros(sizes.shape[1]))
 
 
 def _prior(record: Record, name: str) -> Prior:

@@ -38,6 +38,17 @@ def _steps_of(given: pd.Index, labels: pd.Index) -> Array:
 class ForecastsMixin(SystemBase):
     """Beyond the sample, the coefficients and the covariance stay as they end."""
 
+    def _steps_to_end_of(self, scenario: pd.Index) -> Any:
+        """Return the horizon that reaches a scenario's last row."""
+        axis = self._system.axis
+        if scenario.empty:  # series are only held, from the first row with no values
+            return len(self._system.ragged) + 1
+        if is_default(scenario):
+            return len(scenario)
+        if is_dated(scenario):
+            return scenario.max()
+        return max(axis.locate(scenario.max(), "last", True) + 1 - len(axis.index), 1)
+
     def _forecast(
         self,
         steps: Any,
@@ -48,15 +59,9 @@ class ForecastsMixin(SystemBase):
         uncertain: bool,
     ) -> VectorForecast:
         system = self._system
-        scenario = None if given is None else system.scenario(given)
+        scenario, held = (None, None) if given is None else system.scenario(given)
         if scenario is not None and steps is None and dates is None and exog is None:
-            last = scenario.index.max()
-            steps = last if is_dated(scenario.index) else len(scenario)
-            if not (is_dated(scenario.index) or is_default(scenario.index)):
-                steps = max(
-                    system.axis.locate(last, "last", True) + 1 - len(system.axis.index),
-                    1,
-                )
+            steps = self._steps_to_end_of(scenario.index)
         labels, columns, rows = system.future(steps, exog, dates, calendar)
         if (root := self._fit.largest_roots(np.ones(1))[0]) > UNIT_ROOT:
             warn(
@@ -77,19 +82,30 @@ class ForecastsMixin(SystemBase):
                 rows = np.arange(len(labels))[rows]
         history = pd.DataFrame(system.values, system.axis.index, system.names)
         free = VectorProjection(self._fit, columns, uncertain, system.known)
-        if scenario is None:
+        if scenario is None or held is None:
             return VectorForecast(free, labels, rows, history)
         values = np.full((len(columns), len(system.names)), np.nan)
         values[_steps_of(scenario.index, labels)] = scenario
-        ragged = system.ragged[: len(values)]
-        known = values.copy()
-        known[: len(ragged)] = np.where(
-            np.isnan(values[: len(ragged)]), ragged, values[: len(ragged)]
-        )
+        observed = np.full_like(values, np.nan)
+        observed[: len(system.ragged)] = system.ragged[: len(values)]
+        is_open = np.isnan(observed)
+        clashes = ~(is_open | np.isnan(values) | np.isclose(values, observed, atol=0))
+        for step, series in np.argwhere(clashes)[:1]:
+            warn(
+                f"{system.names[series]!r} is known to be {observed[step, series]:g} "
+                f"at {show(labels[step])}, where given has another value. What was "
+                "observed is kept. Put NaN there, or label the rows with later dates.",
+                TVARWarning,
+            )
+        values = np.where(np.isnan(values), held, values)
+        known = np.where(is_open, values, observed)
+        is_given = is_open & ~np.isnan(values)
+        if not is_given.any():
+            return VectorForecast(free, labels, rows, history)
         projection = VectorProjection(
             self._fit, columns, uncertain, np.vstack([system.values, known])
         )
-        if (pvalue := projection.plausibility(~np.isnan(values))) < _UNLIKELY:
+        if (pvalue := projection.plausibility(is_given, free)) < _UNLIKELY:
             warn(
                 f"The scenario is very unlikely under the model ({p_equals(pvalue)}), "
                 "so it needs shocks that the sample says little about. Check its "
@@ -115,8 +131,10 @@ class ForecastsMixin(SystemBase):
             As in :meth:`TVARResults.forecast`.
         given : DataFrame or dict, optional
             A scenario: values of some series at some future dates. What is missing from
-            it is free. Rows without labels are the next steps. By default the forecast
-            runs to its last date.
+            it is free. Rows without labels are the next steps, and a single number, as
+            in ``{"rate": 2}``, holds a series there at every step. A value that was
+            observed in a ragged last row is kept. By default the forecast runs to the
+            scenario's last date.
 
         Returns
         -------
@@ -126,7 +144,7 @@ class ForecastsMixin(SystemBase):
         Warns
         -----
         TVARWarning
-            If the scenario is very unlikely under the model.
+            If the scenario is very unlikely under the model, or contradicts the data.
 
         Notes
         -----

@@ -23,12 +23,18 @@ from ..utils.warn import warn
 from ..vector.covariance import Dates
 from ..vector.responses import (
     Implied,
+    Local,
     Measure,
     decomposition,
     impulse_responses,
     spillovers,
 )
-from ..vector.structural import contributions, orthonormal
+from ..vector.structural import (
+    contributions,
+    orthonormal,
+    shocks_after_gaps,
+    without_flat,
+)
 from .base import SystemBase
 
 Scheme = str | Identification | Callable[[Array, Array], Any]
@@ -46,14 +52,16 @@ class _Shocks:
         named = rule.shocks(results._system.names)
         self.names = pd.Index(list(named), tupleize_cols=False)
         self._moved = list(map(results._system.position_of, named.values()))
+        self.scheme = rule._described(results._system.names)
 
-    def _local(self, matrices: Array, covariance: Array) -> LocalSystem:
+    def _with_residuals(self, local: Local) -> LocalSystem:
         # Each call has the same random numbers, so that all dates share their draws.
         rng = np.random.default_rng([self.seed, 1])
-        return LocalSystem(matrices, covariance, self._results._usual_residuals, rng)
+        return LocalSystem(*local[:2], self._results._usual_residuals, rng)
 
-    def __call__(self, matrices: Array, covariance: Array) -> Array:
-        impacts = np.asarray(self.rule.impacts(self._local(matrices, covariance)))
+    def __call__(self, local: Local) -> Array:
+        covariance = local.covariance
+        impacts = np.asarray(self.rule.impacts(self._with_residuals(local)))
         shape = (*covariance.shape[:-1], len(self.names))
         is_estimate = covariance.ndim == 3
         if impacts.shape != shape or (is_estimate and not np.isfinite(impacts).all()):
@@ -61,6 +69,8 @@ class _Shocks:
                 f"{type(self.rule).__name__}.impacts must return finite values of "
                 f"shape {shape}. It returned shape {impacts.shape}, or NaN."
             )
+        if local.flat.any():
+            impacts = without_flat(impacts, covariance, local.flat, self._moved)
         if not self._unit:
             return impacts
         own = impacts[..., self._moved, range(len(self.names))]
@@ -75,9 +85,9 @@ class _Shocks:
         """Return those of the rule, from a few of the dates."""
         found = []
 
-        def diagnosed(matrices: Array, covariance: Array) -> Array:
-            found.append(self.rule.diagnostics(self._local(matrices, covariance)))
-            return covariance
+        def diagnosed(local: Local) -> Array:
+            found.append(self.rule.diagnostics(self._with_residuals(local)))
+            return local.covariance
 
         few = dates.take(slice(None, None, -(-len(dates.t) // _DIAGNOSED_DATES)))
         Implied(self._results._fit, few, diagnosed, 0, 0).values  # noqa: B018
@@ -113,9 +123,10 @@ class ImpliedMixin(SystemBase):
 
         implied, labels = implied_at(at)
         implied.values  # noqa: B018  (a measure that fails should do so now)
-        names, diagnostics = self._system.names, shocks.diagnostics(implied.dates)
+        figures, told = shocks.diagnostics(implied.dates)
+        names, notes = self._system.names, (figures, shocks.scheme, told)
         return Responses(
-            implied, labels, names, shocks.names, implied_at, shares, diagnostics
+            implied, labels, names, shocks.names, implied_at, shares, notes
         )
 
     def irf(
@@ -193,8 +204,10 @@ class ImpliedMixin(SystemBase):
             The last step. Step h counts the responses from 0 to h, and so is the error
             of a forecast h + 1 steps ahead.
         at, identification, order, rng
-            As in :meth:`irf`. Generalised shares are scaled to sum to 1. Other shocks
-            must be uncorrelated, and their size does not matter.
+            As in :meth:`irf`, but the default is ``"generalized"``, whose shares are
+            scaled to sum to 1. For those of ``irf``'s default shocks, as in
+            statsmodels, pass ``"cholesky"``. Other shocks must be uncorrelated, and
+            their size does not matter.
 
         Returns
         -------
@@ -217,9 +230,10 @@ class ImpliedMixin(SystemBase):
             4 * u.size * (u.shape[1] + 3), "The shocks", "Use a shorter sample."
         )
 
-        def both_ways(matrices: Array, covariance: Array) -> Array:
-            impacts = orthonormal(shocks(matrices, covariance), covariance)
-            return np.stack([impacts, np.linalg.solve(covariance, impacts)], axis=1)
+        def both_ways(local: Local) -> Array:
+            impacts = orthonormal(shocks(local), local.covariance)
+            weights = np.linalg.solve(local.covariance, impacts)
+            return np.stack([impacts, weights], axis=1)
 
         dates = fit.dates(positions(fit.design.rows))
         impacts, weights = np.swapaxes(
@@ -227,7 +241,9 @@ class ImpliedMixin(SystemBase):
         )
         shocks.diagnostics(dates)  # for their warnings
         values = np.einsum("tim,ti->tm", weights, u.to_numpy())
-        return pd.DataFrame(values, u.index, shocks.names), impacts
+        table = pd.DataFrame(values, u.index, shocks.names)
+        table.attrs["identification"] = shocks.scheme
+        return table, impacts
 
     def shocks(
         self,
@@ -247,6 +263,7 @@ class ImpliedMixin(SystemBase):
         -------
         DataFrame
             A row per residual, and a column for each shock that is identified.
+            ``attrs["identification"]`` names the scheme.
         """
         return self._structural(identification, order, rng)[0]
 
@@ -273,9 +290,12 @@ class ImpliedMixin(SystemBase):
         """
         fit, system = self._fit, self._system
         shocks, impacts = self._structural(identification, order, rng)
-        inputs, ours = impacts * shocks.to_numpy()[:, None], ["baseline"]
-        if shocks.shape[1] < len(system.names):
-            left = self._usual_residuals.to_numpy() - inputs.sum(axis=2)
+        fitted, ours = positions(fit.design.rows), ["baseline"]
+        inputs = np.zeros((len(fit.problem), *impacts.shape[1:]))
+        inputs[fitted] = impacts * shocks.to_numpy()[:, None]
+        left = shocks_after_gaps(fit)
+        if shocks.shape[1] < len(system.names) or left.any():
+            left[fitted] = self._usual_residuals.to_numpy() - inputs[fitted].sum(axis=2)
             inputs, ours = np.dstack([inputs, left]), [*ours, "unidentified"]
         parts = contributions(fit, inputs)
         spikes = system.values - np.transpose(
@@ -291,6 +311,7 @@ class ImpliedMixin(SystemBase):
             system.axis.index[rows],
             system.names,
             [ours[0], *named, *ours[1:]],
+            shocks.attrs["identification"],
         )
 
     def connectedness(self, steps: int = 10, *, rng: Seed = None) -> Connectedness:

@@ -55,6 +55,8 @@ class TVVARModel:
     -----
     SpecificationWarning
         If a series has a trend or seasons that the model leaves out.
+    TVARWarning
+        If a series ends more than three rows before another.
 
     References
     ----------
@@ -101,6 +103,7 @@ class TVVARModel:
         )
         if caution := self._system.advice():
             warn(*caution)
+        self._system.warn_of_an_early_end()
 
     def fit(self, method: str = "auto", *, volatility: str = "auto") -> TVVARResults:
         """Estimate the coefficient functions.

@@ -255,7 +255,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
             ``lower`` and ``upper``, each laid out as :meth:`correlation`.
         """
         limits, labels = self._covariance_bands(
-            lambda _, s: as_correlation(s), alpha, at, rng
+            lambda local: as_correlation(local.covariance), alpha, at, rng
         )
         sides = [
             by_date_and_series(own.clip(-1, 1), labels, self._system.names)
@@ -279,7 +279,10 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
             ``lower`` and ``upper``, each laid out as :meth:`volatility`.
         """
         limits, labels = self._covariance_bands(
-            lambda _, s: np.log(np.einsum("...ii->...i", s)) / 2, alpha, at, rng
+            lambda local: np.log(np.einsum("...ii->...i", local.covariance)) / 2,
+            alpha,
+            at,
+            rng,
         )
         sides = [
             pd.DataFrame(own, labels, self._system.names) for own in np.exp(limits)
@@ -325,6 +328,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
             found if isinstance(found, str) else found._sentence,
             self._explosive_note(dates.t, labels),
             self._flat_note(dates),
+            self._system.ragged_note,
             caution and caution.message,
         ]
         return summarise_system(
@@ -376,6 +380,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         TVVARResults
         """
         system = self._system.extended(endog, exog, check_flag("refit", refit))
+        system.warn_of_an_early_end()
         fit = (
             fit_vector(system.problem, self.method, self._fit.volatility)
             if refit

@@ -29,6 +29,13 @@ _CONSTANT_ODDS = 1.0
 DEGREES = 10
 
 
+def matrix_power(matrices: Array, power: float) -> Array:
+    """Return a symmetric power, which does not depend on the order of the series."""
+    values, axes = np.linalg.eigh(matrices)
+    scaled = axes * np.maximum(values, 1e-14)[..., None, :] ** power
+    return scaled @ np.swapaxes(axes, -1, -2)
+
+
 def as_correlation(covariance: Array) -> Array:
     """Scale matrices to a unit diagonal."""
     sds = np.sqrt(np.einsum("...ii->...i", covariance))

@@ -27,7 +27,7 @@ from ..variance.weights import row_weights
 from .fit import Prior, VectorFit, responses_of
 from .horseshoe import group_scales
 from .priors import FAMILIES, Groups, Persistence, groups_of
-from .spikes import without_spikes
+from .spikes import Events
 
 # An order that is chosen has at most so many lagged terms in one equation.
 _MOST_TERMS = 60
@@ -83,7 +83,8 @@ def fit_vector(problem: Problem, method: str, volatility: str = "auto") -> Vecto
     if method == "shrinkage" or (
         method == "auto" and (lags is None or basis.size is None)
     ):
-        return replace(_without_last_spike(problem), volatility=volatility)
+        fit = _shrinkage(problem)
+        return replace(fit, beta=_damped(fit), volatility=volatility)
     # As for one series, least squares has a short-run factor only if it is asked for.
     volatility = "smooth" if volatility == "auto" else volatility
     if lags is None:
@@ -94,14 +95,6 @@ def fit_vector(problem: Problem, method: str, volatility: str = "auto") -> Vecto
     sizes = basis.sizes(max(min(room, 6), segment_count(basis))) or basis.sizes(64)[:1]
     fits = (_least_squares(problem, lags, basis.with_size(size)) for size in sizes)
     return replace(min(fits, key=_bic), volatility=volatility)
-
-
-def _without_last_spike(problem: Problem) -> VectorFit:
-    """Shrink so that a crash in the last row starts forecasts, but bends no lag."""
-    fit = _shrinkage(without_spikes(problem, last=True))
-    longer = carried_over(fit, problem)
-    kept = responses_of(fit.design) == responses_of(longer.design)
-    return replace(longer, beta=_damped(fit), weights=fit.weights * kept.T)
 
 
 def _damped(fit: VectorFit) -> Array:
@@ -132,7 +125,8 @@ def _least_squares(problem: Problem, lags: Sequence[int], basis: Basis) -> Vecto
     beta = np.linalg.lstsq(_columns(design).T, y, rcond=None)[0].T
     flat = Prior(0 * beta, np.inf + beta, np.eye(design.width))
     df = np.full(len(beta), float(design.width))
-    return VectorFit(design, sieve, beta, "ols", np.ones_like(y.T), flat, flat, df)
+    weights, events = np.ones_like(y.T), Events.none(len(beta))
+    return VectorFit(design, sieve, beta, "ols", weights, flat, flat, df, events)
 
 
 def _persistence(design: Design) -> Persistence:
@@ -250,7 +244,8 @@ def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Siev
 
 
 def _shrinkage(problem: Problem) -> VectorFit:
-    given = problem.equation.lags
+    events = Events.of(problem)
+    problem, given = events.removed_from(problem), problem.equation.lags
     lags = tuple(range(1, longest_order(problem) + 1)) if given is None else given
     constant = constant_design(problem, lags)
     check_rows(
@@ -265,10 +260,10 @@ def _shrinkage(problem: Problem) -> VectorFit:
     order, weights = _constant_stage(constant, problem.equation.basis, series)
     lags = lags[: max(order, _FIRST_LAGS)] if given is None else lags
     design, sieve = _varying_design(problem, lags)
-    groups, weights = (
-        groups_of(design, sieve, series),
-        weights[:, positions(design.rows)],
-    )
+    groups = groups_of(design, sieve, series)
+    # Values that were put in serve as lags, but are nothing to be explained.
+    rows = positions(design.rows)
+    weights = weights[:, rows] * ~np.isin(rows, events.rows)
     beta, df, scales, *_ = _posterior(design, groups, weights)
     # Bands must not presume that the shrinkage was right, so their scales have a floor.
     loose = np.maximum(scales, groups.least_scales)
@@ -276,17 +271,15 @@ def _shrinkage(problem: Problem) -> VectorFit:
         Prior(groups.means, groups.variances(own), groups.loadings)
         for own in (scales, loose)
     )
-    return VectorFit(design, sieve, beta, "shrinkage", weights, prior, wider, df)
+    return VectorFit(
+        design, sieve, beta, "shrinkage", weights, prior, wider, df, events
+    )
 
 
 def carried_over(fit: VectorFit, problem: Problem) -> VectorFit:
     """Put the estimates on a longer sample, which begins with their own."""
+    events = fit.events if fit.method == "ols" else Events.of(problem)
     design = replace(
-        fit.design, problem=as_fitted(problem, fit.method), rows=problem.rows(fit.lags)
+        fit.design, problem=events.removed_from(problem), rows=problem.rows(fit.lags)
     )
-    return replace(fit, design=design, saved_covariances=None)
-
-
-def as_fitted(problem: Problem, method: str) -> Problem:
-    """Return the data as a method sees them: only least squares takes every value."""
-    return problem if method == "ols" else without_spikes(problem)
+    return replace(fit, design=design, events=events, saved_covariances=None)

@@ -7,7 +7,7 @@ from the prior (Papandreou and Yuille, 2010).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ from ..regression.terms import Term, positions, take
 from ..utils.typing import Array
 from .common_factor import as_correlation
 from .covariance import Covariance, Dates
-from .spikes import is_flat, without_old_spikes
+from .spikes import Events, is_flat, without_old_spikes
 
 
 class Prior(NamedTuple):
@@ -72,11 +72,12 @@ class VectorFit:
     prior: Prior
     loose: Prior  # for bands, which must not presume constancy
     df: Array  # the effective number of parameters of each equation
+    events: Events  # what was taken out of the design's data
     volatility: str = "smooth"  # as in Noise
     # Whether forecasts put a one-step prediction in each of the last gaps, in place of
     # conditioning on what is known around it. Files of version 3 were forecast so.
     fills_gaps: bool = False
-    # The first of ``next_covariances`` as they were saved. Forecasts after a gap or a
+    # The first of ``usual_covariances`` as they were saved. Forecasts after a gap or a
     # ragged row rest on them, and must not move when a later release estimates anew.
     saved_covariances: Array | None = None
 
@@ -126,7 +127,16 @@ class VectorFit:
     @cached_property
     def usual_shocks(self) -> Array:
         """The shocks that the covariance describes."""
-        return self.shocks if self.method == "ols" else without_old_spikes(self.shocks)
+        if self.method == "ols":
+            return self.shocks
+        shocks = without_old_spikes(self.shocks)
+        # An event in the last row may be the start of turbulence.
+        shocks[-1] += self.excess_at(np.array([len(self.problem) - 1]))[0]
+        return shocks
+
+    def excess_at(self, rows: Array) -> Array:
+        """Return what events add to the standardised series, at or after the sample."""
+        return self.events.excess_at(rows, len(self.problem) - 1) / self.scales
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -158,7 +168,17 @@ class VectorFit:
         """Return the expected covariance of the shocks in each row that is forecast."""
         factors = [own.forecast(rows) for own in self.covariance.volatilities]
         sds = np.sqrt(self.last_variances * np.transpose(factors))
-        matrices = self.last_correlation * sds[:, None] * sds[..., None]
+        return self.last_correlation * sds[:, None] * sds[..., None]
+
+    def usual_covariances(self, rows: int) -> Array:
+        """Return the same without an event in the last row, to condition forecasts by.
+
+        Otherwise the series that it struck would have to explain every surprise in the
+        others, and an ordinary scenario would move them by the event's size.
+        """
+        is_struck = len(self.problem) - 1 in self.events.rows
+        calm = replace(self, events=Events.none(len(self.beta))) if is_struck else self
+        matrices = calm.next_covariances(rows)
         if (saved := self.saved_covariances) is not None:
             matrices[: len(saved)] = saved[:rows]
         return matrices

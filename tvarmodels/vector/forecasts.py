@@ -22,17 +22,10 @@ from ..regression.terms import positions, term_values
 from ..utils.limits import check_cells
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
+from .common_factor import matrix_power
 from .fit import VectorFit
 
 _DRAWS = 200
-
-
-def _root(matrices: Array, power: float) -> Array:
-    """Return a symmetric power, which does not depend on the order of the series."""
-    values, axes = np.linalg.eigh(matrices)
-    return (axes * np.maximum(values, 1e-14)[..., None, :] ** power) @ np.swapaxes(
-        axes, -1, -2
-    )
 
 
 def _as_in_version_3(fit: VectorFit, known: Array, row: int) -> Array:
@@ -85,11 +78,12 @@ class VectorProjection:
                     table[fit.sources, row] = np.where(
                         np.isnan(own), table[fit.sources, row], own
                     )
-        free = check_finite(table[fit.sources, order:].T)
+        excess = fit.excess_at(np.arange(rows) + first + order)
+        free = check_finite(table[fit.sources, order:].T) + excess
         values[:filled] = centres + fit.scales * free[:filled]
         self._gaps = ((values - centres) / fit.scales - free)[self._cells]
         path = free + self._gain @ self._gaps
-        table[fit.sources, order:] = path.T
+        table[fit.sources, order:] = (path - excess).T
         self._terms = term_values(design.terms, list(table), range(order, order + rows))
         self.mean = np.where(np.isnan(values), centres + fit.scales * path, values)[
             self._skip :
@@ -106,39 +100,44 @@ class VectorProjection:
         doubts = [(1 - own.probability) * slow.end_uncertainty for slow, own in pairs]
         return np.array(list(map(variance_doubt, doubts, len(fit.design) - fit.df)))
 
-    def _shock_covariances(self, inflation: Array | float = 1.0) -> Array:
+    def _shock_covariances(self) -> Array:
         """Return the covariance of the shocks, by row."""
-        roots = np.sqrt(inflation)
-        return self.fit.next_covariances(self._skip + self.steps) * np.outer(
-            roots, roots
-        )
+        roots = np.sqrt(self._doubt)
+        matrices = self.fit.next_covariances(self._skip + self.steps)
+        return matrices * np.outer(roots, roots)
 
-    def _with_known(self, inflation: Array | float = 1.0) -> Array:
+    def _with_known(self, shocks: Array) -> Array:
         """Return each error's covariance with the known ones: (row, series, cell)."""
         count = len(self._gaps)
         picks = np.zeros((self._skip + self.steps, len(self.fit.beta), count))
-        if not count:
-            return picks
         picks[(*self._cells, np.arange(count))] = 1
         # Run backwards, the recursion gives each shock's effect on each known value.
         effects = propagate(np.swapaxes(self._matrices, 1, 2), picks[::-1])[::-1]
-        inputs = self._shock_covariances(inflation) @ effects
-        return check_finite(propagate(self._matrices, inputs))
+        return check_finite(propagate(self._matrices, shocks @ effects))
 
     @cached_property
     def _gain(self) -> Array:
         """The matrix C, by row, series and known cell."""
-        cross = self._with_known()
+        rows = self._skip + self.steps
+        if not len(self._gaps):
+            return np.zeros((rows, len(self.fit.beta), 0))
+        cross = self._with_known(self.fit.usual_covariances(rows))
         return cross @ np.linalg.inv(cross[self._cells])
 
     def _conditioned(self, errors: Array) -> Array:
         """Return what is left of errors, by step, series and draw."""
         return (errors - self._gain @ errors[self._cells])[self._skip :]
 
-    def plausibility(self, given: Array) -> float:
-        """Return the p-value of the values at a mask of steps, given the others."""
+    def plausibility(self, given: Array, free: VectorProjection) -> float:
+        """Return the p-value of the values at a mask of steps, given the others.
+
+        Estimation errors grow with the path, so those of the ``free`` forecast count:
+        a wild scenario would excuse itself by its own.
+        """
         chosen = np.pad(given, [(self._skip, 0), (0, 0)])[self._cells]
-        covariance = self._with_known(self._doubt)[self._cells]
+        covariance = self._with_known(self._shock_covariances())[self._cells]
+        errors = free._estimation_errors[self._cells]
+        covariance += errors @ errors.T / _DRAWS
         distances = [
             self._gaps[own] @ np.linalg.solve(covariance[own][:, own], self._gaps[own])
             for own in (chosen | True, ~chosen)
@@ -158,7 +157,7 @@ class VectorProjection:
     def _free_covariances(self) -> Array:
         """Return the covariance of the errors in each row, were nothing known."""
         k, order = len(self.fit.beta), len(self._matrices)
-        shocks = self._shock_covariances(self._doubt)
+        shocks = self._shock_covariances()
         # The state is the covariance of the last errors, the latest first.
         wide = np.hstack([*self._matrices, np.zeros((k, 0))])
         state = np.zeros((k * order,) * 2)
@@ -184,7 +183,7 @@ class VectorProjection:
 
     def _given_known(self, free: Array) -> Array:
         """Return the covariances of ``u - C u[known]``, from those of u."""
-        cross, gain = self._with_known(self._doubt), self._gain
+        cross, gain = self._with_known(self._shock_covariances()), self._gain
         half = (cross - gain @ cross[self._cells] / 2) @ np.swapaxes(gain, 1, 2)
         left = free - half - np.swapaxes(half, 1, 2)
         rows, series = self._cells
@@ -201,12 +200,12 @@ class VectorProjection:
                 fit.dates(positions(fit.design.rows))
             )
             z -= z.mean(axis=0)
-            z = (z @ _root(z.T @ z / len(z), -0.5))[
+            z = (z @ matrix_power(z.T @ z / len(z), -0.5))[
                 rng.integers(len(z), size=(rows, count))
             ]
         else:
             z = rng.standard_normal((rows, count, k))[..., fit.ranks]
-        shocks = np.swapaxes(z @ _root(fit.last_correlation, 0.5), 1, 2)
+        shocks = np.swapaxes(z @ matrix_power(fit.last_correlation, 0.5), 1, 2)
         for j in np.argsort(fit.ranks):
             own = shocks[:, j]
             skew = float(np.mean(own * np.abs(own))) * resample

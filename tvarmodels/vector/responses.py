@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,16 @@ from .covariance import Dates
 from .fit import VectorFit
 from .structural import generalised, orthonormal, responses
 
-# From lag matrices and covariances, with any leading axes, to an array for each.
-Measure = Callable[[Array, Array], Array]
+
+class Local(NamedTuple):
+    """A system at some dates. Draws of it have one more axis before those."""
+
+    matrices: Array
+    covariance: Array
+    flat: Array  # (date, series): which series stand still
+
+
+Measure = Callable[[Local], Array]
 _DRAWS = 400
 # Bands are found at no more dates than this, and interpolated between them.
 _GRID = 60
@@ -28,22 +37,21 @@ _CELLS_AT_ONCE = 2_000_000
 
 
 def impulse_responses(
-    impact: Measure, steps: int, cumulative: Array, matrices: Array, covariance: Array
+    impact: Measure, steps: int, cumulative: Array, local: Local
 ) -> Array:
     """Return responses by step, series and shock; summed for a mask of the series."""
-    values = responses(matrices, impact(matrices, covariance), steps)
+    values = responses(local.matrices, impact(local), steps)
     values[..., cumulative, :] = np.cumsum(values[..., cumulative, :], axis=-3)
     return values
 
 
-def decomposition(
-    impact: Measure | None, steps: int, matrices: Array, covariance: Array
-) -> Array:
+def decomposition(impact: Measure | None, steps: int, local: Local) -> Array:
     """Return each shock's share of each series' forecast variance, up to each step.
 
     Without an ``impact`` the shocks are generalised. Those overlap, so their shares are
     scaled to sum to 1. Any others are taken at one standard deviation.
     """
+    matrices, covariance, _ = local
 
     def squares(impacts: Array) -> Array:
         return np.cumsum(responses(matrices, impacts, steps) ** 2, axis=-3)
@@ -51,12 +59,13 @@ def decomposition(
     if impact is None:
         return (own := squares(generalised(covariance))) / own.sum(-1, keepdims=True)
     total = squares(np.linalg.cholesky(covariance)).sum(axis=-1, keepdims=True)
-    return squares(orthonormal(impact(matrices, covariance), covariance)) / total
+    return squares(orthonormal(impact(local), covariance)) / total
 
 
-def spillovers(steps: int, matrices: Array, covariance: Array) -> Array:
+def spillovers(steps: int, local: Local) -> Array:
     """Return the percent of each series' error, so many steps ahead, from each."""
-    squares = np.sum(responses(matrices, generalised(covariance), steps - 1) ** 2, -3)
+    impacts = generalised(local.covariance)
+    squares = np.sum(responses(local.matrices, impacts, steps - 1) ** 2, axis=-3)
     return 100 * squares / squares.sum(axis=-1, keepdims=True)
 
 
@@ -83,11 +92,11 @@ class Implied:
         fit, scales = self.fit, self.fit.scales
         matrices = fit.lag_matrices(fit.paths(dates.t, beta)) * scales[:, None] / scales
         # A series that stands still responds to no other.
-        matrices *= ~fit.flat[dates.rows, None, :, None] | np.eye(
-            len(scales), dtype=bool
-        )
+        flat = fit.flat[dates.rows]
+        matrices *= ~flat[:, None, :, None] | np.eye(len(scales), dtype=bool)
+        covariance = covariance * scales[:, None] * scales
         with np.errstate(over="ignore", invalid="ignore"):
-            values = self.measure(matrices, covariance * scales[:, None] * scales)
+            values = self.measure(Local(matrices, covariance, flat))
             return np.diff(values, axis=beta.ndim - 2) if self.is_difference else values
 
     def _parts(self, count: int, draws: int) -> list[Array]:

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..dynamics.companion import propagate
-from ..regression.terms import positions
+from ..regression.terms import positions, term_values
 from ..utils.typing import Array
-from .common_factor import as_correlation
+from .common_factor import as_correlation, matrix_power
 from .fit import VectorFit
 
 # Rotations are tried so many at a time.
@@ -60,6 +60,31 @@ def orthonormal(impacts: Array, covariance: Array) -> Array:
             "identification='cholesky'."
         )
     return impacts / np.sqrt(np.einsum("...ii->...i", products))[..., None, :]
+
+
+def without_flat(
+    impacts: Array, covariance: Array, flat: Array, moved: Sequence[int]
+) -> Array:
+    """Let a series that stands still respond to no shock but its own.
+
+    ``flat`` is by date and series, and ``moved`` names each shock's own series. The
+    shocks keep their sizes and their correlations.
+    """
+    count = flat.shape[1]
+    is_own = np.arange(count)[:, None] == moved
+    is_kept = is_own | ~flat[:, :, None]
+    if len(set(moved)) == count:  # then its own shock is all that is left for it
+        is_kept &= is_own | ~flat[:, None, moved]
+    elif len(moved) == count:  # the other series cannot bear so many shocks
+        return impacts
+
+    def products(impacts: Array) -> Array:
+        weights = np.linalg.solve(covariance, impacts)
+        return np.nan_to_num(np.swapaxes(impacts, -1, -2) @ weights)
+
+    kept = impacts * is_kept
+    mixing = matrix_power(products(kept), -0.5) @ matrix_power(products(impacts), 0.5)
+    return kept @ mixing * is_kept
 
 
 def responses(matrices: Array, impacts: Array, steps: int) -> Array:
@@ -148,14 +173,32 @@ def drawn_rotations(effects: Array, signs: Array, rng: np.random.Generator) -> A
     return chosen
 
 
-def contributions(fit: VectorFit, inputs: Array) -> Array:
-    """Pass inputs (row of the design, series, source) through each date's own lags.
+def shocks_after_gaps(fit: VectorFit) -> Array:
+    """Return, by position, the surprises in the rows whose lags hold a gap.
 
-    The result has a row for every position. Both are in the series' own units.
+    Each gap is filled by its own prediction, and a missing regressor by its mean.
+    """
+    design, rows = fit.design, positions(fit.design.rows)
+    table = np.array(design.sources)
+    is_gap = np.isnan(table[fit.sources[0]])
+    table, shocks = np.nan_to_num(table), np.zeros((len(is_gap), len(fit.beta)))
+    for row in np.setdiff1d(np.arange(rows[0], len(is_gap)), rows)[:, None]:
+        terms = term_values(design.terms, list(table), row)[:, 0]
+        predicted = fit.paths(fit.problem.times(row))[0] @ terms
+        if is_gap[row]:
+            table[fit.sources, row] = predicted
+        shocks[row] = table[fit.sources, row] - predicted
+    return shocks * fit.scales
+
+
+def contributions(fit: VectorFit, inputs: Array) -> Array:
+    """Pass inputs (position, series, source) through each date's own lags.
+
+    Both they and the result are in the series' own units.
     """
     n, order = len(fit.problem), max(fit.lags, default=0)
     paths = np.zeros((order + n, *inputs.shape[1:]))
-    paths[order + positions(fit.design.rows)] = inputs / fit.scales[:, None]
+    paths[order:] = inputs / fit.scales[:, None]
     lags = np.array(fit.lags, dtype=int)
     for rows in np.array_split(np.arange(n), n // 256 + 1):
         matrices = fit.lag_matrices(fit.paths(fit.problem.times(rows)))[:, lags - 1]

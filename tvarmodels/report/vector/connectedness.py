@@ -110,7 +110,9 @@ class Connectedness(Summarised):
             pd.Index(names + more, tupleize_cols=False)
             for more in (["to_others", "net"], ["from_others"])
         )
-        return pd.DataFrame(values, rows, columns)
+        table = pd.DataFrame(values, rows, columns)
+        table.attrs["identification"] = "Generalised shocks"
+        return table
 
     def bands(self, alpha: float = 0.05, of: str = "total") -> pd.DataFrame:
         """Return a measure with its pointwise confidence band.
@@ -185,7 +187,8 @@ class Connectedness(Summarised):
             "Net",
         ]
         return Report(
-            [table(rows, header, "Connectedness, in percent")], [self._sentence]
+            [table(rows, header, "Connectedness by generalised shocks, in percent")],
+            [self._sentence],
         )
 
     def plot(self, *, alpha: float | None = 0.1, fig: Figure | None = None) -> Figure:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,20 +29,29 @@ class HistoricalDecomposition:
     sources : list
         ``"baseline"``, the path without shocks, which holds the first values, the
         intercepts and any regressors; each shock; ``"unidentified"``, if there are
-        fewer shocks than series; and ``"spikes"``, if the fit passed over any.
+        fewer shocks than series, or rows whose lags hold a gap; and ``"spikes"``, if
+        the fit passed over any.
+    identification : str
+        The scheme, in words. The table has it in ``attrs["identification"]``.
     """
 
     def __init__(
-        self, parts: Array, dates: pd.Index, names: pd.Index, sources: list[Any]
+        self,
+        parts: Array,
+        dates: pd.Index,
+        names: pd.Index,
+        sources: list[Any],
+        identification: str,
     ) -> None:
         self._parts, self._dates, self._names = parts, dates, names
-        self.sources = sources
+        self.sources, self.identification = sources, identification
 
     def __repr__(self) -> str:
-        return repr(self.to_frame())
+        return f"{self.to_frame()!r}\n{self.identification}."
 
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(max_rows=30, max_cols=20))
+        table = self.to_frame().to_html(max_rows=30, max_cols=20)
+        return f"{table}<p>{html.escape(self.identification)}.</p>"
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parts, which add up to each series' values.
@@ -56,7 +66,9 @@ class HistoricalDecomposition:
         codes = np.divmod(np.arange(self._parts[0].size), len(self.sources))
         columns = pd.MultiIndex(levels, codes, names=["series", "source"])
         values = self._parts.reshape(len(self._dates), -1)
-        return pd.DataFrame(values, self._dates, columns, copy=True)
+        frame = pd.DataFrame(values, self._dates, columns, copy=True)
+        frame.attrs["identification"] = self.identification
+        return frame
 
     def plot(
         self,
@@ -98,5 +110,10 @@ class HistoricalDecomposition:
         )
         parts = self._parts[first:stop, chosen, 1:]
         return plots.stacked(
-            parts, self._dates[first:stop], names[chosen], self.sources[1:], fig
+            parts,
+            self._dates[first:stop],
+            names[chosen],
+            self.sources[1:],
+            self.identification,
+            fig,
         )

@@ -114,6 +114,7 @@ def stacked(
     dates: pd.Index,
     names: pd.Index,
     sources: list[Any],
+    title: str,
     fig: Figure | None,
 ) -> Figure:
     """A panel per series; ``parts`` are by date, series and source."""
@@ -135,6 +136,7 @@ def stacked(
         ax.use_sticky_edges = False
         ax.set_ylabel(plain(name))
         finish_time_axis(ax, x)
+    fig.suptitle(plain(title), fontsize="medium")
     legend(axes[0])
     return fig
 
@@ -148,7 +150,7 @@ def connectedness(
     top.plot(x, estimate, color=BLUE, label="Estimate")
     if limits:
         top.fill_between(x, *limits, color=BLUE, alpha=0.15, lw=0, label=label)
-    top.set_ylabel("Total connectedness, %")
+    top.set_ylabel("Total connectedness, %\n(generalised shocks)")
     finish_time_axis(top, x)
     legend(top)
     many = net.shape[1] > len(_STYLES)

@@ -42,8 +42,10 @@ class Responses:
     diagnostics : dict
         ``accepted``, the share of the rotations that have the right signs; or
         ``first_stage_f``, that of an instrument. Other schemes have none.
+    identification : str
+        The scheme, in words. Every table has it in ``attrs["identification"]``.
     note : str
-        The same in words.
+        The scheme and the diagnostics, in sentences.
     """
 
     def __init__(
@@ -54,11 +56,12 @@ class Responses:
         shocks: pd.Index,
         implied_at: Callable[[Any], tuple[Implied, pd.Index]],
         shares: bool,
-        diagnostics: tuple[dict[str, float], str],
+        notes: tuple[dict[str, float], str, str],
     ) -> None:
         self._implied, self._implied_at, self._shares = implied, implied_at, shares
         self.dates, self.names, self.shocks = dates, names, shocks
-        self.diagnostics, self.note = diagnostics
+        self.diagnostics, self.identification, told = notes
+        self.note = f"{self.identification}. {told}".rstrip()
 
     @property
     def values(self) -> Array:
@@ -66,10 +69,10 @@ class Responses:
         return self._implied.values.copy()
 
     def __repr__(self) -> str:
-        return f"{self.to_frame()!r}\n{self.note}".rstrip()
+        return f"{self.to_frame()!r}\n{self.note}"
 
     def _repr_html_(self) -> str:
-        note = f"<p>{html.escape(self.note)}</p>" * bool(self.note)
+        note = f"<p>{html.escape(self.note)}</p>"
         return str(self.to_frame().to_html(max_rows=30, max_cols=20)) + note
 
     def _limits(self, implied: Implied, alpha: float) -> Array:
@@ -144,10 +147,12 @@ class Responses:
         def table(array: Array) -> pd.DataFrame:
             return pd.DataFrame(array.reshape(len(rows), -1), rows, columns, copy=True)
 
-        if alpha is None:
-            return table(values)
-        parts = map(table, [values, *self.conf_int(alpha)])
-        return pd.concat(parts, axis=1, keys=["estimate", "lower", "upper"])
+        frame = table(values)
+        if alpha is not None:
+            parts = [frame, *map(table, self.conf_int(alpha))]
+            frame = pd.concat(parts, axis=1, keys=["estimate", "lower", "upper"])
+        frame.attrs["identification"] = self.identification
+        return frame
 
     def plot(
         self,
@@ -176,6 +181,7 @@ class Responses:
         -------
         matplotlib.figure.Figure
         """
+        from ...utils.figures import plain
         from . import plots
 
         def chosen(names: pd.Index, wanted: Any, kind: str) -> list[int]:
@@ -199,7 +205,7 @@ class Responses:
             for s in self.shocks[columns]
         ]
         if len(dates) > _MOST_COMPARED and len(rows) == len(columns) == 1:
-            title = f"{what} {names[rows[0]]}. {shocks[0]}"
+            title = f"{what} {names[rows[0]]}. {shocks[0]}\n{self.identification}"
             values = pd.DataFrame(implied.values[..., rows[0], columns[0]], dates)
             return plots.over_time(values.sort_index(), title, self._shares, fig)
         if len(dates) > _MOST_COMPARED:
@@ -214,7 +220,7 @@ class Responses:
         title += " of the identified set" * bool(title and implied.is_set)
         if len(names) > _LARGEST_GRID and (response is None or shock is None):
             title = f"The first {_LEADING} of {len(names)} series. {title}".strip()
-        return plots.grid(
+        figure = plots.grid(
             np.array(curves)[..., rows, :][..., columns],
             dates,
             names[rows],
@@ -222,3 +228,5 @@ class Responses:
             title,
             fig,
         )
+        figure.suptitle(plain(self.identification), fontsize="medium")
+        return figure
