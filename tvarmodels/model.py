@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from .basis import Basis
+from .basis import Basis, Piecewise
 from .basis.names import as_basis
+from .basis.piecewise import is_rescaled
 from .data.advice import advice
 from .data.chosen_sizes import chosen_on, handed_out
 from .data.dataset import MISSING, read_dataset
@@ -146,6 +147,8 @@ class TVARModel:
         )
         data = read_dataset(endog, exog, check_choice("missing", missing, MISSING))
         spec = with_seasons(spec, data.axis, seasonal, period)
+        if isinstance(spec.basis, Piecewise):
+            data.axis.warn_if_labels(list(filter(is_rescaled, spec.basis.breaks)))
         self._sample = Sample(ModelData(data), spec)
         if caution := advice(self._sample):
             warn(*caution)

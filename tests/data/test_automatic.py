@@ -241,3 +241,18 @@ def test_left_out_seasons_are_named_in_the_summary():
 def test_a_blend_takes_regressors_without_seasons(sales, promotion):
     results = TVARModel(sales - PATTERN, diff="auto", exog=promotion).fit()
     assert_allclose(np.ptp(results.adjustments["promo"]), 6, atol=0.3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("factor", [1 / 4, 10])
+def test_the_interval_of_a_price_follows_its_level_after_a_split(factor):
+    ratios = []
+    for seed in range(8):
+        returns = np.random.default_rng(seed).normal(0.0003, 0.015, 1000)
+        close = pd.Series(
+            np.exp(returns.cumsum()), pd.bdate_range("2018", periods=1000)
+        )
+        close.iloc[980:] *= factor
+        limits = TVARModel.auto(close).fit().get_forecast(20).conf_int().iloc[-1]
+        ratios.append(np.ptp(limits.to_numpy()) / close.iloc[-1] / 0.263)
+    assert 0.8 < np.median(ratios) < 1.3

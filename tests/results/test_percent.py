@@ -259,3 +259,12 @@ def test_the_command_tells_a_price_in_percent(tmp_path, capsys):
     assert json.loads((tmp_path / "a.json").read_text())["scale"] == "percent"
     assert main([str(file), "--auto", "--scale", "level"]) == 0
     assert "% a day" not in capsys.readouterr().out
+
+
+def test_a_split_does_not_hide_a_price_that_has_no_trading_days():
+    found = []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        price = np.exp(rng.normal(0.003, 0.02, 800).cumsum())
+        found.append(is_price(price / np.where(np.arange(800) < 780, 1, 10), False))
+    assert np.mean(found) > 0.8

@@ -1,5 +1,6 @@
 import datetime
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas import offsets
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
-from tvarmodels import TVARModel
-from tvarmodels.basis import Legendre
+from tvarmodels import TVARModel, backtest
+from tvarmodels.basis import Legendre, Piecewise
 from tvarmodels.exceptions import DateWarning
 from tvarmodels.simulation import simulate
 
@@ -196,3 +197,31 @@ def test_looking_up_dates():
     years = fitted(pd.Series(Y, range(1889, 2009)))
     assert years.predict(2008, 2010).index.tolist() == [2008, 2009, 2010]
     assert years.variance(1900).index.tolist() == [1900]
+
+
+@pytest.mark.slow
+def test_a_number_that_could_be_seconds_or_a_share_gets_a_warning():
+    seconds = np.arange(1000) / 250
+    noise = np.random.default_rng(0).normal(size=1000)
+    signal = pd.Series(noise + (seconds >= 0.8), seconds)
+    results = TVARModel(signal).fit()
+    for use in (
+        results.test_break,
+        results.coefficients,
+        lambda at: TVARModel(signal, 1, Piecewise("cosine", at)),
+        lambda at: backtest(results.model, start=at, origins=2, progress=False),
+    ):
+        with pytest.warns(DateWarning, match="label 3.196.*text: '0.8'"):
+            use(0.8)
+        use("0.8")
+    assert results.test_break("0.8").date == 0.8
+    assert results.coefficients("0.8").index.tolist() == [0.8]
+    assert "0.8" in str(results.summary())  # which must not warn of its own times
+    (
+        results.plot(),
+        results.plot_variance(),
+        results.changes().plot(),
+        results.find_breaks(),
+    )
+    plt.close("all")
+    TVARModel(signal.set_axis(seconds / 4)).fit().coefficients(0.8)  # both the same

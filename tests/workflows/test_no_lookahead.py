@@ -57,3 +57,14 @@ def test_a_panel_in_any_table_with_one_bad_series():
     bad = {"c": pd.Series(pd.date_range("2020", periods=60), wide.index)}
     for table in (long.set_index(["unique_id", "ds"]), dict(wide.items()) | bad):
         assert_allclose(backtest(table, origins=2, progress=False).mse, expected)
+
+
+@pytest.mark.parametrize("left", ["center(y)", "I(y - y.mean())", "standardize(y)"])
+def test_the_left_side_of_a_formula_learns_nothing_from_later_rows(left):
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 2)), columns=[*"yx"])
+    errors = []
+    for frame in (data, data.assign(y=data["y"] + 10 * (data.index > 160))):
+        model = TVARModel.from_formula(f"{left} ~ x - 1", frame, 1, "cosine")
+        found = backtest(model, origins=[159], progress=False).errors["tvar"].item()
+        errors.append(found * frame["y"].std(ddof=0) ** left.startswith("s"))
+    assert errors[0] == pytest.approx(errors[1])

@@ -115,7 +115,7 @@ def described(sample: Sample, scale: str = "auto") -> Described:
             return series
         is_asked = spec.automatic.transform in ("log", 0)
         is_plain = is_asked or series.grows or decays(y)
-        if not (is_plain or is_price(y, _on_trading_days(sample))):
+        if not (is_plain or is_price(y, dataset.axis.on_trading_days)):
             return series
     if (outside := sample.observed <= 0).any():
         raise ValueError(
@@ -138,11 +138,6 @@ def in_logs(sample: Sample) -> Sample:
     periods = spec.automatic.periods if spec.automatic else spec.periods or None
     automatic = Automatic(periods, "log", None)
     return Sample(sample.data, Specification(None, Cosine(), automatic=automatic))
-
-
-def _on_trading_days(sample: Sample) -> bool:
-    cycle = sample.dataset.axis.cycle
-    return bool(cycle and cycle.working is not None and not cycle.working.all())
 
 
 def _in_own_units(sample: Sample, logs: bool = False) -> Described:

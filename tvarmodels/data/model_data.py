@@ -26,9 +26,13 @@ class ModelData:
         """Return the regressors at future labels."""
         return future.future_exog(self.dataset, exog, labels)
 
-    def regressors_as_of(self, start: int, stop: int, steps: int) -> Array:
-        """Return rows to ``stop + steps``, as a fit to ``start:stop`` sees them."""
-        return self.dataset.exog[self.dataset.kept][start : stop + steps]
+    def as_of(self, start: int, stop: int, steps: int) -> tuple[Array, Array]:
+        """Return the series as a fit to ``start:stop`` sees it, and the regressors.
+
+        Those run on for some ``steps`` more.
+        """
+        data = self.dataset
+        return data.y[data.kept][start:stop], data.exog[data.kept][start : stop + steps]
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> ModelData:
         """Return the data with new observations at its end."""
@@ -112,17 +116,19 @@ class FormulaData(ModelData):
         """Return the data of other raw rows."""
         return self._evaluate(self._frame(endog, exog), refit)
 
-    def regressors_as_of(self, start: int, stop: int, steps: int) -> Array:
-        """Return rows to ``stop + steps``, with transforms fixed on ``start:stop``."""
+    def as_of(self, start: int, stop: int, steps: int) -> tuple[Array, Array]:
+        """Return the same, with the formula's transforms fixed on ``start:stop``."""
+        y, exog = super().as_of(start, stop, steps)
         rows = self.raw.index.get_indexer(self.dataset.axis.index[start : stop + steps])
         origin = rows[stop - start - 1] + 1
         raw, seen = self.raw.iloc[: rows[-1] + 1], rows[: stop - start]
         formula = self.formula.retrained(raw.iloc[rows[0] : origin])
-        if self.dataset.name not in raw:  # a left side may learn from later rows
-            y = self.dataset.y[self.dataset.kept][start:stop, None]
-            as_before(formula.response(raw.iloc[:origin]).iloc[seen].to_frame(), y)
+        if self.dataset.name not in raw:  # a left side may have learnt from later rows
+            response = formula.response(raw.iloc[:origin]).iloc[seen]
+            as_before(response.to_frame(), y[:, None])
+            y = np.where(np.isnan(y), np.nan, response)
         if not self.dataset.exog_names:
-            return super().regressors_as_of(start, stop, steps)
+            return y, exog
         whole, known = formula.regressors(raw), formula.regressors(raw.iloc[:origin])
         try:
             values = as_before(whole, known.to_numpy())
@@ -145,7 +151,7 @@ class FormulaData(ModelData):
                     f"The formula's regressors need {name!r} after the origin, which a "
                     "forecast cannot know. Give its lags with lags= instead."
                 )
-        return values.to_numpy()[rows]
+        return y, values.to_numpy()[rows]
 
     def _frame(self, endog: Any, exog: Any) -> pd.DataFrame:
         if exog is not None:

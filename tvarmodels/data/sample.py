@@ -126,7 +126,8 @@ class Sample:
         if automatic.transform != "auto":
             self._transformed(given := Transform(automatic.transform))
         seasons = counting(periods)
-        choice = choose(self.observed, self._exog, self.clock(seasons), periods, given)
+        clock, trading = self.clock(seasons), self.dataset.axis.on_trading_days
+        choice = choose(self.observed, self._exog, clock, periods, given, trading)
         return replace(
             spec,
             seasons=seasons if choice.adjustment.cycles.exist else None,

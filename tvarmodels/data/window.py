@@ -26,7 +26,12 @@ class Window(Sample):
 
     def __init__(self, whole: Sample, start: int, stop: int, steps: int) -> None:
         problem, index = whole.problem, whole.dataset.axis.index
-        exog = whole.data.regressors_as_of(start, stop, steps)
+        y, exog = whole.data.as_of(start, stop, steps)
+        # A left side such as center(y) has another zero and unit at each origin.
+        self.shift, self.unit = 0.0, 1.0
+        if not np.array_equal(y, final := whole.observed[start:stop], equal_nan=True):
+            self.unit = float(np.nanstd(final) / np.nanstd(y))
+            self.shift = float(np.nanmean(final) - self.unit * np.nanmean(y))
         length = stop - start
         used = has_moved(exog[:length], problem.equation.intercept)
         names = np.array(whole.dataset.exog_names, dtype=object)
@@ -37,7 +42,7 @@ class Window(Sample):
         self._later = index[stop : stop + steps], exog[length:]
         dataset = replace(
             whole.dataset,
-            y=whole.observed[start:stop],
+            y=y,
             exog=exog[:length],
             exog_names=tuple(names[used]),
             index=index[start:stop],

@@ -6,7 +6,9 @@ long one with a unit root is differenced, and the rest are blended.
 
 The transform f maximises ``log likelihood + sum log f'(y) - penalty``. The penalties
 make the square root the usual choice. The logarithm is taken only on strong evidence,
-since its forecasts grow exponentially, and few series do so for long.
+since its forecasts grow exponentially, and few series do so for long. A market
+price always takes it: in other units, its shocks would keep their old size after a
+split or a crash.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -25,6 +27,7 @@ from .adjustment import Adjustment, fit_effects
 from .cycles import Clock, Period, further_periods, without_lone_spikes
 from .diagnosis import Diagnosis, Seasonality
 from .seasonality import has_two_cycles
+from .shares import is_price
 from .transform import Transform
 from .trend import fit_line
 
@@ -60,6 +63,7 @@ def choose(
     clock: Clock,
     periods: Sequence[Period] | None,
     given: Transform | None = None,
+    on_trading_days: bool = False,
 ) -> Choice:
     """Choose a model, with those of the ``periods`` that show; None guesses them."""
     y = np.where(np.isnan(exog).any(axis=1), np.nan, y)
@@ -95,6 +99,15 @@ def choose(
         ample = np.nanstd(np.diff(series)) > rounding
     log = Transform("log")
     if (
+        not given
+        and (
+            (np.nanmin(y) > 0 and is_price(y, on_trading_days))
+            or (
+                _is_steady(y, lambda k: adjusted(k)[0])
+                and likeliest(dict.fromkeys(_HANDICAPS, 0)) == log
+            )
+        )
+    ) or (
         not given
         and _is_steady(y, lambda k: adjusted(k)[0])
         and likeliest(dict.fromkeys(_HANDICAPS, 0)) == log

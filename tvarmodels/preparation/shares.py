@@ -8,6 +8,7 @@ must show several signs. None depends on the series' unit.
 import numpy as np
 
 from ..regression.autocorrelation import RECENT, sample_acf
+from ..regression.robust import spikes
 from ..utils.typing import Array
 from .diagnosis import Diagnosis
 from .trend import fit_line
@@ -91,6 +92,8 @@ def is_price(y: Array, on_trading_days: bool) -> bool:
         return False
     if on_trading_days:
         return True
+    returns -= spikes(returns, centred=True)  # a split is no return
+    logs = np.append(0, returns.cumsum())
     # Lo and MacKinlay's (1988) variance ratio is 1 for a random walk, with a standard
     # error of 3 / sqrt(n) at this span. Clusters of volatility make that larger.
     ratio = np.var(logs[_SPAN:] - logs[:-_SPAN]) / (_SPAN * returns.var())

@@ -139,6 +139,7 @@ class BreaksMixin(ResultsBase):
                 "at must be one date. Test each in turn, or give them all to Piecewise."
             )
         if is_rescaled(at):
+            self._sample.axis.warn_if_labels([at])
             position = int(
                 np.searchsorted(problem.times(range(len(problem))), at, "right")
             )

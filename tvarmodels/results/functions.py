@@ -217,9 +217,12 @@ class FunctionsMixin(ResultsBase):
 
         fit, (t, labels) = self._fit, self._plot_grid()
         conditional = fit.scale * np.sqrt(fit.conditional_variance(fit.design.rows))
+        with collected_warnings():  # t holds shares, whatever the labels are
+            variance = self.variance(t).set_axis(labels)
+            limits = self.variance_bands(alpha, simultaneous=simultaneous, at=t)
         return plots.volatility(
-            self.variance(t).set_axis(labels) ** 0.5,
-            self.variance_bands(alpha, simultaneous=simultaneous, at=t) ** 0.5,
+            variance**0.5,
+            limits**0.5,
             self._residual_series(fit.scale * np.abs(fit.residuals)),
             self._residual_series(conditional)
             if fit.volatility.probability > 0.5

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -190,6 +191,12 @@ class TimeAxis:
         order = np.argsort(np.append(rows, others))
         return given.append(ahead[others])[order], np.flatnonzero(order < len(given))
 
+    @property
+    def on_trading_days(self) -> bool:
+        """Whether the dates leave out some days of every week."""
+        cycle = self.cycle
+        return bool(cycle and cycle.working is not None and not cycle.working.all())
+
     def read(self, labels: pd.Index, what: str) -> pd.Index:
         """Return a user's labels in a standard form, meaning what they do here."""
         standard, own = standard_index(labels, what), getattr(self.index, "freq", None)
@@ -256,6 +263,21 @@ class TimeAxis:
             raise ValueError(f"Position {key} is before the first of {n} observations.")
         return int(key) + n * (int(key) < 0)
 
+    def warn_if_labels(self, shares: Sequence[float] | Array) -> None:
+        """Warn if shares of the sample could be meant as labels, such as seconds."""
+        index = self.index
+        for share in shares if index.dtype.kind == "f" else ():
+            position = max(int(np.ceil(share * len(index))) - 1, 0)
+            nearest = int(np.abs(index - share).argmin())
+            if index[0] <= share <= index[-1] and abs(nearest - position) > 1:
+                warn(
+                    f"{share:g} is taken as a share of the sample, which is the label "
+                    f"{index[position]:g}. To give a label between 0 and 1, write it "
+                    f"as text: '{index[nearest]:.12g}'.",
+                    DateWarning,
+                )
+                return
+
     def rescale(self, at: Any, span: int | None) -> tuple[Array, pd.Index]:
         """Return rescaled times and their labels: all dates, or those asked for."""
         n = len(self.index)
@@ -264,6 +286,7 @@ class TimeAxis:
         keys = list(at) if pd.api.types.is_list_like(at) else [at]
         if is_rescaled_times(keys):
             times = np.array(keys, dtype=float)
+            self.warn_if_labels(times)
             return times, pd.Index(times, name="t")
         numeric = self.index.dtype.kind in "if"
         for key in keys:

@@ -62,6 +62,10 @@ def is_before(index: pd.Index, label: Any) -> bool:
 
 def search(index: pd.Index, label: Any, side: str, clip: bool) -> int | None:
     """Return the first or last position that a label covers, if it is in the index."""
+    if index.dtype.kind == "f" and isinstance(label, str):
+        # As a number, a label between 0 and 1 would be a share of the sample.
+        found = np.isclose(index, pd.to_numeric(label, errors="coerce"), 1e-9, 0)
+        return int(found.argmax()) if found.any() else None
     if not is_dated(index):
         return int(index.get_loc(label)) if label in index else None
     first, last = _stretch(index, label)

@@ -258,6 +258,7 @@ def _training_ends(
         if start is None:
             first = max(min(int(0.6 * n), n - (count or 1)), window or 0)
         elif is_rescaled(start):
+            axis.warn_if_labels([start])
             first = int(start * n)
         elif isinstance(start, Integral) and int(start) < n:
             first = int(start)

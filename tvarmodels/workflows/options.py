@@ -17,7 +17,7 @@ from ..report.monitor_results import MonitorResults
 from ..report.text import listing
 from ..results import TVARResults
 from ..timeline.axis import TimeAxis
-from ..utils.warn import warn
+from ..utils.warn import collected_warnings, warn
 from .panel import Member
 
 
@@ -47,7 +47,8 @@ def monitored_from(
 
 def last_coefficients(results: TVARResults) -> dict[str, float]:
     """Return each coefficient at the end, those of regressors taken out included."""
-    table, sample = results.coefficients(1), sample_of(results.model)
+    with collected_warnings():  # 1 is the end of the sample, whatever the labels are
+        table, sample = results.coefficients(1), sample_of(results.model)
     values = dict(zip(table.columns.tolist(), table.values[0].tolist(), strict=True))
     if (adjustment := sample.spec.adjustment) and adjustment.effects:
         values |= dict(

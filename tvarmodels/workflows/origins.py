@@ -98,6 +98,11 @@ def _at_origin(known: Window, settings: Settings) -> Origin:
                 f"{BENCHMARKS[name]} stood in"
             )
         table[row, :steps] = found
+    # The outcomes are on the whole sample's scale.
+    table = known.shift + known.unit * table
+    of_sums = (
+        known.shift * np.arange(1, len(of_sums) + 1)[:, None] + known.unit * of_sums
+    )
     return Origin(table, of_sums, coefficients, notes)
 
 
