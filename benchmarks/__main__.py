@@ -7,6 +7,7 @@ import importlib
 import sys
 
 STUDIES = (
+    "paths",
     "stability",
     "changes",
     "breaks",

@@ -12,9 +12,11 @@ from tvarmodels import TVARModel
 from tvarmodels.simulation import paper_model
 
 from . import breaks, changes, coverage, monitoring, regimes, responses, risk, vector
+from . import paths as known_paths
 from .competition_data import competition_sets
 from .competitions import forecast, interval_score, scores
 from .cycle_data import all_cases
+from .path_processes import STABLE, WORLDS
 from .processes import ALTERNATIVES, DRIFT, FAST_WAVE, NULLS, ar, garch
 from .rates import quietly, run_each
 from .returns import daily_returns, origins
@@ -196,6 +198,21 @@ def bands():
     }
 
 
+def coefficient_paths():
+    errors, held, _, scores, _ = np.transpose(
+        [known_paths.row(name, 4) for name in WORLDS]
+    )
+    jumps = [
+        run_each(*cell, 400, known_paths.has_a_jump, 20) for cell in STABLE.items()
+    ]
+    return {
+        "error over the smoother's": geometric(errors),
+        "coverage": held.mean(),
+        "interval score over the smoother's": geometric(scores),
+        "false jumps": np.mean(jumps),
+    }
+
+
 def monitor():
     alarms = [
         simulated(name, own, 300, partial(monitoring.rings, model=model), 8)
@@ -262,6 +279,7 @@ STUDIES = (
     cycles,
     volatility,
     bands,
+    coefficient_paths,
     monitor,
     systems,
     system_tests,

@@ -45,7 +45,7 @@ __all__ = ["TVARModel"]
 
 
 class TVARModel:
-    """An autoregression whose coefficients change smoothly over time.
+    """An autoregression whose coefficients change over time.
 
     With ``t = i / n``, the model is
     ``y_i = phi_0(t) + phi_1(t) y_{i-1} + ... + phi_p(t) y_{i-p} + e_i``, where each
@@ -323,9 +323,9 @@ class TVARModel:
         Notes
         -----
         Least squares regresses the series on each term times each basis function.
-        Shrinkage puts a random-walk prior on each coefficient function, and averages
-        over the size of its steps and over the order by marginal likelihood. Residuals,
-        covariances and the variance are computed when they are first needed.
+        Shrinkage lets each coefficient be constant, a curve or a random walk, perhaps
+        with jumps, and averages over those and the order by marginal likelihood.
+        Residuals, covariances and the variance are computed when they are first needed.
 
         References
         ----------

@@ -7,7 +7,7 @@ from tests.helpers import Bumps, Powers
 from tvarmodels import TVARModel
 from tvarmodels.basis import Legendre, Piecewise
 from tvarmodels.estimation import averaging
-from tvarmodels.estimation.averaging import Average, Penalty
+from tvarmodels.estimation.averaging import Average
 from tvarmodels.simulation import dahlhaus, simulate
 
 
@@ -16,23 +16,18 @@ def test_the_average_matches_model_by_model_algebra(monkeypatch):
     rng = np.random.default_rng(0)
     x = rng.standard_normal((40, 6))
     y = 0.3 * x[:, 0] + 0.3 * x[:, 3] + rng.standard_normal(40)
-    term_of, ends = np.array([0, 0, 1, 1, 1, 2]), np.array([2, 5, 6])
-    variances, lines = rng.uniform(0.01, 0.3, (2, 3, 6))
-    lines[0] = 0
-    odds, both = rng.standard_normal((3, 3)), np.column_stack([x, y])
-    average = Average.of(both.T @ both, Penalty(variances, lines, term_of), ends, odds)
+    ends, variances = np.array([2, 5, 6]), rng.uniform(0.01, 0.3, (3, 6))
+    both = np.column_stack([x, y])
+    average = Average.of(both.T @ both, 1 / variances, ends)
 
     weights, means, squares = [], [], []
     for k, order in np.ndindex(3, 3):
         p = ends[order]
-        prior = (
-            np.diag(variances[k])
-            + np.outer(lines[k], lines[k]) * (term_of[:, None] == term_of)
-        )[:p, :p]
+        prior = np.diag(variances[k, :p])
         evidence = stats.multivariate_normal.logpdf(
             y, cov=x[:, :p] @ prior @ x[:, :p].T + np.eye(40)
         )
-        weights.append(np.exp(averaging.TEMPERING * evidence + odds[k, order]))
+        weights.append(np.exp(averaging.TEMPERING * evidence))
         posterior = np.pad(
             np.linalg.inv(x[:, :p].T @ x[:, :p] + np.linalg.inv(prior)), (0, 6 - p)
         )

@@ -15,6 +15,7 @@ from scipy import linalg
 
 from ..utils.typing import Array
 from .base import Basis
+from .linear_spline import LinearSpline, walk_components
 from .piecewise import Piecewise
 from .polynomial import Chebyshev, Legendre
 from .trigonometric import Cosine, Fourier, cosine_rows
@@ -46,23 +47,44 @@ class Sieve:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether the functions are known to be analytic; a subclass's may not be."""
-        return type(self.basis) in (Cosine, Fourier, Legendre, Chebyshev)
+        """Whether the functions are analytic between knots; a subclass's may not be."""
+        return type(self.basis) in (Cosine, Fourier, Legendre, Chebyshev, LinearSpline)
+
+    @property
+    def knots(self) -> list[float]:
+        """The times at which such functions bend."""
+        return list(self.basis.knots) if isinstance(self.basis, LinearSpline) else []
 
     @cached_property
     def line(self) -> Array:
         """The coordinates of t - 1/2."""
+        if isinstance(basis := self.basis, LinearSpline) and self.size == len(
+            basis.knots
+        ):
+            return np.linalg.solve(basis.values @ self.transform, basis.knots - 0.5)
         t = (np.arange(2048) + 0.5) / 2048
         return self(t) @ (t - 0.5) / len(t)
+
+    @cached_property
+    def _is_its_basis(self) -> bool:
+        return np.array_equal(self.transform, np.eye(self.size))
 
     def __call__(self, t: Array) -> Array:
         """Return the values at ``t``, a row per function."""
         if type(self.basis) is Cosine:
             return cosine_rows(t, self.size)
+        if isinstance(self.basis, LinearSpline) and self._is_its_basis:
+            return self.basis.evaluate(t).T
         rows = np.empty((self.size, t.size))
         np.matmul(self.transform.T, self.basis(t).T, out=rows[self.first :])
         rows[0] = 1
         return rows
+
+
+def sieve_on(knots: Array) -> Sieve:
+    """Return the sieve of the straight lines between some knots."""
+    basis, walk_sds = walk_components(knots)
+    return Sieve(basis, np.eye(len(knots)), 0, 1.0, walk_sds)
 
 
 def sieve_of(basis: Basis) -> Sieve:

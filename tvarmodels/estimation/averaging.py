@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -22,43 +21,15 @@ TEMPERING = 0.7
 _NEGLIGIBLE = 2e-3
 
 
-class Penalty(NamedTuple):
-    """Priors, a row each. A term's covariance is ``diag(variances) + line line'``."""
-
-    variances: Array  # (prior, column)
-    lines: Array  # (prior, column)
-    term_of: Array  # (column,)
-    means: Array | None = None  # zero by default; only for priors with no line
-
-    def reordered(self, order: Array) -> Penalty:
-        """Return the same priors on columns in another order."""
-        means = None if self.means is None else self.means[:, order]
-        return Penalty(
-            self.variances[:, order], self.lines[:, order], self.term_of[order], means
+def cholesky(matrix: Array) -> Array:
+    """Return the upper factor of a precision or a covariance."""
+    root, failed = lapack.dpotrf(matrix.T)
+    if failed:
+        raise ValueError(
+            "The regressors are too nearly collinear to fit. Subtract the series' "
+            "mean, or use trend='varying'."
         )
-
-    def added_to(self, gram: Array) -> tuple[Array, Array]:
-        """Add each prior to the Gram matrix; return its log density at zero too.
-
-        With the response last, the sums are (prior, column + 1, column + 1).
-        The density is doubled, and shared out among the columns: (prior, column).
-        """
-        count, width = self.variances.shape
-        grams = np.repeat(gram[None], count, axis=0)
-        grams.reshape(count, -1)[:, : -1 : width + 2] += 1 / self.variances
-        shares, same = -np.log(self.variances), self.term_of[:, None] == self.term_of
-        for k in np.flatnonzero(self.lines.any(axis=1)):
-            pull = self.lines[k] / self.variances[k]  # Sherman-Morrison, term by term
-            stretch = 1 + np.bincount(self.term_of, pull * self.lines[k])[self.term_of]
-            grams[k, :-1, :-1] -= same * np.outer(pull, pull / stretch)
-            shares[k] -= np.log(stretch) / np.bincount(self.term_of)[self.term_of]
-        if self.means is not None:
-            pulls = self.means / self.variances
-            grams[:, :-1, -1] += pulls
-            grams[:, -1, :-1] += pulls
-            grams[:, -1, -1] += np.sum(pulls * self.means, axis=1)
-            shares -= pulls * self.means
-        return grams, shares
+    return root
 
 
 @dataclass(eq=False)
@@ -68,33 +39,35 @@ class Average:
     factors: list[Array]  # Cholesky factors, with the rotated response last
     weights: Array  # (prior, order)
     ends: Array  # the number of columns of each order
+    evidence: float  # the log marginal likelihood, up to a constant
 
     @classmethod
     def of(
-        cls, gram: Array, penalty: Penalty, ends: Array, odds: Array, prune: bool = True
+        cls, gram: Array, precisions: Array, ends: Array, means: Array | None = None
     ) -> Average:
-        """Weigh each prior, at each order, by its evidence."""
-        count, width = penalty.variances.shape
-        factors, totals = [], np.zeros((count, width + 1))
-        pivots, rotated = np.empty((2, count, width))
-        grams, shares = penalty.added_to(gram)
-        grams[:, -1, -1] += gram[-1, -1] + 1  # never read; lets exact fits factor
-        for k, penalised in enumerate(grams):
-            r, failed = lapack.dpotrf(penalised.T, overwrite_a=True)
-            if failed:
-                raise ValueError(
-                    "The regressors are too nearly collinear to fit. Subtract the "
-                    "series' mean, or use trend='varying'."
-                )
-            factors.append(r)
-            pivots[k], rotated[k] = r.diagonal()[:-1], r[:-1, -1]
-        totals[:, 1:] = np.cumsum(rotated**2 + shares - 2 * np.log(pivots), axis=1)
-        evidence = TEMPERING * totals[:, ends] / 2 + odds
-        weights = np.exp(evidence - evidence.max())
-        weights[
-            weights.sum(axis=1) < prune * _NEGLIGIBLE * weights.sum(axis=1).max()
-        ] = 0
-        return cls(factors, weights / weights.sum(), ends)
+        """Weigh each prior, at each order, by its evidence.
+
+        ``precisions`` and ``means`` have a row for each prior. A precision of zero
+        marks a column whose prior is in the Gram matrix already, the same in all.
+        """
+        count, width = precisions.shape
+        grams = np.repeat(gram[None], count, axis=0)
+        grams.reshape(count, -1)[:, : -1 : width + 2] += precisions
+        grams[:, -1, -1] = 1e300  # never read; lets exact fits factor
+        shares = np.log(precisions, out=np.zeros_like(precisions), where=precisions > 0)
+        if means is not None:
+            grams[:, :-1, -1] += means * precisions
+            grams[:, -1, :-1] += means * precisions
+            shares -= means**2 * precisions
+        factors = list(map(cholesky, grams))
+        for share, r in zip(shares, factors, strict=True):
+            share += r[:-1, -1] ** 2 - 2 * np.log(r.diagonal()[:-1])
+            r[-1, -1] = 1
+        logs = TEMPERING * np.cumsum(shares, axis=1)[:, ends - 1] / 2
+        weights = np.exp(logs - logs.max())
+        weights[weights.sum(axis=1) < _NEGLIGIBLE * weights.sum(axis=1).max()] = 0
+        evidence = (logs.max() + np.log(weights.sum())) / TEMPERING
+        return cls(factors, weights / weights.sum(), ends, evidence)
 
     @cached_property
     def _members(self) -> Array:

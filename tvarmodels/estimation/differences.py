@@ -12,7 +12,7 @@ import numpy as np
 from ..regression.autocorrelation import RECENT, lagged
 from ..regression.order_selection import schwert_order
 from ..utils.typing import Array
-from .averaging import Average, Penalty
+from .averaging import Average
 from .priors import DECAYS, DIFFUSE
 
 _THETAS = np.arange(-0.25, 1, 0.25)
@@ -84,5 +84,4 @@ def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:
     variances[:, 0] = DIFFUSE**2
     variances = variances.repeat(len(means), axis=0)
     means = np.tile(means, (len(DECAYS), 1))
-    penalty = Penalty(variances, 0 * variances, lags, means)
-    return Average.of(gram, penalty, lags[-1:] + 1, np.zeros(1)), gram[:-1, :-1]
+    return Average.of(gram, 1 / variances, lags[-1:] + 1, means), gram[:-1, :-1]

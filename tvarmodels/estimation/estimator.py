@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ..regression.order_selection import default_maxlag, default_sizes, select
 from ..regression.problem import Problem
-from ..regression.robust import series_spikes
+from ..regression.robust import series_spikes, unexplained_outliers
+from ..utils.typing import Array
 from .blend import blend
 from .damping import damped
 from .fit import CovarianceRule, Fit, Noise, carry_over
@@ -33,10 +36,8 @@ class Estimator:
         shrinks = self.method == "shrinkage" or (
             self.method == "auto" and not specified
         )
-        y, clean = problem.data.y, problem
-        if shrinks and (sizes := series_spikes(y, problem.data.exog)).any():
-            clean = problem.with_data(y=y - sizes)
-        fit = self._shrunk(clean) if shrinks else self._least_squares(problem)
+        clean, ignored = without_spikes(problem) if shrinks else (problem, np.zeros(0))
+        fit = self._shrunk(clean, ignored) if shrinks else self._least_squares(problem)
         if self.wandering is not None:
             fit = blend(fit, self.wandering)
         smooth = self.volatility == "auto" and not shrinks
@@ -44,13 +45,14 @@ class Estimator:
         fit = replace(fit, beta=damped(fit) if self.damped else fit.beta, noise=noise)
         return fit if clean is problem else carry_over(fit, problem, borrowed=False)
 
-    def _shrunk(self, problem: Problem) -> Fit:
+    def _shrunk(self, problem: Problem, ignored: Array) -> Fit:
         if self.rule.kind in ("HC2", "HC3"):
             raise ValueError(
                 f"cov_type={self.rule.kind!r} corrects for least-squares leverage, "
                 "which a shrinkage fit does not have. Use 'HC1', or method='ols'."
             )
-        return fit_shrinkage(problem, self.rule, blended=self.wandering is not None)
+        blended = self.wandering is not None
+        return fit_shrinkage(problem, self.rule, blended=blended, ignored=ignored)
 
     def _least_squares(self, problem: Problem) -> Fit:
         lags, basis = problem.equation.lags, problem.equation.basis
@@ -70,7 +72,19 @@ def refit(
         assert lags is not None
         return fit_ols(fit.problem, lags, fit.sieve.basis, rule, shift)
     blended = fit.blend_weight is not None
-    problem = fit.problem.respecified(lags=lags)
-    if fit.spikes.any():
-        problem = problem.with_data(y=problem.data.y - fit.spikes)
-    return fit_shrinkage(problem, rule, shift, blended=blended)
+    problem, ignored = without_spikes(fit.problem.respecified(lags=lags))
+    return fit_shrinkage(problem, rule, shift, blended=blended, ignored=ignored)
+
+
+def without_spikes(problem: Problem) -> tuple[Problem, Array]:
+    """Replace wild values, and return their positions too.
+
+    What is put in serves as a lag. Its own row must be left out, for the regressors
+    there would be fitted to a value that was never seen.
+    """
+    y, exog = problem.data.y, problem.data.exog
+    sizes = series_spikes(y, exog)
+    if problem.equation.regressors:
+        sizes = np.where(sizes, sizes, unexplained_outliers(y, exog))
+    clean = problem.with_data(y=y - sizes) if sizes.any() else problem
+    return clean, np.flatnonzero(sizes)

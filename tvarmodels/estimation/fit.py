@@ -113,6 +113,11 @@ class Fit:
         """The mean and covariance that confidence bands are built from."""
         return self.beta, self.covariance
 
+    @property
+    def bands_are_own(self) -> bool:
+        """Whether those are the estimates and their covariance."""
+        return np.array_equal(self.band_moments[1], self.covariance)
+
     @cached_property
     def lags(self) -> tuple[int, ...]:
         """The lags of the series itself that are in the fit."""
@@ -276,12 +281,9 @@ class Fit:
         matrix, offset = self.units
         return self.design.tabulate(matrix @ self.beta + offset)
 
-    def paths(self, t: Array, beta: Array | None = None) -> Array:
+    def paths(self, t: Array) -> Array:
         """Return the coefficient functions in the original units, a column each."""
-        matrix, offset = self.units
-        table = self.design.tabulate(
-            matrix @ (self.beta if beta is None else beta) + offset
-        )
+        table = self.table
         values = np.empty((len(t), len(table)))
         for start in range(0, len(t), 8192):
             part = slice(start, start + 8192)

@@ -1,7 +1,9 @@
-"""The shrinkage fit: an average of penalised sieves, weighted by their evidence.
+"""The shrinkage fit: a penalised sieve, in which each term has a prior of its own.
 
-Under a prior covariance V the estimate is ``(X'WX + inv(V))^-1 X'Wy``, with W the
-inverse variances of the rows. Its weight is its marginal likelihood, tempered.
+It goes in four steps. A rough fit gives the rows' weights. Its scores show which terms
+move, and which of those need knots in place of a few cosines. The weighted
+cross-products of those columns then give the posterior. If that leaves far smaller
+residuals than the rough fit did, it takes that fit's place, and all is done again.
 """
 
 from __future__ import annotations
@@ -14,50 +16,51 @@ import numpy as np
 
 from ..basis import Basis, Cosine
 from ..basis.families import segment_count, size_of
-from ..basis.sieve import Sieve, sieve_of
-from ..regression.design import Design, DesignScores, build_design
-from ..regression.factors import check_rows, full_rank_factor, submatrix
-from ..regression.nested import staged
-from ..regression.order_selection import longest_tested_order, schwert_order
+from ..basis.sieve import sieve_of
+from ..regression.design import DesignScores, build_design
+from ..regression.factors import check_rows, full_rank_factor
+from ..regression.order_selection import schwert_order
 from ..regression.problem import Problem
-from ..regression.terms import INTERCEPT, SERIES, Rows, Term, own_lags, positions, take
+from ..regression.terms import SERIES, positions, take
 from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from ..variance.weights import row_weights
-from .averaging import Average
-from .fit import CovarianceRule, Fit, variance_on
-from .moving_lags import moving_lags
+from .columns import VARYING_LAGS, Columns
+from .fit import CovarianceRule, Fit
+from .pilot import fit_pilot, memory_of
+from .posterior import Posterior
 from .priors import Priors
+from .screening import screen
+from .weighting import Weighting
 
 _FEWEST_ROWS = 15
-_VARYING_LAGS = 3
-_PILOT_ROWS = 250_000
-# Of the standardised series' errors. A perfect fit would have infinite weights.
-_LEAST_VARIANCE = 1e-10
-# A row also weighs less after a large residual, as under ARCH with this coefficient.
-# Otherwise the few rows after a step in the mean would pass for a change in the lags.
-_ARCH = 0.25
-# Trailing lags are cut while that adds less than this over n to the relative MSE.
-_CUT_COST = 0.05
+# The fit is repeated while it leaves less than this share of the variance that its
+# weights assumed, up to so many times.
+_SETTLED = 0.8
+_MOST_PASSES = 3
+# From this log Bayes factor in the posterior, a path gets knots after all.
+_SHOWS = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class ShrinkageFit(Fit):
     """The posterior mean, with covariances that allow for heteroskedasticity."""
 
-    average: Average
-    priors: Priors
-    gram: Array  # weighted, in nesting order, with the response last
-    order: Array  # the design's columns in nesting order
+    posterior: Posterior
+    gram: Array  # weighted, with the response last
     row_weights: Array
+
+    @property
+    def mean_square(self) -> float:
+        """The mean square of the weighted residuals."""
+        both = np.append(-self.beta, 1)
+        return float(both @ self.gram @ both) / len(self.design)
 
     @cached_property
     @single_threaded
     def _influence(self) -> Array:
         """How far the data, rather than the prior, determine each coefficient."""
-        shares = np.einsum("ij,ij->i", self.average.spread[0], self.gram[:-1, :-1])
-        return shares[np.argsort(self.order)]
+        return np.einsum("ij,ij->i", self.posterior.spread[0], self.gram[:-1, :-1])
 
     @property
     def df_model(self) -> float:
@@ -73,36 +76,17 @@ class ShrinkageFit(Fit):
         )
 
     @cached_property
-    def _excess(self) -> Array:
-        """The observed covariance of the scores less the one that the model assumes."""
-        if self.rule.kind == "nonrobust":
-            return np.zeros((self.design.width,) * 2)
-        scores = DesignScores(self.design, self.residuals * self.row_weights**2)
-        meat = submatrix(self.rule.meat(scores), self.order)
-        if self.rule.kind != "HC0":
-            meat *= len(self.design) / max(len(self.design) - self.df_model, 1)
-        return meat - self.gram[:-1, :-1]
-
-    def _moments(self, average: Average) -> tuple[Array, Array]:
-        within, between = average.spread
-        covariance = within + between + within @ self._excess @ within
-        back = np.argsort(self.order)
-        return average.mean[back], submatrix(covariance, back)
-
-    @cached_property
     @single_threaded
     def covariance(self) -> Array:
         """The posterior covariance, its sampling part replaced by a sandwich."""
-        return self._moments(self.average)[1]
-
-    @cached_property
-    @single_threaded
-    def band_moments(self) -> tuple[Array, Array]:
-        """The posterior under a looser prior: bands must not presume constancy."""
-        loose = self.priors.loosened(self.average.weights.sum(axis=1))
-        penalty = loose.penalty(self.design, self.sieve).reordered(self.order)
-        whole = self.average.ends[-1:]
-        return self._moments(Average.of(self.gram, penalty, whole, np.zeros(1)))
+        within, between = self.posterior.spread
+        if self.rule.kind == "nonrobust":
+            return within + between
+        scores = DesignScores(self.design, self.residuals * self.row_weights**2)
+        meat = self.rule.meat(scores)
+        if self.rule.kind != "HC0":
+            meat *= len(self.design) / max(len(self.design) - self.df_model, 1)
+        return within + between + within @ (meat - self.gram[:-1, :-1]) @ within
 
 
 def longest_order(problem: Problem) -> int:
@@ -128,126 +112,68 @@ def _sized(basis: Basis, n: int) -> tuple[Basis, int | None]:
     return basis.with_size(offered[-1]), None
 
 
-def _pilot(design: Design, sieve: Sieve) -> tuple[Array, float, dict[int, bool]]:
-    """Return a weight for every position, the residuals' size, and lags that move."""
-    # A rough fit needs only a share of a long series, unless a regressor may be rare.
-    problem = design.problem
-    share = 1 if problem.data.exog.size else len(design) // _PILOT_ROWS or 1
-    gram = design.gram(share)
-    # The prior is stated relative to the noise, which constant coefficients bound.
-    constant = np.flatnonzero(design.layout[1] <= sieve.first)
-    block, moments = submatrix(gram, constant), gram[constant, -1]
-    explained = moments @ np.linalg.solve(
-        block + np.diag(1e-12 * block.diagonal() + 1e-9), moments
-    )
-    noise = max(
-        (gram[-1, -1] - explained) / max(len(design) - len(constant), 1),
-        _LEAST_VARIANCE,
-    )
-    variances = Priors.decays(design, noise**0.5).penalty(design, sieve).variances[0]
-    beta = np.linalg.solve(gram[:-1, :-1] + np.diag(noise / variances), gram[:-1, -1])
-    residuals = design.residuals(beta)
-    noise = max(float(residuals @ residuals) / len(design), _LEAST_VARIANCE)
-    t = problem.times(range(len(problem)))
-    local = variance_on(sieve.basis, take(t, design.rows), residuals, True)(t)
-    surprise = residuals**2 / take(local, design.rows) - 1
-    local[positions(design.rows)[1:]] *= 1 + _ARCH * surprise[:-1]
-    weights = row_weights(np.maximum(local, _LEAST_VARIANCE))
-    z = np.zeros(len(problem))
-    z[positions(design.rows)] = residuals * take(weights, design.rows)
-    lags = own_lags(filter(problem.varies, design.terms))
-    # The stability test may name these, and they would otherwise be held constant.
-    nameable = range(_VARYING_LAGS + 1, longest_tested_order(problem) + 1)
-    moving = moving_lags(z, lags if sieve.size > 1 else [], nameable)
-    return weights, noise**0.5, moving
-
-
 @single_threaded
 def fit_shrinkage(
-    problem: Problem, rule: CovarianceRule, shift: int = 0, *, blended: bool = False
+    problem: Problem,
+    rule: CovarianceRule,
+    shift: int = 0,
+    *,
+    blended: bool = False,
+    ignored: Sequence[int] | Array = (),
+    jumps: bool = True,
 ) -> ShrinkageFit:
-    """Fit the penalised sieve, choosing the order unless the problem gives lags."""
-    open_order = problem.equation.lags is None
-    basis, lag_size = _sized(problem.equation.basis, len(problem))
-    if lag_size is None:  # a large basis is slow to prepare
-        first = (
-            problem.equation.lags
-            if problem.equation.lags is not None
-            else range(1, min(_VARYING_LAGS, longest_order(problem)) + 1)
-        )
-        check_parameters(
-            size_of(basis) * sum(map(problem.varies, problem.terms(first)))
-        )
-    sieve = sieve_of(basis)
-    moving: dict[int, bool] = {}
+    """Fit the penalised sieve, choosing the order unless the problem gives lags.
 
-    def design_for(lags: Sequence[int], coarseness: int = 1) -> Design:
-        def size(term: Term) -> int:
-            shows_change = term.source == SERIES and term.lag in moving
-            if open_order and term.lag > _VARYING_LAGS and not shows_change:
-                return 1
-            if lag_size is None:
-                return sieve.size
-            return (sieve.size if term == INTERCEPT else lag_size) // coarseness
-
-        return build_design(problem, lags, sieve, size=size, shift=shift)
-
-    def average_over(design: Design, priors: Priors) -> tuple[Average, Array, Array]:
-        order, ends = staged(design.column_lags)
-        ends = ends[1:] if open_order else ends[-1:]
-        nested = submatrix(gram, np.append(order, design.width))
-        penalty = priors.penalty(design, sieve).reordered(order)
-        return (
-            Average.of(nested, penalty, ends, priors.log_odds[:, None]),
-            nested,
-            order,
-        )
-
-    lags = range(1, longest_order(problem) + 1) if open_order else problem.equation.lags
-    assert lags is not None
-    design = design_for(lags)
+    The rows at the positions in ``ignored`` have no weight.
+    """
+    given, ignored = problem.equation.lags, np.array(ignored, dtype=int)
+    lags = range(1, longest_order(problem) + 1) if given is None else given
+    basis, usual = _sized(problem.equation.basis, len(problem))
+    if usual is None:  # a large basis is slow to prepare
+        terms = problem.terms(lags[:VARYING_LAGS] if given is None else lags)
+        check_parameters(size_of(basis) * sum(map(problem.varies, terms)))
+    columns = Columns(problem, shift, sieve_of(basis), usual, jumps and bool(usual))
+    design = columns.design(lags, coarseness=2)
     # Half of a blend can lean on the other half, and so needs fewer rows.
-    terms = len(design.terms)
-    check_rows(design, terms + 2 if blended else max(_FEWEST_ROWS, terms + 5))
+    count = len(design.terms)
+    check_rows(design, count + 2 if blended else max(_FEWEST_ROWS, count + 5))
     if problem.data.exog.size:  # a prior would hide regressors that repeat one another
         full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
-    weights, noise_sd, moving = _pilot(design_for(lags, coarseness=2), sieve)
-    design = design_for(lags) if moving else design
-    gram = design.on(design.rows, take(weights, design.rows)).gram()
-
-    # First, how fast the lags die out; then, given that, how much everything varies.
-    distant = frozenset(lag for lag in moving if open_order and lag > _VARYING_LAGS)
-    decays = replace(
-        Priors.decays(design, noise_sd), moving=frozenset(moving), distant=distant
-    )
-    average, _, order = average_over(design, decays)
-    tails = np.append(np.cumsum(average.mean[::-1] ** 2)[::-1], 0)[average.ends]
-    cut = 1 + int(np.argmax(len(design) * tails <= _CUT_COST))
-    clear = [lag for lag in moving if moving[lag]]
-    if open_order and (cut := max(cut, _VARYING_LAGS, *clear)) < len(lags):
-        # A shorter order frees rows at the start of the sample and after gaps.
-        longer, design = design, design_for(lags[:cut])
-        kept = np.append(np.sort(order[: design.width]), longer.width)
-        freed = _rows_gained(longer, design)
-        gram = submatrix(gram, kept) + design.on(freed, take(weights, freed)).gram()
-    priors = decays.variations(design, average.weights.sum(axis=1))
-    average, nested, order = average_over(design, priors)
-    beta = average.mean[np.argsort(order)]
-    return ShrinkageFit(
-        design,
-        sieve,
-        beta,
-        "shrinkage",
-        rule,
-        average,
-        priors,
-        nested,
-        order,
-        take(weights, design.rows),
-    )
-
-
-def _rows_gained(longer: Design, shorter: Design) -> Rows:
-    if isinstance(longer.rows, range) and isinstance(shorter.rows, range):
-        return range(shorter.rows.start, longer.rows.start)
-    return np.setdiff1d(shorter.rows, longer.rows)
+    # The other half of a blend has the unit root, so this one may as well have a trend.
+    memory = 0.0 if blended else memory_of(problem)
+    kept = design
+    if len(ignored):
+        kept = design.on(np.setdiff1d(positions(design.rows), ignored))
+    beta, order, decays = fit_pilot(kept, columns.sieve, memory)
+    residuals = design.residuals(beta)
+    for _ in range(_MOST_PASSES):
+        weighting = Weighting.of(design, basis, residuals, ignored)
+        weighted = design.on(design.rows, robust := take(weighting.robust, design.rows))
+        signs = screen(weighted, beta, residuals * robust)
+        columns = columns.refined(weighted, beta, residuals * robust, signs)
+        if given is None:
+            lags = lags[: max(order, VARYING_LAGS, *(t.lag for t in columns.moving))]
+        design, sieve = columns.design(lags), columns.sieve
+        sizes = {term: columns.size(term) for term in design.terms}
+        priors = Priors(design, sieve, weighting.noise_sd, memory, sizes, columns.sharp)
+        # The term that moves most plainly chooses first, whatever the terms' order.
+        turns = [weighted.terms[k] for k in np.argsort(-signs.evidence, kind="stable")]
+        gram, robust_gram = weighting.grams(design)
+        posterior = Posterior.of(
+            priors, gram, robust_gram, decays, turns, bool(columns.moving)
+        )
+        beta, weights = posterior.mean, take(weighting.weights, design.rows)
+        fit = ShrinkageFit(
+            design, sieve, beta, "shrinkage", rule, posterior, gram, weights
+        )
+        # The rough fit's lags can hide a step in the mean, which the posterior sees.
+        missed = {
+            term
+            for term, path in posterior.movements.items()
+            if columns.may_jump and not columns.sharp and path.evidence > _SHOWS
+        }
+        if not missed and fit.mean_square > _SETTLED * weighting.mean_square:
+            break
+        columns = replace(columns, sharp=columns.sharp | missed)
+        residuals = fit.residuals
+    return fit

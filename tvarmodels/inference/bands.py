@@ -40,13 +40,14 @@ def _multiplier(
 def _moments(fit: Fit, rng: np.random.Generator | None) -> list[tuple[Array, Array]]:
     """Return the means and covariances whose bands together make the band.
 
-    A shrinkage band comes from a looser prior than the estimate, and has another
-    centre. So it is joined with the band about the estimate itself.
+    The band of a system's equation, or of a file up to version 4, comes from a looser
+    prior than the estimate, and has another centre. So it is joined with the band about
+    the estimate itself.
     """
     own = fit.beta, fit.covariance
     if fit.method == "ols":
         return [own if rng is None else fit.band_moments]
-    return [fit.band_moments, own]
+    return [own] if fit.bands_are_own else [fit.band_moments, own]
 
 
 def _joined(bands: Sequence[Array]) -> Array:

@@ -25,6 +25,8 @@ from .terms import INTERCEPT, SERIES, Rows, Scaling, Term, take, term_values
 
 # A design up to this many numbers is built once and kept.
 _KEPT_CELLS = 400_000
+# With fewer rows between knots, taking them piece by piece costs more than it saves.
+_ROWS_PER_KNOT = 150
 
 
 class Block(NamedTuple):
@@ -52,6 +54,7 @@ class Design:
     weights: Array | None = None  # multiplies each row
     offset: Array | None = None  # subtracted from the standardised response
     smooth: bool = False  # whether the functions are analytic, the first being 1
+    knots: Sequence[float] = ()  # if they are so only between some times
 
     def __post_init__(self) -> None:
         check_parameters(self.width)
@@ -80,7 +83,7 @@ class Design:
     @cached_property
     def layout(self) -> tuple[Array, Array]:
         """For each column, its position in ``terms`` and its function."""
-        owners = [self.terms.index(block.term) for block in self.blocks]
+        owners = [owner for owner, _, _ in self._spans]
         counts = [stop - start for _, start, stop in self.blocks]
         functions = [k for _, start, stop in self.blocks for k in range(start, stop)]
         return np.array(owners, int).repeat(counts), np.array(functions, int)
@@ -97,7 +100,10 @@ class Design:
 
     def on(self, rows: Rows, weights: Array | None = None) -> Design:
         """Return the same columns on other rows."""
-        return replace(self, rows=rows, weights=weights, offset=None)
+        other = replace(self, rows=rows, weights=weights, offset=None)
+        for name in ("terms", "layout", "sources", "_spans"):  # the same on any rows
+            vars(other)[name] = getattr(self, name)
+        return other
 
     def parts(self, step: int | None = None) -> Iterator[slice]:
         """Split the rows into pieces."""
@@ -149,8 +155,11 @@ class Design:
 
     def pieces(self, step: int | None = None, every: int = 1) -> Iterator[Piece]:
         """Yield the design and the response in pieces, each in its cheapest form."""
-        parts = list(self.parts(step or 2 * CHUNK_ROWS))[::every]
-        coefficients = self._local_coefficients(parts)
+        parts = list(self.parts(step or 2 * CHUNK_ROWS))
+        is_cut = not step and 0 < len(self.knots) * _ROWS_PER_KNOT <= len(self)
+        parts = (self._cut_at_knots(parts) if is_cut else parts)[::every]
+        is_smooth = self.smooth and (is_cut or not self.knots)
+        coefficients = self._local_coefficients(parts) if is_smooth else None
         if coefficients is None:
             yield from (Piece(part, self.piece(part)) for part in parts)
             return
@@ -177,15 +186,24 @@ class Design:
             mix[columns, places] = local[functions[columns[:, 0]], 1:]
             yield Piece(part, values, mix)
 
+    def _cut_at_knots(self, parts: list[slice]) -> list[slice]:
+        """Cut a long design at the knots, so that each part has straight functions."""
+        cuts = self.problem.times(self.rows).searchsorted(self.knots, "right")
+        edges = np.union1d([part.start for part in parts], [*cuts, len(self)]).tolist()
+        return [slice(start, stop) for start, stop in pairwise(edges)]
+
     def _local_coefficients(self, parts: list[slice]) -> Array | None:
         """Return the functions as polynomials on each part, where that saves work."""
-        if self.is_kept or not self.smooth or not self.width:
+        if self.is_kept or not self.width:
             return None
         ends = [(self.rows[part.start], self.rows[part.stop - 1]) for part in parts]
         owners, functions = self.layout
+        starts, stops = self.problem.times(np.array(ends).T)
         found = local_coefficients(
             lambda t: self.functions(t)[: functions.max() + 1],
-            *self.problem.times(np.array(ends).T),
+            starts,
+            stops,
+            degree=1 if self.knots else None,
         )
         moving = len(np.unique(owners[functions > 0]))
         if found is None or moving * (found.shape[2] - 1) > self.width:
@@ -231,8 +249,9 @@ class Design:
     @cached_property
     def _spans(self) -> list[tuple[int, slice, slice]]:
         """For each block: its term's position, its functions and its columns."""
+        places = {term: k for k, term in enumerate(self.terms)}
         return [
-            (self.terms.index(term), slice(start, stop), slice(*edges))
+            (places[term], slice(start, stop), slice(*edges))
             for (term, start, stop), edges in zip(
                 self.blocks, pairwise(self.edges), strict=True
             )
@@ -315,5 +334,12 @@ def build_design(
     scaling = problem.data.scaling if centre else problem.data.scaling.uncentred()
     rows = problem.rows([lag + shift for lag in lags])
     return Design(
-        problem, tuple(blocks), sieve, rows, scaling, shift, smooth=sieve.is_smooth
+        problem,
+        tuple(blocks),
+        sieve,
+        rows,
+        scaling,
+        shift,
+        smooth=sieve.is_smooth,
+        knots=sieve.knots,
     )

@@ -33,13 +33,19 @@ class Piece(NamedTuple):
 
 
 def local_coefficients(
-    functions: Callable[[Array], Array], starts: Array, stops: Array
+    functions: Callable[[Array], Array],
+    starts: Array,
+    stops: Array,
+    degree: int | None = None,
 ) -> Array | None:
-    """Return Chebyshev coefficients by interval, function and degree, if few do."""
-    nodes = chebyshev.chebpts1(_NODES)
+    """Return Chebyshev coefficients by interval, function and degree, if few do.
+
+    ``degree`` is that of functions that are known to be polynomials.
+    """
+    nodes = chebyshev.chebpts1(_NODES if degree is None else degree + 1)
     t = (starts + stops)[:, None] / 2 + (stops - starts)[:, None] / 2 * nodes
     values = functions(t.ravel()).reshape(-1, *t.shape)
-    coefficients = values @ np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1)).T
+    coefficients = values @ np.linalg.inv(chebyshev.chebvander(nodes, len(nodes) - 1)).T
     sizes = np.abs(coefficients).max(axis=(0, 1))
     count = int(np.flatnonzero(sizes > _TOLERANCE).max()) + 1
     if count > _NODES - 2:

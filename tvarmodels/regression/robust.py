@@ -149,6 +149,27 @@ def series_spikes(y: Array, exog: Array) -> Array:
     return sizes
 
 
+def unexplained_outliers(y: Array, exog: Array) -> Array:
+    """Return the errors of the outliers that a regression on the other rows misses.
+
+    Where a regressor is wild too, as output was in 2020, that row alone would set the
+    slope, and so seem to be explained. A dummy for the row does explain it.
+    """
+    errors, marks = np.zeros(len(y)), is_outlier(y)
+    if not marks.any():
+        return errors
+    x = np.column_stack([np.ones(len(y)), exog - np.nanmean(exog, axis=0)])
+    x /= np.maximum(np.nanmax(np.abs(x), axis=0), 1e-200)
+    known = ~np.isnan(y + x.sum(axis=1))
+    usual, marks = known & ~marks, known & marks
+    inverse = np.linalg.inv(x[usual].T @ x[usual] + 1e-10 * np.eye(x.shape[1]))
+    residuals = y - x @ (inverse @ (y[usual] @ x[usual]))
+    leverages = np.sum(x[marks] @ inverse * x[marks], axis=1)
+    limits = _DEVIATIONS * residuals[usual].std() * np.sqrt(1 + leverages)
+    errors[marks] = residuals[marks] * (np.abs(residuals[marks]) > limits)
+    return errors
+
+
 def net_of_regressors(y: Array, exog: Array) -> Array:
     """Return the residuals of a series on a constant and its regressors."""
     y = y - np.nanmean(y)

@@ -272,8 +272,8 @@ class ForecastsMixin(ResultsBase):
         >>> results = TVARModel(us_inflation()[:"2004Q4"]).fit()
         >>> results.get_forecast(2).conf_int(alpha=0.1).round(1)
                 lower  upper
-        2005Q1    1.1    5.0
-        2005Q2    0.9    5.1
+        2005Q1    1.0    5.0
+        2005Q2    0.8    5.1
         """
         direct, fit = self._is_direct(method), self._fit
         resample = (

@@ -73,8 +73,7 @@ class FunctionsMixin(ResultsBase):
         Notes
         -----
         Least-squares bands assume that the basis can represent the function.
-        Shrinkage bands come from a looser prior than the estimate does, so that they
-        do not presume constancy. They are widened to hold the estimate's own band too.
+        Shrinkage bands allow for doubt on how the path moves, and on when it jumps.
         """
         t, labels = self._times(at, 2 * len(self._fit.design.terms))
         values = bands.coefficient_bands(

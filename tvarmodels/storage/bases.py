@@ -7,9 +7,11 @@ import pandas as pd
 
 from ..basis import Basis, Piecewise
 from ..basis.families import size_of, unsized
+from ..basis.linear_spline import LinearSpline
 from ..basis.names import FAMILIES
 from .indexes import Record, decode_index, encode_index
 
+_CLASSES: dict[str, Any] = {**FAMILIES, "linearspline": LinearSpline}
 _PROBE = np.linspace(0, 1, 23)
 
 
@@ -30,7 +32,7 @@ def encode_basis(basis: Basis, sized: Basis, chosen_on: str | None = None) -> Re
             ],
         }
     name = type(basis).__name__
-    if FAMILIES.get(name.lower()) is type(basis):
+    if _CLASSES.get(name.lower()) is type(basis):
         return record | {"class": name, "arguments": vars(basis)}
     return record | {
         "class": "user",
@@ -55,7 +57,7 @@ def decode_basis(record: Record, supplied: Basis | None) -> Basis:
     elif record["class"] == "user":
         basis = _matching(record, supplied)
     else:
-        basis = FAMILIES[record["class"].lower()](**record["arguments"])
+        basis = _CLASSES[record["class"].lower()](**record["arguments"])
     return basis
 
 

@@ -31,6 +31,8 @@ _ARRAYS = (
     (r"fit\.df", "fi", "k", "finite"),
     (r"fit\.scaling\.0", "f", "s", "finite"),
     (r"fit\.scaling\.1", "f", "s", "not negative"),
+    (r".*basis\.arguments\.knots", "f", ".", "not negative"),
+    (r".*basis\.arguments\.values", "f", "..", "finite"),
     (r"fit\.frame\.0", "f", "..", "finite"),
     (r".*adjustment\.(cycles\.0\.\d+|pattern)\.0", "f", "..", "finite"),
     (r".*adjustment\.cycles\.1\.\d+\.2", "f", ".?", "finite"),

@@ -39,7 +39,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             **encode_design(fit.design, fit.sieve),
             "beta": fit.beta,
             "covariance": fit.covariance,
-            "band_moments": fit.band_moments,
+            "band_moments": None if fit.bands_are_own else fit.band_moments,
             "df": [fit.df_model, fit.lag_df],
             "borrowed": isinstance(fit, FrozenFit) and fit.borrowed,
             "blend_weight": fit.blend_weight,
@@ -150,7 +150,7 @@ def _decode_data(
 
 def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
     design, sieve = decode_design(record, problem, basis)
-    mean, spread = record["band_moments"]
+    mean, spread = record["band_moments"] or (record["beta"], record["covariance"])
     vector, matrix = (design.width,), (design.width,) * 2
     shapes = [a.shape for a in (record["beta"], mean, record["covariance"], spread)]
     if shapes != [vector, vector, matrix, matrix]:

@@ -13,11 +13,12 @@ reproduces its posterior mean. This is repeated a few times.
 import numpy as np
 from scipy.special import softmax
 
+from ..estimation.path_prior import half_cauchy, shrunk
 from ..utils.typing import Array
 
 _LOG_SCALES = np.linspace(-7, 3.5, 29)
 # The half-Cauchy probability of each scale (a column), given the family's (a row).
-_LOCAL = softmax(-np.log(np.cosh(_LOG_SCALES - _LOG_SCALES[:, None])), axis=1)
+_LOCAL = half_cauchy(_LOG_SCALES, _LOG_SCALES[:, None])
 # The prior sd of the logarithm of a family's scale.
 _FAMILY_SD = 1.3
 _ROUNDS = 6
@@ -52,11 +53,9 @@ def group_scales(
             blocks = covariances[:, columns[..., None], columns[:, None]]
             spreads, axes = np.linalg.eigh(blocks)
             # Along each axis: what the data alone say, as a precision and a score.
-            data = np.maximum(1 / spreads - precisions[:, own, None], 0)[..., None]
+            data = 1 / spreads - precisions[:, own, None]
             scores = (means[:, columns][..., None, :] @ axes)[..., 0, :] / spreads
-            shrunk = variances / (1 + variances * data)
-            explained[:, own] = np.sum(scores[..., None] ** 2 * shrunk, axis=-2)
-            occam[:, own] = np.log1p(variances * data).sum(axis=-2)
+            _, explained[:, own], occam[:, own] = shrunk(data, scores, variances)
         likelihood = softmax((explained - occam) / 2, axis=-1)
         evidence, totals = np.log(likelihood @ _LOCAL.T), prior.copy()
         np.add.at(totals, families, evidence)

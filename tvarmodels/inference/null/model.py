@@ -64,7 +64,7 @@ class NullModel:
     def unrestricted(self) -> Fit:
         """A shrinkage fit of the same terms, without the restrictions."""
         problem = self.problem.respecified(lags=self.lags, basis=Cosine())
-        return fit_shrinkage(problem, CovarianceRule("nonrobust"))
+        return fit_shrinkage(problem, CovarianceRule("nonrobust"), jumps=False)
 
 
 def choose_null(

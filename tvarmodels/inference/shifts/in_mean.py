@@ -240,8 +240,9 @@ def _paths(
     fit = fit_shrinkage(
         problem.with_data(y=y - np.nanmean(y), exog=x).respecified(lags=lags),
         CovarianceRule("nonrobust"),
+        jumps=False,
     )
-    paths = fit.paths(problem.times(range(len(y))), fit.band_moments[0])
+    paths = fit.paths(problem.times(range(len(y))))
     outside = [k for k, term in enumerate(fit.design.terms) if term.source > SERIES]
     values = term_values(
         [fit.design.terms[k] for k in outside], [y, *x.T], range(len(y))

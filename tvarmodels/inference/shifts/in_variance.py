@@ -45,10 +45,7 @@ def shocks(null: NullModel) -> tuple[Array, Array]:
     """
     fit = null.unrestricted
     values = np.full(len(fit.problem), np.nan)
-    # Use the bands' looser fit: a change that shrinkage misses looks like variance.
-    values[positions(fit.design.rows)] = fit.scale * fit.design.residuals(
-        fit.band_moments[0]
-    )
+    values[positions(fit.design.rows)] = fit.scale * fit.residuals
     outliers = np.flatnonzero(is_outlier(values, None))
     values[outliers] = np.nan
     return values, outliers
