@@ -7,7 +7,7 @@ from benchmarks.processes import DRIFT, ar, garch, step, wave
 from benchmarks.series import study_series
 from tests.helpers import noise
 from tvarmodels import TVARModel
-from tvarmodels.estimation import priors
+from tvarmodels.estimation import path_prior
 from tvarmodels.estimation.differences import fit_differences
 from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
 from tvarmodels.preparation.waves import fit_harmonics
@@ -83,19 +83,20 @@ def test_a_lag_that_rises_steadily_is_followed_to_the_end(monkeypatch):
         return np.mean([fit.coefficients(1.0)["y.L1"] for fit in fits])
 
     followed = ends()
-    monkeypatch.setattr(priors, "_LINE", 0)
+    monkeypatch.setattr(path_prior, "_LINE", 0)
     assert ends() + 0.02 < followed < 0.8
 
 
-def test_a_steep_trend_is_smoother_than_a_random_walk(monkeypatch, macro):
-    y, ends = macro["pop"].to_numpy(), np.linspace(121, 191, 25).astype(int)
+def test_a_smooth_trend_is_followed_better_by_a_curve_than_by_a_walk(monkeypatch):
+    mean = 6 * np.sin(np.linspace(0, 4, 300))
 
     def error():
-        return np.mean([(TVARModel(y[:n]).fit().forecast(1) - y[n]) ** 2 for n in ends])
+        fits = [TVARModel(mean + noise(300, seed=k), 0).fit() for k in range(20)]
+        return np.mean([(fit.fittedvalues - mean) ** 2 for fit in fits])
 
     smooth = error()
-    monkeypatch.setattr(priors, "_SMOOTH_TREND", np.inf)
-    assert smooth < 0.95 * error()
+    monkeypatch.setattr(path_prior, "_CURVE_FUNCTIONS", 0)
+    assert smooth < 0.8 * error()
 
 
 def test_a_smooth_pattern_of_many_seasons_sheds_its_noise():
