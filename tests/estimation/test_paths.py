@@ -198,3 +198,12 @@ def test_a_dip_in_the_last_rows_is_not_carried_on_as_a_jump(monkeypatch):
     held = forecast()
     monkeypatch.setattr(priors, "_TOO_RECENT", 0)
     assert forecast() < held - 0.5
+
+
+def test_a_fit_that_is_almost_exact_keeps_its_priors_proper():
+    for seed in range(12):
+        t = np.arange(n := 60 + 30 * seed) / n
+        x = np.column_stack([t > 0.5, t, noise(n, seed=seed), 50 + noise(n).cumsum()])
+        y = 1e4 * (t > 0.2 + seed / 20) + x.sum(axis=1) * (1 + 2 * (t > 0.3))
+        results = TVARModel(y + noise(n, seed=99) / 1000, 1, exog=x).fit()
+        assert np.isfinite(results.bse).all()

@@ -27,8 +27,8 @@ _WALKS, _CURVES = slice(1, 1 + len(_SIZES)), slice(1 + len(_SIZES), None)
 # line too, whose whole rise has this multiple of the curve's size as its sd.
 _LINE = 4.0
 _CURVE_FUNCTIONS = 24
-# A variance this small, relative to what the data could detect, stands in for none.
-_PINNED = 1e-4
+# The covariance has this share of the smallest walk's, so that it has an inverse.
+_LEAST_WALK = 1e-5
 # For speed, the likeliest models with jumps stand for the rest: at most so many, and
 # no more than leave out this much of the posterior.
 _MOST_MODELS = 8
@@ -103,11 +103,9 @@ def path_posterior(precision: Array, score: Array, prior: PathPrior) -> PathPost
         )
     mean = masses @ means
     between += (means - mean).T * masses @ (means - mean)
-    floor = _PINNED * prior.walk_sds**2 / (precision[0, 0] + prior.unit**-2)
+    within += _LEAST_WALK * (axes * gains[_WALKS.start] @ axes.T - within)
     tail = _tail(prior.walk_sds) * (shares[_WALKS] @ (prior.unit * _SIZES) ** 2)
-    return PathPosterior(
-        mean, within + np.diag(floor), between, evidence, tail, weights[1:].sum()
-    )
+    return PathPosterior(mean, within, between, evidence, tail, weights[1:].sum())
 
 
 def _tail(walk_sds: Array) -> Array:
@@ -117,7 +115,7 @@ def _tail(walk_sds: Array) -> Array:
     Functions with far less than that are no cosines: they lie about a step.
     """
     ranks = np.arange(1, len(walk_sds) + 1)
-    count = max(np.count_nonzero(walk_sds * ranks > 0.75), 1)
+    count = max(int(np.count_nonzero(walk_sds * ranks > 0.75)), 1)
     is_last = (ranks > count // 2) & (ranks <= count)
     return is_last / ((count - count // 2) * (count + 0.5))
 
@@ -128,8 +126,8 @@ def _smooth_models(precision: Array, score: Array, prior: PathPrior) -> SmoothMo
     curve = np.column_stack([walk[:, :_CURVE_FUNCTIONS] ** 2, _LINE * prior.line])
     sizes = half_cauchy(_LOG_SIZES, np.log(prior.median)) / 2
     sizes *= np.exp(-prior.size_cost * np.minimum(_SIZES, 1))
-    chances = np.concatenate([[np.exp(prior.constant_odds)], sizes, sizes])
-    logs = np.log(chances / chances.sum())
+    logs = np.concatenate([[prior.constant_odds], *[np.log(sizes)] * 2])
+    logs -= np.log(np.exp(logs).sum())
     axes = np.hstack([walk, curve])
     gains = np.zeros((len(logs), axes.shape[1]))
     for models, columns in (
