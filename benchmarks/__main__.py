@@ -8,6 +8,7 @@ import sys
 
 STUDIES = (
     "paths",
+    "dependence",
     "stability",
     "changes",
     "breaks",

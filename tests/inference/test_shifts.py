@@ -25,6 +25,8 @@ from tvarmodels.bootstrap import (
     MultiplierBootstrap,
     WildBootstrap,
 )
+from tvarmodels.estimation.shrinkage import fit_shrinkage
+from tvarmodels.inference.shifts import in_mean
 from tvarmodels.inference.shifts.statistics import ShiftRegression
 from tvarmodels.simulation import simulate
 
@@ -226,3 +228,22 @@ def test_jumps_in_a_long_series_do_not_pass_for_dynamics():
     y[20_000:] += 6
     y[41_000:41_300] -= 8
     assert TVARModel(y, 1).fit().test_stability().pvalue > 0.05
+
+
+@pytest.mark.slow
+def test_the_null_of_the_mean_lets_the_lags_move_freely(monkeypatch):
+    """Lags that are shrunk to a constant understate the swings where they are high."""
+    paths = simulate(100, [lambda t: t - 0.2], paths=40, rng=0)
+
+    def mean_pvalue():
+        draws = WildBootstrap(reps=199)
+        fits = [TVARModel(y).fit() for y in paths]
+        return np.mean([fit.test_mean(bootstrap=draws).pvalue for fit in fits])
+
+    loose = mean_pvalue()
+
+    def tight(*arguments, **options):
+        return fit_shrinkage(*arguments, **options | {"loose": False})
+
+    monkeypatch.setattr(in_mean, "fit_shrinkage", tight)
+    assert loose > mean_pvalue() + 0.02

@@ -9,12 +9,14 @@ from ..estimation.fit import CovarianceRule, Fit
 from ..exceptions import SpecificationWarning, UnitRootWarning
 from ..forecasting.projection import explosive_root
 from ..preparation.cycles import Clock, Cycles
-from ..preparation.diagnosis import Diagnosis
+from ..preparation.diagnosis import Diagnosis, is_like_a_walk
 from ..preparation.seasonality import fit_pattern
 from ..preparation.transform import Transform
+from ..regression.problem import Problem
 from ..regression.robust import net_of_regressors
 from ..timeline.seasons import Seasons
 from ..utils.threads import single_threaded
+from ..utils.typing import Array
 from .sample import Sample
 
 _FEWEST_ROWS = 12
@@ -39,6 +41,14 @@ class _Omissions(NamedTuple):
 def advice(sample: Sample) -> Advice | None:
     """Return the one warning that a model deserves, if any."""
     spec, found = sample.spec, _omissions(sample)
+    if not found.period and (regressor := _spurious_regressor(sample.problem)):
+        return Advice(
+            f"{sample.modelled_name!r} and {regressor!r} are near a unit root, and so "
+            "are the errors of the regression. It may be spurious: unrelated random "
+            "walks often seem related. Regress changes on changes, with y.diff() and "
+            "exog.diff(), less their first row.",
+            UnitRootWarning,
+        )
     if not any(found):
         return None
     findings = []
@@ -62,6 +72,22 @@ def advice(sample: Sample) -> Advice | None:
         f"{sample.modelled_name!r} {', and '.join(findings)}. Use {remedy}.",
         UnitRootWarning if found.unit_root else SpecificationWarning,
     )
+
+
+def _spurious_regressor(problem: Problem) -> str | None:
+    """Return a regressor that wanders as the series does, if nothing ties the two."""
+    data, regressors = problem.data, problem.equation.regressors
+
+    def wanders(values: Array) -> bool:
+        # The errors decide, so the series themselves get the same allowance as they do.
+        return is_like_a_walk(values, 1) and not Diagnosis(values).returns_to_mean
+
+    active = [term for term in regressors if term not in problem.idle_stretches]
+    walks = [term for term in active if wanders(problem.column(term))]
+    if not (walks and wanders(data.y)):
+        return None
+    errors = net_of_regressors(data.y, data.exog)
+    return problem.label(walks[0]) if is_like_a_walk(errors, len(walks)) else None
 
 
 def _omissions(sample: Sample) -> _Omissions:

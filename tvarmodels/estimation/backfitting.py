@@ -25,6 +25,7 @@ class Path(NamedTuple):
 
     columns: slice
     prior: PathPrior
+    discount: float = 1.0  # what divides its evidence, where errors are dependent
 
 
 class _Update(NamedTuple):
@@ -67,17 +68,18 @@ def backfit(
     moves, a first round without jumps shares the movement out among the terms.
     """
     penalty = np.diag(np.append(precisions, 0))
-    for columns, prior in paths if any_moves and len(paths) > 1 else ():
-        _update(gram, penalty, columns, prior._replace(jumps=None))
-    return Backfit(penalty, [_update(gram, penalty, *path) for path in paths])
+    for path in paths if any_moves and len(paths) > 1 else ():
+        _update(gram, penalty, path._replace(prior=path.prior._replace(jumps=None)))
+    return Backfit(penalty, [_update(gram, penalty, path) for path in paths])
 
 
-def _update(gram: Array, penalty: Array, columns: slice, prior: PathPrior) -> _Update:
+def _update(gram: Array, penalty: Array, path: Path) -> _Update:
     """Put one path's stand-in into the penalty."""
+    columns, prior, discount = path
     penalty[columns], penalty[:, columns] = 0, 0
     precision, score = _net_of_others(gram + penalty, columns)
-    found = path_posterior(precision, score, prior)
-    root = cholesky(found.within)
+    found = path_posterior(precision / discount, score / discount, prior)
+    root = cholesky(found.within / discount)
     inverse = (half := invert_upper(root)) @ half.T
     pull = inverse @ found.mean
     penalty[columns, columns] = inverse - precision

@@ -20,7 +20,8 @@ def damped(fit: Fit) -> Array:
         return fit.beta
     design = fit.design
     excess = phi[0] * (1 - root ** -np.arange(1.0, phi.size + 1))
-    averages = (design.column_lags > 0) & (design.layout[1] == 0)
+    is_own_lag = np.array([term.source == SERIES for term in design.terms])
+    averages = is_own_lag[design.layout[0]] & (design.layout[1] == 0)
     y = design.sources[SERIES][design.problem.data.known[SERIES]]
     beta = fit.beta.copy()
     beta[averages] -= excess

@@ -412,7 +412,8 @@ class FrozenFit(Fit):
 def carry_over(fit: Fit, problem: Problem, borrowed: bool = True) -> FrozenFit:
     """Put the estimates of a fit on another series."""
     old = fit.design
-    design = Design(problem, old.blocks, fit.sieve, problem.rows(fit.lags), old.scaling)
+    rows = problem.rows(fit.lags, old.terms)
+    design = Design(problem, old.blocks, fit.sieve, rows, old.scaling)
     check_rows(design, 3)
     return FrozenFit(
         design,

@@ -35,6 +35,26 @@ def average_over_orders(priors: Priors, gram: Array) -> tuple[Average, Array]:
     return Average.of(nested, precisions[:, order], ends), order
 
 
+def _turn(priors: Priors) -> Array:
+    """Return the map from the columns that have a prior to the design's, response last.
+
+    A slope takes its lags along, as autoregressive errors ask. If it turns about zero,
+    it moves the intercept along the same function too.
+    """
+    design, free = priors.design, priors.free
+    term_of, function_of = (part[free] for part in design.layout)
+    turn = np.eye(design.width + 1)[:, np.append(free, design.width)]
+    for k, (term, start, _) in enumerate(design.blocks):
+        is_regressor = Term(term.source) in design.problem.equation.regressors
+        if is_regressor and Term(term.source) in priors.paths:
+            slope = design.terms.index(Term(term.source))
+            moves = np.flatnonzero((term_of == slope) & (function_of > start))
+            share = -priors.error_lags[term.lag - 1] if term.lag else 1
+            turn[design.edges[k] - start + function_of[moves], moves] = share
+            turn[function_of[moves], moves] += share * priors.pivots[slope]
+    return turn
+
+
 class _Pivoted:
     """The posterior for one pivot. It is found on the columns that have a prior."""
 
@@ -47,19 +67,12 @@ class _Pivoted:
         turns: Sequence[Term],
         any_moves: bool,
     ) -> None:
-        term_of, function_of = priors.design.layout
-        free = np.append(priors.free, len(gram) - 1)
-        # From those columns to the design's, the response last: a slope that turns
-        # about zero moves the intercept along the same function.
-        self._turn = np.eye(len(gram))[:, free]
-        if priors.about_zero:
-            moves = np.flatnonzero(function_of[priors.free])
-            columns = priors.free[moves]
-            self._turn[function_of[columns], moves] += priors.pivots[term_of[columns]]
+        self._priors, self._turn = priors, _turn(priors)
+        if priors.about_zero or len(priors.error_lags):
             gram, robust_gram = (
                 self._turn.T @ g @ self._turn for g in (gram, robust_gram)
             )
-        elif len(free) < len(gram):
+        elif len(free := np.append(priors.free, len(gram) - 1)) < len(gram):
             gram, robust_gram = submatrix(gram, free), submatrix(robust_gram, free)
         averages = np.prod(priors.average_precisions ** decays[:, None], axis=0)
         terms = [term for term in turns if term in priors.paths]
@@ -80,11 +93,13 @@ class _Pivoted:
 
     @cached_property
     def spread(self) -> list[Array]:
-        """The covariance within models, and that between them."""
+        """The covariance within models, that between them, and what dependence adds."""
         within, between = (submatrix(part, self._back) for part in self._average.spread)
         between += self.paths.covariance_left_out(within)
-        turn = self._turn[:-1, :-1]
-        return [turn @ part @ turn.T for part in (within, between)]
+        priors, turn = self._priors, self._turn[:-1, :-1]
+        roots = np.sqrt(priors.discounts)[priors.design.layout[0][priors.free]]
+        added = within * (np.outer(roots, roots) - 1)
+        return [turn @ part @ turn.T for part in (within, between, added)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,8 +146,9 @@ class Posterior:
         return self.weights @ [part.mean for part in self.parts]
 
     @cached_property
-    def spread(self) -> tuple[Array, Array]:
-        """The posterior covariance within models, and that between them."""
-        within, between = np.tensordot(self.weights, [p.spread for p in self.parts], 1)
+    def spread(self) -> Array:
+        """The covariance within models, that between them, and what dependence adds."""
+        parts = np.tensordot(self.weights, [part.spread for part in self.parts], 1)
         gaps = np.array([part.mean - self.mean for part in self.parts])
-        return within, between + gaps.T * self.weights @ gaps
+        parts[1] += gaps.T * self.weights @ gaps
+        return parts

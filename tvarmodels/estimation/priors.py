@@ -6,13 +6,15 @@ are diffuse. A path is measured in a unit in which 1 is a large move for its ter
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..basis.sieve import Sieve
+from ..regression.autocorrelation import RECENT
+from ..regression.dependent_errors import long_run_ratio
 from ..regression.design import Design
 from ..regression.terms import INTERCEPT, Term
 from ..utils.typing import Array
@@ -51,6 +53,10 @@ class Priors:
     # How many of a term's functions have a prior; by default all.
     sizes: Mapping[Term, int] = field(default_factory=dict)
     sharp: Collection[Term] = ()  # the terms that may jump
+    # The errors' autoregression, by which a regressor's lags move with it.
+    error_lags: Sequence[float] | Array = ()
+    error_correlations: Sequence[float] | Array = ()  # of what no lag takes out
+    loose: bool = False  # whether the lags are taken to move, and far
     about_zero: bool = False  # whether slopes turn about zero, or about their means
 
     @cached_property
@@ -78,6 +84,16 @@ class Priors:
         return centres / scales * is_regressor
 
     @cached_property
+    def discounts(self) -> Array:
+        """How many times dependent errors make each term's evidence too strong."""
+        correlations = np.array(self.error_correlations)
+        if not len(correlations):
+            return np.ones(len(self.design.terms))
+        columns = self.design.regressors(slice(-RECENT, None))[:-1]
+        ratios = map(partial(long_run_ratio, correlations), columns, self.pivots)
+        return np.array(list(ratios))
+
+    @cached_property
     def paths(self) -> dict[Term, Path]:
         """The prior of each term that varies."""
         sieve, found, end = self.sieve, {}, 0
@@ -86,7 +102,8 @@ class Priors:
             end += stop - start
             if (count := stop - start - 1) > 0:
                 shapes = sieve.walk_sds[:count], sieve.line[start + 1 : stop]
-                found[term] = Path(slice(end - count, end), self._prior(k, *shapes))
+                prior = self._prior(k, *shapes)
+                found[term] = Path(slice(end - count, end), prior, self.discounts[k])
         return found
 
     def _prior(self, k: int, walk_sds: Array, line: Array) -> PathPrior:
@@ -98,6 +115,8 @@ class Priors:
             # Later lags move less, and less often.
             unit, odds = min(self.noise_sd, 1) ** 2 / rank**0.5, 2 * np.log(rank)
             size_cost = _SIZE_COST * self.memory**2
+            if self.loose:
+                median, odds, size_cost = 1.0, -np.inf, 0.0
         elif term == INTERCEPT:
             # Otherwise a drifting intercept would take the place of persistence, in the
             # series or in a regressor.
@@ -133,7 +152,7 @@ class Priors:
     def path_precisions(self) -> Array:
         """Those of small walks, with which the fit begins; zero for the averages."""
         precisions = np.zeros(len(self.free))
-        for columns, prior in self.paths.values():
+        for columns, prior, _ in self.paths.values():
             size = _FIRST_SIZE * prior.unit * prior.median
             precisions[columns] = (size * prior.walk_sds) ** -2
         return precisions

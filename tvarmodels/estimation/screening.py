@@ -157,7 +157,7 @@ def _peaks(sums: Array, width: int) -> Iterator[tuple[float, int]]:
     is_peak = ratios == maximum_filter1d(ratios, 2 * width + 1)
     for row in np.flatnonzero(is_peak & (ratios > _CLEAR_STEP)):
         # Uneven weights move a peak, so its windows are then split where they fit best.
-        first = max(row + 1 - width, 0)
+        first = max(int(row) + 1 - width, 0)
         inside = middle[:, first : row + width]
         splits = _contrast(inside - starts[:, [row]], stops[:, [row]] - inside)
         yield splits.max(), first + int(splits.argmax())

@@ -17,6 +17,7 @@ import numpy as np
 from ..basis import Basis, Cosine
 from ..basis.families import segment_count, size_of
 from ..basis.sieve import sieve_of
+from ..regression.dependent_errors import error_correlations
 from ..regression.design import DesignScores, build_design
 from ..regression.factors import check_rows, full_rank_factor
 from ..regression.order_selection import schwert_order
@@ -25,7 +26,7 @@ from ..regression.terms import SERIES, positions, take
 from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .columns import VARYING_LAGS, Columns
+from .columns import VARYING_LAGS, Columns, regressor_lags
 from .fit import CovarianceRule, Fit
 from .pilot import fit_pilot, memory_of
 from .posterior import Posterior
@@ -79,14 +80,16 @@ class ShrinkageFit(Fit):
     @single_threaded
     def covariance(self) -> Array:
         """The posterior covariance, its sampling part replaced by a sandwich."""
-        within, between = self.posterior.spread
+        within, between, dependence = self.posterior.spread
+        # A covariance that is asked for allows for dependence in its own way.
+        total = within + between + dependence * (self.rule.kind != "HAC")
         if self.rule.kind == "nonrobust":
-            return within + between
+            return total
         scores = DesignScores(self.design, self.residuals * self.row_weights**2)
         meat = self.rule.meat(scores)
         if self.rule.kind != "HC0":
             meat *= len(self.design) / max(len(self.design) - self.df_model, 1)
-        return within + between + within @ (meat - self.gram[:-1, :-1]) @ within
+        return total + within @ (meat - self.gram[:-1, :-1]) @ within
 
 
 def longest_order(problem: Problem) -> int:
@@ -112,6 +115,11 @@ def _sized(basis: Basis, n: int) -> tuple[Basis, int | None]:
     return basis.with_size(offered[-1]), None
 
 
+def _dependence(problem: Problem, z: Array) -> Array:
+    """Return the autocorrelations of the errors, where they are beside regressors."""
+    return error_correlations(z) if problem.equation.regressors else np.zeros(0)
+
+
 @single_threaded
 def fit_shrinkage(
     problem: Problem,
@@ -121,10 +129,12 @@ def fit_shrinkage(
     blended: bool = False,
     ignored: Sequence[int] | Array = (),
     jumps: bool = True,
+    loose: bool = False,
 ) -> ShrinkageFit:
     """Fit the penalised sieve, choosing the order unless the problem gives lags.
 
-    The rows at the positions in ``ignored`` have no weight.
+    The rows at the positions in ``ignored`` have no weight. A ``loose`` prior takes
+    the lags to move, as the null model of a test of the mean must.
     """
     given, ignored = problem.equation.lags, np.array(ignored, dtype=int)
     lags = range(1, longest_order(problem) + 1) if given is None else given
@@ -132,7 +142,9 @@ def fit_shrinkage(
     if usual is None:  # a large basis is slow to prepare
         terms = problem.terms(lags[:VARYING_LAGS] if given is None else lags)
         check_parameters(size_of(basis) * sum(map(problem.varies, terms)))
-    columns = Columns(problem, shift, sieve_of(basis), usual, jumps and bool(usual))
+    more, error_lags = ([], np.zeros(0)) if shift else regressor_lags(problem)
+    may_jump = jumps and bool(usual)
+    columns = Columns(problem, shift, sieve_of(basis), usual, may_jump, more)
     design = columns.design(lags, coarseness=2)
     # Half of a blend can lean on the other half, and so needs fewer rows.
     count = len(design.terms)
@@ -155,7 +167,11 @@ def fit_shrinkage(
             lags = lags[: max(order, VARYING_LAGS, *(t.lag for t in columns.moving))]
         design, sieve = columns.design(lags), columns.sieve
         sizes = {term: columns.size(term) for term in design.terms}
+        correlations = _dependence(problem, residuals * robust)
         priors = Priors(design, sieve, weighting.noise_sd, memory, sizes, columns.sharp)
+        priors = replace(
+            priors, error_lags=error_lags, error_correlations=correlations, loose=loose
+        )
         # The term that moves most plainly chooses first, whatever the terms' order.
         turns = [weighted.terms[k] for k in np.argsort(-signs.evidence, kind="stable")]
         gram, robust_gram = weighting.grams(design)
@@ -172,7 +188,13 @@ def fit_shrinkage(
             for term, path in posterior.movements.items()
             if columns.may_jump and not columns.sharp and path.evidence > _SHOWS
         }
-        if not missed and fit.mean_square > _SETTLED * weighting.mean_square:
+        left = fit.mean_square / (weighting.mean_square or 1)
+        if len(correlations):  # then it is the long-run variance that must settle
+            z = fit.residuals * take(weighting.robust, design.rows)
+            left *= (1 + 2 * _dependence(problem, z).sum()) / (
+                1 + 2 * correlations.sum()
+            )
+        if not missed and left > _SETTLED:
             break
         columns = replace(columns, sharp=columns.sharp | missed)
         residuals = fit.residuals

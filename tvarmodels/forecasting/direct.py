@@ -32,6 +32,8 @@ def direct_forecast(
         filled = fit.design.scaling.centres[0] + fit.scale * filled
         recent = np.append(recent[: len(recent) - len(filled)], filled)
         recent = np.where(np.isnan(recent), problem.data.scaling.centres[0], recent)
+    exog, centres = problem.data.exog, problem.data.scaling.centres
+    past_exog = np.where(np.isnan(exog), centres[1:], exog)
     lags = fit.lags if fit.method == "ols" else problem.equation.lags
     for shift in reversed(range(len(future_exog))):  # the likeliest to fail goes first
         # The errors of overlapping forecasts are correlated.
@@ -42,7 +44,7 @@ def direct_forecast(
         order = max(own.lags, default=0)
         sources = own.design.scaling.sources(
             np.append(recent[len(recent) - order :], np.nan),
-            np.tile(future_exog[shift], (order + 1, 1)),
+            np.vstack([past_exog[len(past_exog) - order :], future_exog[shift]]),
         )
         values = term_values(own.design.terms, sources, np.array([order]))[:, 0]
         term_of, function_of = own.design.layout

@@ -133,7 +133,8 @@ def _implied_band(
         if what == "persistence":
             return functions * is_lag[:, None], 0 * functions
         if isinstance(what, Term):
-            weights = (term_of == fit.design.terms.index(what))[:, None]
+            is_its = [term.source == what.source for term in fit.design.terms]
+            weights = np.array(is_its)[term_of, None]  # the regressor and its lags
         else:
             weights = ((fit.resting_values(t) - origins) / units).T[term_of]
             weights[is_lag] = 0

@@ -116,7 +116,7 @@ class Diagnosis:
     @property
     def has_unit_root(self) -> bool:
         """Whether it is as persistent as a random walk, and returns to nothing."""
-        return _is_persistent(self.y) and not (
+        return is_like_a_walk(self.y) and not (
             self.returns_to_mean or self.follows_line
         )
 
@@ -130,14 +130,19 @@ class Diagnosis:
         return bool(relative * np.exp(np.log(y).mean()) < 0.97 * plain)
 
 
-def _is_persistent(y: Array) -> bool:
-    """Apply Dickey and Fuller's coefficient test, to the whole and between jumps."""
+def is_like_a_walk(y: Array, regressors: int = 0) -> bool:
+    """Apply Dickey and Fuller's coefficient test, to the whole and between jumps.
+
+    The residuals on ``regressors`` that are walks too seem less persistent than they
+    are (Phillips and Ouliaris, 1990).
+    """
     y = y[~np.isnan(y)]
     squares = np.diff(y) ** 2
     if len(squares) < 20:
         return False
     # Half the mean squared change, over the variance, is one less the autocorrelation.
     noise, gap = squares.mean() / 2, min(_WALK_GAP / len(y), _WIDEST_GAP)
+    gap *= 1 + regressors / 2
     if noise >= gap * y.var():
         return False
     # A level that only jumps has changed, and is no random walk.

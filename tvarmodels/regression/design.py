@@ -317,10 +317,14 @@ def build_design(
     *,
     size: Callable[[Term], int] | None = None,
     shift: int = 0,
+    more: Sequence[Term] = (),
 ) -> Design:
-    """Return a design with a block per term; ``size`` can shorten the varying ones."""
+    """Return a design with a block per term; ``size`` can shorten the varying ones.
+
+    ``more`` are lags of the regressors, which come last.
+    """
     blocks = []
-    for term in problem.terms(lags):
+    for term in (*problem.terms(lags), *more):
         stop = sieve.size if size is None else size(term)
         varies = problem.varies(term) and stop > 1
         blocks.append(Block(term, sieve.first, stop) if varies else Block(term, 0, 1))
@@ -332,7 +336,7 @@ def build_design(
         for block in blocks[:1]
     )
     scaling = problem.data.scaling if centre else problem.data.scaling.uncentred()
-    rows = problem.rows([lag + shift for lag in lags])
+    rows = problem.rows([lag + shift for lag in lags], more)
     return Design(
         problem,
         tuple(blocks),

@@ -207,20 +207,20 @@ class Problem:
                 found[term] = [range(edges[j] + 1, edges[j + 1]) for j in long]
         return found
 
-    def usable(self, lags: Sequence[int]) -> Array:
+    def usable(self, lags: Sequence[int], more: Sequence[Term] = ()) -> Array:
         """Return the mask of the rows whose response and terms are all known."""
         known = self.data.known
         usable = known[SERIES].copy()
-        for source, lag in self.terms(lags):
+        for source, lag in (*self.terms(lags), *more):
             if source != ONES:
                 usable[:lag] = False
                 usable[lag:] &= known[source, : max(len(self) - lag, 0)]
         return usable
 
-    def rows(self, lags: Sequence[int]) -> Rows:
-        """Return the positions of those rows."""
+    def rows(self, lags: Sequence[int], more: Sequence[Term] = ()) -> Rows:
+        """Return the positions of those rows; ``more`` terms reach no further back."""
         if self.data.has_gaps:
-            return np.flatnonzero(self.usable(lags))
+            return np.flatnonzero(self.usable(lags, more))
         return range(min(max(lags, default=0), len(self)), len(self))
 
     def affordable_order(self, order: int) -> int:

@@ -16,10 +16,11 @@ from ..data.sample import Sample
 from ..data.specification import find_terms
 from ..dynamics import implied
 from ..estimation.fit import Fit
-from ..exceptions import ExplosiveWarning, TVARWarning
+from ..exceptions import ExplosiveWarning, OverRejectionWarning, TVARWarning
 from ..inference.description.findings import Description
 from ..inference.regimes.search import SHORTEST
 from ..inference.result import TestResult
+from ..regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ..regression.problem import Problem
 from ..regression.terms import Term, positions, take
 from ..report.hypothesis import HypothesisTest, Question
@@ -102,6 +103,16 @@ class ResultsBase:
         problem = problem or self._fit.problem
         edges = edges or [0, *problem.break_positions(), len(problem)]
         return HypothesisTest(question, results, problem.label, self._index, edges)
+
+    def _warn_of_dependent_errors(self, what: str, remedy: str) -> None:
+        """Warn if a method that takes the errors to be independent is unsafe."""
+        problem = self._fit.problem
+        if slope_inflation(problem, self._fit.lags) > UNSAFE_INFLATION:
+            warn(
+                f"The errors and a regressor are both persistent, so {what} can find a "
+                f"change where there is none. {remedy} allows for that.",
+                OverRejectionWarning,
+            )
 
     def _masked(self, values: Array, idle: Array) -> Array:
         """Put NaN, with a warning, where a regressor is zero for long."""

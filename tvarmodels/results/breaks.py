@@ -251,6 +251,7 @@ class BreaksMixin(ResultsBase):
         if what == "growth":
             raise ValueError("of='growth' needs the regimes. Use method='regimes'.")
         problem = fit.problem.respecified(lags=fit.lags) if plain else fit.problem
+        self._warn_of_dependent_errors("least squares", "method='regimes'")
         share = float(trim or _USUAL_TRIM)
         found = break_search.find_breaks(
             problem, plain, what, count, share, check, make_rng(rng)

@@ -112,6 +112,7 @@ class TestingMixin(ResultsBase):
         if method == "adaptive":
             results = questions.adaptive_stability(self._fit.problem, *arguments)
         else:
+            self._warn_of_dependent_errors("this test", "test_stability('adaptive')")
             results = questions.paper_stability(
                 self._fit, *arguments, method == "plugin"
             )

@@ -117,7 +117,8 @@ def decode_design(
         Block(_decode_term(*term), start, stop)
         for term, start, stop in record["blocks"]
     )
-    rows = problem.rows(own_lags(block.term for block in blocks))
+    terms = [block.term for block in blocks]
+    rows = problem.rows(own_lags(terms), terms)
     return Design(problem, blocks, sieve, rows, Scaling(*record["scaling"])), sieve
 
 
@@ -125,7 +126,7 @@ def _encode_term(term: Term, problem: Problem) -> tuple[Any, ...]:
     """Return a term's kind, and its lag or else its column of the regressors."""
     if term.source in (ONES, SERIES):
         return "const" if term == INTERCEPT else "lag", term.lag
-    if term.lag:  # of another series of a system
+    if term.lag:  # of a regressor, or of another series of a system
         return "series", term.source - 1, term.lag
     kind = "season" if term in problem.equation.seasons else "exog"
     return "trend" if term == problem.equation.trend else kind, term.source - 1

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...bootstrap import Bootstrap
+from ...regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term
@@ -27,6 +28,7 @@ from ..regimes.search import SHORTEST
 from .courses import course_of
 from .evidence import Evidence
 from .findings import Break, Description, Subject
+from .net_series import net_of_effects
 from .verdicts import judge, settled, standing_breaks
 
 
@@ -50,7 +52,16 @@ def describe(
         constant=frozenset(t for t in equation.constant if t.source != SERIES),
     )
     screened = Screened.of(problem)
-    tests, clean = _tests(screened, bootstrap, generator), screened.problem
+    slopes: dict[Subject, AdaptiveResult | str] = {
+        term: constancy_test(screened, term, bootstrap, generator())
+        # A regressor that is seldom other than zero has no path to test.
+        for term in filter(problem.varies, problem.equation.regressors)
+        if np.count_nonzero(np.nan_to_num(problem.column(term))) >= FEWEST_ROWS
+    }
+    may_move = any(getattr(test, "pvalue", 1) <= alpha for test in slopes.values())
+    if slope_inflation(screened.problem, (), may_move) > UNSAFE_INFLATION:
+        screened = Screened(net_of_effects(screened.problem), screened.outliers)
+    tests, clean = _tests(screened, bootstrap, generator) | slopes, screened.problem
     # A copy lacks the search's large arrays.
     regimes = replace(or_smooth(or_unbroken(find_regimes(clean, shortest=shortest))))
     evidence = Evidence(clean, regimes, tests)
@@ -111,18 +122,11 @@ def _tests(
     bootstrap: Bootstrap | None,
     generator: Callable[[], np.random.Generator],
 ) -> dict[Subject, AdaptiveResult | str]:
-    """Test each subject with the others free to change."""
-    problem = screened.problem
+    """Test the mean, the dynamics and the variance, each with the others free."""
     dynamics = _attempt(adaptive_test, screened, {}, CONSTANT, bootstrap, generator())
     null = None if isinstance(dynamics, str) else dynamics.null
     return {
         "mean": constancy_test(screened, INTERCEPT, bootstrap, generator()),
         "dynamics": dynamics,
         "variance": _attempt(variance_test, screened, bootstrap, generator(), null),
-        **{
-            term: constancy_test(screened, term, bootstrap, generator())
-            # A regressor that is seldom other than zero has no path to test.
-            for term in filter(problem.varies, problem.equation.regressors)
-            if np.count_nonzero(np.nan_to_num(problem.column(term))) >= FEWEST_ROWS
-        },
     }

@@ -14,12 +14,20 @@ import numpy as np
 from ...basis import Cosine
 from ...bootstrap import Bootstrap, WildBootstrap
 from ...bootstrap.wild import DependentWildBootstrap
+from ...regression.dependent_errors import prewhitened
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, positions
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
 from ..directions import jump_grid
-from ..null.model import CONSTANT, NullModel, Restriction, choose_null, stable_dynamics
+from ..null.model import (
+    CONSTANT,
+    ZERO,
+    NullModel,
+    Restriction,
+    choose_null,
+    stable_dynamics,
+)
 from ..regimes.screening import Screened
 from ..result import TRIM, TestResult, bootstrap_pvalue
 from ..shifts.in_mean import mean_shift_scores
@@ -74,6 +82,11 @@ def adaptive_test(
     A series of ``squares`` keeps its large values, and its rows are weighted instead.
     """
     screened = Screened.of(series, keep_outliers=squares)
+    tests_slope = any(t in restrictions for t in screened.problem.equation.regressors)
+    if tests_slope and other_lags is not ZERO:
+        white = prewhitened(screened.problem)
+        if white is not screened.problem:
+            screened = Screened(white, screened.outliers)
     problem, null = screened.problem, None
     rules, basis = dict(restrictions), problem.equation.basis
     if basis.size == 1 and any(r and r.constant for r in (*rules.values(), other_lags)):

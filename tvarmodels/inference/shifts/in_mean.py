@@ -241,6 +241,7 @@ def _paths(
         problem.with_data(y=y - np.nanmean(y), exog=x).respecified(lags=lags),
         CovarianceRule("nonrobust"),
         jumps=False,
+        loose=True,
     )
     paths = fit.paths(problem.times(range(len(y))))
     outside = [k for k, term in enumerate(fit.design.terms) if term.source > SERIES]
