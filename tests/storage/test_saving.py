@@ -402,12 +402,14 @@ def test_a_file_of_version_4_opens():
         assert_allclose(values.squeeze(), expected["v4_system"][name], rtol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["v4_spread", "v4_spikes", "v4_regression"])
-def test_estimates_and_forecasts_of_version_4_are_kept(name, path):
-    """A system with a spread, one with a spike in its last row, and a regression."""
+@pytest.mark.parametrize(
+    "name", ["v4_spread", "v4_spikes", "v4_regression", "v5_event", "v5_regression"]
+)
+def test_estimates_and_forecasts_of_versions_4_and_5_are_kept(name, path):
+    """Systems with a spread or a wild last row; regressions, one of them on knots."""
     expected = json.loads((FIXTURES / "saved" / "expected.json").read_text())[name]
     kind, future = TVVARResults, {"steps": 4}
-    if name == "v4_regression":
+    if name.endswith("regression"):
         kind, future = TVARResults, {"exog": pd.DataFrame({"infl": [2.0] * 3})}
     results = kind.load(FIXTURES / "saved" / f"{name}.tvar")
     results.save(path)
