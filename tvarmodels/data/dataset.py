@@ -54,6 +54,10 @@ class Dataset:
             self, y=self.y[rows], exog=self.exog[rows], index=self.index[rows]
         )
 
+    def with_gaps_allowed(self) -> Dataset:
+        """Return the same data, with gaps skipped if they were to be refused."""
+        return replace(self, missing="skip") if self.missing == "raise" else self
+
     def checked(self) -> Dataset:
         """Trim missing values at the ends, and refuse what cannot be modelled."""
         complete = ~self.incomplete

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..exceptions import DateWarning
 from ..timeline.labels import (
     is_by_step,
     is_dated,
@@ -16,6 +17,7 @@ from ..timeline.labels import (
 )
 from ..timeline.patterns import Offset
 from ..utils.typing import Array
+from ..utils.warn import warn
 from .dataset import Dataset, default_names
 from .values import read_endog, read_exog
 
@@ -36,6 +38,16 @@ def ordered_exog(data: Dataset, values: Array, names: tuple[str, ...] | None) ->
 
 def future_exog(data: Dataset, exog: Any, labels: pd.Index) -> Array:
     """Return the regressors at future labels, a row each."""
+    values = _exog_at(data, exog, labels)
+    if (bad := ~np.isfinite(values).all(axis=1)).any():
+        raise ValueError(
+            f"exog is missing or infinite at {show_some(labels[bad])}. Forecasts "
+            "need every future value: fill these in."
+        )
+    return values
+
+
+def _exog_at(data: Dataset, exog: Any, labels: pd.Index) -> Array:
     steps = len(labels)
     if not data.exog_names:
         if exog is not None:
@@ -51,16 +63,8 @@ def future_exog(data: Dataset, exog: Any, labels: pd.Index) -> Array:
     values, index, names = read_exog(exog)
     if steps == 1 and names is None and values.shape == (len(data.exog_names), 1):
         values = values.T
-    values = ordered_exog(data, values, names)[
-        future_rows(data, index, len(values), labels)
-    ]
-    bad = ~np.isfinite(values).all(axis=1)
-    if bad.any():
-        raise ValueError(
-            f"exog is missing or infinite at {show_some(labels[bad])}. Forecasts "
-            "need every future value: fill these in."
-        )
-    return values
+    rows = future_rows(data, index, len(values), labels)
+    return ordered_exog(data, values, names)[rows]
 
 
 def future_rows(
@@ -91,7 +95,7 @@ def future_rows(
 
 
 def extended(data: Dataset, endog: Any, exog: Any) -> Dataset:
-    """Return the data followed by new observations."""
+    """Return the data followed by new observations, with gaps at absent dates."""
     y, index, _ = read_endog([endog] if np.ndim(endog) == 0 else endog)
     if not len(y):
         raise ValueError("There is nothing to append: endog is empty.")
@@ -102,6 +106,7 @@ def extended(data: Dataset, endog: Any, exog: Any) -> Dataset:
                 "labels. Append a Series."
             )
         index = data.axis.future(len(y))
+        absent = index[:0]
     else:
         index = data.axis.read(index, "endog")
         order = time_order(index, "endog")
@@ -109,15 +114,26 @@ def extended(data: Dataset, endog: Any, exog: Any) -> Dataset:
         if exog is not None and not isinstance(exog, pd.Series | pd.DataFrame):
             exog = read_exog(exog)[0][order] if len(exog) == len(y) else exog
         _check_follows(data, index)
+        absent = data.axis.absent_before(index)
+    values = np.column_stack([y, _exog_at(data, exog, index)])
+    if len(absent):
+        warn(
+            f"The new rows leave out {show_some(absent)}, where the values are "
+            "taken to be missing. Give those rows, if only as NaN, to avoid this.",
+            DateWarning,
+        )
+        index, order = index.append(absent).sort_values(return_indexer=True)
+        values = np.pad(values, [(0, len(absent)), (0, 0)], constant_values=np.nan)
+        data, values = data.with_gaps_allowed(), values[order]
     joined = data.index.append(index)
     if isinstance(joined, pd.DatetimeIndex) and data.index.freq is not None:
-        regular = Offset(data.index.freq).after(data.index[-1], len(y))
+        regular = Offset(data.index.freq).after(data.index[-1], len(index))
         if regular.freq is not None and regular.equals(index):
             joined = pd.DatetimeIndex(joined, freq=data.index.freq)
     return replace(
         data,
-        y=np.append(data.y, y),
-        exog=np.vstack([data.exog, future_exog(data, exog, index)]),
+        y=np.append(data.y, values[:, 0]),
+        exog=np.vstack([data.exog, values[:, 1:]]),
         index=joined.rename(data.index.name),
     ).checked()
 

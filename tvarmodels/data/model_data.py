@@ -99,18 +99,15 @@ class FormulaData(ModelData):
     def extended(self, endog: Any, exog: Any, refit: bool) -> ModelData:
         """Return the data with new raw rows at its end."""
         new = self._frame(endog, exog)
-        numbered = is_default(new.index)
-        placeholder = np.zeros(len(new)) if numbered else pd.Series(0.0, new.index)
-        zeros = (
-            np.zeros((len(new), len(self.dataset.exog_names)))
-            if self.dataset.exog_names
-            else None
-        )
-        labels = future.extended(self.dataset, placeholder, zeros).index[
-            len(self.dataset.y) :
-        ]
-        raw = pd.concat([self._history, new.set_axis(labels)])
-        return self._evaluate(raw, refit, None if refit else self._known)
+        numbers, data = np.arange(len(new)), self.dataset
+        # Extending the series by the rows' numbers sorts them, and finds any gaps.
+        alone = replace(data, exog=data.exog[:, :0], exog_names=(), missing="skip")
+        given = numbers if is_default(new.index) else pd.Series(numbers, new.index)
+        placed = future.extended(alone, given, None).rows(slice(len(data.y), None))
+        dataset = data if len(placed.y) == len(new) else data.with_gaps_allowed()
+        new = new.set_axis(numbers).reindex(placed.y).set_axis(placed.index)
+        raw, known = pd.concat([self._history, new]), None if refit else self._known
+        return replace(self, dataset=dataset)._evaluate(raw, refit, known)
 
     def replaced(self, endog: Any, exog: Any, refit: bool) -> ModelData:
         """Return the data of other raw rows."""

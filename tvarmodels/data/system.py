@@ -316,12 +316,9 @@ class System:
         numbers = pd.Series(np.arange(len(table)), table.index)
         numbered = labelled and not is_default(table.index)
         joined = future.extended(own, numbers if numbered else numbers.to_numpy(), exog)
-        values = np.vstack(
-            [
-                np.column_stack([old.y, old.exog[:, : k - 1]]),
-                table.to_numpy()[joined.y[len(old.y) :].astype(int)],
-            ]
-        )
+        new = table.set_axis(numbers.to_numpy()).reindex(joined.y[len(old.y) :])
+        values = np.vstack([np.column_stack([old.y, old.exog[:, : k - 1]]), new])
+        old = old if len(new) == len(table) else old.with_gaps_allowed()
         data = replace(
             old,
             y=values[:, 0],

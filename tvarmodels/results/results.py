@@ -138,7 +138,8 @@ class TVARResults(
         Parameters
         ----------
         endog : array_like
-            The observations that come next; for a formula model, a DataFrame.
+            The observations that come next; for a formula model, a DataFrame. Dates
+            that they leave out are gaps, and another frequency is refused.
         exog : array_like, optional
             Their regressors.
         refit : bool, default False

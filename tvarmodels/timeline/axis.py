@@ -18,11 +18,13 @@ from ..utils.warn import warn
 from .cycle import Cycle
 from .dates import period_index
 from .holidays import likely_holidays, with_calendar
-from .labels import is_by_step, is_dated, show, standard_index, step_labels
-from .local import hidden_zone, in_zone, localized, wall_clock
+from .labels import is_by_step, is_dated, show, show_some, standard_index, step_labels
+from .local import DAY, days_of, hidden_zone, in_zone, localized, wall_clock
 from .lookup import is_before, search
 from .patterns import Onwards, Pattern, Residues, Step, YearCodes, reach
 from .recognition import find_pattern
+
+_EASTER_PAUSE = 5 * DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,23 +161,7 @@ class TimeAxis:
                 f"{show(given[-1])} is more than the limit of {MAX_STEPS:,} steps "
                 "ahead. Ask for an earlier date."
             )
-        return self._placed(given, ahead, calendar is None)
-
-    def _placed(
-        self, given: pd.Index, ahead: pd.Index, guess: bool
-    ) -> tuple[pd.Index, Array]:
-        """Put each date in the step that it stands for: the nearest, or its own."""
-        if isinstance(ahead, pd.DatetimeIndex):
-            ahead = ahead.as_unit(given.unit)
-        rows = ahead.get_indexer(given, "nearest")
-        own, every = self.months_after(given), self.months_after(ahead)
-        if own is not None and every is not None and np.diff(every).all():
-            if own[0] < 1 and np.diff(own).all():
-                raise ValueError(
-                    f"{show(given[0])} stands for the same period as the last "
-                    f"observation, {show(self.index[-1])}. Start dates at the next one."
-                )
-            rows = np.where(np.isin(own, every), np.searchsorted(every, own), rows)
+        ahead, rows = self._nearest_steps(given, ahead)
         if (np.diff(rows) < 1).any():
             warn(
                 "Some of the dates are closer together than the series' own, so they "
@@ -184,12 +170,52 @@ class TimeAxis:
             )
             return given, np.arange(len(given))
         others = np.setdiff1d(np.arange(rows[-1]), rows)
-        if guess and others.size and self.cycle and self.cycle.days <= 1:
-            others = others[
-                ~likely_holidays(self.index, ahead[: rows[-1] + 1], given)[others]
-            ]
+        if calendar is None and others.size and self.cycle and self.cycle.days <= 1:
+            is_holiday = likely_holidays(self.index, ahead[: rows[-1] + 1], given)
+            others = others[~is_holiday[others]]
         order = np.argsort(np.append(rows, others))
         return given.append(ahead[others])[order], np.flatnonzero(order < len(given))
+
+    def absent_before(self, given: pd.Index) -> pd.Index:
+        """Return the labels that later ones leave out. Another frequency is refused."""
+        if self.pattern is None or not self.index.is_monotonic_increasing:
+            return given[:0]
+        ahead = reach(self.pattern, self.index[-1], given[-1], len(given) + MAX_STEPS)
+        ahead, rows = self._nearest_steps(given, ahead)
+        steps = np.diff(rows)
+        # A market may open on the odd Saturday.
+        is_finer = np.sum(steps < 1) > (1 + len(given) / 10) * self.on_trading_days
+        if is_finer or (len(steps) > 1 and steps.min() > 1):
+            raise ValueError(
+                f"The new rows, at {show_some(given)}, are "
+                f"{'closer together' if is_finer else 'further apart'} than the "
+                f"sample's, whose next are {show_some(ahead[:3])}. Bring them to the "
+                "sample's frequency, with NaN for any gaps."
+            )
+        absent = ahead[np.setdiff1d(np.arange(rows[-1]), rows)]
+        if not self.on_trading_days:
+            return absent
+        # A pause is a holiday if it is no longer than Easter's, or than an earlier one.
+        longest = max(np.diff(days_of(self.index)).max(), _EASTER_PAUSE)
+        pauses = np.diff(days_of(self.index[-1:].append(given)))
+        return absent[pauses[given.searchsorted(absent)] > longest]
+
+    def _nearest_steps(
+        self, given: pd.Index, ahead: pd.Index
+    ) -> tuple[pd.Index, Array]:
+        """Return the steps ahead, and the one that each date stands for."""
+        if isinstance(ahead, pd.DatetimeIndex):
+            ahead = ahead.as_unit(given.unit)
+        rows = ahead.get_indexer(given, "nearest")
+        months, every = self.months_after(given), self.months_after(ahead)
+        if months is not None and every is not None and np.diff(every).all():
+            if months[0] < 1 and np.diff(months).all():
+                raise ValueError(
+                    f"{show(given[0])} stands for the same period as the last "
+                    f"observation, {show(self.index[-1])}. Start dates at the next one."
+                )
+            rows = np.where(np.isin(months, every), every.searchsorted(months), rows)
+        return ahead, rows
 
     @property
     def on_trading_days(self) -> bool:
