@@ -82,6 +82,8 @@ STABLE = {
     ),
     "The shocks halved in the sample": (ar(0.3, scale=early(1, 2)), TVARModel, 200),
     "The lag rose from 0 to 0.7 in the sample": (ar(early(0.7, 0)), TVARModel, 200),
+}
+CLUSTERED = {
     "GARCH": (ar(errors=garch), TVARModel, 200),
     "GARCH, 2,000 rows to fit": (ar(errors=garch), TVARModel, 2000),
 }
@@ -98,8 +100,24 @@ CHANGING = {
 }
 
 
-def rings(y, model):
-    return model(y[:-NEW]).fit().monitor(y[-NEW:]).alarm is not None
+SLOPES = {
+    "A slope of 1 stays": 1,
+    "It goes to 1.6": 1.6,
+    "It doubles": 2,
+    "It changes sign": -1,
+}
+
+
+def rings(y, model, bursts=True):
+    return model(y[:-NEW]).fit().monitor(y[-NEW:], bursts=bursts).alarm is not None
+
+
+def slope_verdict(draws, after):
+    """Return whether there is an alarm, and whether it names the regressor."""
+    x, errors = draws.reshape(2, -1)
+    y = np.where(np.arange(len(x)) < len(x) - NEW + START, 1, after) * x + errors
+    watch = TVARModel(y[:-NEW], exog=x[:-NEW]).fit().monitor(y[-NEW:], x[-NEW:])
+    return watch.alarm is not None, watch.what == "x1"
 
 
 def delay(y, what):
@@ -119,6 +137,19 @@ def false_alarms(**options):
     for name, (process, model, n) in STABLE.items():
         found = run(name, process, n + NEW, partial(rings, model=model), **options)
         rows.append([name, found.to_numpy().mean()])
+    for name, (process, model, n) in CLUSTERED.items():
+        verdict = partial(rings, model=model, bursts=False)
+        found = run(name, process, n + NEW, verdict, **options)
+        rows.append([f"{name}, with `bursts=False`", found.to_numpy().mean()])
+    return rows
+
+
+def slopes(**options):
+    rows = []
+    for name, after in SLOPES.items():
+        verdict = partial(slope_verdict, after=after)
+        found = run(name, ar(), 2 * (500 + NEW), verdict, **options)
+        rows.append([name, *found.to_numpy().mean(axis=0)])
     return rows
 
 
@@ -152,3 +183,5 @@ def main():
         "Median error of `since`",
     ]
     publish("accuracy.md", "delays", header, delays())
+    header = ["Change", "An alarm", "One that names the regressor"]
+    publish("accuracy.md", "slopes watched", header, slopes())

@@ -1,5 +1,7 @@
 """The monitor rings on a change, seldom otherwise, and never looks ahead."""
 
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -15,7 +17,7 @@ from benchmarks.processes import ar, student
 from tvarmodels import TVARModel, TVARResults, fit_many
 from tvarmodels.basis import Cosine
 from tvarmodels.cli.main import main
-from tvarmodels.inference.monitoring import statistics
+from tvarmodels.inference.monitoring import attribution, statistics
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -147,10 +149,11 @@ def test_the_kind_of_change_that_raised_the_alarm_is_favoured():
 
     def share(rang):
         errors = simulate(20, [0.6], paths=500, rng=0)
-        kinds = [statistics.likeliest_change(z, phi, phi, rang)[2] for z in errors]
-        return kinds.count("dynamics") / len(kinds)
+        likeliest = partial(attribution.likeliest_change, regressors=np.empty((20, 0)))
+        found = [likeliest(z, phi=phi, level_phi=phi, rang=rang) for z in errors]
+        return np.mean([statistics.KINDS[c.kind] == "dynamics" for c in found])
 
-    assert share("dynamics") > share("level") + 0.2
+    assert share(statistics.KINDS.index("dynamics")) > share(0) + 0.2
 
 
 def test_wild_values_that_raise_no_alarm_are_all_named():
@@ -173,8 +176,9 @@ def test_a_price_is_watched_in_percent(tmp_path):
     assert str(y.index[220].date()) in found.sentences[1]
     assert_frame_equal(found.table, watch(y, TVARModel.auto).table)
     y.iloc[220] = 0
-    with pytest.raises(ValueError, match="watched in percent.*2020-11-04.*diff=1"):
-        watch(y, TVARModel.auto)
+    low = watch(y, TVARModel.auto)
+    assert (low.alarm, low.since, low.what) == (y.index[220], y.index[220], "level")
+    assert "has fallen to 0, which has no logarithm" in low.sentences[0]
     assert watch(y, diff=1).table["wild"].iloc[20]
 
 

@@ -162,6 +162,12 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="DATE",
         help="also fit before this date, watch from it on, and exit with 1 on an alarm",
     )
+    add(
+        "--bursts",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="whether a burst of volatility raises that alarm",
+    )
     add("--steps", type=int, default=8, help="the forecast horizon (default: 8)")
 
     add = parser.add_argument_group("output").add_argument

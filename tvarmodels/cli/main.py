@@ -6,7 +6,9 @@ import io
 import os
 import re
 import sys
+import traceback
 from collections.abc import Sequence
+from typing import TextIO
 
 from ..model import sample_of
 from ..report.text import number
@@ -22,13 +24,19 @@ from .system import run_system
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command, and return its exit status: 1 on an alarm, 2 on a mistake."""
+    """Run the command, and return its exit status: 1 on an alarm, 2 on any error."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Names may not fit the console's code page.
         sys.stdout.reconfigure(errors="replace")
     try:
         with collected_warnings() as caught:
             report, status = _run(build_parser().parse_args(argv))
+        for message in dict.fromkeys(map(str, caught)):
+            _complain("warning", message)
+        # The reader, such as head, may have seen enough.
+        with contextlib.suppress(BrokenPipeError):
+            _write(report, sys.stdout)
+        return status
     except (OSError, ValueError) as error:
         message = str(error)
         if isinstance(error, OSError) and error.filename:
@@ -36,20 +44,26 @@ def main(argv: Sequence[str] | None = None) -> int:
                 f"Cannot open {error.filename!r}: {error.strerror}. Check the path."
             )
         _complain("error", message)
-        return 2
     except KeyboardInterrupt:
         return 130
-    for message in dict.fromkeys(map(str, caught)):
-        _complain("warning", message)
+    except Exception:  # Python would exit with 1, which stands for an alarm
+        with contextlib.suppress(OSError):
+            _write(traceback.format_exc(), sys.stderr)
+    return 2
+
+
+def _write(text: str, stream: TextIO) -> None:
     try:
-        print(report, flush=True)
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return status
+        print(text, file=stream, flush=True)
+    except OSError:
+        # Otherwise Python tries to write the rest as it exits, and fails again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
 
 
 def _complain(kind: str, message: str) -> None:
-    print(f"tvarmodels: {kind}: {one_line(in_option_terms(message))}", file=sys.stderr)
+    with contextlib.suppress(OSError):
+        _write(f"tvarmodels: {kind}: {one_line(in_option_terms(message))}", sys.stderr)
 
 
 def _with_options(summary: str) -> str:
@@ -105,9 +119,11 @@ def _run(options: argparse.Namespace) -> tuple[str, int]:
     )
 
     watch, monitoring = None, {}
-    if (date := options.monitor_from) is not None:
-        is_number = date.isdecimal() and model.index.dtype.kind == "i"
-        watch = monitored_from(model, int(date) if is_number else date)
+    if options.monitor_from is not None:
+        date = prepare.label(options.monitor_from, raw, options)
+        watch = monitored_from(
+            model, date, {}, bursts=options.bursts, scale=options.scale
+        )
         report += f"\n\n{watch}"
         alarm, since = (k if k is None else show(k) for k in (watch.alarm, watch.since))
         monitoring = {"monitor": {"alarm": alarm, "what": watch.what, "since": since}}

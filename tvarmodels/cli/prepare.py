@@ -1,11 +1,14 @@
 """From the options to the series and its model."""
 
 import argparse
+from contextlib import suppress
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..data.examples import us_inflation
+from ..files.date_column import DateColumn
 from ..files.frame import read_frame
 from ..files.read import read_series
 from ..model import TVARModel
@@ -37,6 +40,31 @@ def read(options: argparse.Namespace) -> pd.Series:
     settings = {name: getattr(options, name) for name in _READING}
     series = read_series(options.file, options.column, **settings)
     return series.rename(series.name or "value")
+
+
+def label(text: str, series: pd.Series, options: argparse.Namespace) -> Any:
+    """Return the label that a date stands for, if it is written as the file's are."""
+    if series.index.dtype.kind == "i":
+        return int(text) if text.isdecimal() else text
+
+    def reading(dayfirst: bool) -> Any:
+        column = DateColumn(options.date_format, None, dayfirst)
+        try:
+            column.add([text])
+            return cast(pd.Index, column.index(lambda *_: ValueError()))[0]
+        except ValueError:
+            return None
+
+    month_first, day_first = reading(False), reading(True)
+    if month_first is None or day_first is None or month_first == day_first:
+        return text if (date := month_first or day_first) is None else date
+    if (dayfirst := options.dayfirst) is None:
+        # The reader chose the order itself. It was the month first if that agrees.
+        dayfirst = True
+        with suppress(ValueError):
+            again = read(argparse.Namespace(**vars(options) | {"dayfirst": False}))
+            dayfirst = not again.index.equals(series.index)
+    return day_first if dayfirst else month_first
 
 
 def read_several(options: argparse.Namespace) -> pd.DataFrame:

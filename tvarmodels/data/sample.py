@@ -274,7 +274,11 @@ class Sample:
 
     def extended(self, endog: Any, exog: Any, refit: bool) -> Sample:
         """Return the longer series; breaks stay at their observations."""
-        data, old = self.data.extended(endog, exog, refit), self.problem
+        return self.continued(self.data.extended(endog, exog, refit), refit)
+
+    def continued(self, data: ModelData, refit: bool = False) -> Sample:
+        """Return the same for data that have been extended already."""
+        old = self.problem
         if refit:
             basis = basis_on_window(
                 old, 0, len(data.dataset.axis.index) - self.spec.differences

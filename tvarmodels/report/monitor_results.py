@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..data.sample import Sample
+from ..inference.monitoring.attribution import Change
 from ..inference.monitoring.reference import Reference
-from ..inference.monitoring.watch import Watched
+from ..inference.monitoring.statistics import KINDS
+from ..inference.monitoring.watch import Settings, Watched
 from ..timeline.labels import show
 from ..utils.recursion import recurse
+from ..utils.text import regressor_label
 from ..utils.typing import Array
 from .calendar_words import in_words, per_observation
 from .percent import percents
@@ -20,8 +23,6 @@ from .text import Summarised, listing, rounded
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
-
-_KINDS = ["level", "variance", "dynamics"]
 
 
 class MonitorResults(Summarised):
@@ -33,24 +34,27 @@ class MonitorResults(Summarised):
     ----------
     alarm : label or None
         That of the first new row that passes the limit.
-    what : {"level", "variance", "dynamics"} or None
-        The likeliest kind of change, judged on the rows up to the alarm.
+    what : str or None
+        The likeliest kind of change, judged on the rows up to the alarm: ``"level"``,
+        ``"variance"``, ``"dynamics"`` or the name of a regressor.
     since : label or None
         The likeliest first row of that change.
     table : DataFrame
         A row per new date: the ``value``, the fit's one-step ``forecast``, and the
         ``error`` in standard deviations; the evidence of a change in the ``level``,
-        the ``variance`` and the ``dynamics``, each as a share of its limit; whether the
-        value is ``wild`` and was set aside; and whether the ``alarm`` has been raised.
-        A gap has no error and no evidence.
+        the ``variance``, the ``dynamics`` and each regressor's coefficient, as a share
+        of its limit; whether the value is ``wild`` and was set aside; and whether the
+        ``alarm`` has been raised. A gap has no error and no evidence.
     sentences : list of str
         The same in words.
     scale : str
         ``"percent"`` if it is the logarithms that are watched, else ``"level"``.
     alpha : float
-        The probability of a false alarm within the horizon.
+        The probability of an alarm within the horizon, if nothing changes.
     horizon : int
         That number of new rows.
+    bursts : bool
+        Whether a burst of volatility counts as a change.
     """
 
     def __init__(
@@ -58,63 +62,92 @@ class MonitorResults(Summarised):
         reference: Reference,
         watched: Watched,
         longer: Sample,
-        alpha: float,
-        horizon: int,
+        observed: Array,
+        settings: Settings,
     ) -> None:
-        self.alpha, self.horizon, self._reference = alpha, horizon, reference
+        self.alpha, self.horizon, self.bursts = settings
+        self._reference, self._longer, dataset = reference, longer, longer.dataset
         self._transform = transform = longer.spec.transform
         self.scale = "percent" if transform.power == 0 else "level"
-        self._series = pd.Series(
-            longer.observed, longer.dataset.axis.index, name=longer.dataset.name
-        )
-        new, alarm = self._series.iloc[-len(watched.errors) :], watched.alarm
+        self._series = pd.Series(observed, dataset.axis.index, name=dataset.name)
+        taken = [*KINDS, "value", "forecast", "error", "wild", "alarm"]
+        self._kinds = [*KINDS, *(regressor_label(x, taken) for x in dataset.exog_names)]
+        new = self._series.iloc[-len(watched.errors) :]
         index, values = new.index, new.to_numpy()
+        row, since, self.what, told = self._verdict(new, watched)
+        self.alarm: Any = None if self.what is None else index.tolist()[row]
+        self.since: Any = None if self.what is None else index.tolist()[since]
+        transformed = transform(longer.observed[-len(new) :])
         self.table = pd.DataFrame(
             {
                 "value": values,
-                "forecast": transform.inverse(transform(values) - watched.errors),
+                "forecast": transform.inverse(transformed - watched.errors),
                 "error": watched.z,
-                **{kind: watched.ratios[kind] for kind in _KINDS},
+                **dict(zip(self._kinds, watched.ratios, strict=True)),
                 "wild": watched.wild,
-                "alarm": np.arange(len(index)) >= (alarm.row if alarm else np.inf),
+                "alarm": np.arange(len(index)) >= row,
             },
             index,
         )
-        self.alarm: Any = alarm and index.tolist()[alarm.row]
-        self.since: Any = alarm and index.tolist()[alarm.since]
-        self.what = alarm.what if alarm else None
-        told = f"No alarm from {show(index[0])} to {show(index[-1])}."
-        if alarm:
-            rows = slice(alarm.since, alarm.row + 1)
-            change = self._change(alarm.size, values[rows], watched.errors[rows])
-            when, since = in_words(index, alarm.row), show(self.since)
-            told = f"Alarm {when}: since about {since}, {change}."
         self.sentences = [told]
-        # After an alarm, the fit no longer says what is wild.
-        is_named = watched.strays & ~self.table["alarm"] if alarm else watched.wild
-        if wild := list(map(show, index[is_named])):
+        if wild := list(map(show, index[:row][watched.typos[:row]])):
             count = "A wild value was" if len(wild) == 1 else "Wild values were"
             self.sentences.append(f"{count} set aside: {listing(wild)}.")
+        calm = (
+            "and volatility had no burst" if self.bursts else "beyond the usual bursts"
+        )
         self.sentences.append(
-            f"If nothing changed, an alarm within {horizon:,} observations has a "
-            f"probability of {100 * alpha:g}%."
+            f"If nothing changed {calm}, an alarm within {self.horizon:,} observations "
+            f"has a probability of {100 * self.alpha:g}%."
             + " Over more, as here, it is higher."
-            * (len(index) > horizon)
+            * (len(index) > self.horizon)
         )
 
-    def _change(self, size: float, values: Array, errors: Array) -> str:
+    def _verdict(
+        self, new: pd.Series, watched: Watched
+    ) -> tuple[int, int, str | None, str]:
+        """Return the rows of the alarm and of the change, its kind and the sentence.
+
+        Without an alarm, both rows lie past the end.
+        """
+        index, values = new.index, new.to_numpy()
+        row = len(index) if watched.alarm is None else watched.alarm
+        for low in np.flatnonzero(self._transform.outside(values[:row]))[:1].tolist():
+            kind = "logarithm" if self.scale == "percent" else "root"
+            told = f"the level has fallen to {values[low]:g}, which has no {kind}"
+            return low, low, "level", f"Alarm {in_words(index, low)}: {told}."
+        if (change := watched.change) is None:
+            told = f"No alarm from {show(index[0])} to {show(index[-1])}."
+            return row, row, None, told
+        rows, since = slice(change.since, row + 1), show(index[change.since])
+        known = np.where(np.isnan(watched.errors) | watched.typos, np.nan, values)
+        told = self._change(change, known[rows], watched.errors[rows])
+        told = f"Alarm {in_words(index, row)}: since about {since}, {told}."
+        return row, change.since, self._kinds[change.kind], told
+
+    def _last_slope(self, regressor: int) -> float:
+        fit, adjustment = self._reference.fit, self._longer.spec.adjustment
+        if adjustment and adjustment.effects:
+            return float(adjustment.effects.values[regressor])
+        term = fit.problem.equation.regressors[regressor]
+        return float(fit.paths(np.ones(1))[0, fit.design.terms.index(term)])
+
+    def _change(self, change: Change, values: Array, errors: Array) -> str:
         """Tell what changed, and by how much, from its start to the alarm."""
         reference, transform = self._reference, self._transform
-        if self.what == "dynamics":
-            before, of = (
-                reference.phi.sum(),
-                " of its changes" * bool(reference.differences),
-            )
+        what, size = self._kinds[change.kind], change.size
+        if what not in KINDS:
+            before = self._last_slope(change.kind - len(KINDS))
+            now, usual = rounded(before + size, before)
+            return f"the coefficient of {what} has been near {now}, against {usual}"
+        if what == "dynamics":
+            before = reference.phi.sum()
+            of = " of its changes" * bool(reference.differences)
             return (
                 f"the dynamics have changed: the persistence{of} has been near "
                 f"{before + size:.2f}, against {before:.2f}"
             )
-        if self.what == "variance":
+        if what == "variance":
             verb = "risen" if size > 1 else "fallen"
             told = f"the variance has {verb}, with shocks {size:,.2f} times as large"
             if self.scale == "level":
@@ -128,8 +161,8 @@ class MonitorResults(Summarised):
         gaps = recurse(reference.level_phi, np.nan_to_num(errors))
         expected = transform.inverse(transform(values) - gaps)
         # A price's gap builds up, so its last value says more than its mean.
-        rows = slice(-1 if self.scale == "percent" else 0, None)
-        actual, mean = (float(np.nanmean(own[rows])) for own in (values, expected))
+        rows = np.flatnonzero(~np.isnan(values))[-1 if self.scale == "percent" else 0 :]
+        actual, mean = float(values[rows].mean()), float(expected[rows].mean())
         side = "higher" if actual > mean else "lower"
         now, usual, gap = rounded(actual, mean, abs(actual - mean))
         if self.scale == "percent":
@@ -146,15 +179,16 @@ class MonitorResults(Summarised):
         """
         from .tables import Report, table
 
-        evidence = self.table[_KINDS].dropna()
+        evidence = self.table[self._kinds].dropna()
         rows = [
             [
                 kind,
-                f"{own.iloc[-1]:.2f}",
-                f"{own.max():.2f}",
-                show(own.idxmax()) * bool(own.max()),
+                f"{ratios.iloc[-1]:.2f}",
+                f"{ratios.max():.2f}",
+                show(ratios.idxmax()) * bool(ratios.max()),
             ]
-            for kind, own in evidence.items()
+            for kind, ratios in evidence.items()
+            if len(ratios)
         ]
         header = ["Evidence, over its limit", "Last", "Most", "At"]
         return Report(
@@ -198,16 +232,13 @@ class MonitorResults(Summarised):
                 color=ORANGE,
                 label="Wild",
             )
-        for kind, colour, dashes in zip(
-            _KINDS, (BLUE, GREEN, GREY), ("-", "--", ":"), strict=True
-        ):
-            bottom.plot(
-                new,
-                table[kind].to_numpy(),
-                color=colour,
-                ls=dashes,
-                label=kind.capitalize(),
-            )
+        styles = [(BLUE, "-"), (GREEN, "--"), (GREY, ":"), ("black", "-.")]
+        lines = [(kind.capitalize(), table[kind]) for kind in KINDS]
+        if regressors := self._kinds[len(KINDS) :]:  # the strongest stands for them all
+            name = plain(regressors[0]) if len(regressors) == 1 else "Regressors"
+            lines.append((name, table[regressors].max(axis=1)))
+        for (name, ratios), (colour, dashes) in zip(lines, styles, strict=False):
+            bottom.plot(new, ratios.to_numpy(), color=colour, ls=dashes, label=name)
         bottom.axhline(1, color=ORANGE, lw=1, label="Limit")
         top.set_ylabel(plain(shown.name))
         bottom.set(ylabel="Evidence, over its limit", ylim=(0, None))

@@ -62,6 +62,7 @@ class _Settings(NamedTuple):
     bias_adjust: bool
     scale: str
     monitor_from: Any
+    bursts: bool
 
 
 def fit_many(
@@ -89,6 +90,7 @@ def fit_many(
     bias_adjust: bool = False,
     scale: str = "auto",
     monitor_from: Any = None,
+    bursts: bool = True,
     **options: Any,
 ) -> Any:
     """Fit each series, test its stability and forecast it.
@@ -135,10 +137,12 @@ def fit_many(
     bias_adjust : bool, default False
         As in :meth:`TVARResults.forecast`. Means add up over series; medians do not.
     scale : {"auto", "level", "percent"}, default "auto"
-        That of the changes.
+        That of the changes, and of the monitor.
     monitor_from : label, optional
         Also fit each series before this date, and :meth:`~TVARResults.monitor` it from
         then on, at ``alpha``. That adds ``alarm``, ``alarm_what`` and ``alarm_since``.
+    bursts : bool, default True
+        Whether a burst of volatility raises that alarm.
     **options
         ``seasonal`` and the other arguments of :class:`TVARModel`, for every series.
 
@@ -210,6 +214,7 @@ def fit_many(
         check_flag("bias_adjust", bias_adjust),
         check_choice("scale", scale, SCALES),
         monitor_from,
+        check_flag("bursts", bursts),
     )
     make_rng(settings.seed)
     check_cells(6 * steps * len(names) * forecasts, "The forecasts", "Use fewer steps.")
@@ -284,7 +289,12 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
     row["pvalue"] = _stability_pvalue(results, settings)
     if settings.monitor_from is not None:
         watch = monitored_from(
-            model, settings.monitor_from, settings.alpha, **settings.fit
+            model,
+            settings.monitor_from,
+            settings.fit,
+            alpha=settings.alpha,
+            bursts=settings.bursts,
+            scale=settings.scale,
         )
         row |= dict(zip(_ALARM, (watch.alarm, watch.what, watch.since), strict=True))
     if settings.changes:

@@ -27,7 +27,7 @@ def build_model(endog: Any, auto: bool, options: dict[str, Any]) -> TVARModel:
 
 
 def monitored_from(
-    model: TVARModel, date: Any, alpha: float = 0.05, **options: Any
+    model: TVARModel, date: Any, fitting: dict[str, Any], **watching: Any
 ) -> MonitorResults:
     """Fit the rows before a date, with all the model's choices, and watch the rest."""
     sample = sample_of(model)
@@ -41,8 +41,8 @@ def monitored_from(
     # Any gap just before the date was trimmed from the sample, and comes back here.
     later = data.rows(slice(len(early.dataset.y), None))
     exog = later.exog if data.exog_names else None
-    results = model_of(early).fit(**options)
-    return results.monitor(pd.Series(later.y, later.index), exog, alpha=alpha)
+    results = model_of(early).fit(**fitting)
+    return results.monitor(pd.Series(later.y, later.index), exog, **watching)
 
 
 def last_coefficients(results: TVARResults) -> dict[str, float]:

@@ -7,8 +7,10 @@ of the variance test. So the errors hold the fit's own mistakes, as real ones do
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,16 +27,27 @@ from ...variance.garch import GRID, simulated_factors
 from ..outliers import without_outliers
 from ..regimes.division import find_regimes
 from ..regimes.search import QUICK, break_penalty
-from ..regimes.stretch import stretches_between
+from ..regimes.stretch import LEAST_DYNAMICS, stretches_between
 from ..shifts.in_mean import pulled_in
 from ..shifts.in_variance import clustering_density
 from ..shifts.recursive import posterior_sample
+from .errors import variances_after_gaps
 
 # The most rows that are simulated before the horizon, to estimate each path's variance.
 MOST_BEFORE = 300
 # On each side, so many of the largest shocks give way to an exponential tail of unsure
 # scale: the future may hold larger ones than the sample did.
 _TAIL = 5
+# The rows since the sample's last break are fitted alone if there are this many.
+_LEAST_REGIME = 40
+
+
+class Futures(NamedTuple):
+    """Simulated paths, with a row per date and a column per path."""
+
+    shocks: Array  # before the horizon, and within it
+    clusters: Array  # the factor that clusters put on those
+    errors: Array  # within the horizon
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +56,7 @@ class Reference:
 
     fit: Fit
     noise: Fit  # whose residuals give the law and the variance of the shocks
+    length: int  # of the sample, whose last rows the fit is of
     differences: int  # that the modelled series is of the user's
     inflation: float  # how far the residuals understate the variance of new shocks
     wanders: bool  # whether the series may well have a unit root
@@ -50,33 +64,40 @@ class Reference:
 
     @classmethod
     def of(cls, fit: Fit, differences: int, inflation: float) -> Reference:
-        """Take a fit as it is; or a constant one, if its sample shows no change.
+        """Take a constant fit to the sample's last regime, or else the fit as it is.
 
-        The last values of a path that may move are less sure than a constant. And its
+        The last values of a path that may move are less sure than a constant. A
         drifting mean takes up persistence, which a series that wanders will show again.
+        And an old step passes for persistence, which would then excuse a new one.
         """
         # Clusters must not pass for the slow variance, even after least squares.
         fit = noise = replace(fit, noise=fit.noise._replace(volatility="auto"))
-        problem = fit.problem
+        problem, is_blend = fit.problem, fit.blend_weight is not None
         regimes = find_regimes(without_outliers(problem.whole())[0], QUICK)
-        changed = set().union(*regimes.changes)
         last = stretches_between(regimes.searched, regimes.breaks)[-1]
-        drifts = last.has_slope and not problem.equation.trend
+        start, variance_moved = 0, False
+        for position, what in zip(regimes.starts, regimes.changes, strict=True):
+            if what.keys() - {"variance"} and not last.wanders:
+                start, variance_moved = position, False
+            else:
+                variance_moved |= "variance" in what
+        drifts = last.has_slope and not (problem.equation.trend or last.wanders)
         is_given = fit.method == "ols" or bool(problem.break_positions())
         is_given = is_given or (isinstance(fit, FrozenFit) and fit.borrowed)
-        is_stable = last.wanders or not (drifts or changed - {"variance"})
-        if is_stable and not is_given and fit.blend_weight is None:
-            fit = Estimator("shrinkage").fit(problem.respecified(basis=Cosine(1)))
-            noise = noise if "variance" in changed else fit
-        wanders = last.wanders and fit.blend_weight is None
-        return cls(
-            fit,
-            noise,
-            differences,
-            inflation,
-            wanders,
-            break_penalty(regimes.searched),
-        )
+        if start:
+            is_constant = len(problem) - start >= _LEAST_REGIME
+        else:  # lags may have moved, though no break is sure
+            persistence = fit.lag_matrix(fit.paths(np.linspace(0, 1))).sum(axis=1)
+            is_steady = last.wanders or np.ptp(persistence) < LEAST_DYNAMICS
+            is_constant = is_steady and not is_blend
+        if is_constant and not (drifts or is_given):
+            regime = problem.window(start, len(problem)).respecified(basis=Cosine(1))
+            with suppress(ValueError):  # a regressor may never move in the regime
+                fit = Estimator("shrinkage").fit(regime)
+                noise = noise if variance_moved else fit
+        wanders = last.wanders and not is_blend
+        penalty = break_penalty(regimes.searched)
+        return cls(fit, noise, len(problem), differences, inflation, wanders, penalty)
 
     @cached_property
     def _at_the_end(self) -> Array:
@@ -97,41 +118,64 @@ class Reference:
         return integrated(self.phi, self.differences)
 
     @cached_property
-    def sd(self) -> float:
-        """That of a new shock."""
+    def _noise_sd(self) -> float:
         return float(np.sqrt(self.inflation * self.noise.variance(np.ones(1))[0]))
 
-    def _terms(self, y: Array, exog: Array) -> Array:
-        """Return a row for each term; unknown values get the fit's predictions."""
-        design, rows, gaps = self.fit.design, np.arange(len(y)), np.isnan(y)
-        exog = np.where(np.isnan(exog), self.fit.problem.data.scaling.centres[1:], exog)
-        y, *others = design.scaling.sources(y, exog)
-        drive = (
-            self._at_the_end
-            @ self.fit.beta
-            @ term_values(design.terms, [0 * rows, *others], rows)
-        )
-        y = recurse(self.phi * gaps[:, None], np.where(gaps, drive, y))
-        return term_values(design.terms, [y, *others], rows)
+    @property
+    def sd(self) -> float:
+        """That of a new shock."""
+        return self._noise_sd * self.noise.scale / self.fit.scale
 
-    def errors(self, longer: Problem) -> tuple[Array, Array]:
-        """Return the errors on the new rows, NaN in gaps, and their sds."""
-        fit, data, n = self.fit, longer.data, len(self.fit.problem)
-        y = np.where(np.isnan(data.exog).any(axis=1), np.nan, data.y)
-        y[: len(fit.spikes)] -= fit.spikes
+    @property
+    def last_shocks(self) -> Array:
+        """The sample's last shocks, over the sd of a new one."""
+        return self.noise.usual_shocks[-MOST_BEFORE:] / self._noise_sd
+
+    def _terms(self, y: Array, exog: Array) -> Array:
+        """Return a row for each term; unknown regressors are at their means."""
+        exog = np.where(np.isnan(exog), self.fit.problem.data.scaling.centres[1:], exog)
+        design = self.fit.design
+        sources = design.scaling.sources(y, exog)
+        return term_values(design.terms, sources, np.arange(len(y)))
+
+    def _filled(self, levels: Array, exog: Array, differences: int) -> Array:
+        """Return the modelled series, with the fit's forecasts in its levels' gaps."""
+        gaps, phi = np.isnan(levels), integrated(self.phi, differences)
+        centre = self.fit.design.scaling.centres[SERIES]
+        others = self._terms(np.full(len(exog), centre), exog)
+        drive = self.fit.scale * (self._at_the_end @ self.fit.beta @ others)
+        drive = np.pad(drive + centre * (1 - self.phi.sum()), (differences, 0))
+        filled = recurse(phi * gaps[:, None], np.where(gaps, drive, levels))
+        return np.diff(filled, differences)
+
+    def errors(self, longer: Problem, levels: Array) -> tuple[Array, Array]:
+        """Return the errors on the new rows, NaN in gaps, and their variances.
+
+        ``levels`` is the longer series before any differences.
+        """
+        fit, data, n, d = self.fit, longer.data, self.length, self.differences
+        spikes = np.zeros(len(levels))
+        spikes[d + n - len(fit.spikes) : d + n] = fit.spikes
+        levels = levels - recurse(integrated(np.zeros(0), d), spikes)
+        levels[d:][np.isnan(data.exog).any(axis=1)] = np.nan
+        y, gaps = self._filled(levels, data.exog, d), np.isnan(levels[d:])
         predicted = self._at_the_end @ fit.beta @ self._terms(y, data.exog)
         errors = fit.design.scaling.sources(y, data.exog)[SERIES] - predicted
-        # After a gap, the error is that of a forecast some steps ahead.
-        rows = np.arange(len(y))
-        steps = (rows[1:] - np.maximum.accumulate(rows * ~np.isnan(y))[:-1])[n - 1 :]
-        spreads = np.cumsum(recurse(self.phi, np.eye(1, steps.max())[0]) ** 2)
-        cycle = self.noise.seasonal_factor(
-            None if data.seasons is None else data.seasons[n:]
+        rows = slice(max(n - len(self.level_phi), 0), None)
+        seasons = None if data.seasons is None else data.seasons[rows]
+        shocks = (
+            self.sd**2 * self.noise.seasonal_factor(seasons) * np.ones_like(y[rows])
         )
-        return errors[n:], self.sd * np.sqrt(spreads[steps - 1] * cycle)
+        variances = variances_after_gaps(shocks, self.level_phi, gaps[rows])
+        return np.where(gaps, np.nan, errors)[n:], variances[n - rows.start :]
 
-    def _shocks(self, horizon: int, count: int, rng: np.random.Generator) -> Array:
-        """Return future shocks (row, path), each path over an estimate of its sd."""
+    def _shocks(
+        self, horizon: int, count: int, rng: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """Return shocks (row, path) up to the horizon, and their clusters' factors.
+
+        Each path is over the sd that its rows before the horizon suggest.
+        """
         fit, z = self.noise, self.noise.usual_innovations
         z, before = z - z.mean(), min(len(z), MOST_BEFORE)
         draws = z[rng.integers(len(z), size=(before + horizon, count))]
@@ -147,29 +191,36 @@ class Reference:
             sizes / sizes.mean(), level / level.mean(), self.penalty
         )[0]
         alpha, beta = GRID[posterior_sample(density, rng, count) % len(GRID)].T
-        draws *= np.sqrt(simulated_factors(alpha, beta, np.ones(count), draws**2))
+        clusters = np.sqrt(simulated_factors(alpha, beta, np.ones(count), draws**2))
+        draws *= clusters
         # A variance that may move is less sure at the end than a mean square would be.
         doubt = fit.variance.end_uncertainty - np.var(z**2 / (z.var() or 1)) / before
         scales = np.exp(rng.normal(0, max(doubt, 0) ** 0.5 / 2, count))
-        return draws[before:] / np.maximum(scales * draws[:before].std(axis=0), 1e-3)
+        return draws / np.maximum(scales * draws[:before].std(axis=0), 1e-3), clusters
 
-    def simulated_errors(
-        self, horizon: int, count: int, rng: np.random.Generator
-    ) -> Array:
-        """Return the standardised errors (row, path) of futures with no change."""
+    def futures(self, horizon: int, count: int, rng: np.random.Generator) -> Futures:
+        """Simulate the standardised errors of futures with no change."""
+        shocks, clusters = self._shocks(horizon, count, rng)
+        errors = self._with_mistakes(shocks[-horizon:], rng)
+        parts = shocks, clusters, errors
+        return Futures(*(part.astype(np.float32) for part in parts))
+
+    def _with_mistakes(self, shocks: Array, rng: np.random.Generator) -> Array:
+        """Add to future shocks what the fit's own mistakes leave in its errors."""
+        horizon, count = shocks.shape
         fit, data, n = self.fit, self.fit.problem.data, len(self.fit.problem)
         # The regressors repeat their recent values, and any trend goes on.
         exog = data.exog[n - 1 - np.arange(horizon)[::-1] % n]
         if trend := fit.problem.equation.trend:
-            exog[:, trend.source - 1] = n + 1 + np.arange(horizon)
-        y = np.append(data.y, np.full(horizon, np.nan))
-        terms = self._terms(y, np.vstack([data.exog, exog]))[:, n:].T
+            exog[:, trend.source - 1] = self.length + 1 + np.arange(horizon)
+        y, exog = np.append(data.y, np.full(horizon, np.nan)), np.r_[data.exog, exog]
+        terms = self._terms(self._filled(y, exog, 0), exog)[:, n:].T
         values, axes = np.linalg.eigh(
             self._at_the_end @ fit.covariance @ self._at_the_end.T
         )
         root = axes * np.sqrt(values.clip(0)) @ axes.T
         mistakes = root @ rng.standard_normal((len(root), count))
-        inputs = self._shocks(horizon, count, rng) + terms @ mistakes / self.sd
+        inputs = shocks + terms @ mistakes / self.sd
         if not (order := len(self.phi)):
             return inputs
         phi = drawn = self.phi + fit.lag_matrix(mistakes.T)
@@ -180,18 +231,13 @@ class Reference:
             )
             phi = drawn + bias * np.eye(1, order)
         phi = pulled_in(phi)
-        if (
-            not trend and fit.blend_weight is None
-        ):  # such lags act about the series' mean
+        if not trend and fit.blend_weight is None:  # the lags act about the mean
             lags = fit.lag_matrix(terms) - np.nanmean(fit.design.sources[SERIES])
             inputs += lags @ (phi - drawn).T / self.sd
         # Each path's gap to the fit's forecast follows its true lags.
         gaps, phi = np.zeros((order + horizon, count)), phi.T[::-1].copy()
-        for row, own in enumerate(inputs):
-            gaps[order + row] = own + np.einsum(
-                "lp,lp->p", phi, gaps[row : order + row]
-            )
-        lagged = (
-            own * gaps[order - lag : -lag] for lag, own in enumerate(self.phi, 1) if own
-        )
-        return gaps[order:] - sum(lagged)
+        for row, shock in enumerate(inputs):
+            earlier = gaps[row : order + row]
+            gaps[order + row] = shock + np.einsum("lp,lp->p", phi, earlier)
+        lags = enumerate(self.phi, 1)
+        return gaps[order:] - sum(c * gaps[order - lag : -lag] for lag, c in lags if c)
