@@ -17,8 +17,9 @@ from benchmarks.processes import ar, student
 from tvarmodels import TVARModel, TVARResults, fit_many
 from tvarmodels.basis import Cosine
 from tvarmodels.cli.main import main
-from tvarmodels.inference.monitoring import attribution, statistics
+from tvarmodels.inference.monitoring import attribution, reference, statistics
 from tvarmodels.simulation import simulate
+from tvarmodels.variance.function import VarianceFunction
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 MONTHS = pd.period_range("2000-01", periods=300, freq="M")
@@ -118,21 +119,28 @@ def test_one_wild_value_is_named_and_several_ring(lag):
     assert "wild" not in " ".join(several.sentences)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "path"),
+    ("name", "owner", "attribute"),
     [
         # A new return may be larger than any in the sample.
-        ("A price with t(5) returns, after `auto`", 6),
-        ("A price with t(5) returns, after `auto`", 9),
+        ("A price with t(5) returns, after `auto`", reference, "_TAIL"),
         # A variance that has moved is known less well at the end of the sample.
-        ("The shocks halved in the sample", 20),
-        ("The shocks halved in the sample", 42),
+        ("The shocks halved in the sample", VarianceFunction, "end_uncertainty"),
     ],
 )
-def test_the_limits_allow_for_what_the_sample_cannot_show(name, path):
+def test_the_limits_allow_for_what_the_sample_cannot_show(
+    name, owner, attribute, monkeypatch
+):
     process, model, _ = monitoring.STABLE[name]
-    paths = process(300, paths=60 if "price" in name else 150, rng=0)
-    assert not monitoring.rings(paths[path], model)
+    paths = process(300, paths=12, rng=0)
+
+    def evidence():
+        return np.array([watch(y, model).table["variance"].max() for y in paths])
+
+    allowed = evidence()
+    monkeypatch.setattr(owner, attribute, 0, raising=False)
+    assert allowed.mean() < 0.97 * evidence().mean()
 
 
 @pytest.mark.slow
