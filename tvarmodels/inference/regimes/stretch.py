@@ -130,12 +130,7 @@ class Stretch:
         """Whether it has no mean or line that describes it, for its persistence."""
         if self.is_walk or not self.model.order:
             return self.is_walk
-        if self.persistence.value > max(0.5, 1 - _WANDERING / len(self)):
-            return True
-        # A sudden shock that takes long to fade is a jump to the eye, and no new mean.
-        shock = abs(self.series.columns[CHANGE, self.start]) / self.variance**0.5
-        is_far = abs(self.net[0] - self.net.mean()) > CLEAR * self.net.std()
-        return bool(self.persistence.value > 0.75 and is_far and shock > 2 * CLEAR)
+        return self.persistence.value > max(0.5, 1 - _WANDERING / len(self))
 
     @property
     def has_slope(self) -> bool:
