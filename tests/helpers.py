@@ -1,5 +1,7 @@
 """Slow, literal versions of the formulas, and plug-ins such as users write."""
 
+import inspect
+from functools import wraps
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,29 @@ FIXTURES = Path(__file__).parent / "fixtures"
 
 def noise(*shape, seed=0):
     return np.random.default_rng(seed).normal(size=shape)
+
+
+def holds_on(least, of=10):
+    """Run a test with ``seed`` 0, 1, 2 and so on, and ask that so many of them pass."""
+
+    def decorated(test):
+        @wraps(test)
+        def rate(**arguments):
+            failures = []
+            for seed in range(of):
+                try:
+                    test(seed=seed, **arguments)
+                except AssertionError as failure:
+                    failures.append(f"seed {seed}: {failure}")
+            assert of - len(failures) >= least, "\n".join(failures)
+
+        # pytest must not take the seed for a fixture.
+        others = inspect.signature(test).parameters.copy()
+        del others["seed"]
+        rate.__signature__ = inspect.Signature(others.values())
+        return rate
+
+    return decorated
 
 
 class Powers(Basis):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import noise
+from tests.helpers import holds_on, noise
 from tvarmodels.inference.description.swing import swing_course
 from tvarmodels.preparation.diagnosis import Diagnosis
 from tvarmodels.preparation.shares import grows, is_price
@@ -32,29 +32,39 @@ def test_what_counts_as_growth(y, expected):
     assert grows(y, y) == expected
 
 
-def test_what_counts_as_a_price():
-    short = np.exp(0.06 * noise(60, seed=3).cumsum() + 0.03 * T[:60])
+@holds_on(8)
+def test_what_counts_as_a_price(seed):
+    short = np.exp(0.06 * noise(60, seed=seed).cumsum() + 0.03 * T[:60])
     assert is_price(short, True)
     assert not is_price(short, False)
     # In a long sample, a trace of autocorrelation is significant and yet no matter.
-    assert is_price(np.exp(0.02 * simulate(4000, [0.1], rng=1).cumsum()), False)
+    assert is_price(np.exp(0.02 * simulate(4000, [0.1], rng=seed).cumsum()), False)
 
 
-def test_a_trend_must_show_in_both_halves():
-    assert Diagnosis(0.05 * T + noise(200)).has_strong_trend
-    assert not Diagnosis(np.maximum(T / 10, T / 2 - 40) + noise(200)).has_strong_trend
-    assert not Diagnosis(0.15 * T + simulate(200, [0.97], rng=37)).has_strong_trend
+@holds_on(8)
+def test_a_trend_must_show_in_both_halves(seed):
+    assert Diagnosis(0.05 * T + noise(200, seed=seed)).has_strong_trend
+    assert not Diagnosis(
+        np.maximum(T / 10, T / 2 - 40) + noise(200, seed=seed)
+    ).has_strong_trend
 
 
-def test_a_slight_slope_is_no_strong_trend():
-    series = Diagnosis(np.linspace(0, 1, 2000) + noise(2000))
+@holds_on(5)
+def test_a_trend_with_long_swings_is_not_strong_on_half_of_the_paths(seed):
+    assert not Diagnosis(0.15 * T + simulate(200, [0.97], rng=seed)).has_strong_trend
+
+
+@holds_on(8)
+def test_a_slight_slope_is_no_strong_trend(seed):
+    series = Diagnosis(np.linspace(0, 1, 2000) + noise(2000, seed=seed))
     assert series.follows_line
     assert not series.has_strong_trend
 
 
-def test_a_step_is_neither_a_line_nor_a_unit_root():
-    assert not Diagnosis(1.5 * (T > 100) + noise(200)).follows_line
-    assert not Diagnosis(30 * (T > 100) + noise(200)).has_unit_root
+@holds_on(8)
+def test_a_step_is_neither_a_line_nor_a_unit_root(seed):
+    assert not Diagnosis(1.5 * (T > 100) + noise(200, seed=seed)).follows_line
+    assert not Diagnosis(30 * (T > 100) + noise(200, seed=seed)).has_unit_root
 
 
 def test_a_short_series_needs_high_persistence_for_a_unit_root():
@@ -62,9 +72,10 @@ def test_a_short_series_needs_high_persistence_for_a_unit_root():
     assert not any(Diagnosis(y).has_unit_root for y in paths)
 
 
-def test_a_line_is_followed_through_noise_or_by_returning_to_it():
-    assert Diagnosis(T[:14] + noise(14, seed=2)).follows_line
-    assert Diagnosis(0.1 * T + simulate(200, [0.6], rng=0)).follows_line
+@holds_on(8)
+def test_a_line_is_followed_through_noise_or_by_returning_to_it(seed):
+    assert Diagnosis(T[:14] + noise(14, seed=seed)).follows_line
+    assert Diagnosis(0.1 * T + simulate(200, [0.6], rng=seed)).follows_line
 
 
 def test_changes_of_one_size_are_not_shares():
@@ -79,11 +90,12 @@ def test_a_cycle_with_few_values_gives_no_swing():
     assert swing_course(adjusted, 5 * np.sin(np.pi * (t + 0.02) / 6), 12) is None
 
 
-def test_a_swing_is_measured_beside_its_break():
+@holds_on(8)
+def test_a_swing_is_measured_beside_its_break(seed):
     t = np.arange(720)
     wave = np.sin(np.pi * t / 6)
     size = np.where(t < 360, 2 + t / 45, 3)
-    course = swing_course((size - 5) * wave + 0.3 * noise(720), 5 * wave, 12)
+    course = swing_course((size - 5) * wave + 0.3 * noise(720, seed=seed), 5 * wave, 12)
     assert course.main.before == pytest.approx(18, abs=1.5)
 
 
@@ -100,9 +112,12 @@ def special(y, week=0.0):
     )
 
 
-def test_a_day_that_stands_out_in_most_years_is_special():
+@holds_on(8)
+def test_a_day_that_stands_out_in_most_years_is_special(seed):
     day = DAYS.strftime("%m-%d") == "03-17"
-    assert [*special(noise(len(DAYS)) + 8 * (day & (DAYS.year % 4 > 0)))] == ["17 Mar"]
+    assert [
+        *special(noise(len(DAYS), seed=seed) + 8 * (day & (DAYS.year % 4 > 0)))
+    ] == ["17 Mar"]
 
 
 def test_heavy_tails_make_few_special_days():
@@ -110,14 +125,18 @@ def test_heavy_tails_make_few_special_days():
     assert sum(bool(special(y)) for y in tails) <= 4
 
 
-def test_a_holiday_is_as_quiet_on_any_weekday():
+@holds_on(8)
+def test_a_holiday_is_as_quiet_on_any_weekday(seed):
     week, day = -10.0 * (DAYS.day_of_week > 4), DAYS.strftime("%m-%d") == "12-25"
-    assert special(noise(len(DAYS)) + day * (-30 - week), week) == {"25 Dec": True}
+    assert special(noise(len(DAYS), seed=seed) + day * (-30 - week), week) == {
+        "25 Dec": True
+    }
 
 
-def test_one_loud_season_keeps_its_variance_and_the_others_are_shrunk():
+@holds_on(8)
+def test_one_loud_season_keeps_its_variance_and_the_others_are_shrunk(seed):
     seasons = np.arange(48 * 30) % 48
-    shocks = noise(len(seasons)) * np.where(seasons, 1, 4)
+    shocks = noise(len(seasons), seed=seed) * np.where(seasons, 1, 4)
     (factors,) = seasonal_factors(shocks, seasons[:, None])
     assert factors[0] / np.median(factors) > 10.5
     assert np.log(factors[1:]).std() < 0.25

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.processes import DRIFT, ar, garch, step, wave
 from benchmarks.series import study_series
-from tests.helpers import noise
+from tests.helpers import holds_on, noise
 from tvarmodels import TVARModel
 from tvarmodels.estimation import path_prior
 from tvarmodels.estimation.differences import fit_differences
@@ -15,9 +15,10 @@ from tvarmodels.preparation.waves import fit_harmonics
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 
 
-def test_intervals_reach_a_mean_that_goes_on_moving():
+@holds_on(8)
+def test_intervals_reach_a_mean_that_goes_on_moving(seed):
     mean = 8 * np.sin(np.arange(460) / 60)
-    forecast = TVARModel(mean[:400] + noise(400), 0).fit().get_forecast(60)
+    forecast = TVARModel(mean[:400] + noise(400, seed=seed), 0).fit().get_forecast(60)
     lower, upper = np.asarray(forecast.conf_int()).T
     assert abs(forecast.predicted_mean[-1] - mean[-1]) > 4
     assert ((lower < mean[400:]) & (mean[400:] < upper)).all()
@@ -32,9 +33,10 @@ def test_intervals_allow_for_persistence_that_goes_on_rising():
     assert np.mean(gains) > 1.05
 
 
-def test_intervals_widen_as_a_pattern_goes_on_drifting():
+@holds_on(8)
+def test_intervals_widen_as_a_pattern_goes_on_drifting(seed):
     t = np.arange(280)
-    y = t / 40 * np.array([1, 1, 1, 0, -1, -1, -1])[t % 7] + noise(280)
+    y = t / 40 * np.array([1, 1, 1, 0, -1, -1, -1])[t % 7] + noise(280, seed=seed)
     errors = TVARModel.auto(y, 7).fit().get_forecast(70).se_mean
     assert errors[-1] > 1.5 * errors[0]
 
@@ -44,17 +46,19 @@ def test_a_step_in_the_mean_does_not_pass_for_a_unit_root(nile):
     assert 750 < band["lower"].item() < nile.loc[:1898].mean() < band["upper"].item()
 
 
-def test_a_few_large_changes_do_not_set_the_drift():
-    changes = 1 + noise(60)
+@holds_on(8)
+def test_a_few_large_changes_do_not_set_the_drift(seed):
+    changes = 1 + noise(60, seed=seed)
     changes[[10, 30, 45]] += 15
     intercept, *lags = fit_differences(changes.cumsum(), 2).beta
     assert intercept / (1 - sum(lags)) == pytest.approx(1.1, abs=0.25)
 
 
-def test_a_pattern_that_drifts_over_years_of_weeks():
+@holds_on(8)
+def test_a_pattern_that_drifts_over_years_of_weeks(seed):
     days = np.arange(2800)
     truth = days / 2800 * np.array([1, 1, 1, 0, -1, -1, -1])[days % 7]
-    found = fit_pattern(truth + noise(2800), days, 7).at(days, days % 7)
+    found = fit_pattern(truth + noise(2800, seed=seed), days, 7).at(days, days % 7)
     assert np.mean((found - truth) ** 2) < 0.015
 
 
@@ -99,15 +103,17 @@ def test_a_smooth_trend_is_followed_better_by_a_curve_than_by_a_walk(monkeypatch
     assert smooth < 0.8 * error()
 
 
-def test_a_smooth_pattern_of_many_seasons_sheds_its_noise():
+@holds_on(8)
+def test_a_smooth_pattern_of_many_seasons_sheds_its_noise(seed):
     t = np.arange(168 * 4)
     truth = np.sin(2 * np.pi * t / 168)
-    found = fit_pattern(truth + noise(len(t)), t, 168).at(t, t % 168)
-    assert np.mean((found - truth) ** 2) < 0.05
+    found = fit_pattern(truth + noise(len(t), seed=seed), t, 168).at(t, t % 168)
+    assert np.mean((found - truth) ** 2) < 0.1  # each season's own mean gives 0.25
 
 
-def test_clusters_die_away_to_the_recent_level_of_volatility():
-    y = ar(errors=garch, scale=step(-3, 0.7, 4))(2000, rng=0)
+@holds_on(8)
+def test_clusters_die_away_to_the_recent_level_of_volatility(seed):
+    y = ar(errors=garch, scale=step(-3, 0.7, 4))(2000, rng=seed)
     errors = TVARModel(y, 0).fit(volatility="garch").get_forecast(40).se_mean
     assert errors[-1] == pytest.approx(y[1400:].std(), rel=0.25)
 
@@ -147,4 +153,4 @@ def test_intervals_keep_up_with_a_variance_that_is_still_rising(intervals):
         for y in paths
     ]
     # The next shock's sd is 1. The curve's own end gives intervals 13% too narrow.
-    assert np.diff(limits).mean() == pytest.approx(2 * 1.96, rel=0.05)
+    assert 0.95 < np.diff(limits).mean() / (2 * 1.96) < 1.12

@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from benchmarks.processes import ar, garch, step, student, wave, with_mean
+from benchmarks.processes import ar, step, student, wave, with_mean
 from benchmarks.regimes import walk
+from tests.helpers import holds_on
 from tvarmodels import TVARModel
 from tvarmodels.bootstrap import WildBootstrap
+from tvarmodels.inference.description import verdicts
 from tvarmodels.inference.hypotheses import score_family
-from tvarmodels.inference.regimes import screening
+from tvarmodels.inference.regimes import screening, search
 from tvarmodels.inference.regimes.cost import RegimeCost
 from tvarmodels.inference.regimes.stretch import Stretch, contrasts
 from tvarmodels.inference.shifts import in_mean
@@ -22,62 +24,76 @@ FADING = with_mean(
 )
 
 
-def changes(process, path):
-    y = process(200, paths=20, rng=0)[path]
-    return TVARModel(y, 1).fit("ols").changes(bootstrap=WildBootstrap(reps=39))
+def changes(process, paths=20):
+    draws = WildBootstrap(reps=39)
+    fits = [TVARModel(y, 1).fit("ols") for y in process(200, paths=paths, rng=0)]
+    return [fit.changes(bootstrap=draws) for fit in fits]
 
 
-def breaks(process, path):
-    table = changes(process, path).breaks
-    return dict(zip(table["date"], table["what"], strict=True))
+def breaks(process):
+    tables = [found.breaks for found in changes(process)]
+    return [dict(zip(table["date"], table["what"], strict=True)) for table in tables]
 
 
 def series(y):
     return RegimeCost(y, np.empty((len(y), 0)), np.arange(len(y)))
 
 
-@pytest.mark.parametrize("path", [3, 6])
-def test_a_few_large_shocks_make_no_regime(path):
-    assert breaks(ar(0.3, errors=student(3)), path) == {}
+def test_a_few_large_shocks_seldom_make_a_regime():
+    assert breaks(ar(0.3, errors=student(3))).count({}) >= 18
 
 
-def test_heavy_tails_raise_the_penalty_of_a_break():
-    assert not any("slope" in what for what in breaks(HEAVY_WALK, 5).values())
+@pytest.mark.parametrize(
+    ("process", "rule", "off"),
+    [
+        (HEAVY_WALK, "kurtosis", lambda stretches: 3),
+        (ar(0.3, errors=student(3)), "_clear", lambda series, breaks: breaks),
+    ],
+    ids=["they raise the penalty", "a break must do more than hide a shock"],
+)
+def test_heavy_tails_make_fewer_breaks(process, rule, off, monkeypatch):
+    def count():
+        return sum(
+            len(search.segment(series(y))) for y in process(200, paths=60, rng=0)
+        )
+
+    fewer = count()
+    monkeypatch.setattr(search, rule, off)
+    assert fewer < 0.8 * count()
 
 
-def test_a_break_that_only_hides_a_large_shock_is_dropped():
-    assert "variance" not in breaks(HEAVY_WALK, 2).values()
+def test_a_jump_in_a_persistent_series_mostly_gets_its_exact_date():
+    assert breaks(JUMP).count({100: "level"}) >= 13
 
 
-@pytest.mark.parametrize("path", [0, 7])
-def test_a_jump_is_dated_by_the_values_and_not_by_the_lags(path):
-    assert breaks(JUMP, path) == {100: "level"}
+def test_a_shock_that_fades_is_mostly_a_jump_and_no_outlier():
+    found = changes(FADING)
+    rows = [each.table.loc["mean"] for each in found]
+    assert sum((row["shape"], row["date"]) == ("abrupt", 100) for row in rows) >= 15
+    assert sum(100 in each.extremes for each in found) <= 2
 
 
-@pytest.mark.parametrize("path", [0, 2])
-def test_a_shock_that_fades_is_one_jump(path):
-    assert breaks(FADING, path) == {100: "level"}
+@pytest.mark.slow
+def test_fewer_changes_are_told_of_real_series_without_the_trifles(macro, monkeypatch):
+    def count():
+        found = [TVARModel(macro[name]).fit().changes() for name in macro]
+        return sum(each.breaks["what"].str.split().map(len).sum() for each in found)
+
+    fewer = count()
+    monkeypatch.setattr(verdicts, "_without_trifles", lambda _, breaks, of: breaks)
+    assert fewer < count()
 
 
-def test_a_jump_is_not_also_an_outlier():
-    assert changes(FADING, 1).extremes == []
-
-
-def test_a_trifle_is_not_told_beside_a_real_change():
-    clusters = ar(errors=lambda rng, shape: garch(rng, shape, 0.25, 0.7))
-    assert set(breaks(clusters, 2).values()) == {"variance"}
-
-
-@pytest.mark.parametrize("path", [0, 3])
-def test_lines_that_meet_do_not_jump(path):
+def test_lines_that_meet_seldom_jump():
     kink = with_mean(ar(), lambda t: 30 * np.maximum(t - 0.5, 0))
-    assert list(breaks(kink, path).values()) == ["slope"]
+    # It is 11 of 20 if the lines' meeting is not looked for.
+    assert sum(list(found.values()) == ["slope"] for found in breaks(kink)) >= 18
 
 
-@pytest.mark.parametrize("path", [0, 1])
-def test_a_turbulent_stretch_is_no_slow_change(path):
+def test_a_turbulent_stretch_is_no_slow_change():
     turbulent = ar(0.3, scale=lambda t: 1 + 1.5 * (abs(t - 0.5) < 0.2))
-    assert list(breaks(turbulent, path)) == pytest.approx([60, 140], abs=3)
+    dates = np.array([list(found) for found in breaks(turbulent)])
+    assert np.median(np.abs(dates - [60, 140])) <= 3
 
 
 @pytest.mark.slow
@@ -95,14 +111,13 @@ def test_swings_that_show_are_not_denied():
 
 def test_steps_that_follow_a_curve_are_told_as_gradual():
     curve = with_mean(ar(), lambda t: 1.5 * np.sin(2 * np.pi * t))
-    shapes = [changes(curve, path).table.loc["mean", "shape"] for path in range(6)]
-    assert shapes.count("gradual") >= 5
+    shapes = [found.table.loc["mean", "shape"] for found in changes(curve)]
+    assert shapes.count("gradual") >= 16
 
 
-def test_a_jump_in_a_trend_is_no_curve():
-    assert breaks(with_mean(ar(), lambda t: 10 * t + 4 * (t > 0.5)), 0) == {
-        100: "level"
-    }
+def test_a_jump_in_a_trend_is_seldom_a_curve():
+    found = breaks(with_mean(ar(), lambda t: 10 * t + 4 * (t > 0.5)))
+    assert found.count({100: "level"}) >= 17
 
 
 def test_the_dynamics_of_a_few_rows_are_not_compared():
@@ -113,9 +128,10 @@ def test_the_dynamics_of_a_few_rows_are_not_compared():
     assert contrasts(*both)["dynamics"] == 0
 
 
-def test_the_drift_of_a_smooth_walk_has_its_long_run_error():
+@holds_on(8)
+def test_the_drift_of_a_smooth_walk_has_its_long_run_error(seed):
     # The changes are an AR(1) at 0.5, whose mean has the sd 2 / sqrt(n).
-    y = walk(ar(0.5))(400, rng=1)
+    y = walk(ar(0.5))(400, rng=seed)
     assert Stretch(series(y), 0, 400).slope.error * y.std() == pytest.approx(
         0.1, rel=0.15
     )

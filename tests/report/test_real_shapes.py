@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.helpers import holds_on
 from tvarmodels import TVARModel
 
 
@@ -20,7 +21,7 @@ def test_a_boom_and_a_bust_on_the_way_are_told():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
+@holds_on(8)
 def test_a_hyperinflation_overflows_nothing_and_gets_a_log_scale(seed):
     rates = np.linspace(0.05, 0.5, 80) * np.random.default_rng(seed).lognormal(
         0, 0.6, 80

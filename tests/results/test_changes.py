@@ -10,6 +10,7 @@ from benchmarks.processes import (
     ar,
     step,
 )
+from tests.helpers import holds_on
 from tvarmodels import TVARModel
 from tvarmodels.basis import Piecewise
 from tvarmodels.simulation import simulate
@@ -146,13 +147,14 @@ def test_a_slow_fall_is_dated_where_the_series_falls():
 
 
 @pytest.mark.slow
-def test_changes_say_what_they_are_of():
-    y = np.exp(0.02 * np.arange(200) + simulate(200, [0.3], scale=0.1, rng=1))
+@holds_on(8)
+def test_changes_say_what_they_are_of(seed):
+    y = np.exp(0.02 * np.arange(200) + simulate(200, [0.3], scale=0.1, rng=seed))
     results = TVARModel(y, transform="log", trend="ct").fit()
     sentences = results.changes(scale="level").sentences
     assert "the mean (net of the trend)" in sentences[-1]
     assert sentences[-1].endswith("the variance of log(y).")
-    stepped = np.exp(3 * (np.arange(200) > 80) + simulate(200, [0.3], rng=1))
+    stepped = np.exp(3 * (np.arange(200) > 80) + simulate(200, [0.3], rng=seed))
     changes = TVARModel(stepped, transform="log").fit().changes(scale="level")
     assert changes.sentences[0].startswith("The mean of log(y) rose")
     assert "net of the trend" in results.plot(scale="level").axes[0].get_title("left")

@@ -184,9 +184,7 @@ def test_a_typo_within_a_change_is_no_part_of_its_size():
         found = watch(series(seed, ()) + 1.5 * (T >= 220) + 900 * (T == 223))
         if found.what == "level" and found.since < MONTHS[223] < found.alarm:
             spanned += 1
-            assert re.search(
-                r"the level has been \d\.\d+ higher", found.sentences[0]
-            )
+            assert re.search(r"the level has been \d\.\d+ higher", found.sentences[0])
             assert str(MONTHS[223]) in found.sentences[1]
     assert spanned >= 3
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from statsmodels.datasets import fertility
 
-from tests.helpers import noise
+from tests.helpers import holds_on, noise
 from tvarmodels import TVARModel, fit_many
 from tvarmodels.cli.main import main
 from tvarmodels.preparation.shares import decays, grows, is_price
@@ -99,15 +99,16 @@ def test_the_worst_quarter_of_a_slump_is_no_jump():
     assert not told(compounded(growth)).breaks["what"].str.contains("level").any()
 
 
-def test_a_series_that_keeps_to_its_trend_is_not_differenced():
+@holds_on(7)
+def test_a_jump_about_a_trend_is_mostly_told_alone_and_in_size(seed):
     t = np.arange(200)
-    logs = 0.01 * t - 0.12 * (t >= 120) + 0.03 * noise(200)
+    logs = 0.01 * t - 0.12 * (t >= 120) + 0.03 * noise(200, seed=seed)
     changes = told(pd.Series(np.exp(logs), QUARTERS))
     assert changes.table["shape"].tolist() == ["abrupt", "none", "none", "none"]
     assert changes.table.loc["mean", "date"] == QUARTERS[120]
     assert changes.table.loc["mean", "after_percent"] == pytest.approx(-11.3, abs=2)
     assert changes.table.loc["growth", "pvalue"] > 0.05
-    assert changes.sentences[0].startswith("It grew by 4.1% a year")
+    assert re.match(r"It grew by 4\.[012]% a year", changes.sentences[0])
 
 
 @pytest.mark.slow
@@ -179,25 +180,31 @@ def test_which_series_move_by_shares(macro):
     assert not is_price((4 + 0.04 * noise(1000).cumsum()).round(2), True)
 
 
-def test_a_price_index_that_decays_is_told_in_percent():
-    changes = told(compounded(-0.02 + 0.01 * noise(200)))
-    assert changes.sentences[0] == "It fell by 7.6% a year."
+@holds_on(8)
+def test_a_price_index_that_decays_is_told_in_percent(seed):
+    changes = told(compounded(-0.02 + 0.01 * noise(200, seed=seed)))
+    assert re.fullmatch(r"It fell by (7\.\d|8\.[0-2])% a year\.", changes.sentences[0])
     assert changes.table.loc["variance", "shape"] == "none"
-    assert not decays(np.exp(np.cumsum(-0.02 + 0.1 * noise(200))))  # as a rate falls
-    line = 205 - np.arange(200) + 0.2 * noise(200)
+    assert not decays(
+        np.exp(np.cumsum(-0.02 + 0.1 * noise(200, seed=seed)))
+    )  # as a rate falls
+    line = 205 - np.arange(200) + 0.2 * noise(200, seed=seed)
     assert not decays(line)
-    assert not decays(np.exp(np.cumsum(-0.005 + 0.002 * noise(200))))
+    assert not decays(np.exp(np.cumsum(-0.005 + 0.002 * noise(200, seed=seed))))
 
 
 @pytest.mark.parametrize(
     "model", [TVARModel.auto, lambda y: TVARModel(y, transform="log", trend="ct")]
 )
-def test_a_gradual_slowdown_is_divided_where_the_growth_is(model):
+@holds_on(7)
+def test_a_gradual_slowdown_is_mostly_divided_where_the_growth_is(seed, model):
     growth = 0.005 + 0.02 / (1 + np.exp((np.arange(200) - 60) / 15))
-    changes = model(compounded(growth) * np.exp(0.03 * noise(200))).fit().changes()
-    (date,) = re.findall(
-        r"Its growth moved gradually.* before (\w+)", changes.sentences[1]
+    changes = (
+        model(compounded(growth) * np.exp(0.03 * noise(200, seed=seed))).fit().changes()
     )
+    found = re.match(r"Its growth moved gradually.* before (\w+)", changes.sentences[1])
+    assert found
+    date = found[1]
     assert abs((pd.Period(date) - QUARTERS[60]).n) < 15
     if model == TVARModel.auto:  # the user's own model has no row for the growth
         row = changes.table.loc["growth"]

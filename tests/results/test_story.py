@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from statsmodels.datasets import fertility
 
 from benchmarks.processes import ar, step
-from tests.helpers import noise
+from tests.helpers import holds_on, noise
 from tvarmodels import TVARModel
 from tvarmodels.simulation import simulate
 
@@ -60,11 +60,12 @@ def test_a_jump_in_a_wandering_price_is_dated_at_the_jump(seed):
     assert (row["shape"], row["date"]) == ("abrupt", 168)
 
 
-def test_a_change_of_slope():
-    ((date, what),) = found(
-        0.2 * np.maximum(np.arange(200) - 120, 0) + noise(200)
+@holds_on(8)
+def test_a_change_of_slope(seed):
+    (date, what), *others = found(
+        0.2 * np.maximum(np.arange(200) - 120, 0) + noise(200, seed=seed)
     ).items()
-    assert (abs(date - 120) < 12, what) == (True, "slope")
+    assert (abs(date - 120) < 12, what, others) == (True, "slope", [])
 
 
 def test_steps_without_noise():
@@ -87,8 +88,9 @@ def test_a_step_outlives_the_automatic_model():
     assert_allclose([row["before"], row["after"]], [y[:70].mean(), y[70:].mean()])
 
 
-def test_an_outlier_is_named_and_is_no_break():
-    y = noise(200)
+@holds_on(8)
+def test_an_outlier_is_named_and_is_no_break(seed):
+    y = noise(200, seed=seed)
     y[77] = 40
     changes = TVARModel(y).fit().changes()
     assert (changes.extremes, len(changes.breaks)) == ([77], 0)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import noise
+from tests.helpers import holds_on, noise
 from tvarmodels import TVARModel
 from tvarmodels.simulation import simulate
 
@@ -39,7 +39,7 @@ def test_no_break_has_an_interval_over_most_of_the_sample():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 4])
+@holds_on(8)
 def test_a_step_in_counts_is_abrupt(seed):
     y = np.random.default_rng(seed).poisson(np.repeat([0.3, 1.2], 150))
     row = TVARModel(y).fit().changes().table.loc["mean"]
@@ -74,10 +74,15 @@ def test_a_smaller_seasonal_swing_is_told_as_that(model):
 
 
 @pytest.mark.parametrize(("last", "is_told"), [(30, True), (12, False)])
-def test_a_swing_that_grows_slowly(last, is_told):
+@holds_on(8)
+def test_a_swing_that_grows_slowly(seed, last, is_told):
     wave = np.linspace(10, last, 216) * np.sin(np.pi * MONTHS.month / 6)
-    changes = TVARModel.auto(pd.Series(wave + noise(216), MONTHS)).fit().changes()
-    assert ("swing, from trough to peak, moved" in changes.sentences[0]) == is_told
+    changes = (
+        TVARModel.auto(pd.Series(wave + noise(216, seed=seed), MONTHS)).fit().changes()
+    )
+    assert (
+        "swing, from trough to peak, moved" in " ".join(changes.sentences)
+    ) == is_told
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.vector_processes import PROCESSES, draw
-from tests.helpers import noise
+from tests.helpers import holds_on, noise
 from tvarmodels import TVVARModel
 from tvarmodels.simulation import simulate
 from tvarmodels.vector import correlation, hypotheses, priors
@@ -38,8 +38,9 @@ def test_a_flat_stretch_is_long_in_rows_and_as_a_share(n, rows, expected):
     assert is_flat(y).any() == expected
 
 
-def test_the_prior_s_persistence_is_not_biased_down():
-    fit = TVVARModel(simulate(60, [0.9], paths=12, rng=0).T, 1).fit()
+@holds_on(8)
+def test_the_prior_s_persistence_is_not_biased_down(seed):
+    fit = TVVARModel(simulate(60, [0.9], paths=12, rng=seed).T, 1).fit()
     assert _persistence(constant_design(fit._fit.problem, [1])).memories.mean() > 0.86
 
 
@@ -63,8 +64,9 @@ def test_drifts_and_far_effects_are_shrunk_more_than_levels(monkeypatch):
     assert shrunk < 0.96 * error()
 
 
-def test_a_short_spell_of_one_correlation_needs_the_narrow_kernels():
-    z, spell = noise(2000, 4), abs(np.arange(2000) - 1000) < 100
+@holds_on(8)
+def test_a_short_spell_of_one_correlation_needs_the_narrow_kernels(seed):
+    z, spell = noise(2000, 4, seed=seed), abs(np.arange(2000) - 1000) < 100
     z[:, 1] = 0.8 * z[:, 0] + 0.6 * z[:, 1]
     z[spell, 3] = 0.8 * z[spell, 2] + 0.6 * z[spell, 3]
     found = correlation.Correlation.of(np.arange(2000), z, True)(np.array([500, 1000]))
