@@ -18,8 +18,8 @@ from tests.helpers import FIXTURES, Bumps, Powers
 from tvarmodels import TVARModel, TVARResults, TVVARResults, select_order, us_inflation
 from tvarmodels.basis import Legendre, Piecewise, Wavelet
 from tvarmodels.exceptions import OverRejectionWarning
+from tvarmodels.multivariate.numerics.fit import VectorFit
 from tvarmodels.storage import archive
-from tvarmodels.vector.fit import VectorFit
 
 
 @pytest.fixture

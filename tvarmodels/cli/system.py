@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..multivariate.model import TVVARModel
 from ..report.text import number
-from ..system.model import TVVARModel
 from ..timeline.labels import show
 from ..utils.text import csv_text, one_line
 from . import prepare

@@ -11,9 +11,10 @@ from ..basis.piecewise import is_rescaled
 from ..data.periods import counting
 from ..data.sample import Sample
 from ..data.specification import as_keys
-from ..data.system import System
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..model import TVARModel, check_options, sample_of
+from ..multivariate.data import System
+from ..multivariate.model import TVVARModel, system_of
 from ..report.forecasts.backtest import (
     RIVALS_OF_ONE,
     USUAL_BENCHMARKS,
@@ -22,7 +23,6 @@ from ..report.forecasts.backtest import (
 )
 from ..report.forecasts.panel import PanelBacktestResults
 from ..report.forecasts.risk import LEVELS
-from ..system.model import TVVARModel, system_of
 from ..timeline.axis import TimeAxis
 from ..utils.checks import check_alpha, check_choice, check_int
 from ..utils.limits import MAX_STEPS, check_cells

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..multivariate.results.results import TVVARResults
 from ..results import TVARResults
-from ..system.results import TVVARResults
 from ..utils.checks import check_flag
 
 if TYPE_CHECKING:

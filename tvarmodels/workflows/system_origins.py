@@ -3,16 +3,16 @@
 import numpy as np
 
 from ..basis import Cosine
-from ..data.system import System
 from ..forecasting.benchmarks import last_value
 from ..forecasting.distribution import sorted_quantiles, sorted_shortfalls
+from ..multivariate.data import System
+from ..multivariate.numerics.estimation import fit_vector
+from ..multivariate.numerics.forecasts import VectorProjection
 from ..report.forecasts.backtest import Origin
 from ..report.forecasts.risk import LEVELS, TAILS
 from ..timeline.labels import show
 from ..utils.checks import make_rng
 from ..utils.typing import Array
-from ..vector.estimation import fit_vector
-from ..vector.forecasts import VectorProjection
 from .origins import Settings, normal_multiples
 
 RIVALS = ("var", "last_value")

@@ -1,0 +1,1 @@
+"""Private: systems of several series, from their model down to their numerics."""

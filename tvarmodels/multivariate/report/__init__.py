@@ -1,0 +1,1 @@
+"""Private: the objects that the methods of a system return."""

@@ -1,0 +1,1 @@
+"""Private: ``TVVARResults``, from mixins that each hold a topic."""

@@ -1,1 +1,0 @@
-"""Private: the results of a system, as users see them."""

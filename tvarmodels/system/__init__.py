@@ -1,1 +1,0 @@
-"""Private: the model of several series, and its results."""
