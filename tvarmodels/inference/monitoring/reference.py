@@ -95,7 +95,7 @@ class Reference:
             with suppress(ValueError):  # a regressor may never move in the regime
                 fit = Estimator("shrinkage").fit(regime)
                 noise = noise if variance_moved else fit
-        wanders = last.wanders and not is_blend
+        wanders = last.wanders
         penalty = break_penalty(regimes.searched)
         return cls(fit, noise, len(problem), differences, inflation, wanders, penalty)
 
