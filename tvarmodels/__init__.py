@@ -6,6 +6,8 @@ else may change.
 """
 
 from . import basis, bootstrap, exceptions, identification, simulation
+from .changes.report.breaks import BreakResults
+from .changes.report.results import Changes
 from .data.examples import us_inflation
 from .files.frame import read_frame
 from .files.read import read_series
@@ -17,8 +19,6 @@ from .multivariate.report.history import HistoricalDecomposition
 from .multivariate.report.hypothesis import SystemTest
 from .multivariate.report.responses import Responses
 from .multivariate.results.results import TVVARResults
-from .report.break_results import BreakResults
-from .report.change_results import Changes
 from .report.forecasts.backtest import BacktestResults
 from .report.forecasts.panel import PanelBacktestResults
 from .report.forecasts.prediction import PredictionResults

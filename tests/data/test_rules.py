@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import holds_on, noise
-from tvarmodels.inference.description.swing import swing_course
+from tvarmodels.changes.description.swing import swing_course
 from tvarmodels.preparation.diagnosis import Diagnosis
 from tvarmodels.preparation.shares import grows, is_price
 from tvarmodels.preparation.special_days import day_name, fit_special_days

@@ -8,7 +8,7 @@ from benchmarks.regimes import walk
 from tests.helpers import holds_on
 from tvarmodels import TVARModel
 from tvarmodels.bootstrap import WildBootstrap
-from tvarmodels.inference.description import verdicts
+from tvarmodels.changes.description import verdicts
 from tvarmodels.inference.hypotheses import score_family
 from tvarmodels.inference.regimes import screening, search
 from tvarmodels.inference.regimes.cost import RegimeCost

@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 
 from ..basis import Basis
 from ..basis.names import as_basis
+from ..changes.series import SCALES
 from ..data.dataset import MISSING
-from ..data.described import SCALES
 from ..data.specification import TRENDS
 from ..utils.version import __version__
 

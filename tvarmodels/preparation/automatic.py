@@ -98,19 +98,12 @@ def choose(
         rounding = 1e-5 * np.nanstd(np.diff(plain(y))) + 1e-9 * np.nanstd(plain(y))
         ample = np.nanstd(np.diff(series)) > rounding
     log = Transform("log")
-    if (
-        not given
-        and (
-            (np.nanmin(y) > 0 and is_price(y, on_trading_days))
-            or (
-                _is_steady(y, lambda k: adjusted(k)[0])
-                and likeliest(dict.fromkeys(_HANDICAPS, 0)) == log
-            )
+    if not given and (
+        (np.nanmin(y) > 0 and is_price(y, on_trading_days))
+        or (
+            _is_steady(y, lambda k: adjusted(k)[0])
+            and likeliest(dict.fromkeys(_HANDICAPS, 0)) == log
         )
-    ) or (
-        not given
-        and _is_steady(y, lambda k: adjusted(k)[0])
-        and likeliest(dict.fromkeys(_HANDICAPS, 0)) == log
     ):
         transform = log
     elif ample and Diagnosis(series).returns_to_mean:

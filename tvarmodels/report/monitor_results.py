@@ -17,8 +17,7 @@ from ..utils.recursion import recurse
 from ..utils.text import regressor_label
 from ..utils.typing import Array
 from .calendar_words import in_words, per_observation
-from .percent import percents
-from .text import Summarised, listing, rounded
+from .text import Summarised, listing, percents, rounded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -42,6 +42,16 @@ def rounded(*values: float) -> list[str]:
     return [f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in values]
 
 
+def percents(*values: float) -> list[str]:
+    """Write percents alike, to two digits of the largest or as many as part them."""
+    largest = max(map(abs, values))
+    if not 1e-6 <= largest < 1e9:
+        return [f"{value:.2g}%" for value in values]
+    size = min(largest, 5 * (max(values) - min(values)) or largest)
+    decimals = min(max(1 - math.floor(math.log10(size)), 0), 8)
+    return [f"{round(value, decimals) + 0.0:,.{decimals}f}%" for value in values]
+
+
 def date_range(first: Any, last: Any) -> str:
     """Write the dates from one to another."""
     ends = dict.fromkeys([show(first), show(last)])

@@ -11,13 +11,13 @@ import pandas as pd
 
 from ..bootstrap import Bootstrap
 from ..bootstrap.base import check_bootstrap
-from ..data.described import SCALES, Described, described
+from ..changes.description.findings import Description
+from ..changes.series import SCALES, Described, described
 from ..data.sample import Sample
 from ..data.specification import find_terms
 from ..dynamics import implied
 from ..estimation.fit import Fit
 from ..exceptions import ExplosiveWarning, OverRejectionWarning, TVARWarning
-from ..inference.description.findings import Description
 from ..inference.regimes.search import SHORTEST
 from ..inference.result import TestResult
 from ..regression.dependent_errors import UNSAFE_INFLATION, slope_inflation

@@ -11,16 +11,16 @@ import numpy as np
 from ..basis import Cosine, Piecewise
 from ..basis.piecewise import is_rescaled
 from ..bootstrap.base import Bootstrap, check_bootstrap
-from ..data.described import SCALES
+from ..changes.description.counted import best_so_many
+from ..changes.description.findings import Break, Subject, changes_in
+from ..changes.description.growth import told_as
+from ..changes.description.measured import measure_breaks
+from ..changes.report.breaks import BreakResults, between_regimes, break_table
+from ..changes.series import SCALES
 from ..inference import break_search
-from ..inference.description.counted import best_so_many
-from ..inference.description.findings import Break, Subject, changes_in
-from ..inference.description.growth import told_as
-from ..inference.description.measured import measure_breaks
 from ..inference.hypotheses import questions
 from ..inference.regimes.search import SHORTEST
 from ..regression.terms import INTERCEPT, SERIES, Term
-from ..report.break_results import BreakResults, between_regimes, break_table
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.text import listing
 from ..timeline.labels import show

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..bootstrap.base import Bootstrap
+from ..changes.description.findings import KINDS
+from ..changes.report.results import Changes
 from ..inference.bands import implied_bands, variance_bands
-from ..inference.description.findings import KINDS
 from ..regression.terms import Term
-from ..report.change_results import Changes
 from ..utils.checks import check_alpha
 from ..utils.text import regressor_label
 from ..utils.typing import Seed

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..data.described import SCALES, in_logs
+from ..changes.series import SCALES, in_logs
 from ..data.sample import Sample
 from ..estimation.fit import CovarianceRule
 from ..forecasting.projection import shock_inflation

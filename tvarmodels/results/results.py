@@ -88,7 +88,7 @@ class TVARResults(
         statsmodels.iolib.summary.Summary
             It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
         """
-        from ..report.fit_summary import Criteria, Findings, summarise
+        from .summary import Criteria, Findings, summarise
 
         parameters = None
         if check_flag("params", params):
@@ -113,7 +113,7 @@ class TVARResults(
     def _column(self, stars: bool) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
         """Return this fit's cells in a table of several."""
         from ..report.comparison import coefficient_cells
-        from ..report.fit_summary import short_name
+        from .summary import short_name
 
         test = or_reason(lambda: self._headline_test)
         return coefficient_cells(self._fit, stars), {

@@ -8,16 +8,16 @@ from typing import Any
 
 from ..basis import Basis, Legendre
 from ..bootstrap.base import Bootstrap, check_bootstrap
+from ..changes.report.results import garch_caution
+from ..changes.report.sentences import net_of
 from ..data.specification import read_lags
 from ..exceptions import OverRejectionWarning
 from ..inference.hypotheses import questions
 from ..inference.hypotheses.stable_period import recent_windows
 from ..inference.result import TestResult
 from ..regression.terms import INTERCEPT, ONES, SERIES
-from ..report.change_results import garch_caution
 from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
 from ..report.period import StablePeriod
-from ..report.sentences import net_of
 from ..report.text import listing
 from ..simulation.linear import evaluate
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng

@@ -10,8 +10,8 @@ import pandas as pd
 from ..basis import Basis
 from ..basis.names import as_basis
 from ..bootstrap.base import Bootstrap, check_bootstrap
+from ..changes.series import SCALES
 from ..data.dataset import MISSING
-from ..data.described import SCALES
 from ..data.specification import TRENDS, read_diff, read_floor, read_lags, read_periods
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...regression.terms import Term
-from ...report.fit_summary import short_name
 from ...report.tables import Report, facts, table
 from ...report.text import integers, listing, number, probability
+from ...results.summary import short_name
 from ...timeline.labels import show
 from ..data import System
 from ..numerics.fit import VectorFit, responses_of

@@ -7,20 +7,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..data.described import Described
-from ..inference.description.findings import Course, Description, Subject
-from ..regression.problem import Problem
-from ..regression.terms import Term
-from ..timeline.labels import show
-from ..utils.text import regressor_label
-from .break_results import break_table
-from .percent import PercentNarrator, in_percent, percents, sizes
-from .sentences import Narrator
-from .text import (
+from ...regression.problem import Problem
+from ...regression.terms import Term
+from ...report.preparation import WANDERING_CAUTION
+from ...report.text import (
     Summarised,
+    percents,
     probability,
     rounded,
 )
+from ...timeline.labels import show
+from ...utils.text import regressor_label
+from ..description.findings import Course, Description, Subject
+from ..series import Described
+from .breaks import break_table
+from .percent import PercentNarrator, in_percent, sizes
+from .sentences import Narrator
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,10 +42,6 @@ _ENOUGH_FOR_GARCH = 1000
 GARCH_CAUTION = (
     f"In fewer than {_ENOUGH_FOR_GARCH:,} observations, long clusters of volatility "
     "(a persistent GARCH) can hardly be told from a lasting change of variance."
-)
-WANDERING_CAUTION = (
-    "Tests of a level that wanders are rough. To ask what changed in its growth, use "
-    "scale='percent' if it moves by shares, or TVARModel(y, diff=1)."
 )
 
 
@@ -113,7 +111,7 @@ class Changes(Summarised):
         self.sentences = narrator(description, series, own_name, alpha).sentences()
 
     def _table(self) -> SimpleTable:
-        from .tables import table
+        from ...report.tables import table
 
         rows = []
         for name, p, shape, date, _, _, *values in self.table.itertuples():
@@ -134,7 +132,7 @@ class Changes(Summarised):
         -------
         statsmodels.iolib.summary.Summary
         """
-        from .tables import Report
+        from ...report.tables import Report
 
         mean, variance = map(self._description.course, ("mean", "variance"))
         cautions = [
@@ -155,7 +153,7 @@ class Changes(Summarised):
         -------
         matplotlib.figure.Figure
         """
-        from .change_plots import overview
+        from .plots import overview
 
         return overview(self._description, self._series, self.alpha, fig)
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...inference.break_search import find_breaks
+from ...inference.regimes.search import segment_by_count
+from ...inference.result import TRIM
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term
 from ...utils.checks import make_rng
 from ...utils.threads import single_threaded
-from ..break_search import find_breaks
-from ..regimes.search import segment_by_count
-from ..result import TRIM
 from .findings import Break, Description
 
 

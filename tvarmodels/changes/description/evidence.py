@@ -15,18 +15,18 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtr
 
+from ...inference.bands import implied_bands
+from ...inference.hypotheses.adaptive import AdaptiveResult
+from ...inference.least_squares import designs
+from ...inference.least_squares.splits import SplitRegression
+from ...inference.regimes.division import Regimes
+from ...inference.regimes.stretch import CLEAR, Stretch, any_wander
 from ...regression.autocorrelation import RECENT
 from ...regression.problem import Problem
 from ...regression.terms import positions
 from ...utils.checks import make_rng
 from ...utils.typing import Array
 from ...variance.function import fit_variance
-from ..bands import implied_bands
-from ..hypotheses.adaptive import AdaptiveResult
-from ..least_squares import designs
-from ..least_squares.splits import SplitRegression
-from ..regimes.division import Regimes
-from ..regimes.stretch import CLEAR, Stretch, any_wander
 from .findings import Break, Subject
 from .legs import POINTS, Leg, average, deviation, grid, pooled
 

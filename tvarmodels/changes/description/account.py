@@ -13,18 +13,22 @@ from typing import Any
 import numpy as np
 
 from ...bootstrap import Bootstrap
+from ...inference.hypotheses.adaptive import (
+    AdaptiveResult,
+    adaptive_test,
+    variance_test,
+)
+from ...inference.least_squares import designs
+from ...inference.null.model import CONSTANT
+from ...inference.regimes.alternatives import or_smooth, or_unbroken
+from ...inference.regimes.division import Regimes, find_regimes
+from ...inference.regimes.screening import Screened
+from ...inference.regimes.search import SHORTEST
 from ...regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term
 from ...utils.threads import single_threaded
-from ..hypotheses.adaptive import AdaptiveResult, adaptive_test, variance_test
-from ..least_squares import designs
-from ..null.model import CONSTANT
-from ..regimes.alternatives import or_smooth, or_unbroken
-from ..regimes.division import Regimes, find_regimes
-from ..regimes.screening import Screened
-from ..regimes.search import SHORTEST
 from .courses import course_of
 from .evidence import Evidence
 from .findings import Break, Description, Subject

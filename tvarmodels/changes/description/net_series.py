@@ -11,10 +11,10 @@ import numpy as np
 from ...basis import Cosine
 from ...estimation.fit import CovarianceRule
 from ...estimation.shrinkage import fit_shrinkage
+from ...inference.shifts.in_mean import pulled_in
 from ...regression.problem import Problem
 from ...regression.terms import Term
 from ...utils.recursion import recurse
-from ..shifts.in_mean import pulled_in
 
 _BURN_IN = 1000
 

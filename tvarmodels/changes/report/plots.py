@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy.special import ndtri
 
-from ..data.described import Described
-from ..inference.description.findings import Course, Description
-from ..utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
-from ..utils.typing import Array
-from .calendar_words import Rate, in_words, per_observation
-from .date_axis import finish_time_axis, time_values
+from ...report.calendar_words import Rate, in_words, per_observation
+from ...report.date_axis import finish_time_axis, time_values
+from ...report.text import listing, p_equals
+from ...utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
+from ...utils.typing import Array
+from ..description.findings import Course, Description
+from ..series import Described
 from .sentences import is_explained, net_of
-from .text import listing, p_equals
 
 _MOST_POINTS = 20_000
 

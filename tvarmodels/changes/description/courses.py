@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..least_squares import designs
-from ..regimes.stretch import SURE, Stretch, meeting_levels, slide
+from ...inference.least_squares import designs
+from ...inference.regimes.stretch import SURE, Stretch, meeting_levels, slide
 from .evidence import PLAIN_SHARE, Evidence
 from .findings import KINDS, Break, Change, Course, Subject, Verdict, breaks_in
 from .legs import level_of, slope_of

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..data.described import Described
-from ..inference.break_search import Breaks
-from ..inference.description.findings import Break
-from ..regression.problem import Problem
-from ..timeline.labels import show
-from ..utils.text import regressor_label
-from ..utils.typing import Array
-from .calendar_words import Rate
-from .text import Summarised, date_range, left_out, number, p_equals
+from ...inference.break_search import Breaks
+from ...regression.problem import Problem
+from ...report.calendar_words import Rate
+from ...report.text import Summarised, date_range, left_out, number, p_equals
+from ...timeline.labels import show
+from ...utils.text import regressor_label
+from ...utils.typing import Array
+from ..description.findings import Break
+from ..series import Described
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -139,7 +139,7 @@ class BreakResults(Summarised):
         -------
         statsmodels.iolib.summary.Summary
         """
-        from .tables import Report, table
+        from ...report.tables import Report, table
 
         shown = self.regimes[
             ["start", "end", "nobs", *self._shown][: 3 + _MOST_COLUMNS]
@@ -193,7 +193,7 @@ class BreakResults(Summarised):
         -------
         matplotlib.figure.Figure
         """
-        from .change_plots import Mark, regimes
+        from .plots import Mark, regimes
 
         breaks = self._breaks
         marks = [

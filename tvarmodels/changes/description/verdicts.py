@@ -17,14 +17,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...inference.least_squares import designs
+from ...inference.least_squares.dating import Weighted, weighted_breaks
+from ...inference.least_squares.splits import SplitRegression
+from ...inference.regimes.search import SHORTEST
+from ...inference.regimes.stretch import CLEAR, LEAST_DYNAMICS, OF_THE_MEAN, contrasts
+from ...inference.result import LEVEL, TRIM
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, positions
-from ..least_squares import designs
-from ..least_squares.dating import Weighted, weighted_breaks
-from ..least_squares.splits import SplitRegression
-from ..regimes.search import SHORTEST
-from ..regimes.stretch import CLEAR, LEAST_DYNAMICS, OF_THE_MEAN, contrasts
-from ..result import LEVEL, TRIM
 from .evidence import PLAIN_SHARE, Evidence
 from .findings import KINDS, Break, Subject, Verdict, breaks_in, changes_in
 

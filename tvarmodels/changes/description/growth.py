@@ -14,16 +14,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.ndimage import median_filter
 
+from ...inference.least_squares.designs import means
+from ...inference.outliers import without_outliers
+from ...inference.regimes.division import find_regimes
+from ...inference.regimes.search import QUICK, SHORTEST
+from ...inference.regimes.stretch import any_wander, stretches_between
+from ...inference.result import TestResult
 from ...regression.problem import Problem
 from ...regression.robust import is_lone_outlier, local_noise, net_of_regressors
 from ...regression.terms import Term
 from ...utils.typing import Array
-from ..least_squares.designs import means
-from ..outliers import without_outliers
-from ..regimes.division import find_regimes
-from ..regimes.search import QUICK, SHORTEST
-from ..regimes.stretch import any_wander, stretches_between
-from ..result import TestResult
 from .evidence import PLAIN_SHARE, slow_share
 from .findings import Break, Change, Course, Description
 from .legs import Leg

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...basis import Cosine
+from ...inference.break_search import (
+    Breaks,
+    bic_by_count,
+    breaking_terms,
+    regime_values,
+)
+from ...inference.least_squares import designs
+from ...inference.least_squares.splits import SplitRegression
+from ...inference.outliers import without_outliers
+from ...inference.result import combined_pvalue
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
 from ...utils.threads import single_threaded
-from ..break_search import Breaks, bic_by_count, breaking_terms, regime_values
-from ..least_squares import designs
-from ..least_squares.splits import SplitRegression
-from ..outliers import without_outliers
-from ..result import combined_pvalue
 from .findings import Break, Course
 
 

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.described import Described
-from ..inference.description.findings import (
+from ...regression.problem import Problem
+from ...regression.terms import Term
+from ...report.calendar_words import date_text, in_words, per_observation
+from ...report.text import date_range, left_out, lengths, listing, p_equals, rounded
+from ...utils.typing import Array
+from ..description.findings import (
     Break,
     Change,
     Course,
     Description,
     Subject,
 )
-from ..regression.problem import Problem
-from ..regression.terms import Term
-from ..utils.typing import Array
-from .calendar_words import date_text, in_words, per_observation
-from .text import date_range, left_out, lengths, listing, p_equals, rounded
+from ..series import Described
 
 _MOST_EVENTS = 6
 _MOST_TURNS = 3

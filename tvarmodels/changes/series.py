@@ -8,14 +8,9 @@ import pandas as pd
 
 from ..basis import Cosine
 from ..bootstrap import Bootstrap
-from ..inference.description.account import constancy_test, describe
-from ..inference.description.findings import Break, Course, Description
-from ..inference.description.growth import (
-    describe_in_percent,
-    growth_of,
-    returns_to_trend,
-)
-from ..inference.description.swing import swing_course
+from ..data.periods import counting
+from ..data.sample import Sample
+from ..data.specification import Automatic, Specification
 from ..preparation.automatic import shown_periods
 from ..preparation.cycles import Clock, Cycles, Period, fit_cycles, fit_in_turn
 from ..preparation.diagnosis import Diagnosis
@@ -27,9 +22,14 @@ from ..regression.terms import INTERCEPT, Term
 from ..timeline.labels import show_some
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .periods import counting
-from .sample import Sample
-from .specification import Automatic, Specification
+from .description.account import constancy_test, describe
+from .description.findings import Break, Course, Description
+from .description.growth import (
+    describe_in_percent,
+    growth_of,
+    returns_to_trend,
+)
+from .description.swing import swing_course
 
 SCALES = ("auto", "level", "percent")
 # Taking out a true pattern never enlarges the typical change by this factor.

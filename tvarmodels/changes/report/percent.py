@@ -8,26 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ..data.described import Described
-from ..inference.description.findings import Change, Course, Description, Subject
-from ..inference.description.growth import with_growth
-from ..inference.description.legs import Leg
-from ..regression.terms import Term
-from .calendar_words import Rate, in_words, per_observation
+from ...regression.terms import Term
+from ...report.calendar_words import Rate, in_words, per_observation
+from ...report.text import left_out, listing, percents
+from ..description.findings import Change, Course, Description, Subject
+from ..description.growth import with_growth
+from ..description.legs import Leg
+from ..series import Described
 from .sentences import Narrator, is_explained, net_of
-from .text import left_out, listing
 
 _MOST_SIZED = 4  # extreme values; of more, only the dates are told
-
-
-def percents(*values: float) -> list[str]:
-    """Write percents alike, to two digits of the largest or as many as part them."""
-    largest = max(map(abs, values))
-    if not 1e-6 <= largest < 1e9:
-        return [f"{value:.2g}%" for value in values]
-    size = min(largest, 5 * (max(values) - min(values)) or largest)
-    decimals = int(np.clip(1 - np.floor(np.log10(size)), 0, 8))
-    return [f"{round(value, decimals) + 0.0:,.{decimals}f}%" for value in values]
 
 
 def _converter(subject: Subject, series: Described) -> Callable[[Any], Any]:

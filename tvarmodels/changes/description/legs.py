@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...inference.regimes.division import Regimes
+from ...inference.regimes.stretch import Estimate, Stretch, kurtosis
 from ...utils.typing import Array
-from ..regimes.division import Regimes
-from ..regimes.stretch import Estimate, Stretch, kurtosis
 
 # A leg that is not flat is measured at this many dates.
 POINTS = 200

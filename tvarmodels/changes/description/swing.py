@@ -14,11 +14,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from ...inference.programme import likely_rows
+from ...inference.regimes.division import Regimes
+from ...inference.regimes.search import QUICK, SHORTEST
+from ...inference.regimes.stretch import CLEAR, Stretch
 from ...utils.typing import Array
-from ..programme import likely_rows
-from ..regimes.division import Regimes
-from ..regimes.search import QUICK, SHORTEST
-from ..regimes.stretch import CLEAR, Stretch
 from .findings import Break, Change, Course
 from .legs import Leg
 

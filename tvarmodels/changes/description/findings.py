@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...inference.regimes.division import Regimes
+from ...inference.regimes.stretch import OF_THE_MEAN
+from ...inference.result import TestResult
 from ...regression.terms import Term
 from ...utils.typing import Array
-from ..regimes.division import Regimes
-from ..regimes.stretch import OF_THE_MEAN
-from ..result import TestResult
 from .legs import Leg
 
 KINDS = ("mean", "dynamics", "variance")

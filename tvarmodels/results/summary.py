@@ -10,19 +10,19 @@ from statsmodels.iolib.table import SimpleTable
 
 from ..basis import Basis, Piecewise, Wavelet
 from ..basis.families import segment_count, ties_its_ends
+from ..changes.report.results import Changes
 from ..data.sample import Sample
 from ..estimation.fit import Fit, FrozenFit
 from ..estimation.overview import describe_coefficients
 from ..forecasting.projection import explosive_root
 from ..inference.diagnostics import ARCH_LAGS, ResidualChecks
 from ..regression.terms import Term
+from ..report.hypothesis import HypothesisTest
+from ..report.idle import idle_notes
+from ..report.preparation import preparation_notes, removed_effects
+from ..report.tables import Report, facts, table
+from ..report.text import integers, number, p_equals, probability
 from ..timeline.labels import show
-from .change_results import Changes
-from .hypothesis import HypothesisTest
-from .idle import idle_notes
-from .preparation import preparation_notes, removed_effects
-from .tables import Report, facts, table
-from .text import integers, number, p_equals, probability
 
 _MOST_SEASONS = 12
 

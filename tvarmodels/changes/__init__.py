@@ -1,0 +1,1 @@
+"""Private: from a sample to its description, and its words."""

@@ -1,0 +1,1 @@
+"""Private: a description as tables, sentences and pictures."""
