@@ -43,7 +43,7 @@ def describe():
         for name in module.__all__:
             item, full = getattr(module, name), f"{path}.{name}"
             found[full] = arguments(item) if inspect.isfunction(item) else None
-            if not inspect.isclass(item) or issubclass(item, Warning):
+            if not inspect.isclass(item) or issubclass(item, Exception):
                 continue
             if path != "tvarmodels" or name == "TVARModel":  # the rest are returned
                 found[full] = arguments(item)

@@ -1,13 +1,22 @@
-"""The warnings that the library gives. Errors are ValueError and TypeError."""
+"""The warnings of the library, and one kind of its ValueErrors."""
 
 __all__ = [
     "DateWarning",
     "ExplosiveWarning",
+    "InfeasibleError",
     "OverRejectionWarning",
     "SpecificationWarning",
     "TVARWarning",
     "UnitRootWarning",
 ]
+
+
+class InfeasibleError(ValueError):
+    """A test or a fit cannot be computed, though it was asked for correctly.
+
+    The data are too few, constant, collinear or too large, or the model has nothing to
+    test. A summary notes such a test as not run; any other error is raised.
+    """
 
 
 class TVARWarning(UserWarning):

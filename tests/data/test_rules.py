@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from tests.helpers import holds_on, noise
-from tvarmodels.changes.description.swing import swing_course
+from tvarmodels.changes.description.amplitude import amplitude_component
+from tvarmodels.changes.scale import grows
 from tvarmodels.preparation.diagnosis import Diagnosis
-from tvarmodels.preparation.shares import grows, is_price
+from tvarmodels.preparation.prices import is_price
 from tvarmodels.preparation.special_days import day_name, fit_special_days
 from tvarmodels.simulation import simulate
 from tvarmodels.variance.seasonal import seasonal_factors
@@ -87,7 +88,7 @@ def test_a_cycle_with_few_values_gives_no_swing():
     t = np.arange(360)
     adjusted = noise(360)
     adjusted[(t >= 240) & (t < 300) & (t % 12 > 0)] = np.nan
-    assert swing_course(adjusted, 5 * np.sin(np.pi * (t + 0.02) / 6), 12) is None
+    assert amplitude_component(adjusted, 5 * np.sin(np.pi * (t + 0.02) / 6), 12) is None
 
 
 @holds_on(8)
@@ -95,8 +96,10 @@ def test_a_swing_is_measured_beside_its_break(seed):
     t = np.arange(720)
     wave = np.sin(np.pi * t / 6)
     size = np.where(t < 360, 2 + t / 45, 3)
-    course = swing_course((size - 5) * wave + 0.3 * noise(720, seed=seed), 5 * wave, 12)
-    assert course.main.before == pytest.approx(18, abs=1.5)
+    component = amplitude_component(
+        (size - 5) * wave + 0.3 * noise(720, seed=seed), 5 * wave, 12
+    )
+    assert component.main.before == pytest.approx(18, abs=1.5)
 
 
 DAYS = pd.date_range("2014", "2022-12-31")

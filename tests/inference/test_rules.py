@@ -8,7 +8,7 @@ from benchmarks.regimes import walk
 from tests.helpers import holds_on
 from tvarmodels import TVARModel
 from tvarmodels.bootstrap import WildBootstrap
-from tvarmodels.changes.description import verdicts
+from tvarmodels.changes.description import shapes
 from tvarmodels.inference.hypotheses import score_family
 from tvarmodels.inference.regimes import screening, search
 from tvarmodels.inference.regimes.cost import RegimeCost
@@ -80,7 +80,7 @@ def test_fewer_changes_are_told_of_real_series_without_the_trifles(macro, monkey
         return sum(each.breaks["what"].str.split().map(len).sum() for each in found)
 
     fewer = count()
-    monkeypatch.setattr(verdicts, "_without_trifles", lambda _, breaks, of: breaks)
+    monkeypatch.setattr(shapes, "_without_negligible", lambda _, breaks, of: breaks)
     assert fewer < count()
 
 
@@ -111,8 +111,8 @@ def test_swings_that_show_are_not_denied():
 
 def test_steps_that_follow_a_curve_are_told_as_gradual():
     curve = with_mean(ar(), lambda t: 1.5 * np.sin(2 * np.pi * t))
-    shapes = [found.table.loc["mean", "shape"] for found in changes(curve)]
-    assert shapes.count("gradual") >= 16
+    kinds = [found.table.loc["mean", "shape"] for found in changes(curve)]
+    assert kinds.count("gradual") >= 16
 
 
 def test_a_jump_in_a_trend_is_seldom_a_curve():

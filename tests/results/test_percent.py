@@ -15,8 +15,9 @@ from statsmodels.datasets import fertility
 
 from tests.helpers import holds_on, noise
 from tvarmodels import TVARModel, fit_many
+from tvarmodels.changes.scale import decays, grows
 from tvarmodels.cli.main import main
-from tvarmodels.preparation.shares import decays, grows, is_price
+from tvarmodels.preparation.prices import is_price
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -275,3 +276,82 @@ def test_a_split_does_not_hide_a_price_that_has_no_trading_days():
         price = np.exp(rng.normal(0.003, 0.02, 800).cumsum())
         found.append(is_price(price / np.where(np.arange(800) < 780, 1, 10), False))
     assert np.mean(found) > 0.8
+
+
+TRADING_DAYS = pd.bdate_range("2020-01-01", periods=750)
+
+
+@holds_on(8)
+def test_a_yield_and_a_volatility_index_are_no_prices(seed):
+    steps = noise(750, seed=seed)
+    assert not is_price((8 + 0.07 * steps.cumsum()).round(2), True)
+    assert not is_price(np.exp(3 + 0.07 * (steps.cumsum() / 2 + steps / 2)), True)
+
+
+@holds_on(9)
+def test_a_price_may_be_quoted_in_cents_or_be_volatile(seed):
+    logs = noise(750, seed=seed).cumsum()
+    assert is_price(np.exp(4 + 0.015 * logs).round(2), True)
+    assert is_price(np.exp(4 + 0.035 * logs).round(2), True)
+
+
+def test_the_vix_is_told_in_its_own_units():
+    closes = vix.load()["vix"].dropna()
+    assert not any(
+        is_price(closes[k : k + 500].to_numpy(), True) for k in range(0, 750, 125)
+    )
+
+
+@pytest.mark.slow
+@holds_on(8)
+def test_a_move_of_a_few_days_is_told_as_a_total(seed):
+    returns = 0.005 * noise(750, seed=seed)
+    returns[600:606] += 0.025
+    changes = told(pd.Series(20 * np.exp(returns.cumsum()), TRADING_DAYS))
+    found = re.search(r"it rose by (\d+)% in all", " ".join(changes.sentences))
+    assert found
+    assert int(found[1]) == pytest.approx(16, abs=4)
+    limits = changes.plot().axes[1].get_ylim()
+    plt.close("all")
+    assert limits[1] < 100
+
+
+def test_a_fall_of_nearly_all_is_not_rounded_to_all():
+    y = pd.Series(np.exp(0.015 * noise(750).cumsum()), TRADING_DAYS)
+    y.iloc[300:] /= 1000
+    assert "It fell by 99.9" in " ".join(told(y).sentences)
+
+
+def test_a_seasonal_swing_is_the_peak_over_the_trough():
+    t = np.arange(300)
+    seasons = np.log(np.where(t < 150, 1.5, 2.5)) * np.cos(np.pi * t / 6) / 2
+    months = pd.period_range("1995-01", periods=300, freq="M")
+    y = pd.Series(np.exp(0.006 * t + seasons + 0.02 * noise(300)), months)
+    found = re.search(
+        r"to peak, rose from (\d+)% to (\d+)%", " ".join(told(y).sentences)
+    )
+    assert_allclose(list(map(int, found.groups())), [50, 150], rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("index", "unit"),
+    [
+        (pd.RangeIndex(1800, 2000), "per observation"),
+        (pd.RangeIndex(1800, 2000, name="year"), "a year"),
+        (pd.Index(np.arange(1800, 2000)), "a year"),
+    ],
+)
+def test_row_numbers_are_no_years(index, unit):
+    y = pd.Series(np.exp(np.cumsum(0.01 + 0.002 * noise(200))), index)
+    assert told(y).sentences[0] == f"It grew by 1.0% {unit}."
+
+
+@pytest.mark.parametrize("quarters", [120, 192])
+def test_a_change_of_spacing_is_no_change_of_growth(quarters):
+    logs = np.log(1.05) * np.arange(240) / 12 + 0.002 * noise(240).cumsum()
+    y = pd.Series(np.exp(logs), pd.date_range("2000", periods=240, freq="MS"))
+    changes = told(pd.concat([y[:quarters:3], y[quarters:]]))
+    assert re.match(r"It grew by (4\.[89]|5\.[012])% a year", changes.sentences[0])
+    assert "growth" not in " ".join(changes.breaks["what"])
+    assert "The spacing of the dates changes" in " ".join(changes.sentences)
+    assert "spacing" not in " ".join(told(y[::3]).sentences)

@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from arch.data import default
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -12,6 +13,8 @@ from statsmodels.datasets import fertility
 from benchmarks.processes import ar, step
 from tests.helpers import holds_on, noise
 from tvarmodels import TVARModel
+from tvarmodels.bootstrap import Bootstrap
+from tvarmodels.exceptions import InfeasibleError
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -157,3 +160,31 @@ def test_the_picture_follows_a_smooth_series(country):
     band = results.bands("volatility")
     assert (band["upper"] < 10 * band["estimate"]).all()
     plt.close("all")
+
+
+@pytest.mark.parametrize("start", ["1960", "1986"])
+def test_the_largest_event_of_a_spread_comes_first(start):
+    yields = default.load()[start:]
+    sentences = TVARModel.auto(yields["BAA"] - yields["AAA"]).fit().changes().sentences
+    assert sentences[0].startswith("The largest move took it to 3.38 on 2008-12-01")
+
+
+@pytest.mark.slow
+@holds_on(18, of=20)
+def test_a_random_walk_has_no_largest_event(seed):
+    sentences = TVARModel(noise(200, seed=seed).cumsum()).fit().changes().sentences
+    assert not sentences[0].startswith("The largest move")
+
+
+def test_a_mistake_in_a_users_bootstrap_is_raised():
+    class Mistaken(Bootstrap):
+        def draw(self, scores, rng):
+            return np.ones(2) + np.ones(3)
+
+    with pytest.raises(ValueError, match="broadcast"):
+        TVARModel(noise(200)).fit().changes(bootstrap=Mistaken())
+
+
+def test_a_test_that_the_data_do_not_allow_has_its_own_error():
+    with pytest.raises(InfeasibleError, match="Too few observations"):
+        TVARModel(noise(9), 1).fit("ols").test_stability()

@@ -1,54 +1,64 @@
 """The series that ``changes()`` describes: the user's, with any seasons taken out."""
 
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..basis import Cosine
-from ..bootstrap import Bootstrap
 from ..data.periods import counting
 from ..data.sample import Sample
 from ..data.specification import Automatic, Specification
+from ..inference.regimes.screening import Screened
 from ..preparation.automatic import shown_periods
 from ..preparation.cycles import Clock, Cycles, Period, fit_cycles, fit_in_turn
 from ..preparation.diagnosis import Diagnosis
-from ..preparation.shares import decays, grows, is_price
+from ..preparation.prices import is_price
 from ..preparation.transform import Transform
 from ..regression.problem import Data, Equation, Problem
 from ..regression.robust import net_of_regressors
-from ..regression.terms import INTERCEPT, Term
+from ..regression.terms import Term
+from ..report.calendar_words import elapsed_steps
 from ..timeline.labels import show_some
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
-from .description.account import constancy_test, describe
-from .description.findings import Break, Course, Description
-from .description.growth import (
-    describe_in_percent,
-    growth_of,
-    returns_to_trend,
-)
-from .description.swing import swing_course
+from .description.amplitude import amplitude_component
+from .description.findings import Component
+from .description.growth import Growth, growth_of, returns_to_trend
+from .description.in_percent import Logarithms
+from .scale import decays, grows
 
-SCALES = ("auto", "level", "percent")
 # Taking out a true pattern never enlarges the typical change by this factor.
 _ROUGHER = 1.2
 
 
-class Described(NamedTuple):
-    """A series, and what was done to it."""
+class Adjusted(NamedTuple):
+    """A series without its seasons."""
 
-    problem: Problem  # in percent, of the logarithms or of their changes
+    problem: Problem
     index: pd.Index
     name: str  # as a formula, if the user asked for a transform or differences
-    periods: tuple[float, ...]  # of the seasons that were taken out
-    swing: Course | None  # how their size changed
-    grows: bool = False
-    # The rest is for a series that is told in percent.
-    logs: Problem | None = None
-    differenced: bool = False
-    as_modelled: bool = False  # whether the user took the logarithm, as its table does
+    periods: tuple[float, ...]  # of the seasons
+    amplitude: Component | None  # how their size changed
+
+
+class Described(NamedTuple):
+    """The series that is examined, and the scale in which it is told."""
+
+    adjusted: Adjusted
+    logs: Logarithms | None = None  # if it is told in percent
+    grows: bool = False  # whether it is not, although it grows
+
+    @property
+    def problem(self) -> Problem:
+        """In percent, that of the logarithms or of their changes."""
+        growth = self.logs and self.logs.growth
+        return growth.problem if growth else self.adjusted.problem
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of its rows."""
+        return self.adjusted.index
 
     @property
     def scale(self) -> str:
@@ -56,39 +66,9 @@ class Described(NamedTuple):
         return "level" if self.logs is None else "percent"
 
     @property
-    def has_growth_row(self) -> bool:
-        """Whether its table and its breaks are those of the growth, too."""
-        return self.logs is not None and not self.as_modelled
-
-    def description(
-        self,
-        alpha: float,
-        bootstrap: Bootstrap | None,
-        generator: Callable[[], np.random.Generator],
-        shortest: int,
-    ) -> Description:
-        """Return what happened in it."""
-        seasons = [self.swing] if self.swing else []
-        dates = [change.date for course in seasons for change in course.changes]
-
-        def of(problem: Problem, jumps: Sequence[Break] = ()) -> Description:
-            events = [*jumps, *dates]
-            return describe(problem, alpha, bootstrap, generator, shortest, events)
-
-        if self.logs is None or self.as_modelled:
-            found = of(self.problem)
-            found.courses[0] = (mean := found.courses[0])._replace(
-                grows=mean.grows or self.grows
-            )
-        else:
-            found = describe_in_percent(
-                self.logs,
-                self.differenced,
-                of,
-                lambda own: constancy_test(own, INTERCEPT, bootstrap, generator()),
-                alpha,
-            )
-        return found._replace(courses=found.courses + seasons)
+    def tabulated_logs(self) -> Logarithms | None:
+        """The logarithms, if its table and its breaks are in percent too."""
+        return self.logs if self.logs and not self.logs.as_modelled else None
 
 
 @single_threaded
@@ -98,25 +78,24 @@ def described(sample: Sample, scale: str = "auto") -> Described:
     is_logged = spec.transform.power == 0 and spec.differences < 2
     if scale != "level" and is_logged and not spec.automatic:
         series = _as_modelled(sample)
-        logs = series.problem
+        logs, growth = series.problem, None
         if spec.differences:
             logs = logs.with_data(y=sample.levels.values[1:])
-        return series._replace(
-            logs=logs, differenced=bool(spec.differences), as_modelled=True
-        )
+            growth = Growth(series.problem, np.empty(0, dtype=int), [])
+        elapsed = elapsed_steps(series.index)
+        return Described(series, Logarithms(Screened.of(logs), elapsed, growth, True))
     if scale != "percent":
         series = _in_own_units(sample) if spec.automatic else _as_modelled(sample)
         y = series.problem.data.y
         if series.name != dataset.name or not np.nanmin(sample.observed) > 0:
-            return series
+            return Described(series)
         y = y if np.nanmin(y) > 0 else sample.observed
-        series = series._replace(grows=grows(sample.observed, y))
+        is_growing = grows(sample.observed, y)
         if scale == "level" or not spec.automatic:
-            return series
-        is_asked = spec.automatic.transform in ("log", 0)
-        is_plain = is_asked or series.grows or decays(y)
+            return Described(series, grows=is_growing)
+        is_plain = spec.automatic.transform in ("log", 0) or is_growing or decays(y)
         if not (is_plain or is_price(y, dataset.axis.on_trading_days)):
-            return series
+            return Described(series)
     if (outside := sample.observed <= 0).any():
         raise ValueError(
             f"{dataset.name!r} is zero or negative at "
@@ -124,10 +103,11 @@ def described(sample: Sample, scale: str = "auto") -> Described:
             "percent. Use scale='level'."
         )
     series = _in_own_units(in_logs(sample), logs=True)
-    logs = series.problem
-    if returns_to_trend(logs):
-        return series._replace(logs=logs)
-    return series._replace(problem=growth_of(logs)[0], logs=logs, differenced=True)
+    screened, elapsed = Screened.of(series.problem), elapsed_steps(series.index)
+    # A line in the rows is no line in time if their spacing changes.
+    has_line = not np.ptp(np.diff(elapsed)) and returns_to_trend(screened)
+    growth = None if has_line else growth_of(screened, elapsed)
+    return Described(series, Logarithms(screened, elapsed, growth, False))
 
 
 def in_logs(sample: Sample) -> Sample:
@@ -140,11 +120,11 @@ def in_logs(sample: Sample) -> Sample:
     return Sample(sample.data, Specification(None, Cosine(), automatic=automatic))
 
 
-def _in_own_units(sample: Sample, logs: bool = False) -> Described:
+def _in_own_units(sample: Sample, logs: bool = False) -> Adjusted:
     """Undo what the automatic model chose, but for its seasons; keep any ``logs``."""
     spec, dataset = sample.spec, sample.dataset
     assert spec.adjustment is not None
-    y, swing = _resized(
+    y, amplitude = _resized(
         sample.levels.values,
         spec.adjustment.cycles,
         sample.clock(spec.seasons),
@@ -154,33 +134,35 @@ def _in_own_units(sample: Sample, logs: bool = False) -> Described:
     data = Data(y, dataset.exog[dataset.kept][:, : len(names)], (dataset.name, *names))
     regressors = tuple(Term(k + 1) for k in range(len(names)))
     problem = Problem(data, Equation(None, Cosine(), regressors=regressors))
-    return Described(problem, dataset.axis.index, dataset.name, spec.periods, swing)
+    return Adjusted(problem, dataset.axis.index, dataset.name, spec.periods, amplitude)
 
 
-def _as_modelled(sample: Sample) -> Described:
+def _as_modelled(sample: Sample) -> Adjusted:
     """Return the model's own series, less any seasons that it left in."""
-    problem, spec, swing = sample.problem, sample.spec, None
+    problem, spec, amplitude = sample.problem, sample.spec, None
     periods = spec.periods if spec.adjustment else ()
     if spec.adjustment and spec.seasons and not spec.differences:
         clock = sample.clock(spec.seasons)
-        y, swing = _resized(problem.data.y, spec.adjustment.cycles, clock, Transform())
-        problem = problem.with_data(y=y) if swing else problem
+        y, amplitude = _resized(
+            problem.data.y, spec.adjustment.cycles, clock, Transform()
+        )
+        problem = problem.with_data(y=y) if amplitude else problem
     elif not (spec.adjustment and spec.seasons):
         adjusted, found, resizing = _without_seasons(sample)
-        # Jumps that share a season pass for a pattern, which roughens all between them.
+        # Jumps that fall in one season look like a pattern. Taking that out adds noise.
         is_true = found and _typical_change(adjusted) < _ROUGHER * _typical_change(
             problem.data.y
         )
         # The model's dummies stand for the seasons, unless those change in size.
         if is_true and (resizing or not spec.seasons):
-            problem, periods, swing = problem.with_data(y=adjusted), found, resizing
+            problem, periods, amplitude = problem.with_data(y=adjusted), found, resizing
     name = sample.modelled_name.removeprefix("adjusted " * bool(spec.adjustment))
-    return Described(problem, sample.axis.index, name, periods, swing)
+    return Adjusted(problem, sample.axis.index, name, periods, amplitude)
 
 
 def _resized(
     adjusted: Array, cycles: Cycles, clock: Clock, transform: Transform
-) -> tuple[Array, Course | None]:
+) -> tuple[Array, Component | None]:
     """Undo a transform, and say how the size of the largest cycle changed.
 
     That cycle is estimated again on each side of a sudden change.
@@ -190,23 +172,25 @@ def _resized(
         return y, None
     k = int(np.argmax([part.std() for part in parts[: len(cycles.lengths)]]))
     raw, length = adjusted + parts[k], cycles.lengths[k]
-    course = swing_course(y, transform.inverse(raw) - y, length)
-    if course and course.changes:
-        dates = [change.date.position for change in course.changes]
+    component = amplitude_component(y, transform.inverse(raw) - y, length)
+    if component and component.changes:
+        dates = [change.date.position for change in component.changes]
         is_year = any(w.is_year and w.length == length for w in cycles.waves)
         period = Period(length, (1, 7) if is_year else None)
         for rows in np.split(np.arange(len(y)), dates):
-            own = clock.on(rows)
-            raw[rows] -= fit_in_turn(raw[rows], own, [period]).values(own)
+            part = clock.on(rows)
+            raw[rows] -= fit_in_turn(raw[rows], part, [period]).values(part)
         y = transform.inverse(raw)
-    return y, course
+    return y, component
 
 
 def _typical_change(y: Array) -> float:
     return float(np.nanmedian(np.abs(np.diff(y))))
 
 
-def _without_seasons(sample: Sample) -> tuple[Array, tuple[float, ...], Course | None]:
+def _without_seasons(
+    sample: Sample,
+) -> tuple[Array, tuple[float, ...], Component | None]:
     """Take out the cycles that are plain; as shares, if the series moves by shares."""
     data, periods = sample.problem.data, sample.periods(sample.spec.periods or None)
     if periods == []:
@@ -224,5 +208,5 @@ def _without_seasons(sample: Sample) -> tuple[Array, tuple[float, ...], Course |
     transform = Transform("log" if by_shares else None)
     y = transform(data.y)
     cycles = fit_cycles(net_of_regressors(y, exog), clock, shown)
-    y, swing = _resized(y - cycles.values(clock), cycles, clock, transform)
-    return y, cycles.lengths, swing
+    y, amplitude = _resized(y - cycles.values(clock), cycles, clock, transform)
+    return y, cycles.lengths, amplitude

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from ..basis import Basis
 from ..basis.names import as_basis
-from ..changes.series import SCALES
+from ..changes.scale import SCALES
 from ..data.dataset import MISSING
 from ..data.specification import TRENDS
 from ..utils.version import __version__

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..exceptions import InfeasibleError
 from ..report.forecasts.prediction import PredictionResults
 from ..report.hypothesis import HypothesisTest
 from ..results import TVARResults
@@ -46,7 +47,7 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
 def _changes(results: TVARResults, scale: str) -> dict[str, Any]:
     try:
         changes = results.changes(scale=scale)
-    except ValueError:  # the summary says why
+    except InfeasibleError:  # the summary says why
         return {"changes": None, "scale": None}
     rows = {
         name: {
@@ -112,7 +113,7 @@ def write_plot(
     halves: Any = figure.subfigures(1, 2)
     try:
         results.plot(fig=halves[0], scale=scale)
-    except ValueError:  # the summary says why no changes were looked for
+    except InfeasibleError:  # the summary says why no changes were looked for
         results.model.plot(halves[0])
     top, bottom = halves[1].subfigures(2, height_ratios=[1, 2])
     ax = top.add_subplot()

@@ -10,6 +10,7 @@ import traceback
 from collections.abc import Sequence
 from typing import TextIO
 
+from ..exceptions import InfeasibleError
 from ..model import sample_of
 from ..report.text import number
 from ..timeline.labels import is_by_step, show
@@ -130,7 +131,7 @@ def _run(options: argparse.Namespace) -> tuple[str, int]:
 
     if options.output:
         test = None
-        with contextlib.suppress(ValueError):  # the summary says why there is none
+        with contextlib.suppress(InfeasibleError):  # the summary says why there is none
             test = results.test_stability(include_trend=model.lags == [])
         facts = {
             "file": options.file,

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
+from ..exceptions import InfeasibleError
 from ..regression.factors import invert_upper
 from ..utils.typing import Array
 
@@ -25,7 +26,7 @@ def cholesky(matrix: Array) -> Array:
     """Return the upper factor of a precision or a covariance."""
     root, failed = lapack.dpotrf(matrix.T)
     if failed:
-        raise ValueError(
+        raise InfeasibleError(
             "The regressors are too nearly collinear to fit. Subtract the series' "
             "mean, or use trend='varying'."
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..exceptions import InfeasibleError
 from ..regression.autocorrelation import RECENT, lagged
 from ..regression.order_selection import schwert_order
 from ..utils.typing import Array
@@ -43,7 +44,7 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     changes = np.diff(y[-RECENT:])
     rows = ~np.isnan(changes)
     if rows.sum() < 5:
-        raise ValueError(
+        raise InfeasibleError(
             f"Too few observations: {rows.sum()} differences are known, and this model "
             "needs at least 5. Use a longer series, or missing='drop'."
         )

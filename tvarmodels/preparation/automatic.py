@@ -26,8 +26,8 @@ from ..utils.typing import Array
 from .adjustment import Adjustment, fit_effects
 from .cycles import Clock, Period, further_periods, without_lone_spikes
 from .diagnosis import Diagnosis, Seasonality
+from .prices import is_price
 from .seasonality import has_two_cycles
-from .shares import is_price
 from .transform import Transform
 from .trend import fit_line
 

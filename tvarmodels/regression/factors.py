@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas, lapack
 
+from ..exceptions import InfeasibleError
 from ..utils.typing import Array
 from .design import Design
 from .problem import Problem
@@ -50,7 +51,7 @@ def check_count(rows: int, needed: int, problem: Problem | None = None) -> None:
         remedies += ["fewer regressors"] * bool(equation.regressors)
         if problem.data.has_gaps and len(problem.rows(())) > needed:
             remedies.append("missing='drop'")
-    raise ValueError(
+    raise InfeasibleError(
         f"Too few observations: {rows} are usable after lags and gaps, and this model "
         f"needs at least {needed}. Use {', or '.join(remedies)}."
     )
@@ -129,7 +130,7 @@ def full_rank_factor(design: Design) -> Array:
     if dependent[:-1].any() and (starts := design.problem.break_positions()):
         counts = np.diff(np.searchsorted(positions(design.rows), [0, *starts, np.inf]))
         if counts.min() * len(counts) < design.width:
-            raise ValueError(
+            raise InfeasibleError(
                 f"Too few observations: segment {counts.argmin() + 1} has "
                 f"{counts.min()}, so the design is rank-deficient. Move or remove a "
                 "break, or use fewer lags or a smaller basis."
@@ -138,21 +139,21 @@ def full_rank_factor(design: Design) -> Array:
         term = design.terms[design.layout[0][dependent.argmax()]]
         name, problem = design.problem.label(term), design.problem
         if term in problem.equation.seasons:
-            raise ValueError(
+            raise InfeasibleError(
                 f"The design is rank-deficient: some seasons, such as {name!r}, never "
                 "occur in its rows. Use a period that the dates fill, or more data."
             )
         if term in problem.equation.regressors and not np.ptp(
             take(problem.column(term), design.rows)
         ):
-            raise ValueError(
+            raise InfeasibleError(
                 f"The design is rank-deficient: the regressor {name!r} never changes, "
                 "so it repeats the intercept. Drop it."
             )
         moves = design.layout[1][dependent.argmax()] > 0
         model = "TVVARModel" if len(problem.equation.lagged) > 1 else "TVARModel"
         hold = f", use {model} with constant=[{name!r}]," * (term != INTERCEPT)
-        raise ValueError(
+        raise InfeasibleError(
             f"The design is rank-deficient: the columns of {name!r} are collinear with "
             "the others. The series may be deterministic or constant over a long "
             "stretch, or a regressor may repeat another or be zero for most of the "
@@ -160,7 +161,7 @@ def full_rank_factor(design: Design) -> Array:
             + (f"{hold} or use a smaller basis." if moves else ".")
         )
     if dependent[-1]:
-        raise ValueError(
+        raise InfeasibleError(
             f"The model fits {design.problem.data.name!r} exactly, which leaves no "
             "noise to base standard errors or tests on. Check that the series is not "
             "deterministic and that no regressor is a copy of it."

@@ -14,6 +14,7 @@ from scipy.linalg import solve_triangular
 from ..basis import Basis, Cosine
 from ..basis.families import is_nested, segment_count, size_of
 from ..basis.sieve import sieve_of
+from ..exceptions import InfeasibleError
 from ..utils.limits import check_parameters
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
@@ -94,7 +95,7 @@ def select(
     if not np.isfinite(values).any():
         if problem.equation.regressors:  # this names one that repeats the others
             full_rank_factor(build_design(problem, (), sieve_of(Cosine(1))))
-        raise ValueError(
+        raise InfeasibleError(
             "None of the candidate models can be fitted: the series is too short for "
             "them, or their designs are rank-deficient. Use a longer series, a smaller "
             "maxlag or a smaller basis."
@@ -131,7 +132,7 @@ class _Scorer:
         span = len(problem) - int(3 * np.log2(len(problem)))
         rows = positions(design.rows)
         if (rows < span).sum() < 5:
-            raise ValueError(
+            raise InfeasibleError(
                 f"The series is too short to hold out its last {len(problem) - span} "
                 "points. Use criterion='bic'."
             )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..basis import Basis, Piecewise
+from ..exceptions import InfeasibleError
 from ..utils.typing import Array
 from .terms import INTERCEPT, ONES, SERIES, Rows, Scaling, Term, positions, take
 
@@ -63,7 +64,7 @@ class Data:
         if self.has_gaps:
             columns = [x[known] for x, known in zip(columns, self.known, strict=True)]
         if columns[0].size == 0 or np.ptp(columns[0]) == 0:
-            raise ValueError(
+            raise InfeasibleError(
                 f"{self.name!r} is constant, so it has no dynamics to estimate. "
                 "Check that this is the column and the period that you meant."
             )

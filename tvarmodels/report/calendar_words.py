@@ -6,9 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import median_filter
 
+from ..regression.autocorrelation import RECENT
 from ..timeline.labels import is_dated, show
+from ..utils.typing import Array
 
+# The spacing at a row is the median of so many gaps between rows.
+_NEARBY = 21
 _YEAR = 365.25
 _UNITS = {
     "year": _YEAR,
@@ -43,15 +48,32 @@ def in_words(index: pd.Index, position: int) -> str:
 def _days(index: pd.Index) -> Any:
     """Return the days since the first label; NaN if the labels are not dates."""
     if not is_dated(index):
-        scale = _YEAR if _holds_years(index) else np.nan
-        return scale * (index - index[0] if scale > 0 else np.ones(len(index)))
+        # The row numbers of a slice can look like years too.
+        may_be_rows = isinstance(index, pd.RangeIndex) and index.name is None
+        if may_be_rows or not _holds_years(index):
+            return np.full(len(index), np.nan)
+        return _YEAR * (index - index[0])
     dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     return (dates - dates[0]) / pd.Timedelta(days=1)
 
 
+def elapsed_steps(index: pd.Index) -> Array:
+    """Return the time of each row, in steps of the usual length.
+
+    A row is one step, even over a weekend or a holiday, unless the rows around it are
+    twice as far apart as most, or half as far.
+    """
+    steps = np.ones(len(index) - 1)
+    if is_dated(index) and getattr(index, "freq", None) is None:
+        nearby = median_filter(np.diff(_days(index)), _NEARBY, mode="mirror")
+        ratios = nearby / np.median(nearby)
+        steps = np.where(np.abs(np.log2(ratios + 1e-100)) > 0.9, ratios, 1)
+    return np.append(0, steps.cumsum())
+
+
 def per_observation(index: pd.Index) -> str:
     """Write "a month", if that is how far apart the observations are."""
-    days = float(np.median(np.diff(_days(index[:50]))))
+    days = float(np.median(np.diff(_days(index[-RECENT:]))))
     units = [unit for unit, length in _UNITS.items() if abs(days / length - 1) < 0.05]
     return (
         f"{'an' if units == ['hour'] else 'a'} {units[0]}"
@@ -69,9 +91,9 @@ class Rate(NamedTuple):
     @classmethod
     def of(cls, index: pd.Index) -> Rate:
         """Return the span for some labels."""
-        years = _days(index[[0, -1]])[-1] / _YEAR
+        years = _days(index[:: len(index) - 1])[-1] / _YEAR
         if years > 0.95:
-            count = (len(index) - 1) / years  # leap days must not spoil 4 or 12
+            count = elapsed_steps(index)[-1] / years  # leap days must not spoil 4 or 12
             is_whole = abs(count - round(count)) < 0.005 * count
             return cls(round(count) if is_whole else count, "a year")
         return cls(1, per_observation(index))

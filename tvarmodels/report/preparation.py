@@ -11,15 +11,10 @@ from ..preparation.cycles import Cycles
 from ..preparation.special_days import day_name
 from ..timeline.labels import show
 from .tables import table
-from .text import integers, lengths, listing, number
+from .text import WANDERING_CAUTION, integers, lengths, listing, number
 
 _TRANSFORMS = {None: "no transform", "log": "the logarithm", "sqrt": "the square root"}
 _DIFFERENCES = {0: "no differencing", 1: "first differences", 2: "second differences"}
-
-WANDERING_CAUTION = (
-    "Tests of a level that wanders are rough. To ask what changed in its growth, use "
-    "scale='percent' if it moves by shares, or TVARModel(y, diff=1)."
-)
 
 
 def specification_table(sample: Sample) -> SimpleTable:

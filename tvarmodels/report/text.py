@@ -13,6 +13,11 @@ from ..timeline.labels import show
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
+WANDERING_CAUTION = (
+    "Tests of a level that wanders are rough. To ask what changed in its growth, use "
+    "scale='percent' if it moves by shares, or TVARModel(y, diff=1)."
+)
+
 
 def number(value: float) -> str:
     """Write a number in at most nine characters, whatever its size."""
@@ -48,6 +53,8 @@ def percents(*values: float) -> list[str]:
     if not 1e-6 <= largest < 1e9:
         return [f"{value:.2g}%" for value in values]
     size = min(largest, 5 * (max(values) - min(values)) or largest)
+    if (left := 100 + min(values)) > 0:  # a fall of nearly all is not rounded to all
+        size = min(size, 10 * left)
     decimals = min(max(1 - math.floor(math.log10(size)), 0), 8)
     return [f"{round(value, decimals) + 0.0:,.{decimals}f}%" for value in values]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,11 @@ import pandas as pd
 
 from ..bootstrap import Bootstrap
 from ..bootstrap.base import check_bootstrap
+from ..changes.describe import describe
+from ..changes.description.evidence import Options
 from ..changes.description.findings import Description
-from ..changes.series import SCALES, Described, described
+from ..changes.scale import SCALES
+from ..changes.series import Described, described
 from ..data.sample import Sample
 from ..data.specification import find_terms
 from ..dynamics import implied
@@ -149,15 +152,11 @@ class ResultsBase:
         shortest: int = SHORTEST,
     ) -> Description:
         """Return the one account of the series behind its changes and its breaks."""
-        series, options = self._described(scale), (alpha, bootstrap, rng, shortest)
-        check_bootstrap(bootstrap)
-        make_rng(rng)  # a bad seed is the caller's mistake, and not a test's failure
+        series = self._described(scale)
+        options = Options(alpha, check_bootstrap(bootstrap), rng, shortest)
         kept = self._usual_descriptions if options == _USUAL else {}
         if series.scale not in kept:
-            generator = partial(make_rng, rng)
-            kept[series.scale] = series.description(
-                alpha, bootstrap, generator, shortest
-            )
+            kept[series.scale] = describe(series, options)
         return kept[series.scale]
 
     @property

@@ -13,10 +13,9 @@ from ..basis.piecewise import is_rescaled
 from ..bootstrap.base import Bootstrap, check_bootstrap
 from ..changes.description.counted import best_so_many
 from ..changes.description.findings import Break, Subject, changes_in
-from ..changes.description.growth import told_as
 from ..changes.description.measured import measure_breaks
 from ..changes.report.breaks import BreakResults, between_regimes, break_table
-from ..changes.series import SCALES
+from ..changes.scale import SCALES
 from ..inference import break_search
 from ..inference.hypotheses import questions
 from ..inference.regimes.search import SHORTEST
@@ -275,7 +274,7 @@ class BreaksMixin(ResultsBase):
                     raise ValueError(
                         "of='growth' is for a series in percent. Use scale='percent'."
                     ) from None
-                return "growth" if series.has_growth_row else "mean", "the growth"
+                return "growth" if series.tabulated_logs else "mean", "the growth"
             raise ValueError(
                 f"of must be one of {', '.join(map(repr, break_search.SUBJECTS))}, or "
                 f"terms. {str(error).replace('terms names', 'It names')}"
@@ -299,8 +298,9 @@ class BreaksMixin(ResultsBase):
         description = self._description(
             scale, bootstrap=bootstrap, rng=rng, shortest=shortest
         )
-        courses = {course.subject: course for course in description.courses}
-        subjects: list[Subject] = list(courses)
+        told = [each for each in description.told if each.subject == "seasons"]
+        components = {each.subject: each for each in description.rows + told}
+        subjects: list[Subject] = list(components)
         if not isinstance(of, str):
             # The automatic model's trend is not a term of the described series.
             by_name = {problem.label(t): t for t in problem.equation.regressors}
@@ -310,15 +310,15 @@ class BreaksMixin(ResultsBase):
             ]
         elif of != "coefficients":
             subjects = [of]
-        if not courses.keys() >= set(subjects):
+        if not components.keys() >= set(subjects):
             return None
         wanted = frozenset().union(*map(changes_in, subjects))
         breaks = [found for found in description.breaks if wanted & found.what.keys()]
         of = "mean" if of == "growth" else of
         if count is not None:
-            names = told_as(series.differenced) if series.has_growth_row else {}
+            names = series.tabulated_logs.names if series.tabulated_logs else {}
             breaks = best_so_many(description, problem, breaks, count, of, names)
-        chosen = [courses[subject] for subject in dict.fromkeys(subjects)]
+        chosen = [components[subject] for subject in dict.fromkeys(subjects)]
         found = measure_breaks(problem, of, breaks, chosen)
         return found if count is None else found._replace(pvalue=None), breaks
 

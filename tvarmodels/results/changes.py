@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..bootstrap.base import Bootstrap
-from ..changes.description.findings import KINDS
+from ..changes.description.findings import Untested
 from ..changes.report.results import Changes
+from ..exceptions import InfeasibleError
 from ..inference.bands import implied_bands, variance_bands
 from ..regression.terms import Term
 from ..utils.checks import check_alpha
@@ -86,9 +87,10 @@ class ChangesMixin(ResultsBase):
         'The mean fell from 1,098 to 850 in 1899 (1896-1901).'
         """
         description = self._description(scale, check_alpha(alpha), bootstrap, rng)
-        reasons = [course.test for course in description.courses]
-        if not description.breaks and all(isinstance(r, str) for r in reasons):
-            raise ValueError(reasons[KINDS.index("dynamics")])
+        dynamics = description.component("dynamics").test
+        is_tested = any(not isinstance(row.test, Untested) for row in description.rows)
+        if isinstance(dynamics, Untested) and not (description.breaks or is_tested):
+            raise InfeasibleError(dynamics.reason)
         series = self._described(scale)
         return Changes(description, series, self._sample.dataset.name, alpha)
 

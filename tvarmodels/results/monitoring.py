@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..changes.series import SCALES, in_logs
+from ..changes.scale import SCALES
+from ..changes.series import in_logs
 from ..data.sample import Sample
 from ..estimation.fit import CovarianceRule
 from ..forecasting.projection import shock_inflation

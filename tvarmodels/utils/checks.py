@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..exceptions import InfeasibleError
 from .typing import Seed
 
 _DEFAULT_SEED = 20_231
@@ -65,5 +66,5 @@ def or_reason(test: Callable[[], Result]) -> Result | str:
     """Return a result, or the message of the error that stands in its way."""
     try:
         return test()
-    except ValueError as error:
+    except InfeasibleError as error:
         return str(error)

@@ -1,5 +1,7 @@
 """The largest requests accepted, checked before memory is allocated."""
 
+from ..exceptions import InfeasibleError
+
 MAX_LAG = 1_000
 MAX_BASIS_SIZE = 512
 MAX_PARAMETERS = 2_000
@@ -15,7 +17,7 @@ MAX_FILE_BYTES = 100_000_000
 def check_cells(cells: int, what: str, remedy: str) -> None:
     """Refuse an array of more than ``MAX_CELLS`` numbers."""
     if cells > MAX_CELLS:
-        raise ValueError(
+        raise InfeasibleError(
             f"{what} would need {cells:,} numbers in memory, and the limit is "
             f"{MAX_CELLS:,}. {remedy}"
         )
@@ -24,7 +26,7 @@ def check_cells(cells: int, what: str, remedy: str) -> None:
 def check_parameters(count: int) -> None:
     """Refuse a regression of more than ``MAX_PARAMETERS`` columns."""
     if count > MAX_PARAMETERS:
-        raise ValueError(
+        raise InfeasibleError(
             f"The model has {count:,} parameters, and the limit is "
             f"{MAX_PARAMETERS:,}. Use fewer lags or regressors, or a smaller basis."
         )

@@ -10,11 +10,11 @@ import pandas as pd
 from ..basis import Basis
 from ..basis.names import as_basis
 from ..bootstrap.base import Bootstrap, check_bootstrap
-from ..changes.series import SCALES
+from ..changes.scale import SCALES
 from ..data.dataset import MISSING
 from ..data.specification import TRENDS, read_diff, read_floor, read_lags, read_periods
 from ..estimation.estimator import METHODS, VOLATILITIES
-from ..exceptions import DateWarning, ExplosiveWarning, TVARWarning
+from ..exceptions import DateWarning, ExplosiveWarning, InfeasibleError, TVARWarning
 from ..inference.hypotheses.adaptive import default_bootstrap
 from ..model import check_options, sample_of
 from ..preparation.transform import Transform
@@ -365,6 +365,6 @@ def _stability_pvalue(results: TVARResults, settings: _Settings) -> float:
             pvalue = results.test_stability(
                 bootstrap=bootstrap, rng=settings.seed
             ).pvalue
-        except ValueError:  # past the limit on memory
+        except InfeasibleError:  # past the limit on memory
             break
     return pvalue

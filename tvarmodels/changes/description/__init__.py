@@ -1,1 +1,1 @@
-"""Private: the one account of what changed in a series, when, and by how much."""
+"""Private: from a series to its description, on plain arrays."""

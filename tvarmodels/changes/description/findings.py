@@ -7,16 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...inference.hypotheses.adaptive import AdaptiveResult
 from ...inference.regimes.division import Regimes
 from ...inference.regimes.stretch import OF_THE_MEAN
-from ...inference.result import TestResult
 from ...regression.terms import Term
 from ...utils.typing import Array
-from .legs import Leg
+from .segments import Segment
 
 KINDS = ("mean", "dynamics", "variance")
 # One of the kinds, "growth", "seasons", or a regressor for its coefficient.
 Subject = str | Term
+
+
+class Untested(NamedTuple):
+    """What stands for a test that was not run."""
+
+    reason: str = ""  # empty if the subject has no test of its own
+    pvalue: float = np.nan
+
+
+Test = AdaptiveResult | Untested
 
 
 class Break(NamedTuple):
@@ -29,9 +39,7 @@ class Break(NamedTuple):
 
     def without(self, things: Collection[str | Term]) -> Break:
         """Return the same date with some things not among those that changed."""
-        return self._replace(
-            what={k: z for k, z in self.what.items() if k not in things}
-        )
+        return Break(*self[:3], {k: z for k, z in self.what.items() if k not in things})
 
     def is_vague(self, nobs: int) -> bool:
         """Tell whether its interval covers most of the sample."""
@@ -46,7 +54,12 @@ class Change(NamedTuple):
     before: float
     after: float
     # If a level took many rows to move, the positions between which it did.
-    slide: tuple[int, int] | None = None
+    transition: tuple[int, int] | None = None
+
+    @property
+    def size(self) -> float:
+        """How far it moved."""
+        return abs(self.after - self.before)
 
     @property
     def clarity(self) -> float:
@@ -54,40 +67,58 @@ class Change(NamedTuple):
         return self.date.what.get(self.what, 0.0)
 
 
-class Course(NamedTuple):
-    """How one subject went."""
+class Peak(NamedTuple):
+    """The value of a series that is furthest from its median, above or below."""
+
+    position: int
+    value: float
+    median: float
+
+
+class Component(NamedTuple):
+    """How one subject went: the mean, the variance, a coefficient and so on."""
 
     subject: Subject
-    test: TestResult | str  # or why it could not be run; empty if it has none
+    test: Test
     shape: str
-    main: Change | None  # the clearest change; without breaks, the best split
+    main: Change | None  # the largest change; without breaks, the best split
     changes: list[Change]  # at breaks
-    legs: list[Leg]
-    moves: bool = False  # whether it also moves between its breaks, plainly
+    segments: list[Segment]
+    moves: bool = False  # whether it also moves visibly between its breaks
     wanders: bool = False
+    # The rest is for the mean.
     grows: bool = False  # whether a trend is beyond doubt
-    slopes: tuple[Leg, ...] = ()  # of the mean: its rise from one row to the next
+    slopes: tuple[Segment, ...] = ()  # its rise from one row to the next
+    peak: Peak | None = None  # if that is far beyond what its changes tell
 
-    @property
-    def pvalue(self) -> float:
-        """That of its test; NaN if there is none."""
-        return np.nan if isinstance(self.test, str) else self.test.pvalue
+    def is_explained(self, alpha: float) -> bool:
+        """Tell whether something happened that a stable series could also show."""
+        return self.shape != "none" and self.test.pvalue > alpha and not self.grows
+
+
+class AverageGrowth(NamedTuple):
+    """The rise of the logarithm in a step."""
+
+    slope: float
+    may_be_chance: bool  # whether a random walk without drift could move as far
 
 
 class Description(NamedTuple):
-    """What happened in a series."""
+    """What happened in a series. In percent, all figures are those of logarithms."""
 
     breaks: list[Break]
-    courses: list[Course]
+    rows: list[Component]  # of the table
+    told: list[Component]  # in the sentences and the picture
     outliers: Array
     regimes: Regimes
+    growth: AverageGrowth | None = None
 
-    def course(self, subject: Subject) -> Course:
-        """Return how one subject went."""
-        return next(course for course in self.courses if course.subject == subject)
+    def component(self, subject: Subject) -> Component:
+        """Return how one subject is told."""
+        return next(each for each in self.told if each.subject == subject)
 
 
-class Verdict(NamedTuple):
+class Classification(NamedTuple):
     """The shape of a subject's change."""
 
     shape: str = "none"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...basis import Cosine
+from ...exceptions import InfeasibleError
 from ...inference.break_search import (
     Breaks,
     bic_by_count,
@@ -18,7 +19,8 @@ from ...inference.result import combined_pvalue
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
 from ...utils.threads import single_threaded
-from .findings import Break, Course
+from .findings import Break, Component
+from .segments import joined
 
 
 @single_threaded
@@ -26,7 +28,7 @@ def measure_breaks(
     problem: Problem,
     of: str | Sequence[Term],
     found: Sequence[Break],
-    courses: Sequence[Course],
+    components: Sequence[Component],
 ) -> Breaks:
     """Fit constant coefficients between the breaks of a description."""
     problem, outliers = without_outliers(problem.whole().respecified(basis=Cosine()))
@@ -37,7 +39,7 @@ def measure_breaks(
         least += (int(of in ("coefficients", "dynamics")),)
         try:
             lags = designs.short_lags(problem, max(least))
-        except ValueError:  # too short or too exact to choose
+        except InfeasibleError:  # too short or too exact to choose
             lags = tuple(range(1, max(least) + 1))
         rows = np.diff(
             np.searchsorted(positions(problem.rows(())), [0, *starts, len(problem)])
@@ -51,12 +53,12 @@ def measure_breaks(
     clearest = np.argsort([-max(each.what.values()) for each in found], kind="stable")
     partitions = [sorted(ranks[clearest[:k]].tolist()) for k in range(len(found) + 1)]
     values = regime_values(problem, regression, partitions[-1], starts) if terms else {}
-    for course in courses:
-        if course.subject == "variance":
+    for component in components:
+        if component.subject == "variance":
             middles = np.add([0, *starts], [*starts, len(problem)]) // 2
-            at, sds, _ = map(np.concatenate, zip(*course.legs, strict=True))
+            at, sds, _ = joined(component.segments)
             values["sd"] = np.interp(middles, at, sds)
-    pvalues = [course.pvalue for course in courses if not np.isnan(course.pvalue)]
+    pvalues = [c.test.pvalue for c in components if not np.isnan(c.test.pvalue)]
     return Breaks(
         starts,
         [(each.lower, each.upper) for each in found],
@@ -67,7 +69,7 @@ def measure_breaks(
         tuple(lags),
         terms,
         values,
-        any(c.shape == "gradual" and c.legs and not c.changes for c in courses),
+        any(c.shape == "gradual" and c.segments and not c.changes for c in components),
         outliers,
         [],
         "regimes",

@@ -213,17 +213,18 @@ def between_regimes(
     model: Callable[[], Any],
 ) -> BreakResults:
     """Return the breaks of a description; a series in percent gets its units back."""
-    if series.logs is None or series.as_modelled:
-        values = pd.Series(series.problem.data.y, series.index, name=series.name)
+    name = series.adjusted.name
+    if series.tabulated_logs is None:
+        values = pd.Series(series.problem.data.y, series.index, name=name)
         return BreakResults(breaks, subject, values, table, model)
-    logs, rate = series.logs.data.y, Rate.of(series.index)
+    logs, rate = series.tabulated_logs.values, Rate.of(series.index)
     edges = pairwise([0, *breaks.starts, len(logs)])
     parts = [np.flatnonzero(~np.isnan(logs[a:b])) + a for a, b in edges]
     levels, found = np.array([np.exp(logs[at]).mean() for at in parts]), breaks.values
     percents = {}
     if "mean" in found:
         slopes = found["mean"]
-        if not series.differenced:
+        if not series.tabulated_logs.growth:
             slopes = np.array([np.polyfit(at, logs[at], 1)[0] for at in parts])
         found, percents = (
             found | {"mean": levels},
@@ -232,6 +233,6 @@ def between_regimes(
     if "sd" in found:
         percents["sd_percent"] = 100 * found["sd"]
         found = found | {"sd": found["sd"] * levels}
-    values = pd.Series(np.exp(logs), series.index, name=series.name)
+    values = pd.Series(np.exp(logs), series.index, name=name)
     breaks = breaks._replace(values=percents | found)
     return BreakResults(breaks, subject, values, table, model, rate.words)

@@ -1,166 +1,129 @@
-"""A description of logarithms, put into percent and told in those words."""
+"""The words for a series that moves by shares: its growth, its jumps and its shocks."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from scipy.special import ndtri
 
-from ...regression.terms import Term
-from ...report.calendar_words import Rate, in_words, per_observation
+from ...report.calendar_words import Rate, date_text, in_words, per_observation
 from ...report.text import left_out, listing, percents
-from ..description.findings import Change, Course, Description, Subject
-from ..description.growth import with_growth
-from ..description.legs import Leg
+from ..description.findings import Change, Component, Description, Subject
 from ..series import Described
-from .sentences import Narrator, is_explained, net_of
+from .sentences import Event, Narrator, net_of
+from .units import as_told, is_brief
 
-_MOST_SIZED = 4  # extreme values; of more, only the dates are told
-
-
-def _converter(subject: Subject, series: Described) -> Callable[[Any], Any]:
-    """Return what takes a subject from logarithms to the units in which it is told."""
-    if subject == "growth":
-        return Rate.of(series.index).percent
-    if subject in ("variance", "seasons"):
-        return lambda values: 100 * values
-    return np.exp if subject == "mean" else lambda values: values
+# The sizes of so many extreme values are told; of more, only the dates.
+_MOST_SIZED = 4
 
 
-def sizes(course: Course, series: Described) -> list[float]:
-    """Return a row's values before and after: in units, and then in percent."""
-    if (main := course.main) is None or series.logs is None:
-        return [np.nan] * 4
-    before, after = _converter(course.subject, series)(np.r_[main.before, main.after])
-    logs = series.logs.data.y
-    known = np.flatnonzero(~np.isnan(logs))
-    level = np.exp(np.interp(main.date.position, known, logs[known]))
-    if course.subject == "mean":
-        return [before, after, 0.0, 100 * (after / before - 1)]
-    if course.subject == "dynamics":
-        return [before, after, np.nan, np.nan]
-    if isinstance(course.subject, Term):
-        before, after = 100 * before, 100 * after
-    return [before * level / 100, after * level / 100, before, after]
-
-
-def in_percent(description: Description, series: Described) -> Description:
-    """Return growth and shocks in percent, and the mean in the series' own units."""
-    if series.as_modelled:
-        assert series.logs is not None
-        has_trend = bool(series.problem.equation.trend)
-        description = with_growth(
-            description, series.logs, [] if series.differenced else None, has_trend
-        )
-
-    def converted(course: Course) -> Course:
-        convert = _converter(course.subject, series)
-
-        def change(old: Change) -> Change:
-            return old._replace(before=convert(old.before), after=convert(old.after))
-
-        def leg(old: Leg) -> Leg:
-            low, high = (convert(old.estimate + k * old.errors) for k in (-1, 1))
-            return Leg(old.at, convert(old.estimate), (high - low) / 2)
-
-        return course._replace(
-            main=course.main and change(course.main),
-            changes=list(map(change, course.changes)),
-            legs=list(map(leg, course.legs)),
-        )
-
-    courses = sorted(
-        description.courses, key=lambda c: c.subject not in ("mean", "growth")
-    )
-    return description._replace(courses=list(map(converted, courses)))
+def _move(rise: float, up: str = "rose") -> str:
+    """Write "rose by 12%", for the rise of a logarithm."""
+    (size,) = percents(100 * np.expm1(rise))
+    return f"{up if rise >= 0 else 'fell'} by {size.lstrip('-')}"
 
 
 class PercentNarrator(Narrator):
-    """Tells the growth, the jumps and the shocks of a series that moves by shares."""
+    """Tells one description in percent."""
 
     _EPISODIC = ("growth", "variance")
 
     def __init__(
-        self, description: Description, series: Described, own_name: str, alpha: float
+        self, description: Description, series: Described, user_name: str, alpha: float
     ) -> None:
-        super().__init__(description, series, series.name, alpha)
+        super().__init__(description, series, series.adjusted.name, alpha)
+        assert series.logs is not None and description.growth is not None
+        self._logs, self._average = series.logs, description.growth
         self._shocks, self._rate = "its shocks", Rate.of(series.index)
 
-    def _overall(self, course: Course) -> str | None:
-        if course.subject != "mean":
-            return super()._overall(course)
-        is_untold = course.shape == "unclear" or not course.grows
-        rest = super()._overall(course) if is_untold else None
-        growth = self._description.course("growth")
-        if self._series.differenced and self._series.logs is not None:
-            logs = self._series.logs.data.y
-            if self._series.as_modelled:  # its differences cost it the first level
-                logs = np.append(logs[0] - self._series.problem.data.y[0], logs)
-            first, last = np.flatnonzero(~np.isnan(logs))[[0, -1]]
-            slope = (logs[last] - logs[first]) / (last - first)
-            rate, aside = self._rate.percent(slope), ""
-        else:
-            rates = [np.log1p(leg.estimate / 100).mean() for leg in growth.legs]
-            lengths = [np.ptp(leg.at) + 1 for leg in growth.legs]
-            rate = 100 * np.expm1(np.average(rates, weights=lengths))
-            aside = ", apart from its jumps" * bool(course.changes)
-        average = " on average" * (growth.shape != "none" or bool(course.changes))
-        verb, (size,) = "grew" if rate >= 0 else "fell", percents(abs(rate))
-        opening = f"It {verb} by {size} {self._rate.words}{aside or average}."
-        return " ".join(filter(None, [opening * bool(rate), rest]))
+    def _overall(self, component: Component) -> str | None:
+        if component.subject == "growth" and self._spells(component):
+            return None  # its route would give a brief spell as a yearly rate
+        if component.subject != "mean":
+            return super()._overall(component)
+        is_untold = component.shape == "unclear" or not component.grows
+        rest = super()._overall(component) if is_untold else None
+        if not (slope := self._average.slope):
+            return rest
+        is_even = self._description.component("growth").shape == "none"
+        aside = " on average" * bool(component.changes or not is_even)
+        if component.changes and not self._logs.growth:
+            aside = ", apart from its jumps"
+        move = _move(slope * self._rate.observations, "grew")
+        return " ".join(filter(None, [f"It {move} {self._rate.words}{aside}.", rest]))
 
-    def _subject(self, what: str | Term) -> str:
-        differenced = self._series.differenced
-        names: dict[str | Term, str] = {
-            "growth": "its growth" + net_of(self._series.problem) * differenced,
+    def _spells(self, component: Component) -> list[Event]:
+        """Tell the growth of less than a year as a total, which is not compounded."""
+        if component.subject != "growth":
+            return []
+        segments, events = component.segments, []
+        is_long = [not is_brief(self._series, segment) for segment in segments]
+        for k, segment in enumerate(segments):
+            first, last = segment.at[[0, -1]]
+            ends = [
+                c for c in component.changes if first <= c.date.position <= last + 1
+            ]
+            if is_long[k] or not ends:
+                continue
+            # A row's growth rate is its change from the row before.
+            rise = self._logs.at(last) - self._logs.at(first - bool(self._logs.growth))
+            dates = " to ".join(date_text(self._index, row) for row in (first, last))
+            text = f"From {dates} it {_move(rise)} in all"
+            sides = {
+                j: side
+                for j, side in ((k - 1, "before"), (k + 1, "after"))
+                if 0 <= j < len(segments) and is_long[j]
+            }
+            if sides:
+                rates = self._figures(
+                    "growth", *(segments[j].estimate.mean() for j in sides)
+                )
+                unit = f" {self._rate.words} "
+                told = map(unit.join, zip(rates, sides.values(), strict=True))
+                text += f", against growth of {listing(list(told))}"
+            events.append(Event(first, max(c.clarity for c in ends), f"{text}.", ends))
+        return events
+
+    def _subject(self, what: Subject) -> str:
+        is_of_growth = bool(self._logs.growth)
+        names: dict[Subject, str] = {
+            "growth": "its growth" + net_of(self._series.problem) * is_of_growth,
             "variance": "its shocks",
             "dynamics": "the persistence of its "
-            + ("growth" if differenced else "level"),
+            + ("growth" if is_of_growth else "level"),
         }
         return names.get(what) or super()._subject(what)
 
-    def _figures(self, what: str | Term, *values: float) -> list[str]:
+    def _figures(self, what: Subject, *values: float) -> list[str]:
+        told = as_told(self._series, what, np.array(values))
         if what in ("growth", "variance", "seasons"):
-            return percents(*values)
-        return super()._figures(what, *values)
+            return percents(*told)
+        return super()._figures(what, *told)
 
-    def _unit(self, what: str | Term) -> str:
+    def _unit(self, what: Subject) -> str:
         if what == "growth":
             return f" {self._rate.words}"
         return f" {per_observation(self._index)}" * (what == "variance")
 
     def _clause(self, change: Change) -> str:
-        if change.what != "level":
-            return super()._clause(change)
-        (size,) = percents(abs(100 * (change.after / change.before - 1)))
-        return f"it {'rose' if change.after > change.before else 'fell'} by {size}"
+        if change.what == "level":
+            return f"it {_move(change.after - change.before)}"
+        return super()._clause(change)
 
-    def _doubt(self, course: Course) -> str | None:
-        if course.subject != "mean" or not course.grows:
-            return super()._doubt(course)
-        # The growth and the jumps tell all of a mean, unless the growth may be zero.
-        is_doubtful = is_explained(course._replace(grows=False), self._alpha)
-        if course.changes or not (is_doubtful and self._series.differenced):
-            return None
-        growth = self._series.problem.data.y[self._series.problem.usable(())]
-        error = growth.std() / len(growth) ** 0.5
-        if abs(growth.mean()) >= -ndtri(self._alpha / 2) * error:
-            return None
-        return "Its average growth may be chance: a random walk could move as far."
+    def _doubt(self, component: Component) -> str | None:
+        if component.subject != "mean" or not component.grows:
+            return super()._doubt(component)
+        doubt = "Its average growth may be chance: a random walk could move as far."
+        return doubt if self._average.may_be_chance else None
 
     def _stable(self) -> list[Subject]:
-        grows = self._description.course("mean").grows
+        grows = self._description.component("mean").grows
         return [s for s in super()._stable() if s != "mean" or not grows]
 
     def _remarks(self) -> list[str]:
-        series, outliers = self._series, self._description.outliers
-        assert series.logs is not None
+        logs, outliers = self._logs, self._description.outliers
         told = left_out(self._index[outliers].tolist())
-        changes = np.diff(series.logs.data.y, prepend=np.nan)
-        if series.as_modelled and series.differenced:
-            changes = series.problem.data.y
+        changes = np.diff(logs.values, prepend=np.nan)
+        if logs.as_modelled and logs.growth:
+            changes = logs.growth.problem.data.y
         moves = 100 * np.expm1(changes[outliers])
         are_single = np.isfinite(moves).all() and (np.diff(outliers) > 1).all()
         if 0 < len(outliers) <= _MOST_SIZED and are_single:
@@ -170,4 +133,4 @@ class PercentNarrator(Narrator):
             ]
             told = [f"Left out as extreme: a change of {listing(sized)}."]
         scale = "It is told in percent; scale='level' gives its own units."
-        return told + [scale] * (not series.as_modelled)
+        return told + [scale] * (not logs.as_modelled)

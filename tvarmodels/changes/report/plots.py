@@ -15,9 +15,11 @@ from ...report.date_axis import finish_time_axis, time_values
 from ...report.text import listing, p_equals
 from ...utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
 from ...utils.typing import Array
-from ..description.findings import Course, Description
+from ..description.findings import Component, Description
+from ..description.segments import Segment, joined
 from ..series import Described
-from .sentences import is_explained, net_of
+from .sentences import net_of
+from .units import as_told, is_brief
 
 _MOST_POINTS = 20_000
 
@@ -76,27 +78,24 @@ def overview(
     description: Description, series: Described, alpha: float, fig: Figure | None
 ) -> Figure:
     """The series with its mean, any growth, its persistence and its shocks' size."""
-    x, y = time_values(series.index), series.problem.data.y
-    names = {
-        "mean": plain(series.name) + "\nwithout seasons" * bool(series.periods),
-        "dynamics": "Persistence",
-        "variance": "S.d. of shocks",
-    }
-    if series.logs is not None:
-        y, rate = np.exp(series.logs.data.y), Rate.of(series.index)
-        is_adjusted = series.periods and not (series.as_modelled and series.differenced)
-        names = {
-            "mean": plain(series.logs.data.name)
-            + "\nwithout seasons" * bool(is_adjusted),
-            "growth": f"% {rate.words}",
-            "dynamics": "Persistence",
-            "variance": f"S.d. of shocks,\n% {per_observation(series.index)}",
-        }
+    x, y, logs = time_values(series.index), series.problem.data.y, series.logs
+    name, is_adjusted = series.adjusted.name, bool(series.adjusted.periods)
+    names = {"dynamics": "Persistence", "variance": "S.d. of shocks"}
+    if logs:
+        y, rate, name = (
+            np.exp(logs.values),
+            Rate.of(series.index),
+            series.problem.data.name,
+        )
+        is_adjusted &= not (logs.as_modelled and logs.growth)
+        names = {"growth": f"% {rate.words}"} | names
+        names["variance"] += f",\n% {per_observation(series.index)}"
+    names = {"mean": plain(name) + "\nwithout seasons" * is_adjusted} | names
     fig, axes = panels(
         len(names), fig, height=6.9 / len(names) + 0.1 * (len(names) > 3)
     )
     _series(axes[0], x, y)
-    if series.logs is not None:
+    if logs:
         _logarithmic(axes[0])
         # Growth over the past year is free of seasons, and of a day's noise.
         span = min(max(round(rate.observations), 1), len(y) - 1)
@@ -114,18 +113,21 @@ def overview(
             label="Outlier",
         )
     for ax, (subject, name) in zip(axes, names.items(), strict=True):
-        course = description.course(subject)
-        note = _course(ax, x, course, alpha)
-        for date in {c.date.position: c.date for c in course.changes}.values():
+        component = description.component(subject)
+        note = _draw_estimate(ax, x, series, component, alpha)
+        for date in {c.date.position: c.date for c in component.changes}.values():
             _mark(ax, x, Mark(*date[:3], ""), "Break, 95% interval")
         title = subject + net_of(series.problem).rstrip(",") * (ax is axes[0])
-        verdict = _verdict(course, series.index, alpha)
-        if (subject, course.shape) == ("growth", "none") and course.pvalue <= alpha:
-            verdict = "no change found apart from the jumps"  # which its test saw
-        if ax is axes[0] and series.logs is not None:
+        verdict = _verdict(component, series.index, alpha)
+        if (subject, component.shape) == (
+            "growth",
+            "none",
+        ) and component.test.pvalue <= alpha:
+            verdict = "no change found apart from the jumps"  # its test saw those
+        if ax is axes[0] and logs:
             title = "level, on a log scale"
-            if course.grows and course.shape != "unclear":
-                verdict = _jumps(course, series.index)
+            if component.grows and component.shape != "unclear":
+                verdict = _jumps(component, series.index)
         ax.set_title(
             plain(f"{title.capitalize()}: {verdict}"), loc="left", fontsize="medium"
         )
@@ -134,7 +136,7 @@ def overview(
         ax.set_ylabel(name)
         ax.set_xlim(x[0], x[-1])
         finish_time_axis(ax, x)
-    for start, stop in _turbulent(description.course("variance")):
+    for start, stop in _turbulent(description.component("variance")):
         axes[0].axvspan(
             x[start], x[stop], color=GREY, alpha=0.13, lw=0, label="Turbulent"
         )
@@ -155,19 +157,32 @@ def overview(
     return fig
 
 
-def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
+def _draw_estimate(
+    ax: Axes, x: Array, series: Described, component: Component, alpha: float
+) -> str | None:
     """Draw an estimate and its band; return why any band is left out."""
-    if not course.legs:
+    segments, subject = component.segments, component.subject
+    if not segments:
         return None
-    at, estimate, errors = map(np.concatenate, zip(*course.legs, strict=True))
+    if subject == "growth":  # as yearly rates, brief spells would dwarf all else
+        hidden = [is_brief(series, segment) for segment in segments]
+        segments = [
+            Segment(at, np.where(is_hidden and not all(hidden), np.nan, values), errors)
+            for (at, values, errors), is_hidden in zip(segments, hidden, strict=True)
+        ]
+    at, values, errors = joined(segments)
+    estimate, below, above = (
+        as_told(series, subject, values + k * errors if k else values)
+        for k in (0, -1, 1)
+    )
     ax.plot(x[at], estimate, color=BLUE, label="Estimate")
     # The data and the estimate set the scale. A band never does.
-    if course.subject == "dynamics":
+    if component.subject == "dynamics":
         ax.set_ylim(min(estimate.min(), 0) - 0.2, max(estimate.max(), 1) + 0.2)
-    elif course.subject == "variance":
+    elif component.subject == "variance":
         ax.set_ylim(0, 1.5 * estimate.max() or 1)
     low, high = ax.set_ylim(ax.get_ylim())
-    half = ndtri(1 - alpha / 2) * errors
+    half = ndtri(1 - alpha / 2) * (above - below) / 2
     useful = half < (high - low) / 3
     if useful.any():
         ax.fill_between(
@@ -180,9 +195,9 @@ def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
             lw=0,
             label=f"{100 * (1 - alpha):g}% band",
         )
-    if useful.all() or (course.subject == "growth" and not course.wanders):
+    if useful.all() or (component.subject == "growth" and not component.wanders):
         return None
-    if course.wanders:
+    if component.wanders:
         return "No band where the level wanders too much to have a clear mean"
     return (
         "No band where the data leave it too wide"
@@ -191,7 +206,7 @@ def _course(ax: Axes, x: Array, course: Course, alpha: float) -> str | None:
     )
 
 
-def _jumps(mean: Course, index: pd.Index) -> str:
+def _jumps(mean: Component, index: pd.Index) -> str:
     dates = [in_words(index, change.date.position) for change in mean.changes]
     if len(dates) > 2:
         return f"{len(dates):,} lasting jumps"
@@ -202,39 +217,41 @@ def _jumps(mean: Course, index: pd.Index) -> str:
     )
 
 
-def _verdict(course: Course, index: pd.Index, alpha: float) -> str:
-    dates = sorted({change.date.position for change in course.changes})
+def _verdict(component: Component, index: pd.Index, alpha: float) -> str:
+    dates = sorted({change.date.position for change in component.changes})
     if len(dates) > 2:
         verdict = f"{len(dates):,} breaks"
     elif dates:
         when = listing([in_words(index, k) for k in dates])
         verdict = f"break{'s' * (len(dates) > 1)} {when}"
-    elif course.wanders and course.shape == "none":
+    elif component.wanders and component.shape == "none":
         verdict = "wanders"
     else:
         verdict = {
             "none": "no change found",
             "gradual": "gradual change",
             "unclear": "a change with no clear date",
-        }[course.shape]
-    if np.isnan(course.pvalue):
+        }[component.shape]
+    if np.isnan(component.test.pvalue):
         return f"{verdict} (not tested)"
     cause = {"mean": "wandering", "variance": "clustering"}.get(
-        str(course.subject), "chance"
+        str(component.subject), "chance"
     )
-    doubt = f"could be {cause}, " * is_explained(course, alpha)
-    return f"{verdict} ({doubt}{p_equals(course.pvalue)})"
+    doubt = f"could be {cause}, " * component.is_explained(alpha)
+    return f"{verdict} ({doubt}{p_equals(component.test.pvalue)})"
 
 
-def _turbulent(variance: Course) -> list[tuple[int, int]]:
+def _turbulent(variance: Component) -> list[tuple[int, int]]:
     """Return the stretches whose shocks are over twice their median size."""
     if not variance.changes:
         return []
-    sizes = np.array([leg.estimate[0] for leg in variance.legs])
-    lengths = [np.ptp(leg.at) + 1 for leg in variance.legs]
+    sizes = np.array([segment.estimate[0] for segment in variance.segments])
+    lengths = [np.ptp(segment.at) + 1 for segment in variance.segments]
     usual = np.median(np.repeat(sizes, lengths))
     return [
-        (leg.at[0], leg.at[-1]) for leg in variance.legs if leg.estimate[0] > 2 * usual
+        (segment.at[0], segment.at[-1])
+        for segment in variance.segments
+        if segment.estimate[0] > 2 * usual
     ]
 
 

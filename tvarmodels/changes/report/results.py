@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...regression.problem import Problem
 from ...regression.terms import Term
-from ...report.preparation import WANDERING_CAUTION
 from ...report.text import (
+    WANDERING_CAUTION,
     Summarised,
     percents,
     probability,
@@ -18,11 +18,12 @@ from ...report.text import (
 )
 from ...timeline.labels import show
 from ...utils.text import regressor_label
-from ..description.findings import Course, Description, Subject
+from ..description.findings import Component, Description, Subject
 from ..series import Described
 from .breaks import break_table
-from .percent import PercentNarrator, in_percent, sizes
+from .percent import PercentNarrator
 from .sentences import Narrator
+from .units import table_sizes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,7 +62,7 @@ class Changes(Summarised):
     table : DataFrame
         The rows ``mean``, ``dynamics``, ``variance``, and one for each regressor that
         may vary. ``pvalue`` is that of the row's test, and ``shape`` is ``"none"``,
-        ``"abrupt"``, ``"gradual"`` or ``"unclear"``. ``date`` is the row's clearest
+        ``"abrupt"``, ``"gradual"`` or ``"unclear"``. ``date`` is the row's largest
         break, or without one its best single split, and ``date_lower`` to
         ``date_upper`` its 95% interval. ``before`` and ``after`` are the mean, the
         persistence, the standard deviation of the shocks or the coefficient on each
@@ -85,30 +86,34 @@ class Changes(Summarised):
     """
 
     def __init__(
-        self, description: Description, series: Described, own_name: str, alpha: float
+        self, description: Description, series: Described, user_name: str, alpha: float
     ) -> None:
         self._series, self.alpha, self.scale = series, alpha, series.scale
         index = series.index
-        courses = [c for c in description.courses if c.subject != "seasons"]
-        taken = [c.subject for c in courses]
-        names = [_name(course.subject, series.problem, taken) for course in courses]
+        components = description.rows
+        taken = [c.subject for c in components]
+        names = [
+            _name(component.subject, series.problem, taken) for component in components
+        ]
         rows = pd.Index(names, name="change")
-        columns = zip(*(_row(course, index) for course in courses), strict=True)
+        columns = zip(
+            *(_row(component, index) for component in components), strict=True
+        )
         self.table = pd.DataFrame(
             {
                 name: pd.Series(values, rows, kind)
                 for (name, kind), values in zip(_COLUMNS.items(), columns, strict=True)
             }
         )
-        if series.has_growth_row:
-            self.table[_SIZES] = [sizes(course, series) for course in courses]
+        if series.tabulated_logs:
+            self.table[_SIZES] = [
+                table_sizes(series, component) for component in components
+            ]
         self.breaks = break_table(description.breaks, index, series.problem)
         self.extremes: list[Any] = index[description.outliers].tolist()
-        narrator = Narrator
-        if series.logs is not None:
-            description, narrator = in_percent(description, series), PercentNarrator
+        narrator = PercentNarrator if series.logs else Narrator
         self._description = description
-        self.sentences = narrator(description, series, own_name, alpha).sentences()
+        self.sentences = narrator(description, series, user_name, alpha).sentences()
 
     def _table(self) -> SimpleTable:
         from ...report.tables import table
@@ -134,9 +139,9 @@ class Changes(Summarised):
         """
         from ...report.tables import Report
 
-        mean, variance = map(self._description.course, ("mean", "variance"))
+        mean, variance = map(self._description.component, ("mean", "variance"))
         cautions = [
-            garch_caution(variance.pvalue, len(self._series.index), self.alpha),
+            garch_caution(variance.test.pvalue, len(self._series.index), self.alpha),
             WANDERING_CAUTION if mean.wanders and not mean.grows else None,
         ]
         return Report([self._table()], [*self.sentences, *filter(None, cautions)])
@@ -166,8 +171,8 @@ def _name(subject: Subject, problem: Problem, taken: list[Subject]) -> str:
     )
 
 
-def _row(course: Course, index: pd.Index) -> list[Any]:
-    if (main := course.main) is None:
-        return [course.pvalue, "none", None, None, None, np.nan, np.nan]
+def _row(component: Component, index: pd.Index) -> list[Any]:
+    if (main := component.main) is None:
+        return [component.test.pvalue, "none", None, None, None, np.nan, np.nan]
     dates = index[list(main.date[:3])].tolist()
-    return [course.pvalue, course.shape, *dates, main.before, main.after]
+    return [component.test.pvalue, component.shape, *dates, main.before, main.after]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -9,17 +10,20 @@ import numpy as np
 
 from ...regression.problem import Problem
 from ...regression.terms import Term
-from ...report.calendar_words import date_text, in_words, per_observation
+from ...report.calendar_words import date_text, elapsed_steps, in_words, per_observation
 from ...report.text import date_range, left_out, lengths, listing, p_equals, rounded
 from ...utils.typing import Array
 from ..description.findings import (
     Break,
     Change,
-    Course,
+    Component,
     Description,
     Subject,
+    Untested,
 )
+from ..description.segments import joined
 from ..series import Described
+from .units import as_told
 
 _MOST_EVENTS = 6
 _MOST_TURNS = 3
@@ -28,10 +32,13 @@ _LEAST_MOVE = 0.02
 _MULTIPLES = {2: "twice", 3: "three times", 4: "four times", 5: "five times"}
 
 
-class _Event(NamedTuple):
+class Event(NamedTuple):
+    """A sentence about one date or one stretch."""
+
     position: int
     clarity: float
     text: str
+    changes: Sequence[Change]  # those that it tells
 
 
 def net_of(problem: Problem) -> str:
@@ -42,13 +49,6 @@ def net_of(problem: Problem) -> str:
         + ["the regressors"] * bool(equation.regressors)
     )
     return f", net of {others}," if others else ""
-
-
-def is_explained(course: Course, alpha: float) -> bool:
-    """Tell whether something happened that a stable series could also show."""
-    # No level that wanders explains growth that is beyond doubt.
-    grows = course.subject == "mean" and course.grows
-    return course.shape != "none" and course.pvalue > alpha and not grows
 
 
 def episodes(changes: list[Change]) -> list[tuple[Change, Change]]:
@@ -71,22 +71,45 @@ class Narrator:
     _EPISODIC = ("level", "variance")  # what may leave a value and return to it
 
     def __init__(
-        self, description: Description, series: Described, own_name: str, alpha: float
+        self, description: Description, series: Described, user_name: str, alpha: float
     ) -> None:
         self._description, self._series, self._alpha = description, series, alpha
         self._index, self._label = series.index, series.problem.label
         # Figures in other units than the user's say so wherever they are quoted.
-        self._of = f" of {series.name}" * (series.name != own_name)
+        self._of = f" of {series.adjusted.name}" * (series.adjusted.name != user_name)
         self._shocks = "the shocks" + self._of.replace("of", "to", 1)
 
     def sentences(self) -> list[str]:
         """Return the whole story."""
-        courses, period = self._description.courses, lengths(self._series.periods)
-        told = [*filter(None, map(self._overall, courses)), *self._events()]
-        told += filter(None, map(self._doubt, courses))
+        components, period = (
+            self._description.told,
+            lengths(self._series.adjusted.periods),
+        )
+        told = [*self._peak(), *filter(None, map(self._overall, components))]
+        told += self._events()
+        told += filter(None, map(self._doubt, components))
         told += self._denial(named=bool(told))
         told += [f"Seasons of period {period} were taken out first."] * bool(period)
-        return told + self._remarks()
+        return told + self._spacing() + self._remarks()
+
+    def _peak(self) -> list[str]:
+        mean = self._description.component("mean")
+        if (peak := mean.peak) is None or self._overall(mean):  # its route has it
+            return []
+        value, median = self._figures("mean", peak.value, peak.median)
+        return [
+            f"The largest move{self._of} took it to {value} "
+            f"{in_words(self._index, peak.position)}, against a median of {median}."
+        ]
+
+    def _spacing(self) -> list[str]:
+        steps = np.diff(elapsed_steps(self._index))
+        return [
+            f"The spacing of the dates changes {in_words(self._index, row)}, which by "
+            "itself can change the shocks and the dynamics. Bring the series to one "
+            "frequency."
+            for row in np.flatnonzero((steps == 1) != (steps[0] == 1))[:1]
+        ]
 
     def _remarks(self) -> list[str]:
         """Say what was left out, and which other scale there is."""
@@ -97,14 +120,14 @@ class Narrator:
         outliers = self._index[self._description.outliers].tolist()
         return [advice] * self._series.grows + left_out(outliers)
 
-    def _figures(self, what: str | Term, *values: float) -> list[str]:
+    def _figures(self, what: Subject, *values: float) -> list[str]:
         return rounded(*values)
 
-    def _unit(self, what: str | Term) -> str:
+    def _unit(self, what: Subject) -> str:
         """Return the words that follow a thing's figures."""
         return f" {per_observation(self._index)}" * (what == "slope")
 
-    def _subject(self, what: str | Term) -> str:
+    def _subject(self, what: Subject) -> str:
         if isinstance(what, Term):
             return f"the coefficient of {self._label(what)}"
         if what in ("mean", "level"):
@@ -141,26 +164,26 @@ class Narrator:
         verb = "rose" if change.after > change.before else "fell"
         return f"{subject} {verb} from {before} to {after}{unit}"
 
-    def _slide(self, change: Change) -> str:
-        assert change.slide is not None
-        first, last = (date_text(self._index, k) for k in change.slide)
+    def _transition(self, change: Change) -> str:
+        assert change.transition is not None
+        first, last = (date_text(self._index, k) for k in change.transition)
         before, after = self._figures(change.what, change.before, change.after)
         return (
             f"{_capital(self._subject(change.what))} moved gradually from {before} to "
             f"{after}{self._unit(change.what)} between {first} and {last}."
         )
 
-    def _overall(self, course: Course) -> str | None:
+    def _overall(self, component: Component) -> str | None:
         """Tell what has no break: a slow movement, or one with no clear date."""
-        main, name = course.main, self._subject(course.subject)
+        main, name = component.main, self._subject(component.subject)
         subject = _capital(name)
-        if course.subject == "seasons" and not course.changes:
-            return f"{subject} moved gradually {self._route(course)}."
-        if course.changes or main is None:
-            if not course.moves or course.shape == "none":
+        if component.subject == "seasons" and not component.changes:
+            return f"{subject} moved gradually {self._route(component)}."
+        if component.changes or main is None:
+            if not component.moves or component.shape == "none":
                 return None
-            return f"Over the sample, {name} went {self._route(course)}."
-        if course.shape == "unclear":
+            return f"Over the sample, {name} went {self._route(component)}."
+        if component.shape == "unclear":
             when = (
                 "The data do not say when. The figures are those before and after "
                 f"{date_text(self._index, main.date.position)}."
@@ -171,30 +194,33 @@ class Narrator:
             return (
                 f"{_capital(self._clause(main))}, either at once or gradually. {when}"
             )
-        before, after = self._figures(course.subject, main.before, main.after)
+        before, after = self._figures(component.subject, main.before, main.after)
         date = date_text(self._index, main.date.position)
         sides = f", averaging {before} before {date} and {after} from then on"
-        if isinstance(course.subject, Term) or (
-            course.subject == "mean" and self._series.problem.equation.trend
+        if isinstance(component.subject, Term) or (
+            component.subject == "mean" and self._series.problem.equation.trend
         ):
             return f"{subject} moved gradually{sides}."
-        path = course.legs[0].estimate
-        if course.subject == "dynamics" and np.ptp(path) < _LEAST_MOVE:
+        path = component.segments[0].estimate
+        if component.subject == "dynamics" and np.ptp(path) < _LEAST_MOVE:
             level = f"at a persistence near {path.mean():.2f}"
             return f"The dynamics{self._of}, {level}, changed gradually."
-        route = self._route(course)
-        if "way" in route:  # the two sides of a path that turns back say little
+        route = self._route(component)
+        # The averages on two sides say little of a path that turns back.
+        if _turns(as_told(self._series, component.subject, path)):
             return f"{subject} moved gradually {route}."
-        # In a short series the path is so shrunk that it may not reach the averages.
+        # In a short series, shrinkage can keep the path from reaching those averages.
         reaches = all(path.min() <= v <= path.max() for v in (main.before, main.after))
         return f"{subject} moved gradually{f' {route}' * reaches}{sides}."
 
-    def _route(self, course: Course) -> str:
+    def _route(self, component: Component) -> str:
         """Write "from 3 to 4, by way of 9 in 1975"."""
-        at, values, _ = map(np.concatenate, zip(*course.legs, strict=True))
-        turns = _turns(values)
-        first, last, *others = self._figures(course.subject, *values[[0, -1, *turns]])
-        last += self._unit(course.subject)
+        at, values, _ = joined(component.segments)
+        turns = _turns(as_told(self._series, component.subject, values))
+        first, last, *others = self._figures(
+            component.subject, *values[[0, -1, *turns]]
+        )
+        last += self._unit(component.subject)
         stops = [
             f"{value} {in_words(self._index, at[k])}"
             for value, k in zip(others, turns, strict=True)
@@ -222,77 +248,87 @@ class Narrator:
             f"deviation of {during}, against {usual}."
         )
 
+    def _spells(self, component: Component) -> list[Event]:
+        """Tell the stretches that are too brief for a figure of their own."""
+        return []
+
+    def _stretches(self, component: Component) -> list[Event]:
+        """Tell what takes more than one date: spells, transitions and episodes."""
+        events = self._spells(component)
+        left = _untold(component, events)
+        events += [
+            Event(c.date.position, c.clarity, self._transition(c), [c])
+            for c in left
+            if c.transition
+        ]
+        sudden = [c for c in left if not c.transition and c.what in self._EPISODIC]
+        for away, back in episodes(sudden):
+            clarity, text = max(away.clarity, back.clarity), self._episode(away, back)
+            events.append(Event(away.date.position, clarity, text, [away, back]))
+        return events
+
+    def _at_one_date(self, changes: list[Change]) -> Event:
+        clauses, date = list(map(self._clause, changes)), changes[0].date
+        text = f"{clauses[0]} {self._when(date)}"
+        if len(changes) > 1:
+            text = f"{self._when(date)}, {listing(clauses)}"
+        unclear = {c.subject for c in self._description.told if c.shape == "unclear"}
+        if all(("mean" if c.what == "level" else c.what) in unclear for c in changes):
+            text += ", either at once or gradually"
+        clarity = max(change.clarity for change in changes)
+        return Event(date.position, clarity, f"{_capital(text)}.", changes)
+
     def _events(self) -> list[str]:
         """Tell the breaks in order; of many, only the clearest."""
         events, single = [], []
-        for course in self._description.courses:
-            slides = [c for c in course.changes if c.slide]
-            events += [
-                _Event(c.date.position, c.clarity, self._slide(c)) for c in slides
-            ]
-            sudden = [c for c in course.changes if not c.slide]
-            pairs = episodes([c for c in sudden if c.what in self._EPISODIC])
-            for away, back in pairs:
-                events.append(
-                    _Event(
-                        away.date.position,
-                        max(away.clarity, back.clarity),
-                        self._episode(away, back),
-                    )
-                )
-            paired = {(c.what, c.date.position) for pair in pairs for c in pair}
-            single += [c for c in sudden if (c.what, c.date.position) not in paired]
-        unclear = {c.subject for c in self._description.courses if c.shape == "unclear"}
+        for component in self._description.told:
+            events += (stretches := self._stretches(component))
+            single += _untold(component, stretches)
         single.sort(key=lambda change: change.date.position)
-        for position, group in groupby(single, lambda change: change.date.position):
-            same = list(group)
-            clauses, when = list(map(self._clause, same)), self._when(same[0].date)
-            text = (
-                f"{clauses[0]} {when}"
-                if len(same) == 1
-                else f"{when}, {listing(clauses)}"
-            )
-            doubtful = all(
-                ("mean" if c.what == "level" else c.what) in unclear for c in same
-            )
-            text = _capital(text) + ", either at once or gradually" * doubtful + "."
-            events.append(_Event(position, max(c.clarity for c in same), text))
-        if len(events) <= _MOST_EVENTS:
-            return [event.text for event in sorted(events)]
-        kept = sorted(events, key=lambda event: -event.clarity)[: _MOST_EVENTS - 1]
-        count = len(self._description.breaks)
-        return [
-            *(event.text for event in sorted(kept)),
-            f"These are the clearest changes; .breaks lists all {count:,} breaks.",
-        ]
+        for _, group in groupby(single, lambda change: change.date.position):
+            events.append(self._at_one_date(list(group)))
+        rest = []
+        if len(events) > _MOST_EVENTS:
+            events = sorted(events, key=lambda event: -event.clarity)[
+                : _MOST_EVENTS - 1
+            ]
+            count = len(self._description.breaks)
+            rest = [
+                f"These are the clearest changes; .breaks lists all {count:,} breaks."
+            ]
+        return [event.text for event in sorted(events, key=lambda e: e[:3])] + rest
 
-    def _doubt(self, course: Course) -> str | None:
-        """Say what else could explain a subject's course, or why that is unknown."""
-        name = self._short_name(course.subject)
-        if isinstance(course.test, str):
-            return course.test and f"There is no test of {name}. {course.test}"
-        evidence = p_equals(course.pvalue)
-        if course.shape == "none" and course.wanders:
-            at, values, _ = map(np.concatenate, zip(*course.legs, strict=True))
+    def _doubt(self, component: Component) -> str | None:
+        """Say what else could explain a subject's component, or why that is unknown."""
+        name = self._short_name(component.subject)
+        if isinstance(test := component.test, Untested):
+            return test.reason and f"There is no test of {name}. {test.reason}"
+        evidence = p_equals(test.pvalue)
+        if component.shape == "none" and component.wanders:
+            at, values, _ = joined(component.segments)
             ends = [values.argmin(), values.argmax()]
             low, high = (
                 f"{value} {in_words(self._index, k)}"
                 for value, k in zip(
-                    self._figures(course.subject, *values[ends]), at[ends], strict=True
+                    self._figures(component.subject, *values[ends]),
+                    at[ends],
+                    strict=True,
                 )
             )
-            level = f"The level{self._of}" if course.subject == "mean" else "Its growth"
+            level = (
+                f"The level{self._of}" if component.subject == "mean" else "Its growth"
+            )
             return (
                 f"{level} wanders between {low} and {high}, no further "
                 f"than its persistence explains ({evidence})."
             )
-        if not is_explained(course, self._alpha):
+        if not component.is_explained(self._alpha):
             return None
         cause = {
             "mean": "A level that wanders",
             "growth": "Slow swings",
             "variance": "Clusters of volatility",
-        }.get(str(course.subject), "Chance")
+        }.get(str(component.subject), "Chance")
         return f"{cause} could explain what happened to {name} ({evidence})."
 
     def _short_name(self, subject: Subject) -> str:
@@ -300,11 +336,11 @@ class Narrator:
 
     def _stable(self) -> list[Subject]:
         return [
-            course.subject
-            for course in self._description.courses
-            if course.shape == "none"
-            and not course.wanders
-            and not isinstance(course.test, str)
+            component.subject
+            for component in self._description.told
+            if component.shape == "none"
+            and not component.wanders
+            and not isinstance(component.test, Untested)
         ]
 
     def _denial(self, named: bool) -> list[str]:
@@ -320,6 +356,11 @@ class Narrator:
         series = self._of * (not named and not effects)
         where = f"at {100 * self._alpha:g}% in {listing(names, 'or')}{series}"
         return [f"No change is found {where}."] * bool(names)
+
+
+def _untold(component: Component, events: Sequence[Event]) -> list[Change]:
+    told = [change for event in events for change in event.changes]
+    return [change for change in component.changes if change not in told]
 
 
 def _turns(path: Array) -> list[int]:

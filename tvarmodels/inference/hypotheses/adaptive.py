@@ -14,6 +14,7 @@ import numpy as np
 from ...basis import Cosine
 from ...bootstrap import Bootstrap, WildBootstrap
 from ...bootstrap.wild import DependentWildBootstrap
+from ...exceptions import InfeasibleError
 from ...regression.dependent_errors import prewhitened
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, Term, positions
@@ -119,7 +120,7 @@ def adaptive_test(
         if family is None:
             used, lags, sizes, nobs = settings  # type: ignore[assignment]
     if not parts:
-        raise ValueError(
+        raise InfeasibleError(
             "There is nothing to test: the model has no lag or regressor that is "
             "free to vary. Add lags, or test the mean with test_mean()."
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...basis import Cosine
 from ...bootstrap import Bootstrap
+from ...exceptions import InfeasibleError
 from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
 from ...regression.terms import Term, own_lags, positions
@@ -70,7 +71,7 @@ def break_test(
             date=position,
         )
     if bootstrap is not None:
-        raise ValueError(
+        raise InfeasibleError(
             f"With fewer than {needed} observations on one side of the date, the "
             "test compares them with other stretches of the sample, and draws nothing. "
             "Leave bootstrap out."
@@ -93,7 +94,7 @@ def _near_an_end(
         lags = designs.short_lags(problem.window(*rest), max([1, *named]))
     design = designs.plain_design(problem, lags, problem.equation.intercept != "n")
     if not 0 < np.searchsorted(positions(design.rows), position) < len(design):
-        raise ValueError(
+        raise InfeasibleError(
             "No usable observation lies on one side of that date, after lags and gaps. "
             "Use a date further inside the sample, or fewer lags."
         )

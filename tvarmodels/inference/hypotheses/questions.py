@@ -15,6 +15,7 @@ from ...basis.sieve import sieve_of
 from ...bootstrap import Bootstrap
 from ...estimation.fit import CovarianceRule, Fit
 from ...estimation.ols import OLSFit, fit_ols
+from ...exceptions import InfeasibleError
 from ...regression.order_selection import default_maxlag, default_sizes, select
 from ...regression.problem import Data, Equation, Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, own_lags, positions
@@ -45,10 +46,12 @@ def _each(
     for k, part in enumerate(parts):
         try:
             results.append(test(k, part))
-        except ValueError as error:
+        except InfeasibleError as error:
             if len(parts) == 1:
                 raise
-            raise ValueError(f"In segment {k + 1} of {len(parts)}: {error}") from None
+            raise InfeasibleError(
+                f"In segment {k + 1} of {len(parts)}: {error}"
+            ) from None
     return results
 
 
@@ -139,7 +142,7 @@ def paper_stability(
         ols = fit if reusable else _least_squares(part, named)
         assert isinstance(ols, OLSFit)
         if ols.sieve.size == 1:
-            raise ValueError(
+            raise InfeasibleError(
                 "With a basis of size 1 no coefficient can vary, so this test is "
                 "empty. Use a larger basis, or test_stability('adaptive')."
             )
@@ -148,7 +151,7 @@ def paper_stability(
         tested = _with_trend(part, default if terms is None else terms, include_trend)
         fixed = [part.label(term) for term in tested if term not in moving]
         if fixed or not tested:
-            raise ValueError(
+            raise InfeasibleError(
                 "There is nothing to test: "
                 f"{', '.join(fixed) or 'no lag or regressor'} "
                 f"{'cannot' if fixed else 'can'} vary in this model. Test terms that "

@@ -19,6 +19,7 @@ from ...basis import Basis
 from ...basis.trigonometric import cosine_rows
 from ...bootstrap import Bootstrap
 from ...bootstrap.base import run
+from ...exceptions import InfeasibleError
 from ...regression.design import Block, Design, DesignScores
 from ...regression.factors import full_rank_factor, invert_upper, leverage, submatrix
 from ...regression.terms import INTERCEPT, Term, take
@@ -236,7 +237,7 @@ class ScoreFamily:
         columns = nuisance + tested
         r, failed = lapack.dpotrf(submatrix(self._gram, columns))
         if failed:
-            raise ValueError(
+            raise InfeasibleError(
                 "The tested columns are collinear with the rest of the model. Subtract "
                 "the series' mean, or use fewer lags or a smaller basis."
             )

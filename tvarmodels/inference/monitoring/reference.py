@@ -18,6 +18,7 @@ from ...basis import Cosine
 from ...dynamics.companion import integrated
 from ...estimation.estimator import Estimator
 from ...estimation.fit import Fit, FrozenFit
+from ...exceptions import InfeasibleError
 from ...regression.autocorrelation import RECENT
 from ...regression.problem import Problem
 from ...regression.terms import SERIES, term_values
@@ -92,7 +93,7 @@ class Reference:
             is_constant = is_steady and not is_blend
         if is_constant and not (drifts or is_given):
             regime = problem.window(start, len(problem)).respecified(basis=Cosine(1))
-            with suppress(ValueError):  # a regressor may never move in the regime
+            with suppress(InfeasibleError):  # a regressor may never move in the regime
                 fit = Estimator("shrinkage").fit(regime)
                 noise = noise if variance_moved else fit
         wanders = last.wanders

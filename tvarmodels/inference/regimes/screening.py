@@ -15,7 +15,7 @@ from scipy.ndimage import median_filter
 from ...regression.problem import Problem
 from ...utils.typing import Array
 from ..outliers import without_outliers
-from .division import find_regimes
+from .division import Regimes, find_regimes
 from .search import QUICK
 
 # To save time, a longer series is searched only if the means of blocks move fast.
@@ -32,6 +32,7 @@ class Screened:
 
     problem: Problem
     outliers: Array
+    with_outliers: Problem | None = None
 
     @classmethod
     def of(cls, problem: Problem | Screened, keep_outliers: bool = False) -> Screened:
@@ -40,7 +41,17 @@ class Screened:
             return problem
         if keep_outliers:
             return cls(problem, np.empty(0, dtype=int))
-        return cls(*without_outliers(problem))
+        return cls(*without_outliers(problem), problem)
+
+    @property
+    def original(self) -> Problem:
+        """The problem as it was given."""
+        return self.with_outliers or self.problem
+
+    @cached_property
+    def regimes(self) -> Regimes:
+        """Those that a quick search finds."""
+        return find_regimes(self.problem, QUICK)
 
     @cached_property
     def jumps(self) -> list[int]:
@@ -53,7 +64,7 @@ class Screened:
         y = data.y[~np.isnan(data.y)]
         if len(y) > _VERY_LONG and not data.exog.size and not _moves_fast(y):
             return []
-        return find_regimes(self.problem, QUICK).jumps
+        return self.regimes.jumps
 
 
 def _moves_fast(y: Array) -> bool:

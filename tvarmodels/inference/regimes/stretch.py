@@ -214,7 +214,7 @@ def meeting_levels(before: Stretch, after: Stretch) -> tuple[Estimate, Estimate]
     )
 
 
-def slide(before: Stretch, after: Stretch, size: float) -> tuple[int, int] | None:
+def transition(before: Stretch, after: Stretch, size: float) -> tuple[int, int] | None:
     """Return the positions between which a level moved by ``size``; None for a jump.
 
     Lags can carry a series to a new mean slowly. It jumped only if the two values on

@@ -16,6 +16,7 @@ from ...basis import Cosine
 from ...basis.trigonometric import cosine_rows
 from ...bootstrap import Bootstrap, Scores, WildBootstrap
 from ...bootstrap.base import run
+from ...exceptions import InfeasibleError
 from ...inference.directions import size_grid, z_scores
 from ...inference.result import TestResult, bootstrap_pvalue
 from ...regression.factors import check_rows
@@ -173,7 +174,7 @@ def coefficient_test(
     every = varies if causing is None else named & (varies | vanish)
     tested = every & moves if (every & moves).any() else every
     if not tested.any():
-        raise ValueError(
+        raise InfeasibleError(
             "There is nothing to test: the model has no lag that may vary. Add one."
         )
     check_rows(design, max(20, len(terms) + moves.sum() * (not vanish) + 8))

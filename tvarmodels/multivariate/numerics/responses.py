@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...exceptions import InfeasibleError
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
 from .covariance import Dates
@@ -120,7 +121,7 @@ class Implied:
             [self._of(d, fit.beta, fit.covariance(d)) for d in parts]
         )
         if not np.isfinite(values).all():
-            raise ValueError(
+            raise InfeasibleError(
                 "The responses overflow, because the dynamics are explosive. Ask for "
                 "fewer steps."
             )
@@ -165,7 +166,7 @@ def _quantiles(draws: Array, levels: list[float]) -> Array:
     if not (failed := np.isnan(draws)).any():
         return np.quantile(draws, levels, axis=0)
     if failed.mean(axis=0).max() > 0.9:
-        raise ValueError(
+        raise InfeasibleError(
             "Too few draws of the fit have such shocks to give a band. Drop a "
             "restriction, or ask for fewer steps."
         )

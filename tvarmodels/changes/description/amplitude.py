@@ -2,8 +2,8 @@
 
 A seasonal pattern may drift, but only slowly, so a sudden change in its size would be
 left in the adjusted series and read as persistence or variance. In each cycle c, the
-detrended series is regressed on the pattern, scaled to a swing of one from trough to
-peak. The coefficients ``a_c`` are a short series of swings, which is divided into
+detrended series is regressed on the pattern, scaled to a range of one from trough to
+peak. The coefficients ``a_c`` are a short series of amplitudes, which is divided into
 regimes as any other.
 """
 
@@ -19,15 +19,17 @@ from ...inference.regimes.division import Regimes
 from ...inference.regimes.search import QUICK, SHORTEST
 from ...inference.regimes.stretch import CLEAR, Stretch
 from ...utils.typing import Array
-from .findings import Break, Change, Course
-from .legs import Leg
+from .findings import Break, Change, Component, Untested
+from .segments import Segment
 
-# A swing that changes by a smaller factor is left to the drift of the pattern.
+# An amplitude that changes by a smaller factor is left to the drift of the pattern.
 _LEAST_RATIO = 1.5
 
 
-def swing_course(adjusted: Array, seasonal: Array, period: float) -> Course | None:
-    """Return how the swing of a seasonal pattern changed, if it did."""
+def amplitude_component(
+    adjusted: Array, seasonal: Array, period: float
+) -> Component | None:
+    """Return how the amplitude of a seasonal pattern changed, if it did."""
     n, known = len(adjusted), np.flatnonzero(~np.isnan(adjusted + seasonal))
     edges = np.round(np.arange(n, -0.5, -period)[::-1]).astype(int)
     if len(edges) <= 2 * SHORTEST:
@@ -51,16 +53,16 @@ def swing_course(adjusted: Array, seasonal: Array, period: float) -> Course | No
     at = np.flatnonzero((counts > np.median(counts) / 2) & (weights > 0))
     if len(at) < 2 * SHORTEST:
         return None
-    swings = np.add.reduceat(shape * detrended, starts)[at] / weights[at]
-    regimes = Regimes(swings, np.empty((len(at), 0)), (), at).segmented(QUICK)
+    amplitudes = np.add.reduceat(shape * detrended, starts)[at] / weights[at]
+    regimes = Regimes(amplitudes, np.empty((len(at), 0)), (), at).segmented(QUICK)
 
     def sides(k: int) -> list[float]:
         edge, reach = regimes.breaks[k], 2 * SHORTEST
         first, _, last = (0, *regimes.breaks, len(at))[k : k + 3]
         parts = max(first, edge - reach), edge, min(last, edge + reach)
-        return [max(np.median(swings[a:b]), 0) for a, b in pairwise(parts)]
+        return [max(np.median(amplitudes[a:b]), 0) for a, b in pairwise(parts)]
 
-    # The swings' own noise allows for any dependence among the rows of a cycle.
+    # The amplitudes' own noise allows for any dependence among the rows of a cycle.
     variance = (regimes.series.noise * regimes.series.scale) ** 2 * np.median(weights)
     changes = []
     for k, what in enumerate(regimes.changes):
@@ -78,20 +80,22 @@ def swing_course(adjusted: Array, seasonal: Array, period: float) -> Course | No
         changes.append(Change("seasons", date, sizes[0], sizes[1]))
     if not changes:
         return _gradual(regimes)
-    main = max(changes, key=lambda change: change.clarity)
-    return Course("seasons", "", "abrupt", main, changes, [])
+    main = max(changes, key=lambda change: change.size)
+    return Component("seasons", Untested(), "abrupt", main, changes, [])
 
 
 def _differ(first: float, second: float) -> bool:
     return max(first, second) > _LEAST_RATIO * min(first, second)
 
 
-def _gradual(regimes: Regimes) -> Course | None:
-    """Tell a swing that plainly trends, which the pattern's own drift has followed."""
-    swings, at, quarter = regimes.y, regimes.at, len(regimes.at) // 4
-    sizes = np.maximum([np.median(swings[:quarter]), np.median(swings[-quarter:])], 0)
+def _gradual(regimes: Regimes) -> Component | None:
+    """Tell a clear trend in the amplitude, which the pattern's drift has followed."""
+    amplitudes, at, quarter = regimes.y, regimes.at, len(regimes.at) // 4
+    sizes = np.maximum(
+        [np.median(amplitudes[:quarter]), np.median(amplitudes[-quarter:])], 0
+    )
     slope = Stretch(regimes.series, 0, len(at)).slope
     if abs(slope.value) < CLEAR * slope.error or not _differ(*sizes):
         return None
-    leg = Leg(at[[0, -1]], sizes, np.full(2, np.nan))
-    return Course("seasons", "", "gradual", None, [], [leg])
+    segment = Segment(at[[0, -1]], sizes, np.full(2, np.nan))
+    return Component("seasons", Untested(), "gradual", None, [], [segment])

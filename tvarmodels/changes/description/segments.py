@@ -1,4 +1,4 @@
-"""Legs: the estimate of a mean, a persistence or a variance from break to break."""
+"""Segments: the estimate of a mean, a persistence or a variance from break to break."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ...inference.regimes.division import Regimes
 from ...inference.regimes.stretch import Estimate, Stretch, kurtosis
 from ...utils.typing import Array
 
-# A leg that is not flat is measured at this many dates.
+# A segment that is not flat is measured at this many dates.
 POINTS = 200
 # A smooth level is fitted to the means of this many bins.
 _BINS = 60
@@ -20,7 +20,7 @@ _BINS = 60
 _BANDWIDTHS = 0.2 / 2 ** np.arange(4)
 
 
-class Leg(NamedTuple):
+class Segment(NamedTuple):
     """An estimate between two of its own breaks. Errors are NaN if there are none."""
 
     at: Array  # positions in the sample
@@ -28,9 +28,16 @@ class Leg(NamedTuple):
     errors: Array
 
     @classmethod
-    def flat(cls, first: int, last: int, value: float, error: float = np.nan) -> Leg:
+    def flat(
+        cls, first: int, last: int, value: float, error: float = np.nan
+    ) -> Segment:
         """Return one value from one position to another."""
         return cls(np.array([first, last]), np.full(2, value), np.full(2, error))
+
+
+def joined(segments: Sequence[Segment]) -> Segment:
+    """Return consecutive segments as one."""
+    return Segment(*map(np.concatenate, zip(*segments, strict=True)))
 
 
 def grid(first: int, last: int) -> Array:
@@ -40,7 +47,7 @@ def grid(first: int, last: int) -> Array:
 
 def level_of(
     regimes: Regimes, stretch: Stretch, smooth: bool, flat: bool, wanders: bool
-) -> Leg:
+) -> Segment:
     """Return a stretch's mean: smoothed if it moves freely, else a level or a line."""
     series = regimes.series
     at = regimes.at[stretch.start : stretch.stop]
@@ -49,25 +56,27 @@ def level_of(
         values = series.centre + series.scale * stretch.net
         if regimes.curve is not None:
             values = values + regimes.curve[stretch.start : stretch.stop]
-        leg = _smoothed(at, values)
-        return leg._replace(errors=np.nan * leg.errors) if wanders else leg
+        segment = _smoothed(at, values)
+        return Segment(*segment[:2], np.nan * segment.errors) if wanders else segment
     rows = grid(*ends) if stretch.has_slope and not flat else np.array(ends)
     means, errors = series.scale * np.transpose(stretch.mean(rows, flat))
-    return Leg(regimes.at[rows], series.centre + means, errors)
+    return Segment(regimes.at[rows], series.centre + means, errors)
 
 
-def slope_of(regimes: Regimes, stretch: Stretch, level: Leg, bends: bool) -> Leg:
+def slope_of(
+    regimes: Regimes, stretch: Stretch, level: Segment, bends: bool
+) -> Segment:
     """Return the rise per row: constant, or along a curve over a quarter of it."""
     if regimes.curve is None and not bends:
         value, error = regimes.series.scale * np.array(stretch.slope)
-        return Leg.flat(level.at[0], level.at[-1], value, error)
+        return Segment.flat(level.at[0], level.at[-1], value, error)
     reach = np.array([[-1], [1]]) * np.ptp(level.at) / 8
     ends = np.clip(level.at + reach, level.at[0], level.at[-1])
     old, new = np.interp(ends, level.at, level.estimate)
-    return Leg(level.at, (new - old) / (ends[1] - ends[0]), np.nan * new)
+    return Segment(level.at, (new - old) / (ends[1] - ends[0]), np.nan * new)
 
 
-def _smoothed(at: Array, values: Array) -> Leg:
+def _smoothed(at: Array, values: Array) -> Segment:
     """Fit local lines to bins of the values, whose means are nearly independent.
 
     The bandwidth minimises generalised cross-validation.
@@ -79,7 +88,7 @@ def _smoothed(at: Array, values: Array) -> Leg:
 
     def weights(points: Array, width: float) -> Array:
         distances = (centres - points[:, None]) / width
-        kernel = np.exp(-(distances**2) / 2) + 1e-12  # a gap must not leave it zero
+        kernel = np.exp(-(distances**2) / 2) + 1e-12  # never zero, even in a gap
         distances -= (middle := np.average(distances, 1, kernel, keepdims=True))
         spread = np.average(distances**2, 1, kernel, keepdims=True) + 1e-6
         return (
@@ -95,22 +104,24 @@ def _smoothed(at: Array, values: Array) -> Leg:
         fits.append((ssr / spare**2, width, ssr / spare))
     _, width, noise = min(fits)
     hat = weights(points := grid(at[0], at[-1]), width)
-    # A line carried to the end of a steep stretch must not pass every value.
+    # At the end of a steep stretch, a local line can overshoot all the values.
     estimate = np.clip(hat @ means, values.min(), values.max())
-    return Leg(points, estimate, np.sqrt(noise * np.sum(hat**2, axis=1)))
+    return Segment(points, estimate, np.sqrt(noise * np.sum(hat**2, axis=1)))
 
 
 def pooled(
     stretches: Sequence[Stretch],
     starts: Sequence[int],
     measure: Callable[[Sequence[Stretch]], Estimate],
-) -> list[Leg]:
+) -> list[Segment]:
     """Measure the regimes together between each two of some positions."""
     at = stretches[0].series.at
     firsts = at[[stretch.start for stretch in stretches]]
     cuts = pairwise([0, *np.searchsorted(firsts, starts), len(stretches)])
     groups = [stretches[a:b] for a, b in cuts]
-    return [Leg.flat(at[g[0].start], at[g[-1].stop - 1], *measure(g)) for g in groups]
+    return [
+        Segment.flat(at[g[0].start], at[g[-1].stop - 1], *measure(g)) for g in groups
+    ]
 
 
 def deviation(stretches: Sequence[Stretch]) -> Estimate:
@@ -126,7 +137,7 @@ def average(
 ) -> Estimate:
     """Return the mean of an estimate over stretches, weighted by their lengths."""
     values, errors = unit * np.transpose(list(map(estimate, stretches)))
-    # Where a stretch says next to nothing, as when it stands still, it has no weight.
+    # A stretch that stands still has a huge standard error, and is left out.
     weights = np.array(list(map(len, stretches))) * (errors <= 100 * errors.min())
     weights = weights / weights.sum()
     return Estimate(float(weights @ values), float(np.linalg.norm(weights * errors)))

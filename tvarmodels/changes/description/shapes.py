@@ -3,7 +3,7 @@
 There are three steps, and none changes what it is given.
 
 1. ``standing_breaks`` keeps the regimes' breaks that a reader would see.
-2. ``judge`` gives each subject a verdict. Its breaks are weighed against a smooth path
+2. ``classify`` gives each subject a shape. Its breaks are weighed against a smooth path
    by their Bayes factor (``least_squares/dating.py``). If it has none but its test
    rejects, the best split by least squares is weighed in their place: a change can be
    too small to pay the penalty of a regime.
@@ -26,7 +26,15 @@ from ...inference.result import LEVEL, TRIM
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, positions
 from .evidence import PLAIN_SHARE, Evidence
-from .findings import KINDS, Break, Subject, Verdict, breaks_in, changes_in
+from .findings import (
+    KINDS,
+    Break,
+    Classification,
+    Subject,
+    Untested,
+    breaks_in,
+    changes_in,
+)
 
 # A standard deviation that changes by a smaller factor is not worth a break.
 _LEAST_RATIO = 1.25
@@ -45,26 +53,26 @@ def standing_breaks(evidence: Evidence) -> list[Break]:
         if not found.is_vague(len(evidence.problem)):
             breaks.append(found)
     for subject in KINDS:
-        breaks = _without_trifles(evidence, breaks, subject)
+        breaks = _without_negligible(evidence, breaks, subject)
     return [found for found in breaks if found.what]
 
 
-def _without_trifles(
+def _without_negligible(
     evidence: Evidence, breaks: list[Break], subject: str
 ) -> list[Break]:
     """Drop, smallest first, the changes that do not show between a subject's breaks.
 
     A change is found between two regimes, but is told between stretches that may each
-    hold several. Told so, "the shocks fell from 0.0141 to 0.0131" is no news.
+    hold several. That could give "the shocks fell from 0.0141 to 0.0131".
     """
-    while own := breaks_in(subject, breaks):
-        starts = [found.position for found in own]
+    while dates := breaks_in(subject, breaks):
+        starts = [found.position for found in dates]
         # Each size is in units of the least that counts.
         if subject == "mean":
             sizes = [
                 (contrasts(*pair)[what] / CLEAR, k, what)
                 for k, pair in enumerate(pairwise(evidence.stretches(starts)))
-                for what in sorted(OF_THE_MEAN & own[k].what.keys(), key=str)
+                for what in sorted(OF_THE_MEAN & dates[k].what.keys(), key=str)
             ]
         else:
             values = _levels(evidence, breaks, subject)
@@ -75,91 +83,101 @@ def _without_trifles(
             sizes = [(abs(d), k, subject) for k, d in enumerate(np.diff(values))]
         size, k, what = min(sizes)
         # The lags can change though their sum, the persistence, does not.
-        if size >= 1 or (subject == "dynamics" and len(own[k].what) == 1):
+        if size >= 1 or (subject == "dynamics" and len(dates[k].what) == 1):
             break
-        breaks = [each.without({what}) if each is own[k] else each for each in breaks]
+        breaks = [each.without({what}) if each is dates[k] else each for each in breaks]
     return breaks
 
 
 def _levels(evidence: Evidence, breaks: Sequence[Break], subject: str) -> np.ndarray:
     """Return the variance's or the dynamics' value between each two of its breaks."""
     starts = [found.position for found in breaks_in(subject, breaks)]
-    return np.array([leg.estimate[0] for leg in evidence.legs(subject, starts, breaks)])
+    return np.array(
+        [segment.estimate[0] for segment in evidence.segments(subject, starts, breaks)]
+    )
 
 
-def judge(
-    evidence: Evidence, breaks: Sequence[Break], subject: Subject, alpha: float
-) -> Verdict:
+def classify(
+    evidence: Evidence, breaks: Sequence[Break], subject: Subject
+) -> Classification:
     """Name the shape of a subject's change."""
-    rejects = evidence.pvalue(subject) <= alpha
+    pvalue, alpha = evidence.tests[subject].pvalue, evidence.options.alpha
+    rejects = pvalue <= alpha
     if breaks_in(subject, breaks):
-        return _judge_breaks(evidence, breaks, subject, rejects)
+        return _classify_breaks(evidence, breaks, subject, rejects)
     if subject == "mean":
         (whole,), has_trend = evidence.stretches([]), evidence.problem.equation.trend
-        is_plain = evidence.slow_share >= PLAIN_SHARE
-        is_plain = is_plain and not (has_trend and whole.has_slope)
-        # What wanders has no two levels to split, and what is plain needs no test.
-        is_curve = evidence.regimes.curve is not None
-        if is_curve or evidence.wanders(whole) or not rejects:
-            moved = is_curve or is_plain or rejects
-            return (
-                Verdict("gradual", divide_mean(evidence.problem))
-                if moved
-                else Verdict()
-            )
+        # A mean that moves visibly is told whatever its test says, unless that move is
+        # the model's own trend.
+        is_visible = evidence.slow_share >= PLAIN_SHARE
+        is_visible = is_visible and not (has_trend and whole.has_slope)
+        # A level that wanders has no two means for a split to separate.
+        is_gradual = evidence.wanders(whole) if rejects else is_visible
+        if is_gradual or evidence.regimes.curve is not None:
+            return Classification("gradual", divide_mean(evidence.problem))
     if not rejects or (regression := _regression(evidence, subject)) is None:
-        return Verdict()
+        return Classification()
     single, best, shape = _split(regression, evidence.regimes.shortest)
     # The tests together add a false break with a probability of at most LEVEL.
-    is_sure = evidence.pvalue(subject) <= min(alpha, LEVEL) / len(evidence.tests)
+    is_sure = pvalue <= min(alpha, LEVEL) / len(evidence.tests)
     is_vague = any(found.is_vague(len(evidence.problem)) for found in best)
     if shape == "gradual" or is_vague or not is_sure:
-        return Verdict("gradual" if shape == "gradual" else "unclear", single)
+        return Classification("gradual" if shape == "gradual" else "unclear", single)
     what = {"level" if subject == "mean" else subject: CLEAR}
-    return Verdict(shape, added=tuple(found._replace(what=what) for found in best))
+    return Classification(shape, added=tuple(Break(*found[:3], what) for found in best))
 
 
-def _judge_breaks(
+def _classify_breaks(
     evidence: Evidence, breaks: Sequence[Break], subject: Subject, rejects: bool
-) -> Verdict:
+) -> Classification:
     """Weigh a subject's breaks against a smooth path, if one could stand for them."""
-    own = breaks_in(subject, breaks)
+    dates = breaks_in(subject, breaks)
     if subject == "mean":
         # The regimes have weighed these against a curve, with slopes on both sides.
         # The Bayes factor knows no slopes, and would lose a jump in a trend.
-        jumps = any("level" in found.what for found in own)
-        return Verdict("abrupt" if jumps else "gradual")
-    # A date on which something else changed too is no artefact of a slow change.
-    alone = all(len(found.what) == 1 for found in own)
-    if subject == "variance":  # nor is a turbulent stretch, which ends as it began
+        jumps = any("level" in found.what for found in dates)
+        return Classification("abrupt" if jumps else "gradual")
+    # A slow change can be cut into false breaks, but nothing else changes at those.
+    alone = all(len(found.what) == 1 for found in dates)
+    if subject == "variance":  # and they all go one way, unlike a turbulent stretch
         alone &= len(set(np.sign(np.diff(_levels(evidence, breaks, subject))))) == 1
     if not alone or (regression := _regression(evidence, subject)) is None:
-        return Verdict("abrupt")
+        return Classification("abrupt")
     rows = positions(regression.design.rows)
-    ranks = np.searchsorted(rows, [found.position for found in own]).tolist()
+    ranks = np.searchsorted(rows, [found.position for found in dates]).tolist()
     if np.diff([0, *ranks, len(rows)]).min() < 2:
-        return Verdict("abrupt")
+        return Classification("abrupt")
     if (shape := Weighted(regression, ranks).shape(ranks)) != "gradual":
-        return Verdict(shape)
-    # Unlike the size of the shocks, slowly changing dynamics are not plain to see.
+        return Classification(shape)
+    # A reader can see a slow change of variance in the data. Any other needs its test.
     if not rejects and subject != "variance":
-        return Verdict()
-    return Verdict(shape, _split(regression, evidence.regimes.shortest)[0])
+        return Classification()
+    return Classification(shape, _split(regression, evidence.regimes.shortest)[0])
 
 
 def settled(
-    breaks: Sequence[Break], verdicts: Mapping[Subject, Verdict], room: int
+    breaks: Sequence[Break],
+    classifications: Mapping[Subject, Classification],
+    room: int,
 ) -> list[Break]:
-    """Return the breaks that the verdicts leave, with those that they add.
+    """Return the breaks that the classifications leave, with those that they add.
 
     An added change joins the nearest break in its interval, or within ``room`` rows.
     """
-    gone = [s for s, own in verdicts.items() if own.split or own.shape == "none"]
+    gone = [
+        s
+        for s, found in classifications.items()
+        if found.split or found.shape == "none"
+    ]
     kept = [
         found.without(frozenset().union(*map(changes_in, gone))) for found in breaks
     ]
     kept = [found for found in kept if found.what]
-    for new in (found for verdict in verdicts.values() for found in verdict.added):
+    for new in (
+        found
+        for classification in classifications.values()
+        for found in classification.added
+    ):
         near = [
             (distance, k)
             for k, found in enumerate(kept)
@@ -167,7 +185,7 @@ def settled(
             or new.lower <= found.position <= new.upper
         ]
         old = kept.pop(min(near)[1]) if near else new
-        kept.append(old._replace(what=old.what | new.what))
+        kept.append(Break(*old[:3], old.what | new.what))
     return sorted(kept, key=lambda found: found.position)
 
 
@@ -177,7 +195,7 @@ def _regression(evidence: Evidence, subject: Subject) -> SplitRegression | None:
     if subject == "variance" and not evidence.is_exact:
         design = designs.size_design(problem, evidence.shocks)
         return SplitRegression(design, [INTERCEPT])
-    if isinstance(test, str) or evidence.is_exact:
+    if isinstance(test, Untested) or evidence.is_exact:
         return None
     if subject == "mean":
         lags = problem.equation.lags or test.lags
