@@ -189,7 +189,7 @@ class Reference:
         sizes = np.abs(fit.usual_shocks[-RECENT:]) + 1e-100
         level = np.sqrt(fit.variance(fit.problem.times(fit.design.rows))[-RECENT:])
         density = clustering_density(
-            sizes / sizes.mean(), level / level.mean(), self.penalty
+            sizes / sizes.mean(), [(level / level.mean(), self.penalty)]
         )[0]
         alpha, beta = GRID[posterior_sample(density, rng, count) % len(GRID)].T
         clusters = np.sqrt(simulated_factors(alpha, beta, np.ones(count), draws**2))

@@ -12,11 +12,11 @@ The ARMA(1,1) factor (a, b) gives slow swings that no short autoregression can i
 The difficulty is that persistence and a shift explain the same swings. Estimated with
 the shift left in, persistence is too high and the test has no power. With the best
 shift taken out, it is too low and the test rejects too often. So both are estimated,
-for each factor, and each draw picks one of these models by its posterior probability.
+for each factor, order and kind of shift, and each draw picks one of these models by its
+posterior probability.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -45,7 +45,7 @@ from .recursive import (
     recursive_z,
     shift_regression,
 )
-from .statistics import Shift
+from .statistics import ORDER_PENALTY, Shift, ShiftRegression
 
 # A null process with an inverse root beyond this is pulled in.
 _WILD = 1.15
@@ -95,14 +95,8 @@ def mean_shift_scores(
     regression = shift_regression(
         usable, fixed, lags, max(len(given), 1), nobs=nobs, smooth=smooth, jump=jump
     )
-    shift = regression.best_shift(y, known)
-    if screened.jumps:
-        # The search follows a wave with stairs, whose misfit passes for persistence.
-        stairs = regression.jump_shift(y, known, screened.jumps)
-        cost = partial(regression.cost, y)
-        if not shift.is_smooth or cost(stairs) <= cost(shift):
-            shift = stairs
-    null = _NullProcess.of(short, y, x, known, shift, regression.weights)
+    shifts = regression.shifts(y, known, screened.jumps)
+    null = _NullProcess.of(short, y, x, known, regression, shifts)
     z, bootstrap = recursive_z(
         replace(regression, weights=null.weights),
         y,
@@ -111,7 +105,8 @@ def mean_shift_scores(
         bootstrap,
         rng,
     )
-    return ShiftScores(z, bootstrap, tuple(sorted(shift.lags)), regression.sizes, nobs)
+    lags = tuple(sorted(shifts[0].lags))
+    return ShiftScores(z, bootstrap, lags, regression.sizes, nobs)
 
 
 def _shortened(problem: Problem, jump: int | None) -> tuple[Problem, int | None]:
@@ -139,8 +134,9 @@ class _NullProcess:
 
     lags: tuple[int, ...]
     offsets: Array  # (position, lag): each coefficient about its average
-    averages: Array  # (model, lag): each slow factor without the shift, then with it
-    log_density: Array  # of those rows
+    averages: Array  # (model, lag)
+    factors: Array  # of each model: its place in _FACTORS
+    log_density: Array
     regressors: Array  # their part of the series
     residuals: Array
     weights: Array
@@ -152,10 +148,12 @@ class _NullProcess:
         y: Array,
         x: Array,
         known: Array,
-        shift: Shift,
-        used: Array,
+        regression: ShiftRegression,
+        shifts: list[Shift],
     ) -> "_NullProcess":
-        n, lags = len(y), tuple(sorted(shift.lags))
+        """The paths of the lags and the errors are those beside the first shift."""
+        n, shift, used = len(y), shifts[0], regression.weights
+        lags = tuple(sorted(shift.lags))
         t = problem.times(range(n))
         # The lags' paths are read with half of a doubtful shift left in.
         removed = 1 - min(0.5, _DOUBTFUL_RATIO / 2 / max(shift.ratio, 1e-9))
@@ -183,24 +181,30 @@ class _NullProcess:
                 *[probability / (len(_FACTORS) - 1)] * (len(_FACTORS) - 1),
             ]
         )
-        penalty = np.interp(skewness, _SKEWNESS, _SHIFT_PENALTY) * shift.penalty / 2
-        offsets = offsets[:, np.array(lags) - 1]
-        # Each slow factor is fitted twice: with the shift left in, and taken out.
-        (stable, without), (shifted, with_shift) = (
-            _factor_fits(series, lags, offsets, weights, parameters)
-            for series, parameters in ((net, 0), (level, shift.parameters))
-        )
-        density = np.append(without + prior, with_shift + prior - penalty)
-        averages = np.vstack([stable, shifted])
+        cost = np.interp(skewness, _SKEWNESS, _SHIFT_PENALTY) / 2
+        offsets = np.pad(offsets, [(0, 0), (0, max(regression.lags) - lags[-1])])
+        # Each slow factor is fitted at each order: with no shift, and with each.
+        models = [
+            (phi, evidence + prior - cost * penalty)
+            for path, _, parameters, penalty, _ in (Shift(0 * y, 0, 0, 0, ()), *shifts)
+            for phi, evidence in _factor_fits(
+                known * (net - path), regression, offsets, weights, parameters
+            )
+        ]
+        averages, density = map(np.concatenate, zip(*models, strict=True))
+        likely = np.flatnonzero(density > density.max() + np.log(1e-4))
+        averages, density = averages[likely], density[likely]
+        lags = tuple(np.flatnonzero(averages.any(axis=0) | offsets.any(axis=0)) + 1)
         # Roots far outside the circle, as in a hyperinflation, would overflow in draws.
-        full = np.zeros((len(averages), lags[-1]))
-        full[:, np.array(lags) - 1] = averages
+        full = averages[:, : lags[-1]]
         wild = ~is_stationary(full * _WILD ** -np.arange(1.0, lags[-1] + 1))
-        averages[wild] = pulled_in(full[wild])[:, np.array(lags) - 1]
+        full[wild] = pulled_in(full[wild])
+        offsets, averages = (part[:, np.array(lags) - 1] for part in (offsets, full))
         return cls(
             lags,
             offsets,
             averages,
+            likely % len(_FACTORS),
             density,
             regressors,
             filled(errors, rows, n),
@@ -225,7 +229,7 @@ class _NullProcess:
                 phi[0] -= np.maximum(moved[i] - room, 0)
             phi *= errors[i - order : i][past]
             errors[i] += phi[0] if len(lags) == 1 else np.add.reduce(phi)
-        factors = picks % len(_FACTORS)
+        factors = self.factors[picks]
         for k in np.unique(factors[factors > 0]):
             ar, ma = _FACTORS[k]
             errors[:, factors == k] = arma_filter(errors[:, factors == k], ar, ma)
@@ -261,24 +265,34 @@ def pulled_in(phi: Array) -> Array:
 
 def _factor_fits(
     series: Array,
-    lags: tuple[int, ...],
+    regression: ShiftRegression,
     offsets: Array,
     weights: Array,
     parameters: float,
-) -> tuple[Array, Array]:
-    """Return, for each slow factor, the average lags and the log likelihood."""
-    rows = np.flatnonzero(weights)
+) -> list[tuple[Array, Array]]:
+    """Return, at each order, each slow factor's average lags and its log evidence."""
+    rows, lags = np.flatnonzero(weights), np.array(regression.lags)
     filtered = np.array([arma_filter(series, ma, ar) for ar, ma in _FACTORS])
-    past = filtered[:, rows - np.array(lags)[:, None]]
-    response = filtered[:, rows] - np.einsum("fjm,mj->fm", past, offsets[rows])
+    past = filtered[:, rows - lags[:, None]]
+    response = filtered[:, rows] - np.einsum(
+        "fjm,mj->fm", past, offsets[rows][:, lags - 1]
+    )
     ones = np.ones_like(response[:, None])
-    columns = np.hstack([past, ones, response[:, None]]) * weights[rows]
+    columns = np.hstack([ones, past, response[:, None]]) * weights[rows]
     gram = columns @ columns.transpose(0, 2, 1)
-    ridge = 1e-10 * gram[0].trace() * np.eye(len(lags) + 1)
-    beta = np.linalg.solve(gram[:, :-1, :-1] + ridge, gram[:, :-1, -1:])[..., 0]
-    ssr = gram[:, -1, -1] - np.sum(beta * gram[:, :-1, -1], axis=1)
-    averages = beta[:, :-1]
-    # Kendall's bias of least squares, and what each parameter of the mean adds to it.
-    rho = averages.sum(axis=1)
-    averages[:, 0] += (1 + 3 * rho + parameters * (1 + rho)) / len(series)
-    return averages, -len(rows) / 2 * np.log(np.maximum(ssr, 1e-100))
+    gram += 1e-10 * gram[0].trace() * np.eye(len(lags) + 2)
+    fits = []
+    for order in range(regression.least, len(lags) + 1):
+        used = slice(order + 1)
+        beta = np.linalg.solve(gram[:, used, used], gram[:, used, -1:])[..., 0]
+        ssr = np.maximum(
+            gram[:, -1, -1] - np.sum(beta * gram[:, used, -1], axis=1), 1e-100
+        )
+        phi, rho = np.zeros((len(beta), lags.max())), beta[:, 1:].sum(axis=1)
+        phi[:, lags[:order] - 1] = beta[:, 1:]
+        # Kendall's bias of least squares, and what the mean's parameters add to it.
+        phi[:, lags[:order].min() - 1] += (1 + 3 * rho + parameters * (1 + rho)) / len(
+            series
+        )
+        fits.append((phi, -(len(rows) * np.log(ssr) + ORDER_PENALTY * order) / 2))
+    return fits

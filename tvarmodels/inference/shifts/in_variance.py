@@ -7,13 +7,17 @@ null, so they are compared with simulated GARCH(1,1) sizes (Bollerslev, 1986):
     |e_t| = sqrt(h_t) |z_t|,    h_t = 1 - alpha - beta + alpha e_{t-1}^2 + beta h_{t-1}.
 
 Each draw takes (alpha, beta) from a posterior on a grid. A lasting shift would pass for
-a persistent GARCH, so the posterior weighs two readings of the data: as they are, and
-divided by their best shift, which pays the penalty of BIC.
+a persistent GARCH, so the posterior weighs several readings of the data: as they are,
+and divided by each kind of shift, which pays the penalty of BIC.
 """
 
-import numpy as np
+import copy
+from collections.abc import Sequence
 
-from ...bootstrap import Bootstrap
+import numpy as np
+from scipy.special import softmax
+
+from ...bootstrap import Bootstrap, WildBootstrap
 from ...regression.factors import FEWEST_ROWS, check_count
 from ...regression.robust import is_outlier
 from ...regression.terms import positions
@@ -59,7 +63,30 @@ def variance_shift_scores(
     # Tilted, so that an error in the local mean leaves skewed shocks their size.
     sizes = np.abs(known) - np.sign(known).mean() * known
     nobs, block = len(sizes), block_length(len(sizes))
-    sizes = block_means(sizes, np.ones(nobs, dtype=bool), block)
+    regimes = Regimes(known, np.empty((nobs, 0)), (), np.arange(nobs))
+    breaks, bootstrap = regimes.segmented(QUICK).breaks, bootstrap or WildBootstrap()
+    # Where the blocks begin is arbitrary, so two starts share the draws.
+    starts, parts = sorted({0, block // 2}), []
+    for k, start in enumerate(starts):
+        share = copy.copy(bootstrap)
+        share.reps = len(range(k, bootstrap.reps, len(starts)))
+        means = block_means(sizes[start:], np.ones(nobs - start, dtype=bool), block)
+        stairs = [round((row - start) / block) for row in breaks]
+        parts.append(_scores(means, stairs, nobs, share, rng))
+    # Each part's draws keep their distance from its statistic, so the p-values average.
+    statistic = np.mean([part.z[0] for part in parts])
+    draws = [part.z[1:] - part.z[0] + statistic for part in parts]
+    parts[0].bootstrap.reps = bootstrap.reps
+    return parts[0]._replace(z=np.concatenate([[statistic], *draws]))
+
+
+def _scores(
+    sizes: Array,
+    stairs: list[int],
+    nobs: int,
+    bootstrap: Bootstrap,
+    rng: np.random.Generator,
+) -> ShiftScores:
     n, sizes = len(sizes), sizes / sizes.mean()
     lags = tuple(range(1, int(n ** (1 / 3) + 1e-9) + 1))
     check_count(n, FEWEST_ROWS)
@@ -71,14 +98,8 @@ def variance_shift_scores(
         nobs=nobs,
         trim=TRIM,  # sizes are skewed, so a short stretch at an end says little
     )
-    every = np.ones(n, dtype=bool)
-    regimes = Regimes(known, np.empty((nobs, 0)), (), np.arange(nobs))
-    if breaks := regimes.segmented(QUICK).breaks:
-        jumps = [round(k / block) for k in breaks]
-        shift = regression.jump_shift(sizes - 1, every, jumps)
-    else:
-        shift = regression.best_shift(sizes - 1, every)
-    density, z = clustering_density(sizes, 1 + shift.path, shift.penalty)
+    shifts = regression.shifts(sizes - 1, np.ones(n, dtype=bool), stairs)
+    density, z = clustering_density(sizes, [(1 + s.path, s.penalty) for s in shifts])
 
     def simulate(errors: Array) -> Array:
         picks = posterior_sample(density, rng, errors.shape[1])
@@ -95,25 +116,31 @@ def variance_shift_scores(
 
 
 def clustering_density(
-    sizes: Array, level: Array, penalty: float
+    sizes: Array, moving: Sequence[tuple[Array, float]]
 ) -> tuple[Array, Array]:
-    """Return the log posterior on the GARCH grid, and the sizes under its best point.
+    """Return the log posterior on the GARCH grid, and the standardised sizes.
 
-    The grid comes twice: for the sizes as they are, and then over a moving ``level``,
-    which pays the ``penalty``. Both have a mean near 1.
+    The grid comes once for the sizes as they are, and again for each ``moving`` level
+    with its penalty. The sizes and the levels have a mean near 1.
     """
     # Where a series stands still, its tiny residuals would pass for one long cluster.
     floored = np.maximum(sizes, _LEAST_SIZE)
-    levels = np.ones(len(sizes)), np.maximum(level, _LEAST_SIZE)
-    scales = np.vstack([own * _conditional_scales(floored / own) for own in levels])
+    levels, penalties = zip((np.ones(len(sizes)), 0.0), *moving, strict=True)
+    scales = np.vstack(
+        [
+            level * _conditional_scales(floored / level)
+            for level in np.maximum(levels, _LEAST_SIZE)
+        ]
+    )
     # An exponential quasi-likelihood, over the dispersion of the best fit.
     fits = -np.log(scales).sum(axis=1)
-    z = floored / scales[fits.argmax()]
+    fits /= max(np.var(floored / scales[fits.argmax()]), 1e-12)
     others = len(GRID) - 1
     prior = np.log(
         [1 - _CLUSTERING_PROBABILITY, *[_CLUSTERING_PROBABILITY / others] * others]
     )
-    return fits / max(z.var(), 1e-12) + np.append(prior, prior - penalty / 2), z
+    density = fits + (prior - np.array(penalties)[:, None] / 2).ravel()
+    return density, floored / (softmax(density) @ scales)
 
 
 def _conditional_scales(sizes: Array) -> Array:

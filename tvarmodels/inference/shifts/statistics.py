@@ -26,7 +26,7 @@ from ...utils.typing import Array
 from ..directions import z_scores
 
 # What a lag must add to the log likelihood, twice over: between AIC and BIC.
-_ORDER_PENALTY = 4.0
+ORDER_PENALTY = 4.0
 # The last statistic measures persistence, which the draws only estimate. So it counts
 # only where it is far out: this is taken off its z-score.
 _SPREAD_HANDICAP = 1.8
@@ -50,7 +50,6 @@ class Shift(NamedTuple):
     parameters: float  # a date that was searched for counts as one
     penalty: float  # that of BIC for the path
     lags: tuple[int, ...]
-    is_smooth: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +63,23 @@ class ShiftRegression:
     jumps: Array  # the first position after each candidate jump
     sizes: tuple[int, ...]  # of the smooth alternatives, the constant included
 
-    def _shapes(self, jumps: Array, size: int) -> Array:
+    def _shapes(self, jumps: Array, size: int, width: float = 1) -> Array:
         n = len(self.weights)
         t = (np.arange(n) + 0.5) / n
         smooth = cosine_rows(t, size)[1:]
         smooth[:1] = t  # only a line can take a steady trend from the lags
-        return np.hstack([np.arange(n)[:, None] >= jumps, smooth.T])
+        steps = np.clip((np.arange(n)[:, None] + 0.5 - jumps) / width + 0.5, 0, 1)
+        return np.hstack([steps, smooth.T])
 
     @cached_property
     def _columns(self) -> tuple[Array, Array]:
         """Orthonormal fixed columns, and the alternatives' columns net of them."""
         weights = self.weights[:, None]
         fixed = linalg.orth(weights * self.fixed, 1e-9)
-        added = weights * self._shapes(self.jumps, max(self.sizes, default=1))
+        # Each candidate is the average of the jumps at the dates that it stands for.
+        # Otherwise a short burst would count only if two candidates happened to fit it.
+        width = max(np.ptp(self.jumps) / max(len(self.jumps) - 1, 1), 1)
+        added = weights * self._shapes(self.jumps, max(self.sizes, default=1), width)
         added /= np.maximum(np.linalg.norm(added, axis=0), 1e-100)
         return fixed, added - fixed @ (fixed.T @ added)
 
@@ -130,7 +133,7 @@ class ShiftRegression:
             ssr.append(np.maximum(gram[-1, -1], floor))
             scores.append(cross[-1].copy())
             left = ssr[-1] - (cross[-1, :count] ** 2 / spare).max(axis=0)
-            criteria.append(rows * np.log(np.maximum(left, floor)) + _ORDER_PENALTY * k)
+            criteria.append(rows * np.log(np.maximum(left, floor)) + ORDER_PENALTY * k)
         orders = self.least + np.argmin(criteria[self.least - 1 :], axis=0)
         score = np.array(scores)[orders - 1, :, every].T
         lagged = cross[:-1] * (np.arange(len(self.lags))[:, None, None] < orders)
@@ -151,31 +154,34 @@ class ShiftRegression:
             self.jumps[best],
         )
 
-    def best_shift(self, y: Array, known: Array) -> Shift:
-        """Return the path of the level under the alternative that BIC prefers."""
-        values, (order,), jumps = self.ratios(y[:, None])
-        # With whole counts, two jumps stand in for a wave, and the test loses power.
-        counts = np.array([1, 3.5, *(size - 0.5 for size in self.sizes)])
-        penalties = counts * np.log(len(y))
-        best = int(np.argmax(values[: len(penalties), 0] - penalties))
-        if best < 2:
-            chosen = jumps[: best + 1, 0]
-            shapes = self._shapes(chosen, 1)
-            parameters = len(chosen) * (2 if len(self.jumps) > 1 else 1)
-        else:
-            shapes = self._shapes(self.jumps[:0], self.sizes[best - 2])
-            parameters = shapes.shape[1]
-        path = self._path(y, known, shapes)
-        return Shift(
-            path,
-            values[best, 0],
-            parameters,
-            penalties[best],
-            self.lags[:order],
-            is_smooth=best >= 2,
-        )
+    def shifts(self, y: Array, known: Array, stairs: Sequence[int] = ()) -> list[Shift]:
+        """Return the best jump, pair of jumps and smooth path, the likeliest first.
 
-    def jump_shift(self, y: Array, known: Array, jumps: Sequence[int]) -> Shift:
+        ``stairs`` are the jumps that a search has found, which make one more.
+        """
+        values, (order,), jumps = self.ratios(y[:, None])
+        # A smooth path pays half a parameter less than in BIC. Otherwise two jumps are
+        # taken for a wave, their misfit for persistence, and the test loses power.
+        counts = np.array([1, 3.5, *(size - 0.5 for size in self.sizes)])
+        penalties, found = counts * np.log(len(y)), []
+        ranked = np.argsort(penalties - values[: len(penalties), 0], kind="stable")
+        for k in ranked[(ranked < 2) | (np.cumsum(ranked >= 2) == 1)]:
+            if k < 2:
+                shapes = self._shapes(jumps[: k + 1, 0], 1)
+                parameters = (k + 1) * (2 if len(self.jumps) > 1 else 1)
+            else:
+                shapes = self._shapes(self.jumps[:0], self.sizes[k - 2])
+                parameters = shapes.shape[1]
+            path, lags = self._path(y, known, shapes), self.lags[:order]
+            found.append(Shift(path, values[k, 0], parameters, penalties[k], lags))
+        if len(stairs):
+            # A search follows a wave with stairs too, so those must beat a smooth path.
+            steps = self._stairs(y, known, stairs)
+            is_worse = ranked[0] >= 2 and self._bic(y, steps) > self._bic(y, found[0])
+            found.insert(int(is_worse), steps)
+        return found
+
+    def _stairs(self, y: Array, known: Array, jumps: Sequence[int]) -> Shift:
         """Return the level that jumps at the positions that a search has found."""
         path = self._path(y, known, self._shapes(np.array(jumps), 1))
         _, (order,), _ = self.ratios((known * (y - path))[:, None])
@@ -183,7 +189,7 @@ class ShiftRegression:
         penalty = 2 * len(jumps) * np.log(len(y))
         return Shift(path, np.inf, 2 * len(jumps), penalty, self.lags[:order])
 
-    def cost(self, y: Array, shift: Shift) -> float:
+    def _bic(self, y: Array, shift: Shift) -> float:
         """Return the BIC of a shift, with an autoregression about it."""
         rows, net = np.flatnonzero(self.weights), y - shift.path
         x = np.hstack([self.fixed[rows], net[rows[:, None] - np.array(self.lags)]])
