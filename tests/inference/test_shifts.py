@@ -53,7 +53,9 @@ def test_the_ratios_match_explicit_regressions(y, x):
         ]
         return np.count_nonzero(weights) * np.log(ssr[0] / ssr[1])
 
-    after, t = np.arange(n) >= steps[:, None], (np.arange(n) + 0.5) / n
+    # A candidate is the average of the jumps at the 25 dates that it stands for.
+    dates = steps[:, None, None] + np.arange(-12, 13)[:, None]
+    after, t = np.mean(np.arange(n) >= dates, axis=1), (np.arange(n) + 0.5) / n
     singles = np.array([ratio(column) for column in after])
     others = np.delete(after, singles.argmax(), axis=0)
     expected = [
