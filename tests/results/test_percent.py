@@ -18,6 +18,7 @@ from tvarmodels import TVARModel, fit_many
 from tvarmodels.changes.scale import decays, grows
 from tvarmodels.cli.main import main
 from tvarmodels.preparation.prices import is_price
+from tvarmodels.report.calendar_words import elapsed_steps
 from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
@@ -346,9 +347,18 @@ def test_row_numbers_are_no_years(index, unit):
     assert told(y).sentences[0] == f"It grew by 1.0% {unit}."
 
 
+def test_a_month_is_a_third_of_a_quarter():
+    months = pd.date_range("2000", periods=240, freq="MS")
+    steps = np.diff(elapsed_steps(months[:192:3].append(months[192:])))
+    assert_allclose(steps, [1] * 64 + [1 / 3] * 47, rtol=0.005)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("quarters", [120, 192])
-def test_a_change_of_spacing_is_no_change_of_growth(quarters):
-    logs = np.log(1.05) * np.arange(240) / 12 + 0.002 * noise(240).cumsum()
+@holds_on(8)
+def test_a_change_of_spacing_is_no_change_of_growth(seed, quarters):
+    shocks = 0.002 * noise(240, seed=seed)
+    logs = np.log(1.05) * np.arange(240) / 12 + (shocks - shocks.mean()).cumsum()
     y = pd.Series(np.exp(logs), pd.date_range("2000", periods=240, freq="MS"))
     changes = told(pd.concat([y[:quarters:3], y[quarters:]]))
     assert re.match(r"It grew by (4\.[89]|5\.[012])% a year", changes.sentences[0])

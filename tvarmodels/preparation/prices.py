@@ -15,6 +15,8 @@ _COARSE = 1e-3
 _LARGEST_DAILY = 0.04
 # Under 1% of random walks have a Dickey-Fuller ratio below this.
 _RETURNS = -3.5
+# Half of them have one below this, and its standard deviation is nearly 1.
+_USUAL_RATIO = -1.5
 # From one observation to the next, rates move by larger shares than this.
 _LARGEST_RETURNS = 0.07
 # The number of returns that are summed in the variance ratio.
@@ -41,7 +43,7 @@ def is_price(y: Array, on_trading_days: bool) -> bool:
         or np.ptp(returns) < 1e-9
     ):
         return False
-    if dickey_fuller(logs) < _RETURNS or _is_rate(y):
+    if (reversion := dickey_fuller(logs)) < _RETURNS or _is_rate(y):
         return False
     returns -= spikes(returns, centred=True)  # a split is no return
     logs = np.append(0, returns.cumsum())
@@ -50,8 +52,10 @@ def is_price(y: Array, on_trading_days: bool) -> bool:
     ratio = np.var(logs[_SPAN:] - logs[:-_SPAN]) / (_SPAN * returns.var() or 1)
     error = 3 / n**0.5
     if on_trading_days:
-        # An index of volatility makes large daily moves, which partly reverse.
-        return not (returns.std() > _LARGEST_DAILY and ratio < 1 - 1.5 * error)
+        # An index of volatility makes large daily moves, which partly reverse: within
+        # days, and over the whole sample. The z-scores of those two signs are added.
+        reverses = (ratio - 1) / error + reversion - _USUAL_RATIO < -2
+        return not (returns.std() > _LARGEST_DAILY and reverses)
     is_walk = abs(ratio - 1) <= max(2 * error, 0.25)
     if not is_walk or returns.std() > _LARGEST_RETURNS:
         return False

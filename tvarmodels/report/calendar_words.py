@@ -65,9 +65,12 @@ def elapsed_steps(index: pd.Index) -> Array:
     """
     steps = np.ones(len(index) - 1)
     if is_dated(index) and getattr(index, "freq", None) is None:
-        nearby = median_filter(np.diff(_days(index)), _NEARBY, mode="mirror")
-        ratios = nearby / np.median(nearby)
-        steps = np.where(np.abs(np.log2(ratios + 1e-100)) > 0.9, ratios, 1)
+        gaps = np.diff(_days(index))
+        nearby = median_filter(gaps, _NEARBY, mode="mirror")
+        # Rows fall into classes of spacing. Each has its mean gap, as months differ.
+        classes = np.fix(np.log2(nearby / np.median(nearby) + 1e-100) / 0.9)
+        means = pd.Series(gaps).groupby(classes).transform("mean").to_numpy()
+        steps = means / np.median(means)
     return np.append(0, steps.cumsum())
 
 

@@ -56,13 +56,14 @@ def with_trend(logs: Problem) -> Problem:
 def growth_of(logs: Screened, elapsed: Array) -> Growth:
     """Return the changes of the logarithms, without outliers of either.
 
-    ``elapsed`` is each row's time, in the usual steps. A change over k steps is scaled
-    to one step: its usual part by k, and the rest by the root of k.
+    ``elapsed`` is each row's time, in the usual steps, and growth is per step. A change
+    across a gap of k rows is scaled to one: its usual part by k, the rest by its root.
     """
     clean = logs.problem
     at = np.flatnonzero(clean.usable(()))
     values = np.column_stack([clean.data.y, clean.data.exog])
-    steps, changes = np.diff(elapsed[at])[:, None], np.diff(values[at], axis=0)
+    steps = np.diff(at)[:, None]
+    changes = np.diff(values[at], axis=0) * steps / np.diff(elapsed[at])[:, None]
     if np.ptp(steps):
         usual = median_filter(changes / steps, (_NEARBY, 1), mode="mirror")
         changes = usual + (changes - steps * usual) / np.sqrt(steps)
