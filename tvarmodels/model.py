@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping, Sequence
 from functools import partial
 from inspect import signature
@@ -21,13 +20,10 @@ from .data.model_data import FormulaData, ModelData
 from .data.periods import with_seasons
 from .data.sample import Sample
 from .data.specification import (
-    TRENDS,
     Automatic,
     Specification,
-    as_keys,
     read_diff,
     read_floor,
-    read_lags,
     read_periods,
 )
 from .estimation.estimator import METHODS, VOLATILITIES
@@ -134,13 +130,11 @@ class TVARModel:
         transform: str | float | None = None,
         diff: int | str = 0,
     ) -> None:
-        trend = check_choice("trend", trend, TRENDS)
-        spec = Specification(
-            read_lags(lags),
-            copy.copy(as_basis(basis)),
-            "c" if trend == "ct" else trend,
-            constant=as_keys(constant),
-            linear=trend == "ct",
+        spec = Specification.read(
+            lags,
+            basis,
+            trend,
+            constant,
             transform=Transform.read(transform),
             diff=read_diff(diff),
             size_chosen_on=chosen_on(basis),

@@ -51,6 +51,7 @@ def test_a_change_of_correlation_is_found(make):
 @pytest.mark.slow
 def test_an_equation_agrees_with_its_system(results):
     equation = results["tbilrate"]
+    assert equation.model is results.model
     test = results.test_stability("tbilrate")
     assert equation.test_stability().pvalue == test.pvalue
     assert test.null_hypothesis in " ".join(str(equation.summary()).split())

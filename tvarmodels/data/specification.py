@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..basis import Basis, Piecewise
+from ..basis.names import as_basis
 from ..basis.piecewise import is_rescaled
 from ..preparation.adjustment import Adjustment
 from ..preparation.transform import Transform
@@ -19,7 +21,7 @@ from ..regression.terms import INTERCEPT, Term, own_lag
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
-from ..utils.checks import check_int
+from ..utils.checks import check_choice, check_int
 from ..utils.limits import MAX_CELLS, MAX_LAG, check_parameters
 from ..utils.text import REGRESSOR_MARK, regressor_label
 from ..utils.typing import Array
@@ -166,6 +168,21 @@ class Specification:
             raise ValueError(
                 "diff='auto' has a drift of its own. Leave trend out, or use diff=1."
             )
+
+    @classmethod
+    def read(
+        cls, lags: Any, basis: Any, trend: Any, constant: Any, **more: Any
+    ) -> Specification:
+        """Check the arguments that one series and a system share."""
+        is_linear = check_choice("trend", trend, TRENDS) == "ct"
+        return cls(
+            read_lags(lags),
+            copy.copy(as_basis(basis)),
+            "c" if is_linear else trend,
+            constant=as_keys(constant),
+            linear=is_linear,
+            **more,
+        )
 
     @property
     def differences(self) -> int:

@@ -1,29 +1,29 @@
-"""Keep the forecasts of an automatic model from exploding."""
+"""Keep the forecasts of an automatic model, or of a system, from exploding."""
 
 import numpy as np
 
-from ..dynamics.companion import UNIT_ROOT, inverse_roots
-from ..regression.terms import SERIES
+from ..dynamics.companion import UNIT_ROOT
+from ..regression.design import Design
 from ..utils.typing import Array
-from .fit import Fit
 
 
-def damped(fit: Fit) -> Array:
-    """Return coefficients whose roots at the end of the sample are not explosive.
+def damped(design: Design, beta: Array, last: Array, root: float) -> Array:
+    """Return coefficients whose largest ``root`` at the sample's end is not explosive.
 
-    Lag j is multiplied by ``root**-j``, and the intercept makes up for that at the
-    series' recent level. The fit must have an intercept and lags 1 to p.
+    ``last`` has each term's coefficient there; it and ``beta`` may have a row for each
+    equation. Lag j is multiplied by ``root**-j``, and the intercept, which must come
+    first, makes up for that at the most recent values.
     """
-    phi = fit.lag_matrix(fit.paths(np.ones(1)))
-    root = np.abs(inverse_roots(phi)).max(initial=0)
     if root <= UNIT_ROOT:
-        return fit.beta
-    design = fit.design
-    excess = phi[0] * (1 - root ** -np.arange(1.0, phi.size + 1))
-    is_own_lag = np.array([term.source == SERIES for term in design.terms])
-    averages = is_own_lag[design.layout[0]] & (design.layout[1] == 0)
-    y = design.sources[SERIES][design.problem.data.known[SERIES]]
-    beta = fit.beta.copy()
-    beta[averages] -= excess
-    beta[0] += excess.sum() * y[-phi.size :].mean()
+        return beta
+    lags = np.array(
+        [
+            term.lag * (term.source in design.problem.equation.lagged)
+            for term in design.terms
+        ]
+    )
+    excess = last * (1 - root ** -lags.astype(float))
+    beta = beta.copy()
+    beta[..., design.layout[1] == 0] -= excess
+    beta[..., 0] += excess @ design.regressors(slice(-1, None))[:-1, 0]
     return beta

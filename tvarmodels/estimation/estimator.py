@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..dynamics.companion import inverse_roots
 from ..regression.order_selection import default_maxlag, default_sizes, select
 from ..regression.problem import Problem
 from ..regression.robust import series_spikes, unexplained_outliers
@@ -42,7 +43,11 @@ class Estimator:
             fit = blend(fit, self.wandering)
         smooth = self.volatility == "auto" and not shrinks
         noise = Noise("smooth" if smooth else self.volatility, shrinks)
-        fit = replace(fit, beta=damped(fit) if self.damped else fit.beta, noise=noise)
+        fit = replace(fit, noise=noise)
+        if self.damped:
+            last = fit.paths(np.ones(1))
+            root = np.abs(inverse_roots(fit.lag_matrix(last))).max(initial=0)
+            fit = replace(fit, beta=damped(fit.design, fit.beta, last[0], root))
         return fit if clean is problem else carry_over(fit, problem, borrowed=False)
 
     def _shrunk(self, problem: Problem, ignored: Array) -> Fit:

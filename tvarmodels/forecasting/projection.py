@@ -14,7 +14,7 @@ import numpy as np
 
 from ..dynamics.companion import UNIT_ROOT, integrated, inverse_roots
 from ..estimation.fit import Fit
-from ..regression.autocorrelation import RECENT
+from ..regression.autocorrelation import RECENT, mean_square_moves
 from ..regression.robust import series_spikes
 from ..regression.terms import INTERCEPT, term_values
 from ..utils.limits import check_cells
@@ -103,7 +103,7 @@ class Projection:
             if sizes.any():  # the series has come back from all but the last
                 y, self._last_spike = y - np.append(sizes[:-1], 0), sizes[-1]
         order = max(fit.lags, default=0) + d
-        first = _anchor(y, start + d, order) - order - d
+        first = last_run_end(y, start + d, order) - order - d
         self._skip = start - first
         check_cells(
             (stop - first) * design.width, "The forecast", "Ask for fewer steps."
@@ -196,13 +196,13 @@ class Projection:
         """
         fit, moves = self.fit, np.zeros(steps)
         if steps > 1 and fit.problem.varies(INTERCEPT) and not fit.variance.breaks:
-            t, own = np.linspace(0, 1, _DATES), fit.design.tabulate(fit.beta)[0]
-            path = own @ fit.sieve(t)[: len(own)]
-            spans = np.arange(min(steps * _DATES // len(fit.problem) + 2, _DATES // 2))
-            sizes = [
-                np.mean((path[k:] - path[: _DATES - k]) ** 2) ** 0.5 for k in spans
-            ]
-            moves = np.interp(np.arange(steps) / len(fit.problem), t[spans], sizes)
+            t, intercept = np.linspace(0, 1, _DATES), fit.design.tabulate(fit.beta)[0]
+            path = intercept @ fit.sieve(t)[: len(intercept)]
+            longest = min(steps * _DATES // len(fit.problem) + 1, _DATES // 2 - 1)
+            sizes = np.sqrt(mean_square_moves(path, longest))
+            moves = np.interp(
+                np.arange(steps) / len(fit.problem), t[: len(sizes)], sizes
+            )
         with np.errstate(over="ignore", invalid="ignore"):
             response = recurse(self.phi[-1], np.eye(1, steps + 1)[0])
             drift = recurse(self.phi[-1], moves) ** 2
@@ -282,7 +282,7 @@ def _recent_spikes(y: Array, exog: Array) -> Array:
     return np.pad(series_spikes(y[-count:], exog[-count:]), (len(y) - count, 0))
 
 
-def _anchor(y: Array, start: int, order: int) -> int:
+def last_run_end(y: Array, start: int, order: int) -> int:
     """Return the last position up to ``start`` whose lags are all known."""
     while start >= order:
         gaps = np.flatnonzero(np.isnan(y[start - order : start]))

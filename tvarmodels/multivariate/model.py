@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from ..basis import Basis
-from ..basis.names import as_basis
 from ..data.dataset import MISSING
-from ..data.specification import TRENDS, Specification, as_keys, read_lags
+from ..data.specification import Specification
 from ..estimation.estimator import METHODS, VOLATILITIES
 from ..utils.checks import check_choice
 from ..utils.typing import Array
@@ -85,14 +83,7 @@ class TVVARModel:
         missing: str = "raise",
         constant: str | int | Sequence[str | int] = (),
     ) -> None:
-        trend = check_choice("trend", trend, TRENDS)
-        spec = Specification(
-            read_lags(lags),
-            copy.copy(as_basis(basis)),
-            "c" if trend == "ct" else trend,
-            constant=as_keys(constant),
-            linear=trend == "ct",
-        )
+        spec = Specification.read(lags, basis, trend, constant)
         self._system = System.read(
             endog,
             exog,

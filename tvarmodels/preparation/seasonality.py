@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import fdtrc
 
-from ..regression.autocorrelation import RECENT, lagged
+from ..regression.autocorrelation import RECENT, lagged, mean_square_moves
 from ..utils.recursion import recurse
 from ..utils.typing import Array
 
@@ -50,9 +50,8 @@ class Pattern(NamedTuple):
     def drift(self, steps: int) -> Array:
         """Return the mean square by which it has lately moved, over each span."""
         table = self.table[-_MANY_CYCLES:]
-        spans = np.arange(min(steps // self.period + 1, len(table) // 2) + 1)
-        moves = [np.mean((table[k:] - table[: len(table) - k]) ** 2) for k in spans]
-        return np.interp(np.arange(steps) / self.period, spans, moves)
+        moves = mean_square_moves(table, min(steps // self.period + 1, len(table) // 2))
+        return np.interp(np.arange(steps) / self.period, np.arange(len(moves)), moves)
 
 
 def net_of_seasons(columns: Array, seasons: Array) -> Array:

@@ -19,3 +19,9 @@ def lagged(values: Array, order: int) -> Array:
     """Return a column for each lag from 1, with NaN before the start."""
     padded = np.append(np.full(order, np.nan), values)
     return padded[np.arange(len(values))[:, None] + np.arange(order - 1, -1, -1)]
+
+
+def mean_square_moves(path: Array, longest: int) -> Array:
+    """Return the mean square change of a path over 0, 1, ... and ``longest`` rows."""
+    spans = range(longest + 1)
+    return np.array([np.mean((path[k:] - path[: len(path) - k]) ** 2) for k in spans])

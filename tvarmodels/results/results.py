@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class TVARResults(
+class SeriesResults(
     EstimatesMixin,
     FunctionsMixin,
     DynamicsMixin,
@@ -43,20 +43,8 @@ class TVARResults(
     DiagnosticsMixin,
     ForecastsMixin,
     VolatilityMixin,
-    MonitoringMixin,
 ):
-    """A fitted time-varying autoregression.
-
-    Returned by :meth:`TVARModel.fit` and :meth:`load`; not built directly. Where
-    ``AutoRegResults`` has a name for a thing, this class uses it, and likewise gives
-    pandas objects for pandas input and arrays otherwise. Functions of time are always
-    pandas objects.
-
-    Attributes
-    ----------
-    model : TVARModel
-        The model that was fitted.
-    """
+    """What a fit to one series shares with one equation of a system."""
 
     def __init__(
         self, model: Any, sample: Sample, fit: Fit, model_of: Callable[[Sample], Any]
@@ -66,8 +54,9 @@ class TVARResults(
 
     def __repr__(self) -> str:
         return (
-            f"<TVARResults of {self._fit.problem.data.name!r}: {self.method}, "
-            f"{len(self.lags)} lags, {self.nobs} observations; see summary()>"
+            f"<{type(self).__name__} of {self._fit.problem.data.name!r}: "
+            f"{self.method}, {len(self.lags)} lags, {self.nobs} observations; see "
+            "summary()>"
         )
 
     def _repr_html_(self) -> str:
@@ -131,6 +120,21 @@ class TVARResults(
         if scale != "auto":  # a scale that the series cannot take is an error
             self._described(scale)
         return or_reason(partial(self.changes, scale=scale))
+
+
+class TVARResults(SeriesResults, MonitoringMixin):
+    """A fitted time-varying autoregression.
+
+    Returned by :meth:`TVARModel.fit` and :meth:`load`; not built directly. Where
+    ``AutoRegResults`` has a name for a thing, this class uses it, and likewise gives
+    pandas objects for pandas input and arrays otherwise. Functions of time are always
+    pandas objects.
+
+    Attributes
+    ----------
+    model : TVARModel
+        The model that was fitted.
+    """
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
         """Return results for this series followed by new observations.

@@ -30,9 +30,9 @@ from ..utils.parallel import run_batches
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from .options import build_model, member_options
-from .origins import Settings, run_origins
+from .origins import Settings, run_origins, series_origin
 from .panel import Member, is_panel, read_panel
-from .system_origins import RIVALS, run_system_origins
+from .system_origins import RIVALS, system_origin
 
 _BATCH = 20
 _USUAL_ORIGINS = 200
@@ -184,12 +184,12 @@ def backtest(
         check_choice("Each rival", name, RIVALS_OF_ONE) for name in as_keys(rivals)
     ]
     design = "on an expanding sample" if window is None else f"on a window of {window}"
-    work: Callable[..., list[Any]] = run_origins
+    at_origin: Callable[..., Any] = series_origin
     benchmarks, period = tuple(dict.fromkeys([*USUAL_BENCHMARKS, *named])), 1
     if isinstance(data, System):
         if named or rolling_window is not None:
             raise TypeError("For a system, leave out rivals and rolling_window.")
-        work, benchmarks = run_system_origins, RIVALS
+        at_origin, benchmarks = system_origin, RIVALS
     elif "seasonal_naive" in named:
         period = _period(data)
     if rolling_window is None:
@@ -205,10 +205,16 @@ def backtest(
         period,
     )
     batches = [
-        (data, ends[k : k + _BATCH], settings) for k in range(0, len(ends), _BATCH)
+        (at_origin, data, ends[k : k + _BATCH], settings)
+        for k in range(0, len(ends), _BATCH)
     ]
     found = run_batches(
-        work, batches, total=len(ends), unit="origin", n_jobs=n_jobs, progress=progress
+        run_origins,
+        batches,
+        total=len(ends),
+        unit="origin",
+        n_jobs=n_jobs,
+        progress=progress,
     )
 
     def scored(origins: Sequence[Origin], y: Array, design: str) -> BacktestResults:

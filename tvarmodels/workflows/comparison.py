@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..multivariate.results.results import TVVARResults
-from ..results import TVARResults
+from ..results.results import SeriesResults
 from ..utils.checks import check_flag
 
 if TYPE_CHECKING:
@@ -48,7 +48,9 @@ def summary_col(
     if not isinstance(results, Mapping):
         fits = results if isinstance(results, list | tuple) else [results]
         results = {f"({k})": fit for k, fit in enumerate(fits, 1)}
-    if not results or not all(isinstance(own, TVARResults) for own in results.values()):
+    if not results or not all(
+        isinstance(fit, SeriesResults) for fit in results.values()
+    ):
         raise TypeError(
             "results must be a list of TVARResults, as model.fit() returns."
         )
@@ -60,6 +62,6 @@ def summary_col(
         )
     stars = check_flag("stars", stars)
     coefficients, facts = zip(
-        *(own._column(stars) for own in results.values()), strict=True
+        *(fit._column(stars) for fit in results.values()), strict=True
     )
     return side_by_side(names, coefficients, facts, stars)

@@ -1,6 +1,7 @@
 """The forecasts of a model and its rivals from one origin of a backtest."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import ndtri
@@ -22,7 +23,8 @@ from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from .options import last_coefficients
 
-_PATHS = 1000
+PATHS = 1000
+Result = TypeVar("Result")
 
 
 class Settings(NamedTuple):
@@ -38,17 +40,20 @@ class Settings(NamedTuple):
     period: int
 
 
-def run_origins(sample: Sample, ends: Array, settings: Settings) -> list[Origin]:
-    """Fit and forecast with the observations up to each end."""
+def run_origins(
+    at_origin: Callable[[Any, int, Settings], Result],
+    data: Any,
+    ends: Array,
+    settings: Settings,
+) -> list[Result]:
+    """Fit and forecast one series or a system at each origin; an error names it."""
     results = []
     for end in ends.tolist():
         try:
-            known = Window(sample, max(end - settings.window, 0), end, settings.steps)
-            results.append(_at_origin(known, settings))
+            results.append(at_origin(data, end, settings))
         except ValueError as error:
-            raise ValueError(
-                f"At the origin {show(sample.dataset.axis.index[end - 1])}: {error}"
-            ) from None
+            origin = show(data.dataset.axis.index[end - 1])
+            raise ValueError(f"At the origin {origin}: {error}") from None
     return results
 
 
@@ -58,12 +63,14 @@ def normal_multiples(alpha: float) -> Array:
     return np.append(ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS]), shortfalls)
 
 
-def _at_origin(known: Window, settings: Settings) -> Origin:
+def series_origin(sample: Sample, end: int, settings: Settings) -> Origin:
+    """Forecast one series from its first ``end`` rows."""
+    known = Window(sample, max(end - settings.window, 0), end, settings.steps)
     ahead, alpha = known.future(None), settings.alpha
     steps = len(ahead.labels)
     with collected_warnings():  # the scores show what an explosive origin costs
         results = model_of(known).fit(settings.method, volatility=settings.volatility)
-        own = results.get_forecast(steps, paths=_PATHS)
+        forecast = results.get_forecast(steps, paths=PATHS)
     coefficients = last_coefficients(results) | dict.fromkeys(
         known.left_out_labels, np.nan
     )
@@ -74,18 +81,18 @@ def _at_origin(known: Window, settings: Settings) -> Origin:
     )
     table[0, :steps] = np.column_stack(
         [
-            own.predicted_mean,
-            own.conf_int(alpha),
-            own.quantiles(LEVELS),
-            own.expected_shortfall(TAILS),
+            forecast.predicted_mean,
+            forecast.conf_int(alpha),
+            forecast.quantiles(LEVELS),
+            forecast.expected_shortfall(TAILS),
         ]
     )
     of_sums = table[0, :, 3:].copy()
     if steps > 1:
         of_sums[:steps] = np.column_stack(
             [
-                own.quantiles(LEVELS, cumulative=True),
-                own.expected_shortfall(TAILS, cumulative=True),
+                forecast.quantiles(LEVELS, cumulative=True),
+                forecast.expected_shortfall(TAILS, cumulative=True),
             ]
         )
     for row, rival in enumerate(settings.benchmarks, 1):

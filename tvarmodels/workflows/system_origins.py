@@ -10,37 +10,21 @@ from ..multivariate.numerics.estimation import fit_vector
 from ..multivariate.numerics.forecasts import VectorProjection
 from ..report.forecasts.backtest import Origin
 from ..report.forecasts.risk import LEVELS, TAILS
-from ..timeline.labels import show
 from ..utils.checks import make_rng
 from ..utils.typing import Array
-from .origins import Settings, normal_multiples
+from .origins import PATHS, Settings, normal_multiples
 
 RIVALS = ("var", "last_value")
-_PATHS = 1000
 
 
-def run_system_origins(
-    system: System, ends: Array, settings: Settings
-) -> list[list[Origin]]:
-    """Return, for each end, what was known of each series."""
-    results = []
-    for end in ends.tolist():
-        try:
-            results.append(_at_origin(system, end, settings))
-        except ValueError as error:
-            raise ValueError(
-                f"At the origin {show(system.axis.index[end - 1])}: {error}"
-            ) from None
-    return results
-
-
-def _at_origin(system: System, end: int, settings: Settings) -> list[Origin]:
+def system_origin(system: System, end: int, settings: Settings) -> list[Origin]:
+    """Forecast every series of a system from its first ``end`` rows."""
     known, columns = system.window(max(end - settings.window, 0), end, settings.steps)
     steps, k = len(columns), len(system.names)
     fit = fit_vector(known.problem, settings.method, settings.volatility)
     constant = fit_vector(known.problem.respecified(lags=None, basis=Cosine(1)), "ols")
     both = [VectorProjection(f, columns, True, known.values) for f in (fit, constant)]
-    paths = both[0].paths(_PATHS, True, make_rng(None))
+    paths = both[0].paths(PATHS, True, make_rng(None))
     idle = [name for name in system.exog_names if name not in known.exog_names]
     notes = [f"{name} had not moved yet, and was left out" for name in idle]
     last = fit.in_units(fit.paths(np.ones(1)))[0]

@@ -11,8 +11,8 @@ import numpy as np
 from ...basis import Basis, Cosine
 from ...basis.families import segment_count, size_of
 from ...basis.sieve import Sieve, sieve_of
-from ...dynamics.companion import UNIT_ROOT
 from ...estimation.averaging import TEMPERING
+from ...estimation.damping import damped
 from ...estimation.fit import variance_on
 from ...estimation.shrinkage import usual_size
 from ...regression.design import Design, build_design
@@ -84,7 +84,10 @@ def fit_vector(problem: Problem, method: str, volatility: str = "auto") -> Vecto
         method == "auto" and (lags is None or basis.size is None)
     ):
         fit = _shrinkage(problem)
-        return replace(fit, beta=_damped(fit), volatility=volatility)
+        if not fit.sieve.first and INTERCEPT in fit.design.terms:
+            (last,), (root,) = fit.paths(np.ones(1)), fit.largest_roots(np.ones(1))
+            fit = replace(fit, beta=damped(fit.design, fit.beta, last, root))
+        return replace(fit, volatility=volatility)
     # As for one series, least squares has a short-run factor only if it is asked for.
     volatility = "smooth" if volatility == "auto" else volatility
     if lags is None:
@@ -95,20 +98,6 @@ def fit_vector(problem: Problem, method: str, volatility: str = "auto") -> Vecto
     sizes = basis.sizes(max(min(room, 6), segment_count(basis))) or basis.sizes(64)[:1]
     fits = (_least_squares(problem, lags, basis.with_size(size)) for size in sizes)
     return replace(min(fits, key=_bic), volatility=volatility)
-
-
-def _damped(fit: VectorFit) -> Array:
-    """Pull in roots that are explosive at the end of the sample, as for one series."""
-    design, (root,) = fit.design, fit.largest_roots(np.ones(1))
-    if root <= UNIT_ROOT or fit.sieve.first or INTERCEPT not in design.terms:
-        return fit.beta
-    lags = np.array([term.lag for term in design.terms])
-    excess = fit.paths(np.ones(1))[0] * (1 - root ** -lags.astype(float))
-    beta = fit.beta.copy()
-    beta[:, design.layout[1] == 0] -= excess
-    # The intercept makes up for that at the series' recent values.
-    beta[:, 0] += excess @ design.regressors(slice(-1, None))[:-1, 0]
-    return beta
 
 
 def _bic(fit: VectorFit) -> float:

@@ -16,6 +16,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ...basis.sieve import Sieve
 from ...dynamics.companion import largest_roots
+from ...forecasting.projection import last_run_end
 from ...regression.design import Design
 from ...regression.factors import submatrix
 from ...regression.problem import Problem
@@ -150,8 +151,7 @@ class VectorFit:
     def open_rows(self) -> int:
         """The number of rows after the last complete run of lags."""
         n, order = len(self.problem), max(self.lags, default=0)
-        counts = np.append(0, np.cumsum(~np.isnan(self.problem.data.y)))
-        return int(np.argmax((counts[order:] - counts[: n + 1 - order] == order)[::-1]))
+        return n - last_run_end(self.problem.data.y, n, order)
 
     @cached_property
     def last_correlation(self) -> Array:

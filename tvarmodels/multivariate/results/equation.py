@@ -17,14 +17,17 @@ from ...estimation.fit import CovarianceRule, FrozenFit, Noise
 from ...model import TVARModel, model_of
 from ...regression.design import Design
 from ...regression.terms import INTERCEPT, ONES, Term, own_lag
-from ...results import TVARResults
+from ...results.results import SeriesResults, TVARResults
 from ...utils.warn import collected_warnings
 from ..data import System
 from ..numerics.fit import VectorFit
 
 
-class EquationResults(TVARResults):
-    """The other series' lags are its regressors. What looks ahead is the system's."""
+class EquationResults(SeriesResults):
+    """The other series' lags are its regressors.
+
+    Its ``model`` is the system's, and so is all that looks ahead.
+    """
 
     _system_test: Callable[..., Any]
     _system_forecast: Callable[..., Any]
@@ -45,7 +48,7 @@ class EquationResults(TVARResults):
     @cached_property
     def _alone(self) -> TVARResults:
         series = pd.Series(
-            self.model.endog, self._index, name=self._sample.modelled_name
+            self._sample.observed, self._index, name=self._sample.modelled_name
         )
         with collected_warnings():
             return TVARModel(series, missing="skip").fit()
@@ -71,7 +74,9 @@ class EquationResults(TVARResults):
     get_forecast = simulate = append = apply = monitor = save = _of_the_system
 
 
-def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
+def equation_of(
+    model: Any, system: System, fit: VectorFit, series: int
+) -> EquationResults:
     """Write an equation on a data set with a column for each of its other terms."""
     old, own, problem = fit.design, fit.sources[series], system.problem
     fixed = [*filter(None, [problem.equation.trend]), *problem.equation.seasons]
@@ -117,4 +122,4 @@ def equation_of(system: System, fit: VectorFit, series: int) -> EquationResults:
         stored_weight=None,
         noise=Noise(fit.volatility, robust=fit.method != "ols"),
     )
-    return EquationResults(model_of(sample), sample, new, model_of)
+    return EquationResults(model, sample, new, model_of)

@@ -15,7 +15,6 @@ import pandas as pd
 from ...basis import Basis
 from ...dynamics.companion import UNIT_ROOT
 from ...regression.terms import positions
-from ...results import TVARResults
 from ...utils.checks import check_alpha, check_flag, make_rng, or_reason
 from ...utils.typing import Array, Seed
 from ...utils.warn import collected_warnings
@@ -25,7 +24,7 @@ from ..numerics.estimation import carried_over, fit_vector
 from ..numerics.fit import VectorFit
 from ..numerics.responses import Implied, Measure
 from ..report.forecasts import by_date_and_series
-from .equation import equation_of
+from .equation import EquationResults, equation_of
 from .forecasts import ForecastsMixin
 from .implied import ImpliedMixin
 from .testing import TestingMixin, pair_names
@@ -41,7 +40,8 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
     """A fitted time-varying vector autoregression.
 
     Returned by :meth:`TVVARModel.fit` and :meth:`load`. ``results[name]`` is one
-    equation, as a :class:`TVARResults` whose regressors are the other series' lags.
+    equation, whose regressors are the other series' lags. It has the tables, tests and
+    pictures of a :class:`TVARResults`.
 
     Attributes
     ----------
@@ -68,12 +68,12 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
-    def __getitem__(self, name: Any) -> TVARResults:
+    def __getitem__(self, name: Any) -> EquationResults:
         try:
             series = self._system.position_of(name)
         except ValueError as error:
             raise KeyError(str(error)) from None
-        equation = equation_of(self._system, self._fit, series)
+        equation = equation_of(self.model, self._system, self._fit, series)
         equation._system_test = partial(self.test_stability, [self.names[series]])
         equation._system_forecast = partial(self._forecast_of, series)
         return equation
@@ -149,7 +149,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         columns = pd.MultiIndex([names, terms], codes, names=["equation", "term"])
         values = fit.in_units(fit.paths(dates.t))
         if fit.problem.idle_stretches:
-            first = equation_of(self._system, fit, 0)
+            first = equation_of(self.model, self._system, fit, 0)
             idle = np.broadcast_to(first._fit.idle(dates.t)[:, None], values.shape)
             values = first._masked(values, idle)
         return pd.DataFrame(values.reshape(len(labels), -1), labels, columns)
