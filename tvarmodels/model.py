@@ -30,7 +30,7 @@ from .estimation.estimator import METHODS, VOLATILITIES
 from .estimation.fit import COV_TYPES, CovarianceRule
 from .preparation.transform import Transform
 from .results import TVARResults
-from .utils.checks import check_choice, check_flag, check_int
+from .utils.checks import check_choice, check_flag, check_int, check_prior_scale
 from .utils.typing import Array
 from .utils.warn import warn
 
@@ -289,6 +289,7 @@ class TVARModel:
         cov_type: str = "HC1",
         cov_kwds: Mapping[str, int] | None = None,
         volatility: str = "auto",
+        prior_scale: float = 1.0,
     ) -> TVARResults:
         """Estimate the coefficient functions.
 
@@ -309,6 +310,10 @@ class TVARModel:
             multiplies it by a short-run factor, and by any cycle in the spread.
             ``"auto"`` has those as far as they show, and is ``"smooth"`` after least
             squares. The estimates and point forecasts are the same under each.
+        prior_scale : float, default 1
+            Multiplies the prior standard deviations that the data chose for a shrinkage
+            fit. 10 is nearer to least squares, and 0.1 nearer to constant coefficients
+            and short memory. Refit with both to see how much the prior decides.
 
         Returns
         -------
@@ -345,7 +350,8 @@ class TVARModel:
                 "HAC", check_int("maxlags", cov_kwds["maxlags"], 0, most)
             )
         volatility = check_choice("volatility", volatility, VOLATILITIES)
-        fit = self._sample.estimator(method, rule, volatility).fit(self._sample.problem)
+        scale, sample = check_prior_scale(prior_scale), self._sample
+        fit = sample.estimator(method, rule, volatility, scale).fit(sample.problem)
         return TVARResults(self, self._sample, fit, partial(model_of, kind=type(self)))
 
     @property

@@ -113,13 +113,17 @@ class Sample:
         return adjustment if spec.diff == "auto" else replace(adjustment, effects=None)
 
     def estimator(
-        self, method: str, rule: CovarianceRule, volatility: str
+        self,
+        method: str,
+        rule: CovarianceRule,
+        volatility: str,
+        prior_scale: float = 1.0,
     ) -> Estimator:
         """Return the estimator with these options, and what the model asks of it."""
         blends = self.spec.diff == "auto"
         wandering = Diagnosis(self.problem.data.y).wandering if blends else None
         damped = blends or self.spec.automatic is not None
-        return Estimator(method, rule, volatility, wandering, damped)
+        return Estimator(method, rule, volatility, wandering, damped, prior_scale)
 
     def _chosen(self, spec: Specification, automatic: Automatic) -> Specification:
         periods, given = self.periods(automatic.periods), None

@@ -6,7 +6,7 @@ prior gives the evidence and the estimate of every order at once.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -69,6 +69,10 @@ class Average:
         weights[weights.sum(axis=1) < _NEGLIGIBLE * weights.sum(axis=1).max()] = 0
         evidence = (logs.max() + np.log(weights.sum())) / TEMPERING
         return cls(factors, weights / weights.sum(), ends, evidence)
+
+    def weighted_as(self, other: Average) -> Average:
+        """Return these models, with the weights that the data gave to others."""
+        return replace(other, factors=self.factors)
 
     @cached_property
     def _members(self) -> Array:

@@ -48,6 +48,21 @@ class Backfit(NamedTuple):
         """What turns the stand-in's log marginal likelihood into the mixtures'."""
         return sum(path.posterior.evidence - path.evidence for path in self.updates)
 
+    def scaled(self, scale: float) -> Backfit:
+        """Multiply the prior sds. Below 1, the prior's mean goes to zero with them."""
+        penalty, pull = self.penalty / scale**2, min(scale, 1)
+        penalty[-1] = penalty[:, -1] = pull * penalty[-1]
+        updates = [
+            _Update(
+                columns,
+                path._replace(tail=pull**2 * path.tail),
+                pull / scale**2 * precision,
+                evidence,
+            )
+            for columns, path, precision, evidence in self.updates
+        ]
+        return Backfit(penalty, updates)
+
     def covariance_left_out(self, within: Array) -> Array:
         """Return what must be added to the covariance under the stand-in."""
         total = np.zeros_like(within)

@@ -87,7 +87,7 @@ def _in_levels(fit: DifferencesFit, design: Design) -> DifferencesFit:
 
 
 @single_threaded
-def blend(levels: Fit, wandering: float) -> Fit:
+def blend(levels: Fit, wandering: float, prior_scale: float = 1.0) -> Fit:
     """Blend a fit on an intercept and lags 1 to p, as far as the series wanders."""
     problem, design = levels.problem, levels.design
     if levels.sieve.first:
@@ -98,7 +98,7 @@ def blend(levels: Fit, wandering: float) -> Fit:
     given = problem.equation.lags
     order = problem.affordable_order(differences_order(len(problem)) + 1)
     order = order if given is None else len(given)
-    differences = fit_differences(problem.data.y, order - 1)
+    differences = fit_differences(problem.data.y, order - 1, prior_scale)
     added = range(len(levels.lags) + 1, order + 1)
     design = replace(
         design,

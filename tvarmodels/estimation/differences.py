@@ -39,7 +39,7 @@ def differences_order(n: int) -> int:
     return max(min(schwert_order(n), n // 5), 1)
 
 
-def fit_differences(y: Array, order: int) -> DifferencesFit:
+def fit_differences(y: Array, order: int, prior_scale: float = 1.0) -> DifferencesFit:
     """Fit the differences of ``y`` on a constant and their lags."""
     changes = np.diff(y[-RECENT:])
     rows = ~np.isnan(changes)
@@ -62,6 +62,8 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     limit = _HUBER * max(np.median(sizes), 0.5 * sizes.mean(), 1e-9)
     weights *= limit / np.maximum(sizes, limit)
     average, gram = _posterior(x, response, weights)
+    if prior_scale != 1:
+        average = _posterior(x, response, weights, prior_scale)[0].weighted_as(average)
     beta, covariance = average.mean, np.add(*average.spread)
     df = float(np.sum(covariance * gram))
     residuals = scale * (response - x @ beta)
@@ -72,7 +74,9 @@ def fit_differences(y: Array, order: int) -> DifferencesFit:
     return DifferencesFit(beta, units @ covariance @ units.T, df, residuals)
 
 
-def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:
+def _posterior(
+    x: Array, y: Array, weights: Array, scale: float = 1.0
+) -> tuple[Average, Array]:
     """Return the average over the priors, and the Gram matrix in units of the noise."""
     weights, lags = weights / weights.mean(), np.arange(x.shape[1])
     columns = np.column_stack([x, y])
@@ -81,7 +85,7 @@ def _posterior(x: Array, y: Array, weights: Array) -> tuple[Average, Array]:
     pilot = np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1])
     gram /= max(weights @ (y - x @ pilot) ** 2 / (len(y) - 2), 1e-10)
     means = -(_THETAS[:, None] ** lags) * (lags > 0)
-    variances = (_FIRST_LAG_SD / np.maximum(lags, 1) ** DECAYS[:, None]) ** 2
+    variances = (scale * _FIRST_LAG_SD / np.maximum(lags, 1) ** DECAYS[:, None]) ** 2
     variances[:, 0] = DIFFUSE**2
     variances = variances.repeat(len(means), axis=0)
     means = np.tile(means, (len(DECAYS), 1))

@@ -19,6 +19,18 @@ METHODS = ("auto", "ols", "shrinkage")
 VOLATILITIES = ("auto", "smooth", "garch")
 
 
+def is_shrunk(problem: Problem, method: str, prior_scale: float) -> bool:
+    """Tell whether a method is shrinkage; "auto" is, unless all is specified."""
+    is_open = problem.equation.lags is None or problem.equation.basis.size is None
+    shrinks = method == "shrinkage" or (method == "auto" and is_open)
+    if prior_scale != 1 and not shrinks:
+        raise ValueError(
+            "This fit is by least squares, which has no prior to scale. Use "
+            "method='shrinkage', or leave prior_scale out."
+        )
+    return shrinks
+
+
 @dataclass(frozen=True)
 class Estimator:
     """How to fit."""
@@ -29,21 +41,18 @@ class Estimator:
     # For a blend with the differences: how surely the series wanders, from 0 to 1.
     wandering: float | None = None
     damped: bool = False  # whether explosive roots are pulled in
+    prior_scale: float = 1.0
 
     def fit(self, problem: Problem) -> Fit:
         """Fit by least squares or shrinkage; least squares fills in the rest by BIC."""
-        lags, basis = problem.equation.lags, problem.equation.basis
-        specified = lags is not None and basis.size is not None
-        shrinks = self.method == "shrinkage" or (
-            self.method == "auto" and not specified
-        )
+        shrinks = is_shrunk(problem, self.method, self.prior_scale)
         clean, ignored = without_spikes(problem) if shrinks else (problem, np.zeros(0))
         fit = self._shrunk(clean, ignored) if shrinks else self._least_squares(problem)
         if self.wandering is not None:
-            fit = blend(fit, self.wandering)
+            fit = blend(fit, self.wandering, self.prior_scale)
         smooth = self.volatility == "auto" and not shrinks
         noise = Noise("smooth" if smooth else self.volatility, shrinks)
-        fit = replace(fit, noise=noise)
+        fit = replace(fit, noise=noise, prior_scale=self.prior_scale)
         if self.damped:
             last = fit.paths(np.ones(1))
             root = np.abs(inverse_roots(fit.lag_matrix(last))).max(initial=0)
@@ -56,8 +65,10 @@ class Estimator:
                 f"cov_type={self.rule.kind!r} corrects for least-squares leverage, "
                 "which a shrinkage fit does not have. Use 'HC1', or method='ols'."
             )
-        blended = self.wandering is not None
-        return fit_shrinkage(problem, self.rule, blended=blended, ignored=ignored)
+        blended, scale = self.wandering is not None, self.prior_scale
+        return fit_shrinkage(
+            problem, self.rule, blended=blended, ignored=ignored, prior_scale=scale
+        )
 
     def _least_squares(self, problem: Problem) -> Fit:
         lags, basis = problem.equation.lags, problem.equation.basis
@@ -76,9 +87,11 @@ def refit(
     if fit.method == "ols":
         assert lags is not None
         return fit_ols(fit.problem, lags, fit.sieve.basis, rule, shift)
-    blended = fit.blend_weight is not None
+    blended, scale = fit.blend_weight is not None, fit.prior_scale
     problem, ignored = without_spikes(fit.problem.respecified(lags=lags))
-    return fit_shrinkage(problem, rule, shift, blended=blended, ignored=ignored)
+    return fit_shrinkage(
+        problem, rule, shift, blended=blended, ignored=ignored, prior_scale=scale
+    )
 
 
 def without_spikes(problem: Problem) -> tuple[Problem, Array]:

@@ -82,6 +82,7 @@ class Fit:
     method: str
     rule: CovarianceRule
     noise: Noise = field(default_factory=Noise, kw_only=True)
+    prior_scale: float = field(default=1.0, kw_only=True)
 
     @property
     def problem(self) -> Problem:
@@ -427,6 +428,7 @@ def carry_over(fit: Fit, problem: Problem, borrowed: bool = True) -> FrozenFit:
         borrowed=borrowed,
         stored_weight=fit.blend_weight,
         noise=fit.noise,
+        prior_scale=fit.prior_scale,
     )
 
 

@@ -7,6 +7,7 @@ as a hedge ratio does. Only the intercept's path tells those two apart.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -87,11 +88,23 @@ class _Pivoted:
             for term, update in zip(terms, self.paths.updates, strict=True)
         }
         self._average, order = average_over_orders(priors, gram + self.paths.penalty)
-        self._back = np.argsort(order)
+        self._back, self._gram = np.argsort(order), gram
         self.evidence = self._average.evidence + self.paths.correction
-        self.mean = self._turn[:-1, :-1] @ self._average.mean[self._back]
 
-    @cached_property
+    def scaled(self, scale: float) -> _Pivoted:
+        """Multiply the prior sds that the data chose. Each model keeps its weight."""
+        new, priors = copy.copy(self), replace(self._priors, lag_scale=scale)
+        new.paths = self.paths.scaled(scale)
+        average, _ = average_over_orders(priors, self._gram + new.paths.penalty)
+        new._average = average.weighted_as(self._average)
+        return new
+
+    @property
+    def mean(self) -> Array:
+        """The posterior mean."""
+        return self._turn[:-1, :-1] @ self._average.mean[self._back]
+
+    @property
     def spread(self) -> list[Array]:
         """The covariance within models, that between them, and what dependence adds."""
         within, between = (submatrix(part, self._back) for part in self._average.spread)
@@ -134,6 +147,10 @@ class Posterior:
         ]
         logs = np.array([part.evidence for part in parts])
         return cls(parts, np.exp(logs - np.logaddexp.reduce(logs)))
+
+    def scaled(self, scale: float) -> Posterior:
+        """Return the same with every prior sd multiplied."""
+        return Posterior([part.scaled(scale) for part in self.parts], self.weights)
 
     @property
     def movements(self) -> dict[Term, PathPosterior]:

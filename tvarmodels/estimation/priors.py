@@ -58,6 +58,7 @@ class Priors:
     error_correlations: Sequence[float] | Array = ()  # of what no lag takes out
     loose: bool = False  # whether the lags are taken to move, and far
     about_zero: bool = False  # whether slopes turn about zero, or about their means
+    lag_scale: float = 1.0  # multiplies the sds of the lags' averages
 
     @cached_property
     def free(self) -> Array:
@@ -145,7 +146,7 @@ class Priors:
         offsets = design.problem.data.scaling.centres - design.scaling.centres
         diffuse = DIFFUSE * (1 + np.abs(offsets / design.scaling.scales).max())
         sds = _FIRST_LAG_SD / self._ranks[term_of] ** DECAYS[:, None]
-        sds = np.where(design.column_lags > 0, sds, diffuse)
+        sds = np.where(design.column_lags > 0, self.lag_scale * sds, diffuse)
         return ((function_of <= self.sieve.first) / sds**2)[:, self.free]
 
     @cached_property

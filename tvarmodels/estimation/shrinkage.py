@@ -130,6 +130,7 @@ def fit_shrinkage(
     ignored: Sequence[int] | Array = (),
     jumps: bool = True,
     loose: bool = False,
+    prior_scale: float = 1.0,
 ) -> ShrinkageFit:
     """Fit the penalised sieve, choosing the order unless the problem gives lags.
 
@@ -198,4 +199,7 @@ def fit_shrinkage(
             break
         columns = replace(columns, sharp=columns.sharp | missed)
         residuals = fit.residuals
-    return fit
+    if prior_scale == 1:
+        return fit
+    posterior = posterior.scaled(prior_scale)
+    return replace(fit, beta=posterior.mean, posterior=posterior)

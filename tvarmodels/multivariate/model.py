@@ -11,7 +11,7 @@ from ..basis import Basis
 from ..data.dataset import MISSING
 from ..data.specification import Specification
 from ..estimation.estimator import METHODS, VOLATILITIES
-from ..utils.checks import check_choice
+from ..utils.checks import check_choice, check_prior_scale
 from ..utils.typing import Array
 from ..utils.warn import warn
 from .data import System
@@ -96,7 +96,13 @@ class TVVARModel:
             warn(*caution)
         self._system.warn_of_an_early_end()
 
-    def fit(self, method: str = "auto", *, volatility: str = "auto") -> TVVARResults:
+    def fit(
+        self,
+        method: str = "auto",
+        *,
+        volatility: str = "auto",
+        prior_scale: float = 1.0,
+    ) -> TVVARResults:
         """Estimate the coefficient functions.
 
         Parameters
@@ -107,6 +113,9 @@ class TVVARModel:
         volatility : {"auto", "smooth", "garch"}, default "auto"
             Whether each series' variance has a short-run factor; as in
             :meth:`TVARModel.fit`.
+        prior_scale : float, default 1
+            Multiplies the prior standard deviations that the data chose. 10 is nearer
+            to least squares, and 0.1 nearer to unrelated series that do not change.
 
         Returns
         -------
@@ -116,6 +125,7 @@ class TVVARModel:
             self._system.problem,
             check_choice("method", method, METHODS),
             check_choice("volatility", volatility, VOLATILITIES),
+            check_prior_scale(prior_scale),
         )
         return TVVARResults(self._system, fit, model_of_system, self)
 

@@ -30,6 +30,7 @@ def save_system(path: str | os.PathLike[str], system: System, fit: VectorFit) ->
     content = {
         "system": encode_index(system.names),
         "fills_gaps": fit.fills_gaps,
+        "prior_scale": fit.prior_scale,
         "ragged": system.ragged,
         "covariances": fit.usual_covariances(rows) if rows else None,
         "data": encode_dataset(system.dataset),
@@ -80,6 +81,7 @@ def load_system(
             record.get("volatility", "smooth"),
             bool(content.get("fills_gaps", "volatility" not in record)),
             covariances,
+            float(content.get("prior_scale", 1)),
         )
 
 

@@ -102,12 +102,12 @@ class SeriesResults(
     def _column(self, stars: bool) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
         """Return this fit's cells in a table of several."""
         from ..report.comparison import coefficient_cells
-        from .summary import short_name
+        from .summary import method_name, short_name
 
         test = or_reason(lambda: self._headline_test)
         return coefficient_cells(self._fit, stars), {
             "Series": self._sample.modelled_name,
-            "Method": "OLS" if self.method == "ols" else "Shrinkage",
+            "Method": method_name(self.method, self._fit.prior_scale),
             "Basis": short_name(self._fit.sieve.basis),
             "Observations": str(self.nobs),
             "R-squared": number(self.rsquared),
@@ -185,8 +185,8 @@ class TVARResults(SeriesResults, MonitoringMixin):
     def _on(self, sample: Sample, refit: bool) -> TVARResults:
         fit = self._fit
         if refit:
-            volatility = fit.noise.volatility
-            new = sample.estimator(fit.method, fit.rule, volatility).fit(sample.problem)
+            options = fit.method, fit.rule, fit.noise.volatility, fit.prior_scale
+            new = sample.estimator(*options).fit(sample.problem)
         else:
             new = carry_over(fit, sample.problem)
         return type(self)(self._model_of(sample), sample, new, self._model_of)

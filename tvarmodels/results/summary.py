@@ -68,6 +68,12 @@ def summarise(
     )
 
 
+def method_name(method: str, prior_scale: float) -> str:
+    """Name the method, with the scale of its prior if that was changed."""
+    scaled = f", prior_scale={prior_scale:g}" * (prior_scale != 1)
+    return "OLS" if method == "ols" else f"Shrinkage{scaled}"
+
+
 def short_name(basis: Basis) -> str:
     """Name a basis in a few characters."""
     if isinstance(basis, Piecewise):
@@ -82,7 +88,7 @@ def _header(sample: Sample, fit: Fit, criteria: Criteria) -> SimpleTable:
         ("Dep. variable", sample.modelled_name),
         ("Sample", show(index[0])),
         ("", f"to {show(index[-1])}"),
-        ("Method", "Shrinkage" if shrunk else "OLS"),
+        ("Method", method_name(fit.method, fit.prior_scale)),
         ("Lags", integers(fit.lags)),
         ("Basis", short_name(fit.sieve.basis)),
     ]

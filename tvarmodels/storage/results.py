@@ -44,6 +44,7 @@ def save(path: str | os.PathLike[str], sample: Sample, fit: Fit) -> None:
             "borrowed": isinstance(fit, FrozenFit) and fit.borrowed,
             "blend_weight": fit.blend_weight,
             "noise": fit.noise,
+            "prior_scale": fit.prior_scale,
         },
     }
     archive.write(path, content)
@@ -167,4 +168,5 @@ def _decode_fit(record: Record, problem: Problem, basis: Basis | None) -> Fit:
         record["borrowed"],
         record["blend_weight"],
         noise=Noise(*record["noise"]),
+        prior_scale=float(record.get("prior_scale", 1)),
     )

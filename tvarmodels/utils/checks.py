@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..exceptions import InfeasibleError
+from .limits import MAX_PRIOR_SCALE, MIN_PRIOR_SCALE
 from .typing import Seed
 
 _DEFAULT_SEED = 20_231
@@ -50,6 +51,17 @@ def check_alpha(alpha: Any) -> float:
             f"alpha must lie strictly between 0 and 1 (0.05 for 95%), not {alpha!r}."
         )
     return float(alpha)
+
+
+def check_prior_scale(scale: Any) -> float:
+    """Return what multiplies the prior sds."""
+    is_number = isinstance(scale, Real) and not isinstance(scale, bool)
+    if not (is_number and MIN_PRIOR_SCALE <= scale <= MAX_PRIOR_SCALE):
+        raise ValueError(
+            f"prior_scale must be a number from {MIN_PRIOR_SCALE} to "
+            f"{MAX_PRIOR_SCALE:,}, not {scale!r}. For no prior, use method='ols'."
+        )
+    return float(scale)
 
 
 def make_rng(rng: Seed) -> np.random.Generator:

@@ -13,6 +13,7 @@ from ...basis.families import segment_count, size_of
 from ...basis.sieve import Sieve, sieve_of
 from ...estimation.averaging import TEMPERING
 from ...estimation.damping import damped
+from ...estimation.estimator import is_shrunk
 from ...estimation.fit import variance_on
 from ...estimation.shrinkage import usual_size
 from ...regression.design import Design, build_design
@@ -77,13 +78,13 @@ def order_by_bic(problem: Problem, longest: int, least: int = 0) -> int:
 
 
 @single_threaded
-def fit_vector(problem: Problem, method: str, volatility: str = "auto") -> VectorFit:
+def fit_vector(
+    problem: Problem, method: str, volatility: str = "auto", prior_scale: float = 1.0
+) -> VectorFit:
     """Fit by least squares if the lags and the size are given, or if asked to."""
     lags, basis = problem.equation.lags, problem.equation.basis
-    if method == "shrinkage" or (
-        method == "auto" and (lags is None or basis.size is None)
-    ):
-        fit = _shrinkage(problem)
+    if is_shrunk(problem, method, prior_scale):
+        fit = _shrinkage(problem, prior_scale)
         if not fit.sieve.first and INTERCEPT in fit.design.terms:
             (last,), (root,) = fit.paths(np.ones(1)), fit.largest_roots(np.ones(1))
             fit = replace(fit, beta=damped(fit.design, fit.beta, last, root))
@@ -158,10 +159,12 @@ def _normal_equations(
     return grams, left * weights**2 @ x.T
 
 
-def _posterior(design: Design, groups: Groups, weights: Array) -> _Posterior:
+def _posterior(
+    design: Design, groups: Groups, weights: Array, prior_scale: float = 1.0
+) -> _Posterior:
     """Fit the horseshoe's scales, and then the coefficients."""
     grams, moments = _normal_equations(design, groups, weights)
-    scales = group_scales(
+    scales = prior_scale * group_scales(
         grams * groups.units[:, None] * groups.units[..., None],
         moments * groups.units,
         groups.groups,
@@ -232,7 +235,7 @@ def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Siev
     return build_design(problem, lags, sieve, size=size_for), sieve
 
 
-def _shrinkage(problem: Problem) -> VectorFit:
+def _shrinkage(problem: Problem, prior_scale: float) -> VectorFit:
     events = Events.of(problem)
     problem, given = events.removed_from(problem), problem.equation.lags
     lags = tuple(range(1, longest_order(problem) + 1)) if given is None else given
@@ -253,15 +256,24 @@ def _shrinkage(problem: Problem) -> VectorFit:
     # Values that were put in serve as lags, but are nothing to be explained.
     rows = positions(design.rows)
     weights = weights[:, rows] * ~np.isin(rows, events.rows)
-    beta, df, scales, *_ = _posterior(design, groups, weights)
+    beta, df, scales, *_ = _posterior(design, groups, weights, prior_scale)
     # Bands must not presume that the shrinkage was right, so their scales have a floor.
-    loose = np.maximum(scales, groups.least_scales)
+    loose = np.maximum(scales, prior_scale * groups.least_scales)
     prior, wider = (
         Prior(groups.means, groups.variances(own), groups.loadings)
         for own in (scales, loose)
     )
     return VectorFit(
-        design, sieve, beta, "shrinkage", weights, prior, wider, df, events
+        design,
+        sieve,
+        beta,
+        "shrinkage",
+        weights,
+        prior,
+        wider,
+        df,
+        events,
+        prior_scale=prior_scale,
     )
 
 

@@ -81,6 +81,7 @@ class VectorFit:
     # The first of ``usual_covariances`` as they were saved. Forecasts after a gap or a
     # ragged row rest on them, and must not move when a later release estimates anew.
     saved_covariances: Array | None = None
+    prior_scale: float = 1.0
 
     @property
     def problem(self) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 from ...regression.terms import Term
 from ...report.tables import Report, facts, table
 from ...report.text import integers, listing, number, probability
-from ...results.summary import short_name
+from ...results.summary import method_name, short_name
 from ...timeline.labels import show
 from ..data import System
 from ..numerics.fit import VectorFit, responses_of
@@ -23,7 +23,7 @@ def summarise_system(
         ("Series", len(system.names)),
         ("Sample", show(index[0])),
         ("", f"to {show(index[-1])}"),
-        ("Method", "Shrinkage" if shrunk else "OLS"),
+        ("Method", method_name(fit.method, fit.prior_scale)),
     ]
     right = [
         ("Observations", len(fit.design)),

@@ -121,5 +121,6 @@ def equation_of(
         borrowed=False,
         stored_weight=None,
         noise=Noise(fit.volatility, robust=fit.method != "ols"),
+        prior_scale=fit.prior_scale,
     )
     return EquationResults(model, sample, new, model_of)

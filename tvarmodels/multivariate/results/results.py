@@ -381,11 +381,9 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         """
         system = self._system.extended(endog, exog, check_flag("refit", refit))
         system.warn_of_an_early_end()
-        fit = (
-            fit_vector(system.problem, self.method, self._fit.volatility)
-            if refit
-            else carried_over(self._fit, system.problem)
-        )
+        old, problem = self._fit, system.problem
+        options = old.method, old.volatility, old.prior_scale
+        fit = fit_vector(problem, *options) if refit else carried_over(old, problem)
         return type(self)(system, fit, self._model_of)
 
     def save(self, path: str | os.PathLike[str]) -> None:
