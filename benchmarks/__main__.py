@@ -21,6 +21,7 @@ STUDIES = (
     "vector",
     "responses",
     "coverage",
+    "derived",
     "inference",
     "paper",
     "headline",

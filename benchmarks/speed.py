@@ -22,6 +22,7 @@ from tvarmodels import (
     backtest,
     fit_many,
     read_series,
+    real_time,
     select_order,
 )
 from tvarmodels.basis import Legendre
@@ -120,6 +121,23 @@ def comparisons():
             lambda: results.changes(rng=1),
             lambda: ar_select_order(shifted, 12).model.fit(),
             50,
+        ),
+    )
+    model = TVARModel(y)
+    yield (
+        "n = 512: `real_time` coefficients at 206 origins",
+        "`ar_select_order(y, 12).model.fit()` at each",
+        side_by_side(
+            lambda: real_time(model, progress=False),
+            lambda: [ar_select_order(y[:k], 12).model.fit() for k in range(307, 513)],
+            2,
+        ),
+    )
+    yield (
+        "n = 512: fit, and 1,000 `draws` at every date",
+        "`ar_select_order(y, 12).model.fit()`",
+        side_by_side(
+            lambda: model.fit().draws(), lambda: ar_select_order(y, 12).model.fit(), 20
         ),
     )
     y = simulate(10_200, [0.5], rng=0)
@@ -259,6 +277,19 @@ def system_comparisons():
                 2,
             ),
         )
+    y = series(2771, paths=4).T
+    constant = TVVARModel(y, 4, Legendre(1))
+    yield (
+        "4 series, n = 2,771: `real_time` connectedness of a VAR on each window of 200",
+        "`VAR`, 4 lags, on the same windows",
+        side_by_side(
+            lambda: real_time(
+                constant, "connectedness", window=200, origins=2572, progress=False
+            ),
+            lambda: rolling_connectedness(y, 4),
+            1,
+        ),
+    )
     y = series(200, paths=3).T
     yield (
         "3 series, n = 200: fit, and responses at five dates with bands",

@@ -31,6 +31,7 @@ from .utils.version import __version__
 from .workflows.backtest import backtest
 from .workflows.comparison import summary_col
 from .workflows.many import fit_many
+from .workflows.real_time import real_time
 from .workflows.selection import select_order
 
 __all__ = [
@@ -61,6 +62,7 @@ __all__ = [
     "identification",
     "read_frame",
     "read_series",
+    "real_time",
     "select_order",
     "simulation",
     "summary_col",

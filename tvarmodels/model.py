@@ -30,6 +30,7 @@ from .estimation.estimator import METHODS, VOLATILITIES
 from .estimation.fit import COV_TYPES, CovarianceRule
 from .preparation.transform import Transform
 from .results import TVARResults
+from .timeline.aliases import Table
 from .utils.checks import check_choice, check_flag, check_int, check_prior_scale
 from .utils.typing import Array
 from .utils.warn import warn
@@ -117,14 +118,14 @@ class TVARModel:
 
     def __init__(
         self,
-        endog: Any,
+        endog: Table,
         lags: int | Sequence[int] | None = None,
         basis: Basis | str | None = None,
         *,
         trend: str = "varying",
         seasonal: bool = False,
         period: float | Sequence[float] | None = None,
-        exog: Any = None,
+        exog: Table | None = None,
         missing: str = "raise",
         constant: str | int | Sequence[str | int] = (),
         transform: str | float | None = None,
@@ -150,10 +151,10 @@ class TVARModel:
     @classmethod
     def auto(
         cls,
-        endog: Any,
+        endog: Table,
         period: float | Sequence[float] | None = None,
         *,
-        exog: Any = None,
+        exog: Table | None = None,
         missing: str = "raise",
         transform: str | float | None = "auto",
         floor: str | float | None = "auto",

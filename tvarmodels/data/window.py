@@ -11,8 +11,10 @@ import pandas as pd
 from ..preparation.cycles import Period
 from ..timeline.seasons import Seasons
 from ..utils.typing import Array
+from .dataset import Dataset
 from .model_data import ModelData
 from .sample import Ahead, Sample, basis_on_window
+from .specification import Specification
 
 
 def has_moved(exog: Array, intercept: str) -> Array:
@@ -21,51 +23,53 @@ def has_moved(exog: Array, intercept: str) -> Array:
     return high > low if intercept != "n" else (high > 0) | (low < 0)
 
 
+def stretch_of(
+    whole: Sample, start: int, y: Array, exog: Array
+) -> tuple[Dataset, Specification]:
+    """Return some rows as they were known, less any regressor that had not moved."""
+    problem, stop = whole.problem, start + len(y)
+    used = has_moved(exog, problem.equation.intercept)
+    dataset = replace(
+        whole.dataset,
+        y=y,
+        exog=exog[:, used],
+        exog_names=tuple(compress(whole.dataset.exog_names, used)),
+        index=whole.dataset.axis.index[start:stop],
+        missing="skip",
+    )
+    # A segment needs rows for its parameters before a break can be used.
+    terms = len(problem.terms(problem.equation.lags or (1,)))
+    inner = getattr(problem.equation.basis, "basis", problem.equation.basis)
+    shortest = 2 * terms * (inner.size or 1) + 10
+    basis = basis_on_window(problem, start, stop - whole.spec.differences, shortest)
+    spec = replace(whole.spec.for_refit(), basis=basis)
+    if idle := set(compress(whole.spec.labels(whole.dataset), ~used)):
+        held = map(problem.key, sorted(problem.equation.constant))
+        spec = replace(spec, constant=tuple(key for key in held if key not in idle))
+    return dataset, spec
+
+
 class Window(Sample):
     """A stretch of a sample, which knows the regressors of the steps after it."""
 
     def __init__(self, whole: Sample, start: int, stop: int, steps: int) -> None:
-        problem, index = whole.problem, whole.dataset.axis.index
         y, exog = whole.data.as_of(start, stop, steps)
         # A left side such as center(y) has another zero and unit at each origin.
         self.shift, self.unit = 0.0, 1.0
         if not np.array_equal(y, final := whole.observed[start:stop], equal_nan=True):
             self.unit = float(np.nanstd(final) / np.nanstd(y))
             self.shift = float(np.nanmean(final) - self.unit * np.nanmean(y))
-        length = stop - start
-        used = has_moved(exog[:length], problem.equation.intercept)
-        names = np.array(whole.dataset.exog_names, dtype=object)
-        self.left_out: list[str] = names[~used].tolist()
+        dataset, spec = stretch_of(whole, start, y, exog[: len(y)])
+        names = whole.dataset.exog_names
+        used = np.array([name in dataset.exog_names for name in names], dtype=bool)
+        self.left_out = list(compress(names, ~used))
         self.left_out_labels = list(compress(whole.spec.labels(whole.dataset), ~used))
-        exog = exog[:, used]
         self._whole, self._start = whole, start
-        self._later = index[stop : stop + steps], exog[length:]
-        dataset = replace(
-            whole.dataset,
-            y=y,
-            exog=exog[:length],
-            exog_names=tuple(names[used]),
-            index=index[start:stop],
-            labelled=False,
-            missing="skip",
+        self._later = (
+            whole.dataset.axis.index[stop : stop + steps],
+            exog[len(y) :, used],
         )
-        # A segment needs rows for its parameters before a break can be used.
-        terms = len(problem.terms(problem.equation.lags or (1,)))
-        inner = getattr(problem.equation.basis, "basis", problem.equation.basis)
-        basis = basis_on_window(
-            problem,
-            start,
-            stop - whole.spec.differences,
-            2 * terms * (inner.size or 1) + 10,
-        )
-        spec = replace(whole.spec.for_refit(), basis=basis)
-        if self.left_out:
-            held = map(problem.key, sorted(problem.equation.constant))
-            spec = replace(
-                spec,
-                constant=tuple(key for key in held if key not in self.left_out_labels),
-            )
-        super().__init__(ModelData(dataset), spec)
+        super().__init__(ModelData(replace(dataset, labelled=False)), spec)
 
     def periods(self, given: Sequence[float] | None) -> list[Period] | None:
         """Return the cycles as the whole sample's labels have them."""

@@ -355,10 +355,10 @@ class Fit:
     def lag_matrix(self, values: Array) -> Array:
         """Spread a column per term into a column per lag from 1, zero where unused."""
         shift = self.design.shift
-        phi = np.zeros((len(values), max(self.lags, default=-shift) + shift))
-        for column, (source, lag) in zip(values.T, self.design.terms, strict=True):
+        phi = np.zeros((*values.shape[:-1], max(self.lags, default=-shift) + shift))
+        for column, (source, lag) in enumerate(self.design.terms):
             if source == SERIES:
-                phi[:, lag + shift - 1] = column
+                phi[..., lag + shift - 1] = values[..., column]
         return phi
 
     @cached_property

@@ -17,7 +17,9 @@ from ..utils.threads import single_threaded
 from ..utils.typing import Array
 
 _DRAWS = 4000
-_TIMES = 257
+TIMES = 257
+# "persistence", "local_mean", or the terms whose long-run effects are summed.
+Quantity = str | list[Term]
 
 
 def _standard_errors(functions: Array, covariance: Array) -> Array:
@@ -99,7 +101,7 @@ def _coefficient_band(
 
 @single_threaded
 def implied_bands(
-    fit: Fit, what: str | Term, t: Array, alpha: float, rng: np.random.Generator | None
+    fit: Fit, what: Quantity, t: Array, alpha: float, rng: np.random.Generator | None
 ) -> Array:
     """Return the estimate and limits of persistence, the local mean or an effect.
 
@@ -116,7 +118,7 @@ def _implied_band(
     fit: Fit,
     mean: Array,
     covariance: Array,
-    what: str | Term,
+    what: Quantity,
     t: Array,
     alpha: float,
     rng: np.random.Generator | None,
@@ -132,9 +134,10 @@ def _implied_band(
         functions = fit.sieve(t)[function_of]
         if what == "persistence":
             return functions * is_lag[:, None], 0 * functions
-        if isinstance(what, Term):
-            is_its = [term.source == what.source for term in fit.design.terms]
-            weights = np.array(is_its)[term_of, None]  # the regressor and its lags
+        if isinstance(what, list):
+            weights = ([term in what for term in fit.design.terms] / units)[
+                term_of, None
+            ]
         else:
             weights = ((fit.resting_values(t) - origins) / units).T[term_of]
             weights[is_lag] = 0
@@ -142,8 +145,8 @@ def _implied_band(
 
     top, bottom = columns(_grid(fit))
     linearised = top * (1 + mean @ bottom) - bottom * (mean @ top)
-    if isinstance(what, Term):
-        linearised *= ~fit.idle(_grid(fit))[:, fit.design.terms.index(what)]
+    if isinstance(what, list):
+        linearised *= ~fit.idle(_grid(fit))[:, fit.design.terms.index(what[0])]
     spread = _multiplier(linearised, covariance, alpha, rng) ** 2 * covariance
     values = np.empty((len(t), 3))
     for first in range(0, len(t), 8192):
@@ -167,8 +170,8 @@ def _implied_band(
                 np.fmax(centre + half, estimate),
             ]
         )
-    if isinstance(what, Term):
-        return values * scales[0] / scales[what.source]
+    if isinstance(what, list):
+        return values * scales[0]
     return values if what == "persistence" else centres[0] + scales[0] * values
 
 
@@ -182,12 +185,10 @@ def variance_bands(
         alpha = 1 - (1 - alpha) ** (1 / len(function.curves))
     segments, edges = np.searchsorted(function.breaks, t), [0, *function.breaks, 1]
     for k, curve in enumerate(function.curves):
-        grid, own = np.linspace(edges[k], edges[k + 1], _TIMES), t[segments == k]
+        grid, own = np.linspace(edges[k], edges[k + 1], TIMES), t[segments == k]
         paths = curve.draws(grid, _DRAWS, rng or make_rng(None))
-        lower, upper = (
-            np.interp(own, grid, side)
-            for side in _envelope(paths, alpha, rng is not None)
-        )
+        sides = envelope(paths.T, alpha, None if rng is None else paths.T)
+        lower, upper = (np.interp(own, grid, side) for side in sides)
         # Next to a sharp jump, the estimate is interpolated and the draws are not.
         logs[segments == k] = np.column_stack(
             [np.minimum(lower, curve(own)), np.maximum(upper, curve(own))]
@@ -195,16 +196,34 @@ def variance_bands(
     return fit.scale**2 * np.exp(logs)
 
 
-def _envelope(paths: Array, alpha: float, simultaneous: bool) -> Array:
-    """Return the lower and upper limits of paths, which are a column each.
+def envelope(draws: Array, alpha: float, whole_paths: Array | None = None) -> Array:
+    """Return the lower and upper limits of draws, by draw, date and any more axes.
 
-    A simultaneous band is the pointwise one at the level at which it holds enough whole
-    paths (Besag, Green, Higdon and Mengersen, 1995).
+    A simultaneous band is the pointwise one at the level at which it holds enough of
+    the ``whole_paths`` (Besag, Green, Higdon and Mengersen, 1995). Draws that are NaN
+    are passed over; where all are, the limits are infinite.
     """
-    order, ranks = np.argsort(paths, axis=1), np.arange(paths.shape[1])
-    outside = int(alpha / 2 * len(ranks))
-    if simultaneous:
-        depths = np.empty_like(order)
-        np.put_along_axis(depths, order, np.minimum(ranks, ranks[::-1]), axis=1)
-        outside = min(int(np.quantile(depths.min(axis=0), alpha)), outside)
-    return np.take_along_axis(paths, order[:, [outside, -1 - outside]], 1).T
+    from scipy.stats import rankdata
+
+    share: Array = np.array(alpha / 2)
+    if whole_paths is not None:
+        # Values that tie, as infinite half-lives do, all get their innermost rank.
+        values = np.where(np.isnan(whole_paths), np.inf, [whole_paths, -whole_paths])
+        depths = rankdata(values, "max", axis=1).min(axis=(0, 2)) - 1
+        share = np.minimum(np.quantile(depths, alpha, axis=0) / len(depths), share)
+    outside = (share * np.sum(~np.isnan(draws), axis=0) + 1e-9).astype(int)
+    ordered = np.sort([draws, -draws], axis=1)
+    lowest = np.take_along_axis(ordered, outside[None, None], 1)[:, 0]
+    lower, upper = np.where(np.isnan(lowest), -np.inf, lowest)
+    return np.array([lower, -upper])
+
+
+@single_threaded
+def coefficient_draws(
+    fit: Fit, count: int, rng: np.random.Generator, simultaneous: bool
+) -> Array:
+    """Draw from the law behind the bands: by draw, term and function of the sieve."""
+    mean, covariance = _moments(fit, rng if simultaneous else None)[0]
+    beta = mean + gaussian_draws(covariance, count, rng)
+    matrix, offset = fit.units
+    return fit.design.tabulate(beta @ matrix.T + offset)

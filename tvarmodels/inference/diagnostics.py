@@ -13,6 +13,8 @@ from ..regression.autocorrelation import sample_acf
 from ..utils.typing import Array
 
 ARCH_LAGS = 4
+# A test of autocorrelation covers so many lags, or so many more than the fit uses up.
+USUAL_LAGS, MORE_LAGS = 10, 5
 
 
 class ResidualChecks(NamedTuple):
@@ -39,7 +41,7 @@ def residual_checks(innovations: Array, lag_df: float) -> ResidualChecks | None:
 
 def default_lags(nobs: int, lag_df: float = 0) -> int:
     """Return the number of lags that a diagnostic covers by default."""
-    return max(min(max(10, round(lag_df) + 5), nobs // 5), 1)
+    return max(min(max(USUAL_LAGS, round(lag_df) + MORE_LAGS), nobs // 5), 1)
 
 
 def ljung_box(innovations: Array, lags: int, lag_df: float) -> Array:

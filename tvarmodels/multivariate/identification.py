@@ -16,6 +16,7 @@ from ..utils.limits import MAX_LAG
 from ..utils.typing import Array
 from ..utils.warn import warn
 from .numerics import structural
+from .numerics.rotations import central_rotations, drawn_rotations
 
 # Below this first-stage F an instrument is weak (Stock and Watson, 2018).
 _WEAK = 10
@@ -82,7 +83,7 @@ class Identification(ABC):
             By the leading axes of ``local.covariance``, series and shock.
         """
 
-    def shocks(self, names: pd.Index) -> dict[Hashable, Any]:
+    def shocks(self, names: pd.Index) -> dict[Hashable, Hashable]:
         """Return the name of each shock, with the series that ``unit=True`` scales by.
 
         Parameters
@@ -186,8 +187,8 @@ class Signs(Identification):
     Parameters
     ----------
     restrictions : dict
-        For each shock's name, a dict from series to 1 or -1. ``unit=True`` scales a
-        shock by the first series that it lists, and keeps its sign.
+        For each shock's name, a dict from series to 1 or -1, or to 0 for no response on
+        impact. ``unit=True`` scales a shock by its first series that has a sign.
     steps : int, default 0
         The signs hold from step 0 to this one.
 
@@ -195,13 +196,18 @@ class Signs(Identification):
     -----
     Many impacts have the right signs. Each draw of the fit takes one, from rotations
     that are uniform, so the bands describe that set and do not narrow to a point in
-    long samples. The estimate is the accepted rotation nearest their mean.
+    long samples. The estimate is the accepted rotation nearest their mean. Zeros are
+    met exactly, by drawing in their null space; the draws get no importance weights.
 
     References
     ----------
     Rubio-Ramirez, J. F., Waggoner, D. F. and Zha, T. (2010). Structural vector
     autoregressions: theory of identification and algorithms for inference. Review of
     Economic Studies, 77.
+
+    Arias, J. E., Rubio-Ramirez, J. F. and Waggoner, D. F. (2018). Inference based on
+    structural vector autoregressions identified with sign and zero restrictions.
+    Econometrica, 86.
 
     Examples
     --------
@@ -214,31 +220,43 @@ class Signs(Identification):
     def __init__(self, restrictions: Mapping[Any, Mapping[Any, int]], steps: int = 0):
         rules = restrictions.values() if isinstance(restrictions, Mapping) else ()
         if not rules or not all(
-            isinstance(own, Mapping) and own and all(s in (1, -1) for s in own.values())
-            for own in rules
+            isinstance(rule, Mapping)
+            and all(sign in (1, -1, 0) for sign in rule.values())
+            and any(rule.values())
+            for rule in rules
         ):
             raise ValueError(
                 "restrictions must give each shock some series with the sign 1 or -1, "
-                "as in {'policy': {'rate': 1, 'prices': -1}}."
+                "beside any with 0, as in {'policy': {'rate': 1, 'prices': -1}}."
             )
         self.restrictions = {name: dict(own) for name, own in restrictions.items()}
         self.steps = check_int("steps", steps, 0, MAX_LAG)
 
-    def shocks(self, names: pd.Index) -> dict[Hashable, Any]:
+    def shocks(self, names: pd.Index) -> dict[Hashable, Hashable]:
         """Return the shocks' names; see :meth:`Identification.shocks`."""
         if len(self.restrictions) > len(names):
             raise ValueError(
                 f"{len(names)} series have only so many shocks. Name fewer."
             )
-        return {name: next(iter(own)) for name, own in self.restrictions.items()}
+        rules = self.restrictions.items()
+        zeros = {name: list(rule.values()).count(0) for name, rule in rules}
+        for rank, name in enumerate(sorted(zeros, key=lambda name: -zeros[name]), 1):
+            if zeros[name] > len(names) - rank:
+                raise ValueError(
+                    f"The shock {name!r} has too many zeros. Among {len(names)} "
+                    f"series, one shock can have {len(names) - 1}, the next one fewer, "
+                    "and so on. Drop one."
+                )
+        return {name: next(filter(rule.get, rule)) for name, rule in rules}
 
     def _described(self, names: pd.Index) -> str:
-        return "Shocks identified by signs"
+        has_zeros = any(0 in rule.values() for rule in self.restrictions.values())
+        return "Shocks identified by signs" + " and zeros" * has_zeros
 
     def _problem(self, local: LocalSystem) -> tuple[Array, Array]:
         """Return the responses to recursive shocks, and the signs (series, shock)."""
         names = local.residuals.columns
-        signs = np.zeros((len(names), len(self.restrictions)))
+        signs = np.full((len(names), len(self.restrictions)), np.nan)
         for column, own in zip(signs.T, self.restrictions.values(), strict=True):
             column[[position_among(names, name) for name in own]] = list(own.values())
         root = np.linalg.cholesky(local.covariance)
@@ -248,19 +266,19 @@ class Signs(Identification):
         """Return impacts with the right signs; see :meth:`Identification.impacts`."""
         effects, signs = self._problem(local)
         if local.covariance.ndim > 3:
-            rotations = structural.drawn_rotations(effects, signs, local.rng)
+            rotations = drawn_rotations(effects, signs, local.rng)
         elif np.isnan(
-            rotations := structural.central_rotations(effects, signs, local.rng)[0]
+            rotations := central_rotations(effects, signs, local.rng)[0]
         ).any():
             raise ValueError(
                 "No rotation satisfies these signs, at one of the dates or more. Drop "
                 "a restriction, or hold them for fewer steps."
             )
-        return effects[..., 0, :, :] @ rotations
+        return effects[..., 0, :, :] @ rotations * (signs != 0)
 
     def diagnostics(self, local: LocalSystem) -> tuple[dict[str, float], str]:
         """Return the share ``accepted``; see :meth:`Identification.diagnostics`."""
-        shares = structural.central_rotations(*self._problem(local), local.rng)[1]
+        shares = central_rotations(*self._problem(local), local.rng)[1]
         return {"accepted": float(shares.mean())}, (
             f"{100 * shares.mean():.2g}% of the rotations were accepted. The signs "
             "identify a set of responses, and the bands describe that set."
@@ -310,7 +328,7 @@ class Instrument(Identification):
             )
         self.series, self.moves = series.copy(), moves
 
-    def shocks(self, names: pd.Index) -> dict[Hashable, Any]:
+    def shocks(self, names: pd.Index) -> dict[Hashable, Hashable]:
         """Return the shock's name; see :meth:`Identification.shocks`."""
         name = self.series.name
         return {"instrument" if name is None else name: self.moves}

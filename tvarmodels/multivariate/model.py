@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
@@ -11,6 +10,7 @@ from ..basis import Basis
 from ..data.dataset import MISSING
 from ..data.specification import Specification
 from ..estimation.estimator import METHODS, VOLATILITIES
+from ..timeline.aliases import Table
 from ..utils.checks import check_choice, check_prior_scale
 from ..utils.typing import Array
 from ..utils.warn import warn
@@ -72,14 +72,14 @@ class TVVARModel:
 
     def __init__(
         self,
-        endog: Any,
+        endog: Table,
         lags: int | Sequence[int] | None = None,
         basis: Basis | str | None = None,
         *,
         trend: str = "varying",
         seasonal: bool = False,
         period: int | None = None,
-        exog: Any = None,
+        exog: Table | None = None,
         missing: str = "raise",
         constant: str | int | Sequence[str | int] = (),
     ) -> None:
@@ -140,7 +140,7 @@ class TVVARModel:
         return self._system.axis.index
 
     @property
-    def endog_names(self) -> list[Any]:
+    def endog_names(self) -> list[Hashable]:
         """The names of the series."""
         return list(self._system.names)
 

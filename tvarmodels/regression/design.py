@@ -242,8 +242,11 @@ class Design:
 
     def tabulate(self, beta: Array) -> Array:
         """Arrange coefficients with a row per term and a column per function."""
-        table = np.zeros((len(self.terms), self.layout[1].max(initial=0) + 1))
-        table[self.layout] = beta
+        terms, functions = self.layout
+        table = np.zeros(
+            (*beta.shape[:-1], len(self.terms), functions.max(initial=0) + 1)
+        )
+        table[..., terms, functions] = beta
         return table
 
     @cached_property

@@ -90,3 +90,8 @@ def term_values(
         else:
             np.multiply(take(sources[source], rows, lag and lag + shift), weights, row)
     return values
+
+
+def spread_rows(count: int, most: int) -> Array:
+    """Return evenly spread positions among ``count`` rows; at most ``most``."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

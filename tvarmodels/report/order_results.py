@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
+    from ..model import TVARModel
+
 
 class OrderSelection:
     """The result of :func:`select_order`.
@@ -77,7 +79,7 @@ class OrderSelection:
         )
 
     @cached_property
-    def model(self) -> Any:
+    def model(self) -> TVARModel:
         """The chosen :class:`TVARModel`, ready to fit."""
         return self._model()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -25,16 +25,16 @@ from ..inference.regimes.search import SHORTEST
 from ..inference.result import TestResult
 from ..regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ..regression.problem import Problem
-from ..regression.terms import Term, positions, take
+from ..regression.terms import Term, positions, spread_rows, take
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.idle import idle_notes
+from ..timeline.aliases import Terms
 from ..timeline.labels import show_some
 from ..utils.checks import check_choice, check_flag, make_rng
 from ..utils.limits import check_cells
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
 
-Terms = str | int | Sequence[str | int]
 SIDES = ["lower", "upper"]
 _MOST_DATES = 1000
 _ALPHA = 0.05
@@ -166,8 +166,7 @@ class ResultsBase:
 
     def _plot_grid(self) -> tuple[Any, pd.Index]:
         """Return evenly spread rescaled times, and the labels to draw them at."""
-        n = len(self._fit.problem)
-        rows = np.linspace(0, n - 1, min(n, _MOST_DATES)).round().astype(int)
+        rows = spread_rows(len(self._fit.problem), _MOST_DATES)
         return self._fit.problem.times(rows), self._plot_index[rows]
 
     @property

@@ -22,10 +22,11 @@ from ..inference.regimes.search import SHORTEST
 from ..regression.terms import INTERCEPT, SERIES, Term
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.text import listing
+from ..timeline.aliases import Dates, Terms
 from ..timeline.labels import show
 from ..utils.checks import check_choice, check_int, make_rng
 from ..utils.typing import Seed
-from .base import ResultsBase, Terms
+from .base import ResultsBase
 
 _MOST_BREAKS = 100
 _METHODS = ("auto", "regimes", "least_squares")
@@ -48,7 +49,7 @@ class BreaksMixin(ResultsBase):
 
     def test_break(
         self,
-        at: Any = None,
+        at: Dates = None,
         *,
         terms: Terms | None = None,
         bootstrap: Bootstrap | None = None,

@@ -1,27 +1,19 @@
-"""What changed: the table, the bands that show it, and the picture."""
+"""What changed: the table, and its picture."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from ..bootstrap.base import Bootstrap
 from ..changes.description.findings import Untested
 from ..changes.report.results import Changes
 from ..exceptions import InfeasibleError
-from ..inference.bands import implied_bands, variance_bands
-from ..regression.terms import Term
 from ..utils.checks import check_alpha
-from ..utils.text import regressor_label
 from ..utils.typing import Seed
-from .base import SIDES, ResultsBase, band_rng
+from .base import ResultsBase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_FUNCTIONS = ("persistence", "local_mean", "volatility")
 
 
 class ChangesMixin(ResultsBase):
@@ -93,71 +85,6 @@ class ChangesMixin(ResultsBase):
             raise InfeasibleError(dynamics.reason)
         series = self._described(scale)
         return Changes(description, series, self._sample.dataset.name, alpha)
-
-    def bands(
-        self,
-        of: str,
-        alpha: float = 0.05,
-        *,
-        simultaneous: bool = True,
-        at: Any = None,
-        rng: Seed = None,
-    ) -> pd.DataFrame:
-        """Return a function that the fit implies, with its confidence band.
-
-        Parameters
-        ----------
-        of : str
-            ``"persistence"``, the sum of the lag coefficients; ``"local_mean"``;
-            ``"volatility"``, the square root of the variance function; or the name of a
-            regressor, for its long-run effect: its coefficient over one less the
-            persistence.
-        alpha, simultaneous, at, rng
-            As in :meth:`coefficient_bands`.
-
-        Returns
-        -------
-        DataFrame
-            The columns ``estimate``, ``lower`` and ``upper``.
-
-        Notes
-        -----
-        The local mean and long-run effects are ratios, and their bands are Fieller's:
-        infinite where a unit root cannot be ruled out. They are NaN, with a warning,
-        where the local autoregression is not stationary.
-
-        Examples
-        --------
-        >>> from tvarmodels import TVARModel, us_inflation
-        >>> TVARModel(us_inflation()).fit().bands("persistence").columns.tolist()
-        ['estimate', 'lower', 'upper']
-        """
-        fit = self._fit
-        alpha = check_alpha(alpha)
-        generator = band_rng(simultaneous, rng)
-        regressors = {
-            regressor_label(fit.problem.label(t), _FUNCTIONS): t
-            for t in fit.problem.equation.regressors
-        }
-        choices = (*_FUNCTIONS, *regressors)
-        if not isinstance(of, str) or of not in choices:
-            raise ValueError(
-                f"bands takes one of {', '.join(map(repr, choices))}, "
-                f"not {of!r}. For a coefficient itself, use coefficient_bands()."
-            )
-        t, labels, phi = self._local(at, 3)
-        if of == "volatility":
-            limits = variance_bands(fit, t, alpha, generator)
-            values = np.sqrt(np.column_stack([fit.scale**2 * fit.variance(t), limits]))
-            return pd.DataFrame(values, labels, ["estimate", *SIDES])
-        what = of if of in _FUNCTIONS else regressors[of]
-        values = implied_bands(fit, what, t, alpha, generator)
-        if isinstance(what, Term):
-            values = self._masked(values, fit.idle(t)[:, fit.design.terms.index(what)])
-        if of != "persistence":
-            name = "mean" if of == "local_mean" else "long-run effect"
-            values = self._where_stationary(name, labels, phi, values.__getitem__)
-        return pd.DataFrame(values, labels, ["estimate", *SIDES])
 
     def plot(
         self, alpha: float = 0.05, fig: Figure | None = None, *, scale: str = "auto"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..dynamics import implied
 from ..dynamics.companion import inverse_roots
 from ..forecasting.projection import check_finite
+from ..timeline.aliases import Dates
 from ..utils.checks import check_flag, check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.typing import Array
@@ -20,12 +21,13 @@ from .base import ResultsBase
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from scipy.sparse import csr_array
 
 
 class DynamicsMixin(ResultsBase):
     """Properties of the stationary autoregression with one date's coefficients."""
 
-    def is_stationary(self, at: Any = None) -> pd.Series:
+    def is_stationary(self, at: Dates = None) -> pd.Series:
         """Tell at each date whether all roots lie outside the unit circle.
 
         Parameters
@@ -41,7 +43,7 @@ class DynamicsMixin(ResultsBase):
         _, labels, phi = self._local(at)
         return pd.Series(implied.is_stationary(phi), labels, name="stationary")
 
-    def persistence(self, at: Any = None) -> pd.Series:
+    def persistence(self, at: Dates = None) -> pd.Series:
         """Return the sum of the lag coefficients.
 
         Parameters
@@ -56,7 +58,7 @@ class DynamicsMixin(ResultsBase):
         _, labels, phi = self._local(at)
         return pd.Series(phi.sum(axis=1), labels, name="persistence")
 
-    def local_mean(self, at: Any = None) -> pd.Series:
+    def local_mean(self, at: Dates = None) -> pd.Series:
         """Return the level that the series reverts to.
 
         Regressors and seasonal dummies are held at their sample means. One that is
@@ -79,7 +81,7 @@ class DynamicsMixin(ResultsBase):
         )
         return pd.Series(values, labels, name="local_mean")
 
-    def roots(self, at: Any = None) -> pd.DataFrame:
+    def roots(self, at: Dates = None) -> pd.DataFrame:
         """Return the roots of the lag polynomial ``1 - sum_j phi_j z**j``.
 
         Parameters
@@ -101,7 +103,7 @@ class DynamicsMixin(ResultsBase):
             values, labels, pd.RangeIndex(1, phi.shape[1] + 1, name="root")
         )
 
-    def impulse_response(self, steps: int = 20, at: Any = None) -> pd.DataFrame:
+    def impulse_response(self, steps: int = 20, at: Dates = None) -> pd.DataFrame:
         """Return the response to a unit shock, with the coefficients held at a date.
 
         Parameters
@@ -121,7 +123,7 @@ class DynamicsMixin(ResultsBase):
             values = check_finite(implied.impulse_responses(phi, steps))
         return pd.DataFrame(values, labels, pd.RangeIndex(steps + 1, name="step"))
 
-    def acf(self, nlags: int = 20, at: Any = None) -> pd.DataFrame:
+    def acf(self, nlags: int = 20, at: Dates = None) -> pd.DataFrame:
         """Return the autocorrelations that each date's coefficients imply.
 
         Parameters
@@ -152,7 +154,7 @@ class DynamicsMixin(ResultsBase):
     def spectral_density(
         self,
         frequencies: ArrayLike | None = None,
-        at: Any = None,
+        at: Dates = None,
         *,
         normalize: bool = False,
     ) -> pd.DataFrame:
@@ -197,7 +199,7 @@ class DynamicsMixin(ResultsBase):
         values = self._where_stationary("spectrum", labels, phi, densities)
         return pd.DataFrame(values, labels, pd.Index(omega, name="frequency"))
 
-    def precision_matrix(self) -> Any:
+    def precision_matrix(self) -> csr_array:
         """Return the inverse of the covariance matrix of the whole series.
 
         It is ``(I - A)' inv(D) (I - A)``, where row i of A holds the lag coefficients

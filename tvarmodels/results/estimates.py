@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from ..regression.terms import take
 from ..utils.checks import check_alpha
 from ..utils.typing import Array
 from .base import ResultsBase
+
+if TYPE_CHECKING:
+    from statsmodels.stats.contrast import ContrastResults
 
 
 class EstimatesMixin(ResultsBase):
@@ -78,7 +81,7 @@ class EstimatesMixin(ResultsBase):
         return names
 
     @property
-    def params(self) -> Any:
+    def params(self) -> pd.Series:
         """The sieve coefficients, term by term, on the functions of ``basis``."""
         matrix, offset = self._fit.units
         values = self._fit.to_basis @ (matrix @ self._fit.beta + offset)
@@ -89,7 +92,7 @@ class EstimatesMixin(ResultsBase):
         matrix = self._fit.to_basis @ self._fit.units[0]
         return matrix @ self._fit.covariance @ matrix.T
 
-    def cov_params(self) -> Any:
+    def cov_params(self) -> pd.DataFrame:
         """Return the covariance of ``params``.
 
         Returns
@@ -101,21 +104,21 @@ class EstimatesMixin(ResultsBase):
         return pd.DataFrame(values, names, names) if self._labelled else values
 
     @property
-    def bse(self) -> Any:
+    def bse(self) -> pd.Series:
         """The standard errors of ``params``."""
         return self._like_input(np.sqrt(self._covariance.diagonal()), self.param_names)
 
     @property
-    def tvalues(self) -> Any:
+    def tvalues(self) -> pd.Series:
         """``params`` over ``bse``."""
         return self.params / self.bse
 
     @property
-    def pvalues(self) -> Any:
+    def pvalues(self) -> pd.Series:
         """The two-sided normal p-values of ``tvalues``."""
         return 2 * ndtr(-np.abs(self.tvalues))
 
-    def conf_int(self, alpha: float = 0.05) -> Any:
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return normal confidence intervals for ``params``.
 
         Parameters
@@ -133,19 +136,19 @@ class EstimatesMixin(ResultsBase):
         return pd.DataFrame(bounds, self.param_names) if self._labelled else bounds
 
     @property
-    def resid(self) -> Any:
+    def resid(self) -> pd.Series:
         """The residuals, on the scale of any transform."""
         return self._like_input(
             self._fit.scale * self._fit.residuals, self._fitted_index
         )
 
     @property
-    def standardized_resid(self) -> Any:
+    def standardized_resid(self) -> pd.Series:
         """The residuals over :meth:`volatility`."""
         return self._like_input(self._fit.innovations, self._fitted_index)
 
     @property
-    def fittedvalues(self) -> Any:
+    def fittedvalues(self) -> pd.Series:
         """The one-step predictions within the sample, in the series' own units."""
         values = self._sample.units(self._one_step)
         return self._like_input(values, self._fitted_index)
@@ -251,7 +254,7 @@ class EstimatesMixin(ResultsBase):
 
     def t_test(
         self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None
-    ) -> Any:
+    ) -> ContrastResults:
         """Test each of some linear restrictions on ``params``, as in statsmodels.
 
         Parameters
@@ -285,7 +288,7 @@ class EstimatesMixin(ResultsBase):
         use_f: bool | None = None,
         df_constraints: int | None = None,
         scalar: bool = True,
-    ) -> Any:
+    ) -> ContrastResults:
         """Test linear restrictions on ``params`` jointly, as in statsmodels.
 
         Parameters
@@ -309,7 +312,9 @@ class EstimatesMixin(ResultsBase):
             self._restrictions(r_matrix), cov_p, invcov, use_f, df_constraints, scalar
         )
 
-    def f_test(self, r_matrix: Any, cov_p: Any = None, invcov: Any = None) -> Any:
+    def f_test(
+        self, r_matrix: Any, cov_p: Any = None, invcov: Any = None
+    ) -> ContrastResults:
         """Run :meth:`wald_test` with the F distribution.
 
         Parameters

@@ -25,6 +25,7 @@ from ..forecasting.projection import (
 )
 from ..regression.terms import positions
 from ..report.forecasts.prediction import PredictionResults
+from ..timeline.aliases import Date, Dates, Table
 from ..timeline.labels import is_by_step, step_labels
 from ..utils.checks import check_choice, check_flag, check_int, make_rng
 from ..utils.limits import MAX_DRAWS
@@ -149,14 +150,14 @@ class ForecastsMixin(ResultsBase):
 
     def forecast(
         self,
-        steps: Any = None,
-        exog: Any = None,
+        steps: int | Date = None,
+        exog: Table | None = None,
         *,
         method: str = "iterated",
-        dates: Any = None,
+        dates: Dates = None,
         calendar: Any = None,
         bias_adjust: bool = False,
-    ) -> Any:
+    ) -> pd.Series:
         """Forecast from the coefficient functions at the end of the sample.
 
         Parameters
@@ -223,11 +224,11 @@ class ForecastsMixin(ResultsBase):
 
     def get_forecast(
         self,
-        steps: Any = None,
-        exog: Any = None,
+        steps: int | Date = None,
+        exog: Table | None = None,
         *,
         method: str = "iterated",
-        dates: Any = None,
+        dates: Dates = None,
         calendar: Any = None,
         intervals: str = "normal",
         parameter_uncertainty: bool = True,
@@ -309,16 +310,16 @@ class ForecastsMixin(ResultsBase):
 
     def simulate(
         self,
-        steps: Any = None,
-        exog: Any = None,
+        steps: int | Date = None,
+        exog: Table | None = None,
         *,
         paths: int = 1000,
         errors: str = "bootstrap",
         parameter_uncertainty: bool = True,
-        dates: Any = None,
+        dates: Dates = None,
         calendar: Any = None,
         rng: Seed = None,
-    ) -> Any:
+    ) -> pd.DataFrame:
         """Simulate paths of the series after the end of the sample.
 
         Parameters
@@ -353,8 +354,12 @@ class ForecastsMixin(ResultsBase):
         return pd.DataFrame(values, labels[rows], pd.RangeIndex(count, name="path"))
 
     def predict(
-        self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None
-    ) -> Any:
+        self,
+        start: Date = None,
+        end: Date = None,
+        dynamic: Any = False,
+        exog: Table | None = None,
+    ) -> pd.Series:
         """Predict within the sample and beyond it.
 
         Parameters
@@ -381,10 +386,10 @@ class ForecastsMixin(ResultsBase):
 
     def get_prediction(
         self,
-        start: Any = None,
-        end: Any = None,
+        start: Date = None,
+        end: Date = None,
         dynamic: Any = False,
-        exog: Any = None,
+        exog: Table | None = None,
         *,
         parameter_uncertainty: bool = True,
     ) -> PredictionResults:
@@ -454,10 +459,10 @@ class ForecastsMixin(ResultsBase):
 
     def plot_predict(
         self,
-        start: Any = None,
-        end: Any = None,
+        start: Date = None,
+        end: Date = None,
         dynamic: Any = False,
-        exog: Any = None,
+        exog: Table | None = None,
         *,
         alpha: float = 0.05,
         ax: Axes | None = None,
@@ -481,8 +486,8 @@ class ForecastsMixin(ResultsBase):
 
     def plot_forecast(
         self,
-        steps: Any = _TWELVE,
-        exog: Any = None,
+        steps: int | Date = _TWELVE,
+        exog: Table | None = None,
         *,
         history: int | None = None,
         ax: Axes | None = None,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,12 @@ from ..estimation.ols import regress_squares
 from ..exceptions import TVARWarning
 from ..inference import bands
 from ..inference.bands import variance_bands
+from ..report.frames import nested_columns
+from ..timeline.aliases import Dates, Terms
 from ..utils.checks import check_alpha, check_choice
 from ..utils.typing import Seed
 from ..utils.warn import collected_warnings, warn
-from .base import SIDES, ResultsBase, Terms, band_label, band_rng
+from .base import SIDES, ResultsBase, band_label, band_rng
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 class FunctionsMixin(ResultsBase):
     """Functions of time. ``at`` selects the rows of each."""
 
-    def coefficients(self, at: Any = None) -> pd.DataFrame:
+    def coefficients(self, at: Dates = None) -> pd.DataFrame:
         """Return the coefficient functions.
 
         Parameters
@@ -49,7 +51,7 @@ class FunctionsMixin(ResultsBase):
         alpha: float = 0.05,
         *,
         simultaneous: bool = True,
-        at: Any = None,
+        at: Dates = None,
         rng: Seed = None,
     ) -> pd.DataFrame:
         """Return confidence bands for the coefficient functions.
@@ -80,12 +82,10 @@ class FunctionsMixin(ResultsBase):
             self._fit, t, check_alpha(alpha), band_rng(simultaneous, rng)
         )
         names, values = self._term_names, self._masked(values, self._fit.idle(t))
-        # Codes in order keep pandas from warning about an unsorted index.
-        codes = [np.repeat(np.arange(len(names)), 2), np.tile([0, 1], len(names))]
-        columns = pd.MultiIndex(levels=[names, SIDES], codes=codes)
+        columns = nested_columns([names, SIDES])
         return pd.DataFrame(values.reshape(len(t), len(columns)), labels, columns)
 
-    def variance(self, at: Any = None, *, method: str = "smooth") -> pd.Series:
+    def variance(self, at: Dates = None, *, method: str = "smooth") -> pd.Series:
         """Return the variance function: the slow level of the residuals' variance.
 
         Parameters
@@ -119,7 +119,7 @@ class FunctionsMixin(ResultsBase):
         alpha: float = 0.05,
         *,
         simultaneous: bool = True,
-        at: Any = None,
+        at: Dates = None,
         rng: Seed = None,
     ) -> pd.DataFrame:
         """Return confidence bands for the variance function.

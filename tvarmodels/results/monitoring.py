@@ -18,6 +18,7 @@ from ..inference.monitoring.watch import Settings, watch
 from ..preparation.transform import Transform
 from ..regression.terms import Term
 from ..report.monitor_results import MonitorResults
+from ..timeline.aliases import Table
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int
 from ..utils.limits import MAX_STEPS
 from ..utils.typing import Array
@@ -31,8 +32,8 @@ class MonitoringMixin(ResultsBase):
 
     def monitor(
         self,
-        new: Any,
-        exog: Any = None,
+        new: Table,
+        exog: Table | None = None,
         *,
         alpha: float = 0.05,
         horizon: int = 100,

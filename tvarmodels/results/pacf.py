@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ..inference.bands import coefficient_bands
 from ..inference.hypotheses import questions
 from ..regression.terms import own_lag
 from ..report.hypothesis import ALL_ZERO
+from ..timeline.aliases import Dates
 from ..utils.checks import check_alpha, check_int, make_rng
 from ..utils.limits import MAX_LAG
 from ..utils.typing import Seed
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 class PacfMixin(ResultsBase):
     """Each lag's value comes from a fit of its own."""
 
-    def pacf(self, nlags: int | None = None, at: Any = None) -> pd.DataFrame:
+    def pacf(self, nlags: int | None = None, at: Dates = None) -> pd.DataFrame:
         """Return the time-varying partial autocorrelation function.
 
         Lag j is the last coefficient function of the same kind of fit with j lags.

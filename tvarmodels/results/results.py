@@ -15,7 +15,9 @@ from ..data.sample import Sample
 from ..estimation.fit import Fit, carry_over
 from ..inference.diagnostics import residual_checks
 from ..report.text import number, probability
+from ..timeline.aliases import Table
 from ..utils.checks import check_flag, or_reason
+from .bands import BandsMixin
 from .breaks import BreaksMixin
 from .changes import ChangesMixin
 from .diagnostics import DiagnosticsMixin
@@ -31,10 +33,13 @@ from .volatility import VolatilityMixin
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
+    from ..model import TVARModel
+
 
 class SeriesResults(
     EstimatesMixin,
     FunctionsMixin,
+    BandsMixin,
     DynamicsMixin,
     PacfMixin,
     TestingMixin,
@@ -136,7 +141,11 @@ class TVARResults(SeriesResults, MonitoringMixin):
         The model that was fitted.
     """
 
-    def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
+    model: TVARModel
+
+    def append(
+        self, endog: Table, exog: Table | None = None, refit: bool = False
+    ) -> TVARResults:
         """Return results for this series followed by new observations.
 
         Parameters
@@ -160,7 +169,9 @@ class TVARResults(SeriesResults, MonitoringMixin):
             self._sample.extended(endog, exog, check_flag("refit", refit)), refit
         )
 
-    def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> TVARResults:
+    def apply(
+        self, endog: Table, exog: Table | None = None, refit: bool = False
+    ) -> TVARResults:
         """Return results of the same model for another series.
 
         Parameters

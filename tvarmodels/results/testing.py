@@ -20,10 +20,11 @@ from ..report.hypothesis import ALL_ZERO, HypothesisTest, Question
 from ..report.period import StablePeriod
 from ..report.text import listing
 from ..simulation.linear import evaluate
+from ..timeline.aliases import Terms
 from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
-from .base import ResultsBase, Terms
+from .base import ResultsBase
 
 _STABLE = Question("Stability test", "constant over time", "the dynamics have changed")
 _ARCH = Question(

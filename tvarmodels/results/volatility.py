@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.future import steps_of
+from ..timeline.aliases import Date, Dates
 from ..timeline.axis import is_rescaled_times
 from .base import ResultsBase
 
@@ -14,7 +16,7 @@ from .base import ResultsBase
 class VolatilityMixin(ResultsBase):
     """The variance function times its short-run factor, as a standard deviation."""
 
-    def volatility(self, at: Any = None) -> pd.Series:
+    def volatility(self, at: Dates = None) -> pd.Series:
         """Return the standard deviation of each shock, given the shocks before it.
 
         Parameters
@@ -59,8 +61,8 @@ class VolatilityMixin(ResultsBase):
         return pd.Series(fit.scale * np.sqrt(variance), labels, name="volatility")
 
     def forecast_volatility(
-        self, steps: Any = None, *, dates: Any = None, calendar: Any = None
-    ) -> Any:
+        self, steps: int | Date = None, *, dates: Dates = None, calendar: Any = None
+    ) -> pd.Series:
         """Forecast the standard deviation of the shocks.
 
         It moves from the present volatility to the end of the variance function. For
@@ -77,8 +79,7 @@ class VolatilityMixin(ResultsBase):
             The square root of the expected variance, on the scale of any transform.
         """
         fit = self._fit
-        if steps is None:
-            steps = len(dates) if hasattr(dates, "__len__") else 1
+        steps = steps_of(steps, None, dates)
         labels, rows = self._sample.future_labels(steps, dates, calendar)
         factors = fit.volatility.forecast(len(labels))
         factors *= fit.seasonal_factor(self._sample.spread_seasons(labels))

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from numbers import Integral
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+import pandas as pd
 
-from ..basis.piecewise import is_rescaled
 from ..data.periods import counting
 from ..data.sample import Sample
 from ..data.specification import as_keys
@@ -23,22 +22,33 @@ from ..report.forecasts.backtest import (
 )
 from ..report.forecasts.panel import PanelBacktestResults
 from ..report.forecasts.risk import LEVELS
-from ..timeline.axis import TimeAxis
+from ..timeline.aliases import Table
 from ..utils.checks import check_alpha, check_choice, check_int
 from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.typing import Array
 from ..utils.warn import collected_warnings
 from .options import build_model, member_options
-from .origins import Settings, run_origins, series_origin
+from .origins import SHORTEST, at_origins, origin_ends
 from .panel import Member, is_panel, read_panel
+from .series_origins import Settings, series_origin
 from .system_origins import RIVALS, system_origin
 
-_BATCH = 20
 _USUAL_ORIGINS = 200
-_SHORTEST = 20
 
 
+@overload
+def backtest(
+    endog: TVVARModel, steps: int = ..., **options: Any
+) -> PanelBacktestResults: ...
+@overload
+def backtest(
+    endog: TVARModel | pd.Series, steps: int = ..., **options: Any
+) -> BacktestResults: ...
+@overload
+def backtest(
+    endog: Table, steps: int = ..., **options: Any
+) -> BacktestResults | PanelBacktestResults: ...
 def backtest(
     endog: Any,
     steps: int = 1,
@@ -58,7 +68,7 @@ def backtest(
     time: Any = None,
     value: Any = None,
     **options: Any,
-) -> Any:
+) -> BacktestResults | PanelBacktestResults:
     """Refit a model at many origins, and score its forecasts against rivals.
 
     Each fit, with all its choices, sees only the data up to its origin; the actual
@@ -167,9 +177,7 @@ def backtest(
     steps, alpha = check_int("steps", steps, 1, MAX_STEPS), check_alpha(alpha)
     data = system_of(model) if isinstance(model, TVVARModel) else sample_of(model)
     dataset, n = data.dataset, len(model.endog)
-    if window is not None:
-        check_int("window", window, _SHORTEST, n - 1)
-    ends = _training_ends(dataset.axis, start, origins, window)
+    ends = origin_ends(dataset.axis, start, origins, window, n - 1, _USUAL_ORIGINS)
     if steps > n - ends[0]:
         raise ValueError(
             f"steps is {steps}, but only {n - ends[0]} observations follow the first "
@@ -199,23 +207,13 @@ def backtest(
         window or n,
         check_choice("method", method, METHODS),
         check_choice("volatility", volatility, VOLATILITIES),
-        check_int("rolling_window", rolling_window, _SHORTEST),
+        check_int("rolling_window", rolling_window, SHORTEST),
         alpha,
         benchmarks,
         period,
     )
-    batches = [
-        (at_origin, data, ends[k : k + _BATCH], settings)
-        for k in range(0, len(ends), _BATCH)
-    ]
-    found = run_batches(
-        run_origins,
-        batches,
-        total=len(ends),
-        unit="origin",
-        n_jobs=n_jobs,
-        progress=progress,
-    )
+    at_each = partial(at_origin, settings=settings)
+    found = at_origins(at_each, data, ends, n_jobs, progress)
 
     def scored(origins: Sequence[Origin], y: Array, design: str) -> BacktestResults:
         known = np.where(dataset.incomplete[dataset.kept], np.nan, y)
@@ -248,42 +246,6 @@ def _run_member(
         return [str(error) or type(error).__name__]
     run.notes += map(str, cautions)
     return [run]
-
-
-def _training_ends(
-    axis: TimeAxis, start: Any, origins: Any, window: int | None
-) -> Array:
-    """Return, for each origin, the number of observations up to and including it."""
-    n = len(axis.index)
-    if origins is not None and not np.isscalar(origins):
-        if start is not None or not len(origins):
-            raise ValueError("Give either a non-empty list of origins or a start.")
-        ends = np.unique([axis.locate(label, "last") + 1 for label in origins])
-    else:
-        count = None if origins is None else check_int("origins", origins, 1)
-        if start is None:
-            first = max(min(int(0.6 * n), n - (count or 1)), window or 0)
-        elif is_rescaled(start):
-            axis.warn_if_labels([start])
-            first = int(start * n)
-        elif isinstance(start, Integral) and int(start) < n:
-            first = int(start)
-        else:
-            first = axis.locate(start, "last") + 1
-        if count is not None and count > n - first > 0:
-            raise ValueError(
-                f"origins is {count:,}, but only {n - first:,} fit after the start. "
-                "Ask for fewer, or start earlier."
-            )
-        count = count or int(np.clip(n - first, 1, _USUAL_ORIGINS))
-        ends = np.linspace(first, max(n - 1, first), count).round().astype(int)
-    if ends[0] < _SHORTEST or ends[-1] >= n:
-        raise ValueError(
-            f"Each origin needs at least {_SHORTEST} observations up to it and one "
-            f"after it, in a sample of {n}. Use a longer series, another start or "
-            "fewer origins."
-        )
-    return ends
 
 
 def _period(sample: Sample) -> int:

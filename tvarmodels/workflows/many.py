@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
@@ -65,6 +65,28 @@ class _Settings(NamedTuple):
     bursts: bool
 
 
+@overload
+def fit_many(
+    data: pd.DataFrame,
+    lags: Any = ...,
+    basis: Any = ...,
+    *,
+    forecasts: Literal[True],
+    **options: Any,
+) -> tuple[pd.DataFrame, pd.DataFrame]: ...
+@overload
+def fit_many(
+    data: pd.DataFrame,
+    lags: Any = ...,
+    basis: Any = ...,
+    *,
+    forecasts: Literal[False] = ...,
+    **options: Any,
+) -> pd.DataFrame: ...
+@overload
+def fit_many(
+    data: pd.DataFrame, lags: Any = ..., basis: Any = ..., **options: Any
+) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]: ...
 def fit_many(
     data: pd.DataFrame,
     lags: int | Sequence[int] | None = None,
@@ -92,7 +114,7 @@ def fit_many(
     monitor_from: Any = None,
     bursts: bool = True,
     **options: Any,
-) -> Any:
+) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
     """Fit each series, test its stability and forecast it.
 
     Parameters

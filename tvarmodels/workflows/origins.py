@@ -1,136 +1,85 @@
-"""The forecasts of a model and its rivals from one origin of a backtest."""
+"""The dates at which a model is fitted again, and the work on each of them."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from numbers import Integral
+from typing import Any, TypeVar
 
 import numpy as np
-from scipy.special import ndtri
 
-from ..data.sample import Ahead, Sample
-from ..data.window import Window
-from ..forecasting.benchmarks import (
-    autoregression,
-    historical_mean,
-    last_value,
-    seasonal_naive,
-)
-from ..model import model_of
-from ..report.forecasts.backtest import BENCHMARKS, Origin
-from ..report.forecasts.risk import LEVELS, TAILS
+from ..basis.piecewise import is_rescaled
+from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
-from ..timeline.seasons import Seasons
+from ..utils.checks import check_int
+from ..utils.parallel import run_batches
 from ..utils.typing import Array
-from ..utils.warn import collected_warnings
-from .options import last_coefficients
 
-PATHS = 1000
 Result = TypeVar("Result")
+SHORTEST = 20
+_BATCH = 20
 
 
-class Settings(NamedTuple):
-    """What is the same at every origin."""
+def origin_ends(
+    axis: TimeAxis, start: Any, origins: Any, window: int | None, last: int, usual: int
+) -> Array:
+    """Return, for each origin, the number of observations up to and including it.
 
-    steps: int
-    window: int
-    method: str
-    volatility: str
-    recent: int  # the rolling AR's window
-    alpha: float
-    benchmarks: tuple[str, ...]
-    period: int
+    That is at most ``last``. By default there are up to ``usual`` origins.
+    """
+    n = len(axis.index)
+    if window is not None:
+        check_int("window", window, SHORTEST, last)
+    if origins is not None and not np.isscalar(origins):
+        if start is not None or not len(origins):
+            raise ValueError("Give either a non-empty list of origins or a start.")
+        ends = np.unique([axis.locate(label, "last") + 1 for label in origins])
+    else:
+        count = None if origins is None else check_int("origins", origins, 1)
+        if start is None:
+            first = max(min(int(0.6 * n), last + 1 - (count or 1)), window or 0)
+        elif is_rescaled(start):
+            axis.warn_if_labels([start])
+            first = int(start * n)
+        elif isinstance(start, Integral) and int(start) <= last:
+            first = int(start)
+        else:
+            first = axis.locate(start, "last") + 1
+        room = last + 1 - first
+        if count is not None and count > room > 0:
+            raise ValueError(
+                f"origins is {count:,}, but only {room:,} fit after the start. "
+                "Ask for fewer, or start earlier."
+            )
+        count = count or int(np.clip(room, 1, usual))
+        ends = np.linspace(first, max(last, first), count).round().astype(int)
+    if ends[0] < SHORTEST or ends[-1] > last:
+        after = " and one after it" * (last < n)
+        raise ValueError(
+            f"Each origin needs at least {SHORTEST} observations up to it{after}, in a "
+            f"sample of {n}. Use a longer series, another start or fewer origins."
+        )
+    return ends
 
 
-def run_origins(
-    at_origin: Callable[[Any, int, Settings], Result],
+def at_origins(
+    work: Callable[[Any, int], Result],
     data: Any,
     ends: Array,
-    settings: Settings,
+    n_jobs: int | None,
+    progress: bool | None,
 ) -> list[Result]:
-    """Fit and forecast one series or a system at each origin; an error names it."""
+    """Call ``work(data, end)`` at each origin of a series or a system."""
+    batches = [(work, data, ends[k : k + _BATCH]) for k in range(0, len(ends), _BATCH)]
+    return run_batches(
+        _run, batches, total=len(ends), unit="origin", n_jobs=n_jobs, progress=progress
+    )
+
+
+def _run(work: Callable[[Any, int], Result], data: Any, ends: Array) -> list[Result]:
     results = []
     for end in ends.tolist():
         try:
-            results.append(at_origin(data, end, settings))
+            results.append(work(data, end))
         except ValueError as error:
             origin = show(data.dataset.axis.index[end - 1])
-            raise ValueError(f"At the origin {origin}: {error}") from None
+            raise ValueError(f"At the origin {origin}: {error}") from error
     return results
-
-
-def normal_multiples(alpha: float) -> Array:
-    """Return what is kept of a standard normal forecast, in the order of an origin."""
-    shortfalls = -np.exp(-(ndtri(TAILS) ** 2) / 2) / np.sqrt(2 * np.pi) / TAILS
-    return np.append(ndtri([0.5, alpha / 2, 1 - alpha / 2, *LEVELS]), shortfalls)
-
-
-def series_origin(sample: Sample, end: int, settings: Settings) -> Origin:
-    """Forecast one series from its first ``end`` rows."""
-    known = Window(sample, max(end - settings.window, 0), end, settings.steps)
-    ahead, alpha = known.future(None), settings.alpha
-    steps = len(ahead.labels)
-    with collected_warnings():  # the scores show what an explosive origin costs
-        results = model_of(known).fit(settings.method, volatility=settings.volatility)
-        forecast = results.get_forecast(steps, paths=PATHS)
-    coefficients = last_coefficients(results) | dict.fromkeys(
-        known.left_out_labels, np.nan
-    )
-    notes = [f"{name} had not moved yet, and was left out" for name in known.left_out]
-    multiples = normal_multiples(alpha)
-    table = np.full(
-        (1 + len(settings.benchmarks), settings.steps, len(multiples)), np.nan
-    )
-    table[0, :steps] = np.column_stack(
-        [
-            forecast.predicted_mean,
-            forecast.conf_int(alpha),
-            forecast.quantiles(LEVELS),
-            forecast.expected_shortfall(TAILS),
-        ]
-    )
-    of_sums = table[0, :, 3:].copy()
-    if steps > 1:
-        of_sums[:steps] = np.column_stack(
-            [
-                forecast.quantiles(LEVELS, cumulative=True),
-                forecast.expected_shortfall(TAILS, cumulative=True),
-            ]
-        )
-    for row, rival in enumerate(settings.benchmarks, 1):
-        name = rival
-        while (found := _benchmark(name, known, ahead, multiples, settings)) is None:
-            name = "ar" if name == "rolling_ar" else "last_value"
-        if name != rival:
-            notes.append(
-                f"the {BENCHMARKS[rival]} could not be fitted, and the "
-                f"{BENCHMARKS[name]} stood in"
-            )
-        table[row, :steps] = found
-    # The outcomes are on the whole sample's scale.
-    table = known.shift + known.unit * table
-    of_sums = (
-        known.shift * np.arange(1, len(of_sums) + 1)[:, None] + known.unit * of_sums
-    )
-    return Origin(table, of_sums, coefficients, notes)
-
-
-def _benchmark(
-    name: str, known: Window, ahead: Ahead, multiples: Array, settings: Settings
-) -> Array | None:
-    """Return a rival's normal quantiles at each step, if it can be fitted."""
-    labels, (regressors, *_), removed, _ = ahead
-    y, modelled = known.observed, name in ("ar", "rolling_ar")
-    if modelled:
-        rows = len(y) if name == "ar" else settings.recent
-        moments = autoregression(known.problem, known.levels, regressors, rows)
-    elif name == "seasonal_naive":
-        cycle = Seasons(settings.period, True)
-        past, future = known.places(cycle), known.places(cycle, labels)
-        moments = seasonal_naive(y, past, future, cycle.period)
-    else:
-        moments = (historical_mean if name == "mean" else last_value)(y, len(labels))
-    if moments is None:
-        return None
-    values: Array = moments[0][:, None] + moments[1][:, None] * multiples
-    if modelled:
-        return known.units(values + removed[:, None])
-    return values

@@ -12,7 +12,7 @@ from ..report.forecasts.backtest import Origin
 from ..report.forecasts.risk import LEVELS, TAILS
 from ..utils.checks import make_rng
 from ..utils.typing import Array
-from .origins import PATHS, Settings, normal_multiples
+from .series_origins import PATHS, Settings, normal_multiples
 
 RIVALS = ("var", "last_value")
 

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
+    from ...model import TVARModel
+
 _MOST_COLUMNS = 5
 
 
@@ -118,7 +120,7 @@ class BreakResults(Summarised):
         self.extremes: list[Any] = index[breaks.outliers].tolist()
 
     @cached_property
-    def model(self) -> Any:
+    def model(self) -> TVARModel:
         """The :class:`TVARModel` that is constant between the breaks, ready to fit.
 
         Its forecasts come from the last regime. Its tests and standard errors take the

@@ -35,6 +35,14 @@ def tamed(z: Array) -> Array:
     return z * np.sqrt((DEGREES + z.shape[1]) / (DEGREES + distances))[:, None]
 
 
+def interpolated(values: Array, positions: Array, at: Array) -> Array:
+    """Interpolate arrays between their positions, which are the first axis."""
+    places = np.interp(at, positions, np.arange(len(positions)))
+    share = (places % 1).reshape(-1, *[1] * (values.ndim - 1))
+    below, above = values[places.astype(int)], values[np.ceil(places).astype(int)]
+    return (1 - share) * below + share * above
+
+
 @dataclass(frozen=True, eq=False)
 class Correlation:
     """The correlation on one segment of the sample."""
@@ -69,30 +77,26 @@ class Correlation:
         loose = (1 - _LOOSE_SHARE) * smoother + _LOOSE_SHARE * narrow
         return cls(centres, factor, products, smoother, loose)
 
-    def _between(self, by_bin: Array, at: Array) -> Array:
-        """Interpolate between the bins, which are the first axis."""
-        places = np.interp(at, self.centres, np.arange(len(self.centres)))
-        share = (places % 1).reshape(-1, *[1] * (by_bin.ndim - 1))
-        return (1 - share) * by_bin[places.astype(int)] + share * by_bin[
-            np.ceil(places).astype(int)
-        ]
-
     def __call__(self, at: Array) -> Array:
         """Return the matrices at some positions."""
         smoothed = np.tensordot(self.smoother, self.products, 1)
-        return self._between(self.factor.added_to(smoothed, self.factor.mean), at)
+        return interpolated(
+            self.factor.added_to(smoothed, self.factor.mean), self.centres, at
+        )
 
     def draws(self, at: Array, count: int, rng: np.random.Generator) -> Array:
         """Return matrices by draw and position; they are not whole paths."""
         multipliers = rng.exponential(size=(count, 1, len(self.centres)))
         smoothed = np.tensordot(
-            self._between(self.loose, at) * multipliers, self.products, 1
+            interpolated(self.loose, self.centres, at) * multipliers, self.products, 1
         )
         # A draw's rank turns slowly, so that dates far apart share only part of it.
         angles = np.linspace(0, np.pi / 2, len(self.centres))
         scores = rng.standard_normal((count, 2)) @ [np.cos(angles), np.sin(angles)]
         strengths = self.factor.quantiles(ndtr(scores))
-        return self.factor.added_to(smoothed, self._between(strengths.T, at).T)
+        return self.factor.added_to(
+            smoothed, interpolated(strengths.T, self.centres, at).T
+        )
 
 
 def _products(z: Array, starts: Array) -> Array:

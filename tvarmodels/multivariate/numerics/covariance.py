@@ -20,7 +20,7 @@ from .correlation import Correlation
 _COMMON_ROWS = 11
 
 
-class Dates(NamedTuple):
+class SampleDates(NamedTuple):
     """Some dates of a sample. Those that were appended all have the time 1."""
 
     t: Array
@@ -31,9 +31,9 @@ class Dates(NamedTuple):
         """The nearest whole positions."""
         return np.maximum(np.rint(self.positions), 0).astype(int)
 
-    def take(self, rows: Array | slice) -> Dates:
+    def take(self, rows: Array | slice) -> SampleDates:
         """Return some of them."""
-        return Dates(self.t[rows], self.positions[rows])
+        return SampleDates(self.t[rows], self.positions[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,12 @@ class Covariance:
 
     @classmethod
     def of(
-        cls, basis: Basis, dates: Dates, shocks: Array, volatility: str, flat: Array
+        cls,
+        basis: Basis,
+        dates: SampleDates,
+        shocks: Array,
+        volatility: str,
+        flat: Array,
     ) -> Covariance:
         """Estimate it; with a basis of size 1, only the short-run factor moves."""
         is_smooth = volatility == "smooth"
@@ -72,7 +77,7 @@ class Covariance:
         correlations = [Correlation.of(dates.positions[p], z[p], moves) for p in parts]
         return replace(covariance, correlations=correlations)
 
-    def standardised(self, dates: Dates, shocks: Array) -> Array:
+    def standardised(self, dates: SampleDates, shocks: Array) -> Array:
         """Return shocks over their sds, as the correlations are estimated from them.
 
         A factor follows a crash with a lag, so that all shocks are then too large
@@ -84,27 +89,27 @@ class Covariance:
         probability = max(own.probability for own in self.volatilities)
         return z / np.maximum(sizes[:, None], 1e-6) ** (probability / 2)
 
-    def _segments(self, dates: Dates) -> list[Array]:
+    def _segments(self, dates: SampleDates) -> list[Array]:
         segments = np.searchsorted(self.variances[0].breaks, dates.t)
         return [segments == k for k in range(len(self.correlations))]
 
-    def deviations(self, dates: Dates) -> Array:
+    def deviations(self, dates: SampleDates) -> Array:
         """Return the standard deviations, a row per date."""
         slow = np.column_stack([variance(dates.t) for variance in self.variances])
         return np.sqrt(slow * self._factors(dates))
 
-    def _factors(self, dates: Dates) -> Array:
+    def _factors(self, dates: SampleDates) -> Array:
         """Return the short-run factors. A date with no shock has those of the next."""
         ranks = np.searchsorted(self.rows, dates.rows)
         return np.column_stack([own.factor[ranks] for own in self.volatilities])
 
-    def _without_flat(self, matrices: Array, dates: Dates) -> Array:
+    def _without_flat(self, matrices: Array, dates: SampleDates) -> Array:
         moves = ~self.flat[dates.rows]
         return matrices * (
             moves[:, None] & moves[..., None] | np.eye(len(moves.T), dtype=bool)
         )
 
-    def __call__(self, dates: Dates) -> Array:
+    def __call__(self, dates: SampleDates) -> Array:
         """Return a matrix for each date."""
         sds = self.deviations(dates)
         matrices = sds[:, None] * sds[:, :, None]
@@ -114,7 +119,7 @@ class Covariance:
             matrices[own] *= correlation(dates.positions[own])
         return self._without_flat(matrices, dates)
 
-    def draws(self, dates: Dates, count: int, ranks: Array, seed: int) -> Array:
+    def draws(self, dates: SampleDates, count: int, ranks: Array, seed: int) -> Array:
         """Return matrices by draw and date. Each date's depend on the seed alone."""
         k = len(self.variances)
         matrices = np.empty((count, len(dates.t), k, k))

@@ -23,7 +23,7 @@ from ...regression.problem import Problem
 from ...regression.terms import Term, positions, take
 from ...utils.typing import Array
 from .common_factor import as_correlation
-from .covariance import Covariance, Dates
+from .covariance import Covariance, SampleDates
 from .spikes import Events, is_flat, without_old_spikes
 
 
@@ -108,9 +108,9 @@ class VectorFit:
         """The order in which the series get their random numbers."""
         return ranks_of(self.problem)
 
-    def dates(self, rows: Array) -> Dates:
+    def dates(self, rows: Array) -> SampleDates:
         """Return the dates at some positions."""
-        return Dates(self.problem.times(rows), rows)
+        return SampleDates(self.problem.times(rows), rows)
 
     @cached_property
     def residuals(self) -> Array:
@@ -194,10 +194,7 @@ class VectorFit:
 
     def paths(self, t: Array, beta: Array | None = None) -> Array:
         """Return coefficients by any leading axes of beta, date, equation and term."""
-        beta = self.beta if beta is None else beta
-        terms, functions = self.design.layout
-        table = np.zeros((*beta.shape[:-1], terms.max() + 1, functions.max() + 1))
-        table[..., terms, functions] = beta
+        table = self.design.tabulate(self.beta if beta is None else beta)
         return np.moveaxis(table @ self.sieve(t)[: table.shape[-1]], -1, -3)
 
     def lag_matrices(self, paths: Array) -> Array:
@@ -245,6 +242,11 @@ class VectorFit:
         moments = weighted @ responses_of(self.design)[:rows, equation]
         mean = inverse @ (moments + precision @ prior.means[equation])
         return mean, inverse @ (scores @ scores.T + precision) @ inverse
+
+    @cached_property
+    def loose_beta(self) -> Array:
+        """The posterior mean under the prior of the bands."""
+        return np.array([self.moments(k, self.loose)[0] for k in range(len(self.beta))])
 
     def draws(self, prior: Prior, count: int, rng: np.random.Generator) -> Array:
         """Return draws of the coefficients, by draw, equation and column."""

@@ -7,7 +7,7 @@ responses are Pesaran and Shin's (1998), and connectedness is Diebold and Yilmaz
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...exceptions import InfeasibleError
+from ...regression.terms import spread_rows
 from ...utils.threads import single_threaded
 from ...utils.typing import Array
-from .covariance import Dates
+from .correlation import interpolated
+from .covariance import SampleDates
 from .fit import VectorFit
 from .structural import generalised, orthonormal, responses
 
@@ -29,11 +31,22 @@ class Local(NamedTuple):
     covariance: Array
     flat: Array  # (date, series): which series stand still
 
+    @classmethod
+    def of(
+        cls, fit: VectorFit, dates: SampleDates, beta: Array, covariance: Array
+    ) -> Local:
+        """Put standardised coefficients and covariances in the series' own units."""
+        scales, flat = fit.scales, fit.flat[dates.rows]
+        matrices = fit.lag_matrices(fit.paths(dates.t, beta)) * scales[:, None] / scales
+        # A series that stands still responds to no other.
+        matrices *= ~flat[:, None, :, None] | np.eye(len(scales), dtype=bool)
+        return cls(matrices, covariance * scales[:, None] * scales, flat)
+
 
 Measure = Callable[[Local], Array]
-_DRAWS = 400
+DRAWS = 400
 # Bands are found at no more dates than this, and interpolated between them.
-_GRID = 60
+GRID = 60
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -46,16 +59,19 @@ def impulse_responses(
     return values
 
 
-def decomposition(impact: Measure | None, steps: int, local: Local) -> Array:
+def decomposition(
+    impact: Measure | None, steps: int, cumulative: Array, local: Local
+) -> Array:
     """Return each shock's share of each series' forecast variance, up to each step.
 
     Without an ``impact`` the shocks are generalised. Those overlap, so their shares are
     scaled to sum to 1. Any others are taken at one standard deviation.
     """
-    matrices, covariance, _ = local
+    covariance = local.covariance
 
     def squares(impacts: Array) -> Array:
-        return np.cumsum(responses(matrices, impacts, steps) ** 2, axis=-3)
+        values = impulse_responses(lambda _: impacts, steps, cumulative, local)
+        return np.cumsum(values**2, axis=-3)
 
     if impact is None:
         return (own := squares(generalised(covariance))) / own.sum(-1, keepdims=True)
@@ -82,22 +98,16 @@ class Implied:
     """A measure of a fit at some dates, in the series' own units, and its bands."""
 
     fit: VectorFit
-    dates: Dates
+    dates: SampleDates
     measure: Measure
     steps: int
     seed: int
     is_set: bool = False  # whether draws of the measure spread over a set of answers
     is_difference: bool = False  # whether it is the second date's less the first's
 
-    def _of(self, dates: Dates, beta: Array, covariance: Array) -> Array:
-        fit, scales = self.fit, self.fit.scales
-        matrices = fit.lag_matrices(fit.paths(dates.t, beta)) * scales[:, None] / scales
-        # A series that stands still responds to no other.
-        flat = fit.flat[dates.rows]
-        matrices *= ~flat[:, None, :, None] | np.eye(len(scales), dtype=bool)
-        covariance = covariance * scales[:, None] * scales
+    def _of(self, dates: SampleDates, beta: Array, covariance: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            values = self.measure(Local(matrices, covariance, flat))
+            values = self.measure(Local.of(self.fit, dates, beta, covariance))
             return np.diff(values, axis=beta.ndim - 2) if self.is_difference else values
 
     def _parts(self, count: int, draws: int) -> list[Array]:
@@ -127,47 +137,75 @@ class Implied:
             )
         return values
 
+    def drawn_coefficients(self, count: int) -> Array:
+        """Return the draws that its bands rest on."""
+        return self.fit.draws(self.fit.loose, count, np.random.default_rng(self.seed))
+
+    def drawn(self, dates: SampleDates, beta: Array) -> Iterator[tuple[Array, Array]]:
+        """Yield a few of some dates at a time, and the measure there by draw."""
+        fit, count = self.fit, len(beta)
+        for part in self._parts(len(dates.t), count):
+            some = dates.take(part)
+            yield (
+                part,
+                self._of(
+                    some, beta, fit.covariance.draws(some, count, fit.ranks, self.seed)
+                ),
+            )
+
     @single_threaded
     def bands(self, alpha: float, then: Callable[[Array], Array] = np.asarray) -> Array:
-        """Return the lower and upper limits of the measure, or of a function of it.
-
-        They hold the draws' own interval, and that interval moved to the estimate; for
-        a set, only the estimate itself.
-        """
-        fit, count = self.fit, len(self.dates.t)
-        order = np.argsort(self.dates.positions, kind="stable")
-        chosen = order[np.linspace(0, count - 1, min(count, _GRID)).round().astype(int)]
-        chosen = np.arange(count) if count <= _GRID else chosen
-        grid, estimates = self.dates.take(chosen), then(self.values)
-        beta = fit.draws(fit.loose, _DRAWS, np.random.default_rng(self.seed))
-        covariances = fit.covariance.draws(grid, _DRAWS, fit.ranks, self.seed)
-        reaches = []
-        for part in self._parts(len(chosen), _DRAWS):
-            draws = then(self._of(grid.take(part), beta, covariances[:, part]))
-            low, middle, high = _quantiles(draws, [alpha / 2, 0.5, 1 - alpha / 2])
-            own = estimates if self.is_difference else estimates[chosen[part]]
-            if self.is_set or self.is_difference:
-                reaches.append([np.minimum(low - own, 0), np.maximum(high - own, 0)])
-            else:
-                reaches.append(
-                    [low - np.maximum(middle, own), high - np.minimum(middle, own)]
-                )
+        """Return the lower and upper limits of the measure, or of a function of it."""
+        count, estimates = len(self.dates.t), then(self.values)
+        chosen = np.argsort(self.dates.positions, kind="stable")[
+            spread_rows(count, GRID)
+        ]
+        chosen = np.arange(count) if count <= GRID else chosen
+        grid, reaches = self.dates.take(chosen), []
+        for part, draws in self.drawn(grid, self.drawn_coefficients(DRAWS)):
+            centre = estimates if self.is_difference else estimates[chosen[part]]
+            is_moved = not (self.is_set or self.is_difference)
+            reaches.append(band_about(centre, then(draws), alpha, is_moved) - centre)
         reach = np.concatenate(reaches, axis=1)
-        if count <= _GRID:
-            return estimates + reach
-        places = np.interp(self.dates.positions, grid.positions, np.arange(_GRID))
-        share = (places % 1).reshape(-1, *[1] * (estimates.ndim - 1))
-        below, above = places.astype(int), np.ceil(places).astype(int)
-        return estimates + (1 - share) * reach[:, below] + share * reach[:, above]
+        if count > GRID:
+            by_date = interpolated(
+                reach.swapaxes(0, 1), grid.positions, self.dates.positions
+            )
+            reach = by_date.swapaxes(0, 1)
+        return estimates + reach
 
 
-def _quantiles(draws: Array, levels: list[float]) -> Array:
-    """Return those of the draws that have an answer: signs may fit none of a draw's."""
-    if not (failed := np.isnan(draws)).any():
-        return np.quantile(draws, levels, axis=0)
-    if failed.mean(axis=0).max() > 0.9:
+def peak_responses(
+    fit: VectorFit, dates: SampleDates, impact: Measure, steps: int
+) -> Array:
+    """Return the peak of each response, averaged over some dates, under two priors.
+
+    They are the fit's own and that of its bands, with the same impacts. Each shock has
+    one sd, and each response is in sds of its series' shocks.
+    """
+    local = Local.of(fit, dates, fit.beta, covariance := fit.covariance(dates))
+    impacts, sds = impact(local), np.sqrt(np.einsum("tii->ti", local.covariance))
+    lengths = np.sum(impacts * np.linalg.solve(local.covariance, impacts), axis=1)
+    both = Local.of(fit, dates, np.array([fit.beta, fit.loose_beta]), covariance)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = responses(both.matrices, impacts / np.sqrt(lengths)[:, None], steps)
+    return np.nan_to_num(np.abs(np.mean(values / sds[:, None, :, None], axis=1))).max(
+        axis=1
+    )
+
+
+def band_about(estimate: Array, draws: Array, alpha: float, is_moved: bool) -> Array:
+    """Return limits that hold the draws' own interval, and the estimate.
+
+    If ``is_moved``, they also hold that interval moved from its median to the estimate.
+    Draws without an answer are passed over: signs may fit none of a draw's rotations.
+    """
+    if (failed := np.isnan(draws)).mean(axis=0).max() > 0.9:
         raise InfeasibleError(
             "Too few draws of the fit have such shocks to give a band. Drop a "
             "restriction, or ask for fewer steps."
         )
-    return np.nanquantile(draws, levels, axis=0)
+    quantile: Callable[..., Array] = np.nanquantile if failed.any() else np.quantile
+    low, middle, high = quantile(draws, [alpha / 2, 0.5, 1 - alpha / 2], axis=0)
+    moved = estimate + is_moved * (np.array([low, high]) - middle)
+    return np.array([np.minimum(low, moved[0]), np.maximum(high, moved[1])])

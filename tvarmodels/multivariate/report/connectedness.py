@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...report.text import Summarised
+from ...timeline.aliases import Dates
 from ...timeline.labels import show
 from ...utils.checks import check_alpha, check_choice
 from ...utils.typing import Array
@@ -86,7 +87,7 @@ class Connectedness(Summarised):
         back = np.swapaxes(self._implied.values, 1, 2)
         return self.pairwise - back.reshape(len(self._dates), -1)
 
-    def table(self, at: Any = None) -> pd.DataFrame:
+    def table(self, at: Dates = None) -> pd.DataFrame:
         """Return the table of shares, with what each series gives and takes.
 
         Parameters

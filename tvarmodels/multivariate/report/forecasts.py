@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from ...report.frames import nested_columns
 from ...utils.checks import check_alpha, check_int
 from ...utils.typing import Array
 from ..numerics.forecasts import VectorProjection
@@ -59,14 +60,9 @@ class VectorForecast:
         )
 
     def _by_series(self, **tables: pd.DataFrame) -> pd.DataFrame:
-        names = self._history.columns
-        codes = np.divmod(np.arange(len(names) * len(tables)), len(tables))
-        values = np.stack(list(tables.values()), axis=2).reshape(
-            len(self.row_labels), -1
-        )
-        return pd.DataFrame(
-            values, self.row_labels, pd.MultiIndex([names, list(tables)], codes)
-        )
+        columns = nested_columns([self._history.columns, list(tables)])
+        values = np.stack(list(tables.values()), axis=2).reshape(-1, len(columns))
+        return pd.DataFrame(values, self.row_labels, columns)
 
     @property
     def predicted_mean(self) -> pd.DataFrame:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from ...data.tables import positions_among
+from ...report.frames import nested_columns
+from ...timeline.aliases import Date, Names
 from ...timeline.axis import TimeAxis
+from ...utils.checks import check_alpha
 from ...utils.typing import Array
+from ..numerics.responses import band_about
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +46,10 @@ class HistoricalDecomposition:
         names: pd.Index,
         sources: list[Any],
         identification: str,
+        draws: Callable[[], Array],
+        is_set: bool,
     ) -> None:
+        self._draws, self._is_set = draws, is_set
         self._parts, self._dates, self._names = parts, dates, names
         self.sources, self.identification = sources, identification
 
@@ -62,19 +69,41 @@ class HistoricalDecomposition:
             A row per date without a gap, and a column for each ``series`` and
             ``source``.
         """
-        levels = [self._names, pd.Index(self.sources, tupleize_cols=False)]
-        codes = np.divmod(np.arange(self._parts[0].size), len(self.sources))
-        columns = pd.MultiIndex(levels, codes, names=["series", "source"])
-        values = self._parts.reshape(len(self._dates), -1)
-        frame = pd.DataFrame(values, self._dates, columns, copy=True)
+        return self._table(self._parts)
+
+    def _table(self, parts: Array, *sides: list[str]) -> pd.DataFrame:
+        names = [*[None] * len(sides), "series", "source"]
+        columns = nested_columns([*sides, self._names, self.sources], names)
+        frame = pd.DataFrame(
+            parts.reshape(len(parts), -1), self._dates, columns, copy=True
+        )
         frame.attrs["identification"] = self.identification
         return frame
 
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return pointwise confidence bands for the parts.
+
+        Each of 200 draws of the fit has its own shocks, and splits the same data.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One less the coverage.
+
+        Returns
+        -------
+        DataFrame
+            ``lower`` and ``upper``, each laid out as :meth:`to_frame`.
+        """
+        alpha = check_alpha(alpha)
+        limits = band_about(self._parts, self._draws(), alpha, not self._is_set)
+        return self._table(limits.swapaxes(0, 1), ["lower", "upper"])
+
     def plot(
         self,
-        series: Any = None,
-        start: Any = None,
-        end: Any = None,
+        series: Names = None,
+        start: Date = None,
+        end: Date = None,
         *,
         fig: Figure | None = None,
     ) -> Figure:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.tables import positions_among
+from ...timeline.aliases import Date, Names
 from ...timeline.labels import show
 from ...utils.checks import check_alpha
 from ...utils.typing import Array
@@ -81,7 +82,7 @@ class Responses:
             limits.clip(0, 1) if self._shares and not implied.is_difference else limits
         )
 
-    def difference(self, earlier: Any, later: Any) -> Responses:
+    def difference(self, earlier: Date, later: Date) -> Responses:
         """Return the responses at one date less those at another.
 
         Two bands can overlap though the responses clearly differ, since their errors
@@ -97,7 +98,7 @@ class Responses:
         Responses
             With one "date". Its ``conf_int`` and ``plot`` are of the difference.
         """
-        if np.ndim(earlier) or np.ndim(later):
+        if any(map(pd.api.types.is_list_like, (earlier, later))):
             raise TypeError("earlier and later must each be one date.")
         implied, (first, second) = self._implied_at([earlier, later])
         change = copy.copy(self)
@@ -156,8 +157,8 @@ class Responses:
 
     def plot(
         self,
-        response: Any = None,
-        shock: Any = None,
+        response: Names = None,
+        shock: Names = None,
         *,
         alpha: float | None = 0.1,
         fig: Figure | None = None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +15,9 @@ from ...timeline.axis import is_rescaled_times
 from ...utils.limits import check_cells
 from ...utils.typing import Array
 from ..data import System
-from ..numerics.covariance import Dates
+from ..numerics.covariance import SampleDates
 from ..numerics.fit import VectorFit
+from .equation import EquationResults, equation_of
 
 # Roots are slow to find, so they are interpolated from this number of dates.
 _ROOT_GRID = 41
@@ -31,7 +33,14 @@ class SystemBase:
     _system: System
     _fit: VectorFit
 
-    def _dates(self, at: Any, width: int) -> tuple[Dates, pd.Index]:
+    def _equation(self, series: int) -> EquationResults:
+        return equation_of(self, series)
+
+    @property
+    def _equations(self) -> Iterator[EquationResults]:
+        return map(self._equation, range(len(self._system.names)))
+
+    def _dates(self, at: Any, width: int) -> tuple[SampleDates, pd.Index]:
         """Return dates and their labels, for a table of ``width`` columns."""
         axis, problem = self._system.axis, self._fit.problem
         t, labels = axis.rescale(at, problem.data.span)
@@ -43,8 +52,12 @@ class SystemBase:
             rows = np.where(
                 t < 1, t * (problem.data.span or len(problem)), len(problem)
             )
-            return Dates(t, rows - 1), labels
-        return Dates(t, axis.index.get_indexer(labels)), labels
+            return SampleDates(t, rows - 1), labels
+        return SampleDates(t, axis.index.get_indexer(labels)), labels
+
+    def _times(self, at: Any, width: int = 1) -> tuple[Array, pd.Index]:
+        dates, labels = self._dates(at, width)
+        return dates.t, labels
 
     def _largest_roots(self, t: Array) -> Array:
         if len(t) <= _ROOT_GRID:
@@ -55,7 +68,7 @@ class SystemBase:
     def _roots(self) -> Array:
         return self._fit.largest_roots(np.linspace(0, 1, _ROOT_GRID))
 
-    def _flat_note(self, dates: Dates) -> str | None:
+    def _flat_note(self, dates: SampleDates) -> str | None:
         """Return which series stand still at any of some dates, and when."""
         index, flat, told = self._system.axis.index, self._fit.flat, []
         for j in np.flatnonzero(flat[dates.rows].any(axis=0)):

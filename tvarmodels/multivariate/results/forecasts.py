@@ -10,6 +10,7 @@ import pandas as pd
 from ...dynamics.companion import UNIT_ROOT
 from ...exceptions import ExplosiveWarning, TVARWarning
 from ...report.text import p_equals
+from ...timeline.aliases import Date, Dates, Table
 from ...timeline.labels import is_dated, is_default, show, show_some
 from ...utils.checks import check_choice, check_flag, check_int, make_rng
 from ...utils.limits import MAX_DRAWS
@@ -116,11 +117,11 @@ class ForecastsMixin(SystemBase):
 
     def forecast(
         self,
-        steps: Any = None,
-        exog: Any = None,
+        steps: int | Date = None,
+        exog: Table | None = None,
         *,
-        given: Any = None,
-        dates: Any = None,
+        given: Table | None = None,
+        dates: Dates = None,
         calendar: Any = None,
     ) -> pd.DataFrame:
         """Forecast every series from the coefficients at the end of the sample.
@@ -162,11 +163,11 @@ class ForecastsMixin(SystemBase):
 
     def get_forecast(
         self,
-        steps: Any = None,
-        exog: Any = None,
+        steps: int | Date = None,
+        exog: Table | None = None,
         *,
-        given: Any = None,
-        dates: Any = None,
+        given: Table | None = None,
+        dates: Dates = None,
         calendar: Any = None,
         parameter_uncertainty: bool = True,
     ) -> VectorForecast:
@@ -190,14 +191,14 @@ class ForecastsMixin(SystemBase):
 
     def simulate(
         self,
-        steps: Any = None,
-        exog: Any = None,
+        steps: int | Date = None,
+        exog: Table | None = None,
         *,
-        given: Any = None,
+        given: Table | None = None,
         paths: int = 1000,
         errors: str = "bootstrap",
         parameter_uncertainty: bool = True,
-        dates: Any = None,
+        dates: Dates = None,
         calendar: Any = None,
         rng: Seed = None,
     ) -> pd.DataFrame:

@@ -12,26 +12,27 @@ import pandas as pd
 
 from ...exceptions import ExplosiveWarning, TVARWarning
 from ...regression.terms import Term, positions
+from ...report.text import listing
+from ...timeline.aliases import Dates, Names
 from ...utils.checks import check_flag, check_int, make_rng
 from ...utils.limits import MAX_LAG, check_cells
+from ...utils.threads import single_threaded
 from ...utils.typing import Array, Seed
 from ...utils.warn import warn
 from ..identification import Generalized, Identification, LocalSystem, as_identification
-from ..numerics.covariance import Dates
+from ..numerics.covariance import SampleDates
+from ..numerics.history import contributions, shocks_after_gaps
 from ..numerics.responses import (
+    DRAWS,
     Implied,
     Local,
     Measure,
     decomposition,
     impulse_responses,
+    peak_responses,
     spillovers,
 )
-from ..numerics.structural import (
-    contributions,
-    orthonormal,
-    shocks_after_gaps,
-    without_flat,
-)
+from ..numerics.structural import orthonormal, without_flat
 from ..report.connectedness import Connectedness
 from ..report.history import HistoricalDecomposition
 from ..report.responses import Responses
@@ -39,6 +40,10 @@ from .base import SystemBase
 
 Scheme = str | Identification | Callable[[Array, Array], Any]
 _DIAGNOSED_DATES = 5
+_HISTORY_DRAWS = DRAWS // 2
+# A note says so if a looser prior would multiply a response's peak by this, and add
+# that many standard deviations of the series' own shocks to it.
+_MUCH_LARGER, _MATTERS = 1.5, 0.15
 
 
 class _Shocks:
@@ -81,7 +86,7 @@ class _Shocks:
             )
         return impacts / (np.abs(own) if self.rule.is_set else own)[..., None, :]
 
-    def diagnostics(self, dates: Dates) -> tuple[dict[str, float], str]:
+    def diagnostics(self, dates: SampleDates) -> tuple[dict[str, float], str]:
         """Return those of the rule, from a few of the dates."""
         found = []
 
@@ -89,9 +94,30 @@ class _Shocks:
             found.append(self.rule.diagnostics(self._with_residuals(local)))
             return local.covariance
 
-        few = dates.take(slice(None, None, -(-len(dates.t) // _DIAGNOSED_DATES)))
-        Implied(self._results._fit, few, diagnosed, 0, 0).values  # noqa: B018
+        Implied(self._results._fit, _few(dates), diagnosed, 0, 0).values  # noqa: B018
         return found[0]
+
+    def note_on_the_prior(self, dates: SampleDates, steps: int) -> str:
+        """Name any responses that the prior of the bands would make much larger."""
+        fit, few = self._results._fit, _few(dates)
+        if fit.method == "ols":
+            return ""
+        usual, loose = peak_responses(fit, few, self, steps)
+        is_larger = (loose > _MUCH_LARGER * usual) & (loose > usual + _MATTERS)
+        if not is_larger.any():
+            return ""
+        names = self._results._system.names
+        pairs = [f"of {names[i]} to {self.names[j]}" for i, j in np.argwhere(is_larger)]
+        ratio = np.max(loose[is_larger] / usual[is_larger])
+        return (
+            f"The prior decides much: a looser one would make the response "
+            f"{listing(pairs)} up to {ratio:,.1f} times as large. Compare "
+            f"fit(prior_scale={3 * fit.prior_scale:g})."
+        )
+
+
+def _few(dates: SampleDates) -> SampleDates:
+    return dates.take(slice(None, None, -(-len(dates.t) // _DIAGNOSED_DATES)))
 
 
 class ImpliedMixin(SystemBase):
@@ -117,27 +143,37 @@ class ImpliedMixin(SystemBase):
     def _responses(
         self, measure: Measure, shocks: _Shocks, steps: int, at: Any, shares: bool
     ) -> Responses:
-        def implied_at(at: Any) -> tuple[Implied, pd.Index]:
+        def implied_at(at: Dates) -> tuple[Implied, pd.Index]:
             implied, labels = self._implied(measure, steps, at, shocks.seed, steps + 1)
             return replace(implied, is_set=shocks.rule.is_set), labels
 
         implied, labels = implied_at(at)
         implied.values  # noqa: B018  (a measure that fails should do so now)
         figures, told = shocks.diagnostics(implied.dates)
+        if not shares:
+            told = f"{told} {shocks.note_on_the_prior(implied.dates, steps)}".strip()
         names, notes = self._system.names, (figures, shocks.scheme, told)
         return Responses(
             implied, labels, names, shocks.names, implied_at, shares, notes
         )
 
+    def _summed(self, cumulative: bool | Names) -> Array:
+        """Mark the series whose responses are summed over the steps."""
+        summed = np.zeros(len(self._system.names), dtype=bool)
+        if isinstance(cumulative, bool | np.bool_):
+            return summed | cumulative
+        summed[self._system.positions_of(cumulative)] = True
+        return summed
+
     def irf(
         self,
         steps: int = 20,
-        at: Any = None,
+        at: Dates = None,
         *,
         identification: Scheme = "cholesky",
         order: Sequence[Any] | None = None,
         unit: bool = False,
-        cumulative: Any = False,
+        cumulative: bool | Names = False,
         rng: Seed = None,
     ) -> Responses:
         """Return the responses to structural shocks, by date.
@@ -179,21 +215,17 @@ class ImpliedMixin(SystemBase):
         steps = check_int("steps", steps, 0, MAX_LAG)
         rule = as_identification(identification, order)
         shocks = _Shocks(rule, self, rng, check_flag("unit", unit))
-        summed = np.zeros(len(self._system.names), dtype=bool)
-        if isinstance(cumulative, bool | np.bool_):
-            summed[:] = cumulative
-        else:
-            summed[self._system.positions_of(cumulative)] = True
-        measure = partial(impulse_responses, shocks, steps, summed)
+        measure = partial(impulse_responses, shocks, steps, self._summed(cumulative))
         return self._responses(measure, shocks, steps, at, False)
 
     def fevd(
         self,
         steps: int = 10,
-        at: Any = None,
+        at: Dates = None,
         *,
         identification: Scheme = "generalized",
         order: Sequence[Any] | None = None,
+        cumulative: bool | Names = False,
         rng: Seed = None,
     ) -> Responses:
         """Return each shock's share of each series' forecast variance, by date.
@@ -208,6 +240,9 @@ class ImpliedMixin(SystemBase):
             scaled to sum to 1. For those of ``irf``'s default shocks, as in
             statsmodels, pass ``"cholesky"``. Other shocks must be uncorrelated, and
             their size does not matter.
+        cumulative : bool, name or list of names, default False
+            Whether to share out the variance of a series' sum over the steps, which for
+            a growth rate is its level, as in Blanchard and Quah's table.
 
         Returns
         -------
@@ -216,14 +251,13 @@ class ImpliedMixin(SystemBase):
         steps = check_int("steps", steps, 0, MAX_LAG)
         shocks = _Shocks(as_identification(identification, order), self, rng)
         impact = None if isinstance(shocks.rule, Generalized) else shocks
-        return self._responses(
-            partial(decomposition, impact, steps), shocks, steps, at, True
-        )
+        measure = partial(decomposition, impact, steps, self._summed(cumulative))
+        return self._responses(measure, shocks, steps, at, True)
 
     def _structural(
         self, identification: Scheme, order: Any, rng: Seed
-    ) -> tuple[pd.DataFrame, Array]:
-        """Return the shocks, and their impacts by row of the design."""
+    ) -> tuple[pd.DataFrame, Implied]:
+        """Return the shocks; and their impacts and weights, by row of the design."""
         fit, u = self._fit, self._usual_residuals
         shocks = _Shocks(as_identification(identification, order), self, rng)
         check_cells(
@@ -233,17 +267,15 @@ class ImpliedMixin(SystemBase):
         def both_ways(local: Local) -> Array:
             impacts = orthonormal(shocks(local), local.covariance)
             weights = np.linalg.solve(local.covariance, impacts)
-            return np.stack([impacts, weights], axis=1)
+            return np.stack([impacts, weights], axis=-3)
 
         dates = fit.dates(positions(fit.design.rows))
-        impacts, weights = np.swapaxes(
-            Implied(fit, dates, both_ways, 0, 0).values, 0, 1
-        )
+        implied = Implied(fit, dates, both_ways, 0, shocks.seed, shocks.rule.is_set)
+        values = np.einsum("tim,ti->tm", implied.values[:, 1], u.to_numpy())
         shocks.diagnostics(dates)  # for their warnings
-        values = np.einsum("tim,ti->tm", weights, u.to_numpy())
         table = pd.DataFrame(values, u.index, shocks.names)
         table.attrs["identification"] = shocks.scheme
-        return table, impacts
+        return table, implied
 
     def shocks(
         self,
@@ -289,39 +321,51 @@ class ImpliedMixin(SystemBase):
         HistoricalDecomposition
         """
         fit, system = self._fit, self._system
-        shocks, impacts = self._structural(identification, order, rng)
-        fitted, ours = positions(fit.design.rows), ["baseline"]
-        inputs = np.zeros((len(fit.problem), *impacts.shape[1:]))
-        inputs[fitted] = impacts * shocks.to_numpy()[:, None]
-        left = shocks_after_gaps(fit)
-        if shocks.shape[1] < len(system.names) or left.any():
-            left[fitted] = self._usual_residuals.to_numpy() - inputs[fitted].sum(axis=2)
-            inputs, ours = np.dstack([inputs, left]), [*ours, "unidentified"]
-        parts = contributions(fit, inputs)
+        shocks, implied = self._structural(identification, order, rng)
         spikes = system.values - np.transpose(
             [fit.problem.column(Term(k)) for k in fit.sources]
         )
-        if np.nan_to_num(spikes).any():
-            parts, ours = np.dstack([parts, spikes]), [*ours, "spikes"]
-        parts = np.dstack([system.values - parts.sum(axis=2), parts])
-        named = [f"{name} (shock)" if name in ours else name for name in shocks]
+        has_rest = shocks.shape[1] < len(system.names) or shocks_after_gaps(fit).any()
+        ours = {"unidentified": has_rest, "spikes": np.nan_to_num(spikes).any()}
+        shown = np.array([True] * (1 + shocks.shape[1]) + [*ours.values()])
         rows = ~np.isnan(fit.problem.data.y)
+
+        def parts(beta: Array, both_ways: Array) -> Array:
+            effects = contributions(fit, beta, both_ways)
+            baseline = system.values - spikes - effects.sum(axis=3)
+            first, last = np.broadcast_arrays(baseline[..., None], spikes[..., None])
+            return np.concatenate([first, effects, last], axis=3)[:, rows][..., shown]
+
+        @single_threaded
+        def draws() -> Array:
+            cells = _HISTORY_DRAWS * implied.values.size
+            check_cells(4 * cells, "The band", "Use fewer series, or a shorter sample.")
+            beta = implied.drawn_coefficients(_HISTORY_DRAWS)
+            found = [values for _, values in implied.drawn(implied.dates, beta)]
+            return parts(beta, np.concatenate(found, axis=1))
+
+        added = ["baseline", *(name for name in ours if ours[name])]
+        named = [f"{name} (shock)" if name in added else name for name in shocks]
         return HistoricalDecomposition(
-            parts[rows],
+            parts(fit.beta[None], implied.values[None])[0],
             system.axis.index[rows],
             system.names,
-            [ours[0], *named, *ours[1:]],
+            [added[0], *named, *added[1:]],
             shocks.attrs["identification"],
+            draws,
+            implied.is_set,
         )
 
-    def connectedness(self, steps: int = 10, *, rng: Seed = None) -> Connectedness:
-        """Return Diebold and Yilmaz's connectedness at every date.
+    def connectedness(
+        self, steps: int = 10, *, at: Dates = None, rng: Seed = None
+    ) -> Connectedness:
+        """Return Diebold and Yilmaz's connectedness, by default at every date.
 
         Parameters
         ----------
         steps : int, default 10
             The horizon of the forecasts whose errors are shared out.
-        rng : int or numpy.random.Generator, optional
+        at, rng
             As in :meth:`irf`.
 
         Returns
@@ -335,7 +379,7 @@ class ImpliedMixin(SystemBase):
         """
         measure = partial(spillovers, steps := check_int("steps", steps, 1, MAX_LAG))
         seed = int(make_rng(rng).integers(2**63))
-        implied, labels = self._implied(measure, steps, None, seed, 1)
+        implied, labels = self._implied(measure, steps, at, seed, 1)
         implied.values  # noqa: B018  (a measure that fails should do so now)
         return Connectedness(
             implied, labels, self._system.names, partial(self._values_at, implied)

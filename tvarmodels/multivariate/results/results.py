@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import copy
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +11,7 @@ import pandas as pd
 
 from ...basis import Basis
 from ...dynamics.companion import UNIT_ROOT
-from ...regression.terms import positions
+from ...timeline.aliases import Dates, Table
 from ...utils.checks import check_alpha, check_flag, make_rng, or_reason
 from ...utils.typing import Array, Seed
 from ...utils.warn import collected_warnings
@@ -24,7 +21,9 @@ from ..numerics.estimation import carried_over, fit_vector
 from ..numerics.fit import VectorFit
 from ..numerics.responses import Implied, Measure
 from ..report.forecasts import by_date_and_series
-from .equation import EquationResults, equation_of
+from .bands import BandsMixin
+from .equation import EquationResults
+from .estimates import EstimatesMixin
 from .forecasts import ForecastsMixin
 from .implied import ImpliedMixin
 from .testing import TestingMixin, pair_names
@@ -33,10 +32,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
+    from ..model import TVVARModel
+
 _MOST_DRAWN = 600
 
 
-class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
+class TVVARResults(
+    EstimatesMixin, BandsMixin, ImpliedMixin, TestingMixin, ForecastsMixin
+):
     """A fitted time-varying vector autoregression.
 
     Returned by :meth:`TVVARModel.fit` and :meth:`load`. ``results[name]`` is one
@@ -57,7 +60,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         model: Any = None,
     ) -> None:
         self._system, self._fit, self._model_of = system, fit, model_of
-        self.model = model or model_of(system)
+        self.model: TVVARModel = model or model_of(system)
 
     def __repr__(self) -> str:
         return (
@@ -68,93 +71,17 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
-    def __getitem__(self, name: Any) -> EquationResults:
+    def __getitem__(self, name: Hashable) -> EquationResults:
         try:
             series = self._system.position_of(name)
         except ValueError as error:
             raise KeyError(str(error)) from None
-        equation = equation_of(self.model, self._system, self._fit, series)
-        equation._system_test = partial(self.test_stability, [self.names[series]])
-        equation._system_forecast = partial(self._forecast_of, series)
-        return equation
+        return self._equation(series)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Hashable]:
         return iter(self.names)
 
-    def _forecast_of(self, series: int, *arguments: Any, **options: Any) -> pd.Series:
-        return self.forecast(*arguments, **options).iloc[:, series]
-
-    @property
-    def names(self) -> list[Any]:
-        """The names of the series."""
-        return list(self._system.names)
-
-    @property
-    def method(self) -> str:
-        """``"ols"`` or ``"shrinkage"``."""
-        return self._fit.method
-
-    @property
-    def lags(self) -> list[int]:
-        """The lags in the fit."""
-        return list(self._fit.lags)
-
-    @property
-    def k_ar(self) -> int:
-        """The order, under statsmodels' name."""
-        return max(self.lags, default=0)
-
-    @property
-    def basis(self) -> Basis:
-        """The basis of the fit, with its size."""
-        return copy.copy(self._fit.sieve.basis)
-
-    @property
-    def nobs(self) -> int:
-        """The number of rows in the regressions, after lags and gaps."""
-        return len(self._fit.design)
-
-    @property
-    def resid(self) -> pd.DataFrame:
-        """The residuals, a column per series."""
-        fit, system = self._fit, self._system
-        # They show any spikes that the fit passed over.
-        observed = replace(fit, design=replace(fit.design, problem=system.problem))
-        index = system.axis.index[positions(fit.design.rows)]
-        return pd.DataFrame(fit.scales * observed.residuals, index, system.names)
-
-    @property
-    def fittedvalues(self) -> pd.DataFrame:
-        """The one-step predictions within the sample."""
-        return self._system.values[positions(self._fit.design.rows)] - self.resid
-
-    def coefficients(self, at: Any = None) -> pd.DataFrame:
-        """Return the coefficient functions.
-
-        Parameters
-        ----------
-        at : float, label or a list of either, optional
-            Rescaled times between 0 and 1, or labels of the sample. A date between
-            observations stands for the one before it. By default, every date.
-
-        Returns
-        -------
-        DataFrame
-            A row per date, and a column for each ``equation`` and ``term``.
-        """
-        fit, names = self._fit, self._system.names
-        terms = list(map(fit.problem.label, fit.design.terms))
-        dates, labels = self._dates(at, len(names) * len(terms))
-        codes = np.divmod(np.arange(len(names) * len(terms)), len(terms))
-        columns = pd.MultiIndex([names, terms], codes, names=["equation", "term"])
-        values = fit.in_units(fit.paths(dates.t))
-        if fit.problem.idle_stretches:
-            first = equation_of(self.model, self._system, fit, 0)
-            idle = np.broadcast_to(first._fit.idle(dates.t)[:, None], values.shape)
-            values = first._masked(values, idle)
-        return pd.DataFrame(values.reshape(len(labels), -1), labels, columns)
-
-    def lag_matrices(self, at: Any = None) -> Array:
+    def lag_matrices(self, at: Dates = None) -> Array:
         """Return the lags' coefficients, laid out as statsmodels' ``coefs`` by date.
 
         Parameters
@@ -170,7 +97,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         fit, (dates, _) = self._fit, self._dates(at, self.k_ar * len(self.names) ** 2)
         return fit.lag_matrices(fit.in_units(fit.paths(dates.t)))
 
-    def covariance(self, at: Any = None) -> pd.DataFrame:
+    def covariance(self, at: Dates = None) -> pd.DataFrame:
         """Return the covariance of the shocks, which is positive definite.
 
         Parameters
@@ -188,7 +115,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         matrices = self._fit.covariance(dates) * scales * scales[:, None]
         return by_date_and_series(matrices, labels, self._system.names)
 
-    def correlation(self, at: Any = None) -> pd.DataFrame:
+    def correlation(self, at: Dates = None) -> pd.DataFrame:
         """Return the correlations of the shocks.
 
         Parameters
@@ -206,7 +133,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
             as_correlation(self._fit.covariance(dates)), labels, self._system.names
         )
 
-    def volatility(self, at: Any = None) -> pd.DataFrame:
+    def volatility(self, at: Dates = None) -> pd.DataFrame:
         """Return the standard deviations of the shocks.
 
         Parameters
@@ -236,7 +163,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         return implied.bands(check_alpha(alpha)), labels
 
     def correlation_bands(
-        self, alpha: float = 0.05, *, at: Any = None, rng: Seed = None
+        self, alpha: float = 0.05, *, at: Dates = None, rng: Seed = None
     ) -> pd.DataFrame:
         """Return pointwise confidence bands for the correlations.
 
@@ -264,7 +191,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         return pd.concat(sides, axis=1, keys=["lower", "upper"])
 
     def volatility_bands(
-        self, alpha: float = 0.05, *, at: Any = None, rng: Seed = None
+        self, alpha: float = 0.05, *, at: Dates = None, rng: Seed = None
     ) -> pd.DataFrame:
         """Return pointwise confidence bands for the standard deviations.
 
@@ -289,7 +216,7 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
         ]
         return pd.concat(sides, axis=1, keys=["lower", "upper"])
 
-    def is_stationary(self, at: Any = None) -> pd.Series:
+    def is_stationary(self, at: Dates = None) -> pd.Series:
         """Tell where the local dynamics are not explosive.
 
         Parameters
@@ -365,7 +292,9 @@ class TVVARResults(ImpliedMixin, TestingMixin, ForecastsMixin):
             fig,
         )
 
-    def append(self, endog: Any, exog: Any = None, refit: bool = False) -> TVVARResults:
+    def append(
+        self, endog: Table, exog: Table | None = None, refit: bool = False
+    ) -> TVVARResults:
         """Return results for these series followed by new rows.
 
         Parameters

@@ -13,6 +13,7 @@ from ...inference.result import TestResult
 from ...regression.terms import Term
 from ...report.hypothesis import Question
 from ...report.text import listing
+from ...timeline.aliases import Names
 from ...utils.checks import check_flag, make_rng
 from ...utils.typing import Seed
 from ..numerics.hypotheses import coefficient_test, correlation_test
@@ -33,7 +34,7 @@ class TestingMixin(SystemBase):
 
     def test_stability(
         self,
-        equations: Any = None,
+        equations: Names = None,
         *,
         bootstrap: Bootstrap | None = None,
         rng: Seed = None,
@@ -90,8 +91,8 @@ class TestingMixin(SystemBase):
 
     def test_causality(
         self,
-        caused: Any,
-        causing: Any = None,
+        caused: Names,
+        causing: Names = None,
         *,
         change: bool = False,
         bootstrap: Bootstrap | None = None,

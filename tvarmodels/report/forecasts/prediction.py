@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from ...utils.typing import Array
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+Levels = Iterable[float]
 
 
 class PredictionResults:
@@ -61,21 +63,21 @@ class PredictionResults:
         )
 
     @property
-    def predicted_mean(self) -> Any:
+    def predicted_mean(self) -> pd.Series:
         """The point predictions."""
         return self._wrap(self._predictive.point, "predicted_mean")
 
     @property
-    def se_mean(self) -> Any:
+    def se_mean(self) -> pd.Series:
         """The standard errors of the predictions, future shocks included."""
         return self._wrap(self._predictive.standard_errors, "mean_se")
 
     @property
-    def var_pred_mean(self) -> Any:
+    def var_pred_mean(self) -> pd.Series:
         """The squared standard errors."""
         return self._wrap(self._predictive.standard_errors**2, "var_pred_mean")
 
-    def conf_int(self, alpha: float = 0.05) -> Any:
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return prediction intervals.
 
         Parameters
@@ -121,7 +123,15 @@ class PredictionResults:
             pd.DataFrame(values, self.row_labels, listed) if self._labelled else values
         )
 
-    def quantiles(self, levels: Any = (0.01, 0.05), *, cumulative: bool = False) -> Any:
+    @overload
+    def quantiles(self, levels: float, *, cumulative: bool = ...) -> pd.Series: ...
+    @overload
+    def quantiles(
+        self, levels: Levels = ..., *, cumulative: bool = ...
+    ) -> pd.DataFrame: ...
+    def quantiles(
+        self, levels: float | Levels = (0.01, 0.05), *, cumulative: bool = False
+    ) -> pd.DataFrame | pd.Series:
         """Return quantiles of the forecast; for returns, the value at risk.
 
         They come from simulated paths, whose shocks have the skewness and the tails of
@@ -148,9 +158,17 @@ class PredictionResults:
         """
         return self._risk(levels, cumulative, sorted_quantiles)
 
+    @overload
     def expected_shortfall(
-        self, level: Any = 0.025, *, cumulative: bool = False
-    ) -> Any:
+        self, level: float = ..., *, cumulative: bool = ...
+    ) -> pd.Series: ...
+    @overload
+    def expected_shortfall(
+        self, level: Levels, *, cumulative: bool = ...
+    ) -> pd.DataFrame: ...
+    def expected_shortfall(
+        self, level: float | Levels = 0.025, *, cumulative: bool = False
+    ) -> pd.DataFrame | pd.Series:
         """Return the mean of the outcomes below a quantile.
 
         Parameters
