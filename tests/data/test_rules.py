@@ -173,3 +173,10 @@ def test_a_season_without_shocks_keeps_some_variance():
     seasons = np.arange(700) % 7
     (factors,) = seasonal_factors(noise(700) * (seasons > 0), seasons[:, None])
     assert 1e-4 < factors[0] < 0.01
+
+
+@holds_on(8)
+def test_a_count_that_dies_out_is_not_taken_to_return_to_its_mean(seed):
+    level = np.interp(np.arange(80), [0, 25, 79], [8, 8, 0])
+    y = np.exp(level + 0.7 * noise(80, seed=seed))
+    assert np.ptp(TVARModel.auto(y).fit().get_forecast(1).conf_int()) < y.mean() / 10

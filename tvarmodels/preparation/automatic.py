@@ -106,10 +106,12 @@ def choose(
         )
     ):
         transform = log
-    elif ample and Diagnosis(series).returns_to_mean:
-        return without_blend(plain, 0, False)
     else:
         transform = given or likeliest(_HANDICAPS)
+        # A count that dies out seems to return to its mean, but its root does not.
+        scales = (Diagnosis(adjusted(k)[0]) for k in {plain, transform})
+        if ample and all(scale.returns_to_mean for scale in scales):
+            return without_blend(plain, 0, False)
     series, adjustment = adjusted(transform)
     diagnosis = Diagnosis(series)
     if ample and diagnosis.follows_line:
