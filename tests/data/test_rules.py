@@ -175,8 +175,10 @@ def test_a_season_without_shocks_keeps_some_variance():
     assert 1e-4 < factors[0] < 0.01
 
 
-@holds_on(8)
-def test_a_count_that_dies_out_is_not_taken_to_return_to_its_mean(seed):
-    level = np.interp(np.arange(80), [0, 25, 79], [8, 8, 0])
-    y = np.exp(level + 0.7 * noise(80, seed=seed))
-    assert np.ptp(TVARModel.auto(y).fit().get_forecast(1).conf_int()) < y.mean() / 10
+def test_a_count_that_dies_out_is_not_taken_to_return_to_its_mean():
+    level = np.interp(np.arange(80), [0, 35, 60], [8, 8, 1])
+    counts = (np.floor(np.exp(level + noise(80, seed=k))) for k in range(100))
+    # In their own units, a few large values make some of them pass for stationary.
+    misleading = [y for y in counts if Diagnosis(y).returns_to_mean]
+    assert len(misleading) >= 5
+    assert np.mean([bool(TVARModel.auto(y).transform) for y in misleading]) >= 0.8

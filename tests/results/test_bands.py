@@ -125,3 +125,16 @@ def test_the_variance_function_shows_the_great_moderation(macro):
     growth = np.log(macro["realgdp"]).diff()[:"2007Q4"]
     before, after = TVARModel(growth).fit().variance(["1980Q1", "1990Q1"])
     assert before > 2 * after
+
+
+@pytest.mark.slow
+def test_the_band_holds_a_drift_that_is_only_just_visible():
+    def lag(t):
+        return 0.5 + 0.3 * np.sin(0.75 * np.pi * t) ** 2
+
+    t, held = np.linspace(0.1, 0.9, 6), []
+    for seed in range(60):
+        results = TVARModel(simulate(250, [lag], rng=seed)).fit()
+        band = results.bands("persistence", 0.1, simultaneous=False, at=t)
+        held.append(band["lower"].le(lag(t)) & band["upper"].ge(lag(t)))
+    assert np.mean(held) > 0.77

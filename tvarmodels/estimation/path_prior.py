@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import softmax
 
 from ..utils.typing import Array
 from .jumps import Jumps, SmoothModels, jump_moments, search_jumps
@@ -29,6 +30,9 @@ _LINE = 4.0
 _CURVE_FUNCTIONS = 24
 # The covariance has this share of the smallest walk's, so that it has an inverse.
 _LEAST_WALK = 1e-5
+# The prior odds hold a path back from where equal odds would put it. So many times that
+# gap is added as a standard error; else bands miss moves that are only just visible.
+_DOUBT = 2.0
 # For speed, the likeliest models with jumps stand for the rest: at most so many, and
 # no more than leave out this much of the posterior.
 _MOST_MODELS = 8
@@ -80,7 +84,7 @@ def shrunk(
 
 def path_posterior(precision: Array, score: Array, prior: PathPrior) -> PathPosterior:
     """Average over the shapes, the sizes and the jumps."""
-    models = _smooth_models(precision, score, prior)
+    models, likelihoods = _smooth_models(precision, score, prior)
     axes, gains, logs = models
     search = prior.jumps and search_jumps(precision, score, models, prior.jumps)
     logs = search.logs if search else logs[None]
@@ -90,7 +94,8 @@ def path_posterior(precision: Array, score: Array, prior: PathPrior) -> PathPost
         weights[1:] = _likeliest(weights[1:])
     shares = weights.sum(axis=0)
     within, between = axes * (shares @ gains) @ axes.T, np.zeros_like(precision)
-    means, masses = (gains * (score @ axes)) @ axes.T, weights[0]
+    smooth_means = (gains * (score @ axes)) @ axes.T
+    means, masses = smooth_means, weights[0]
     for further, model in np.argwhere(weights[1:]) if search else ():
         assert search
         shift, spread, doubt = jump_moments(search, model, 1 + further)
@@ -103,6 +108,8 @@ def path_posterior(precision: Array, score: Array, prior: PathPrior) -> PathPost
         )
     mean = masses @ means
     between += (means - mean).T * masses @ (means - mean)
+    gap = (weights[0].sum() * softmax(likelihoods) - weights[0]) @ smooth_means
+    between += np.outer(gap, gap) * _DOUBT**2
     within += _LEAST_WALK * (axes * gains[_WALKS.start] @ axes.T - within)
     tail = _tail(prior.walk_sds) * (shares[_WALKS] @ (prior.unit * _SIZES) ** 2)
     return PathPosterior(mean, within, between, evidence, tail, weights[1:].sum())
@@ -120,15 +127,17 @@ def _tail(walk_sds: Array) -> Array:
     return is_last / ((count - count // 2) * (count + 0.5))
 
 
-def _smooth_models(precision: Array, score: Array, prior: PathPrior) -> SmoothModels:
-    """Weigh the constant, the walks and the curves."""
+def _smooth_models(
+    precision: Array, score: Array, prior: PathPrior
+) -> tuple[SmoothModels, Array]:
+    """Weigh the constant, the walks and the curves; return their likelihoods too."""
     walk = np.diag(prior.walk_sds)
     curve = np.column_stack([walk[:, :_CURVE_FUNCTIONS] ** 2, _LINE * prior.line])
     sizes = half_cauchy(_LOG_SIZES, np.log(prior.median)) / 2
     sizes *= np.exp(-prior.size_cost * np.minimum(_SIZES, 1))
     logs = np.concatenate([[prior.constant_odds], *[np.log(sizes)] * 2])
     logs -= np.log(np.exp(logs).sum())
-    axes = np.hstack([walk, curve])
+    axes, likelihoods = np.hstack([walk, curve]), np.zeros(len(logs))
     gains = np.zeros((len(logs), axes.shape[1]))
     for models, columns in (
         (_WALKS, np.s_[: len(walk)]),
@@ -141,8 +150,8 @@ def _smooth_models(precision: Array, score: Array, prior: PathPrior) -> SmoothMo
             information, score @ shape, (prior.unit * _SIZES) ** 2
         )
         gains[models, columns] = spreads.T
-        logs[models] += (explained - cost) / 2
-    return SmoothModels(axes, gains, logs)
+        likelihoods[models] = (explained - cost) / 2
+    return SmoothModels(axes, gains, logs + likelihoods), likelihoods
 
 
 def _likeliest(weights: Array) -> Array:
