@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import holds_on, noise
+from tvarmodels import TVARModel
 from tvarmodels.changes.description.amplitude import amplitude_component
 from tvarmodels.changes.scale import grows
 from tvarmodels.preparation.diagnosis import Diagnosis

@@ -1,5 +1,6 @@
 """What the other layers need to know of a basis, beyond its public methods."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from .base import Basis
@@ -36,3 +37,8 @@ def ties_its_ends(basis: Basis) -> bool:
     """Tell whether the functions vary, but end each segment where they began it."""
     inner = basis.basis if isinstance(basis, Piecewise) else basis
     return inner._periodic and inner.size != 1
+
+
+def sizes_up_to(basis: Basis, largest: int) -> Sequence[int]:
+    """Return the sizes that a family offers; if none is so small, its smallest."""
+    return basis.sizes(largest) or basis.sizes(64)[:1]

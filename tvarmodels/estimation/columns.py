@@ -23,6 +23,7 @@ VARYING_LAGS = 3
 # need more.
 _MOVES = 2.5
 _DISTANT_MOVES = 4.5
+# Beyond so many rows, a term needs more evidence to count as moving.
 _LONG = 1000
 # For speed, only the terms that move most plainly get knots, up to so many columns.
 _MOST_SHARP_COLUMNS = 600

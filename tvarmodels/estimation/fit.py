@@ -30,6 +30,7 @@ from ..regression.terms import (
     SERIES,
     Rows,
     Term,
+    in_pieces,
     own_lags,
     positions,
     take,
@@ -286,8 +287,7 @@ class Fit:
         """Return the coefficient functions in the original units, a column each."""
         table = self.table
         values = np.empty((len(t), len(table)))
-        for start in range(0, len(t), 8192):
-            part = slice(start, start + 8192)
+        for part in in_pieces(len(t)):
             values[part] = (table @ self.sieve(t[part])[: table.shape[1]]).T
         return values
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..regression.terms import Term
+from ..regression.terms import Term, spread_rows
 from ..utils.typing import Array
 from .fit import Fit
 
@@ -18,7 +18,7 @@ def describe_coefficients(fit: Fit, groups: Sequence[Sequence[Term]]) -> Array:
     value. A regressor is described only where it is not idle.
     """
     design, sieve, problem = fit.design, fit.sieve, fit.problem
-    rows = np.linspace(0, len(problem) - 1, min(len(problem), _MOST_DATES)).round()
+    rows = spread_rows(len(problem), _MOST_DATES)
     for stretches in fit.idle_stretches.values():  # a lone pulse must not be missed
         edges = [k for stretch in stretches for k in (stretch.start - 1, stretch.stop)]
         rows = np.union1d(rows, np.clip(edges, 0, len(problem) - 1))

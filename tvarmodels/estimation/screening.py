@@ -26,10 +26,12 @@ _SIZES = np.append(0, 2.0 ** np.arange(11))
 _SIZE_COST = 2.0
 # The prior variance of a step or an episode, in its squared standard errors.
 _STEP_VARIANCE = 25.0
+# The number of even knots on a path that moves.
 _FEWEST_KNOTS = 48
 _MOST_KNOTS = 128
 # A step is looked for between two windows of rows, of these shares of the sample.
 _WINDOWS = (0.01, 0.04, 0.12)
+# The z ratio from which a step gets knots of its own, and the most steps that do.
 _CLEAR_STEP = 3.5
 _MOST_STEPS = 10
 

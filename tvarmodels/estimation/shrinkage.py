@@ -20,7 +20,7 @@ from ..basis.sieve import sieve_of
 from ..regression.dependent_errors import error_correlations
 from ..regression.design import DesignScores, build_design
 from ..regression.factors import check_rows, full_rank_factor
-from ..regression.order_selection import schwert_order
+from ..regression.order_selection import longest_order
 from ..regression.problem import Problem
 from ..regression.terms import SERIES, positions, take
 from ..utils.limits import check_parameters
@@ -90,13 +90,6 @@ class ShrinkageFit(Fit):
         if self.rule.kind != "HC0":
             meat *= len(self.design) / max(len(self.design) - self.df_model, 1)
         return total + within @ (meat - self.gram[:-1, :-1]) @ within
-
-
-def longest_order(problem: Problem) -> int:
-    """Return the most lags that the default fit considers."""
-    n = len(problem)
-    order = min(schwert_order(n), n // 10)
-    return problem.affordable_order(max(order, 1))
 
 
 def usual_size(n: int) -> int:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from ..bootstrap.base import gaussian_draws
 from ..estimation.fit import Fit
-from ..regression.terms import SERIES, Term
+from ..regression.terms import SERIES, Term, in_pieces
 from ..utils.checks import make_rng
 from ..utils.threads import single_threaded
 from ..utils.typing import Array
@@ -89,8 +89,7 @@ def _coefficient_band(
         multiple = _multiplier(grid[start:stop], covariance[own, own], alpha, rng)
         pieces.append((slice(start, stop), own, multiple))
     bands = np.empty((len(t), len(pieces), 2))
-    for first in range(0, len(t), 8192):
-        part = slice(first, first + 8192)
+    for part in in_pieces(len(t)):
         functions = fit.sieve(t[part])
         for k, (rows, own, multiple) in enumerate(pieces):
             centre = mean[own] @ functions[rows]
@@ -149,8 +148,8 @@ def _implied_band(
         linearised *= ~fit.idle(_grid(fit))[:, fit.design.terms.index(what[0])]
     spread = _multiplier(linearised, covariance, alpha, rng) ** 2 * covariance
     values = np.empty((len(t), 3))
-    for first in range(0, len(t), 8192):
-        top, bottom = columns(t[first : first + 8192])
+    for part in in_pieces(len(t)):
+        top, bottom = columns(t[part])
         a, b = mean @ top, 1 + mean @ bottom
         aa, ab, bb = (
             np.einsum("it,it->t", spread @ u, v)
@@ -163,7 +162,7 @@ def _implied_band(
         half[~bounded] = np.inf
         with np.errstate(divide="ignore", invalid="ignore"):
             estimate = own @ top / (1 + own @ bottom)
-        values[first : first + 8192] = np.column_stack(
+        values[part] = np.column_stack(
             [
                 estimate,
                 np.fmin(centre - half, estimate),

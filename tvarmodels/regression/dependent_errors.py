@@ -17,7 +17,7 @@ from scipy.signal import fftconvolve
 
 from ..utils.typing import Array
 from .autocorrelation import RECENT, lagged
-from .order_selection import schwert_order
+from .order_selection import longest_order
 from .problem import Problem
 from .robust import net_of_regressors
 from .terms import positions, term_values
@@ -89,7 +89,7 @@ def error_model(problem: Problem, longest: int | None = None) -> ErrorModel:
     data = problem.data
     y, *exog = (x[-RECENT:] for x in data.scaling.sources(data.y, data.exog))
     x = np.column_stack([np.ones(len(y)), *exog])
-    most = problem.affordable_order(min(schwert_order(len(y)), len(y) // 10))
+    most = longest_order(problem, len(y))
     own = lagged(y, most if given is None else max(given, default=0))
     own = own if given is None else own[:, np.array(given, dtype=int) - 1]
     longest = min(most, longest or most)

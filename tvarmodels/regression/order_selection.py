@@ -50,6 +50,12 @@ def schwert_order(n: int) -> int:
     return min(int(12 * (n / 100) ** 0.25), 36)
 
 
+def longest_order(problem: Problem, n: int | None = None) -> int:
+    """Return the most lags that a default fit to ``n`` of its rows considers."""
+    n = n or len(problem)
+    return problem.affordable_order(max(min(schwert_order(n), n // 10), 1))
+
+
 def longest_tested_order(problem: Problem) -> int:
     """Return the most lags that a test chooses for itself."""
     return problem.affordable_order(

@@ -12,8 +12,9 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from ..utils.typing import Array
 
 _DEVIATIONS = 7.0
-# The running median ignores runs of up to four values.
-_WINDOW = 9
+# The running median ignores runs of up to so many values.
+_RUN = 4
+_WINDOW = 2 * _RUN + 1
 _BLOCK = 30
 # The least ratio of an outlier's size to the changes just before and after it.
 _ISOLATION = 3.0
@@ -73,7 +74,7 @@ def is_outlier(
     if typical <= 1e-9 * differences.max():  # a dummy, or mostly stale values
         return marks
     # A median lies within the range of any half of its window.
-    half = range(1, _WINDOW // 2 + 1)
+    half = range(1, _RUN + 1)
     reach = max(np.abs(x[k:] - x[:-k]).max() for k in half) if ends else np.abs(x).max()
     if reach * MEDIAN_DIFFERENCE / _DEVIATIONS <= typical:  # spares the filter
         return marks
@@ -86,12 +87,12 @@ def is_outlier(
     runs = np.split(at := np.flatnonzero(found), np.flatnonzero(np.diff(at) > 1) + 1)
     for run in runs if len(at) else ():  # the peak of a swing is not isolated
         around = np.r_[
-            max(run[0] - 4, 0) : max(run[0] - 1, 0), run[-1] + 1 : run[-1] + 4
+            max(run[0] - _RUN, 0) : max(run[0] - 1, 0), run[-1] + 1 : run[-1] + _RUN
         ]
         around = differences[around[around < len(differences)]]
         peak = distance[run].max() * _DEVIATIONS / MEDIAN_DIFFERENCE
         found[run] = not ends or peak > _ISOLATION * around.max(initial=0)
-    if found.sum() <= max(_WINDOW // 2, _MOST_SHARE * len(x)):
+    if found.sum() <= max(_RUN, _MOST_SHARE * len(x)):
         marks[known] = found
     return marks
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..utils.typing import Array
 
 Rows = range | Array
+_PIECE = 8192
 # The sources: the series itself, then the columns of exog from 1. Ones come last.
 SERIES = 0
 ONES = -1
@@ -95,3 +96,8 @@ def term_values(
 def spread_rows(count: int, most: int) -> Array:
     """Return evenly spread positions among ``count`` rows; at most ``most``."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def in_pieces(stop: int, start: int = 0) -> Iterator[slice]:
+    """Yield some rows a few thousand at a time, so that arrays stay small."""
+    return (slice(k, min(k + _PIECE, stop)) for k in range(start, stop, _PIECE))

@@ -11,6 +11,7 @@ from scipy.ndimage import median_filter
 from ..regression.autocorrelation import RECENT
 from ..timeline.labels import is_dated, show
 from ..utils.typing import Array
+from .text import in_percent
 
 # The spacing at a row is the median of so many gaps between rows.
 _NEARBY = 21
@@ -103,4 +104,4 @@ class Rate(NamedTuple):
 
     def percent(self, slope: Any) -> Any:
         """Return the compound growth in percent, for a logarithm's rise per row."""
-        return 100 * np.expm1(np.minimum(self.observations * slope, 700))
+        return in_percent(self.observations * slope)

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from ..basis import Basis
 from ..bootstrap import Bootstrap
-from ..inference.result import TestResult, combined_pvalue
+from ..inference.result import LEVEL, TestResult, combined_pvalue
 from ..regression.terms import Term
 from ..timeline.labels import show
 from ..utils.typing import Array
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
-_LEVELS = {"10%": 0.1, "5%": 0.05, "1%": 0.01}
+_LEVELS = {"10%": 0.1, "5%": LEVEL, "1%": 0.01}
 _METHODS = {
     "adaptive": "adaptive",
     "l2": "L2, Algorithm 1",
@@ -184,20 +184,20 @@ class HypothesisTest(Summarised):
         finding, shown = self._question.finding, p_equals(self.pvalue)
         if len(self._results) > 1:
             finding += " within segments"
-        if self._question.dated and self.pvalue <= 0.1:
-            finding += f", most likely at {show(self.date)}"
-        if self.pvalue > 0.1:
+        levels = [name for name, alpha in _LEVELS.items() if self.pvalue <= alpha]
+        if not levels:
             return (
                 f"Not rejected at the 10% level ({shown}): no evidence that {finding}."
             )
-        if self.pvalue > 0.05:
+        if self._question.dated:
+            finding += f", most likely at {show(self.date)}"
+        if (level := levels[-1]) == "10%":
             return (
                 f"Rejected at 10% but not 5% ({shown}): weak evidence that {finding}."
             )
-        level = "1%" if self.pvalue <= 0.01 else "5%"
         sentence = f"Rejected at the {level} level ({shown}): evidence that {finding}"
         if len(self._names) > 1:
-            clear = self.terms.index[self.terms["pvalue_adjusted"] <= 0.05]
+            clear = self.terms.index[self.terms["pvalue_adjusted"] <= LEVEL]
             if len(clear):
                 return f"{sentence}, clearest in {listing(list(clear))}."
         return f"{sentence}."
@@ -277,7 +277,7 @@ class HypothesisTest(Summarised):
 
         draws = self.draws
         if draws is None:
-            draws = np.sqrt(2) * ndtri((np.arange(20_000) + 0.5) / 20_000)
+            draws = np.sqrt(2) * ndtri(np.linspace(0, 1, 20_000)[1:-1])
         title = f"{self._title}: p-value {probability(self.pvalue)}"
         return plots.null_distribution(
             draws, self.statistic, self.critical_values["5%"], title, ax

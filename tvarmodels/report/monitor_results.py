@@ -17,7 +17,7 @@ from ..utils.recursion import recurse
 from ..utils.text import regressor_label
 from ..utils.typing import Array
 from .calendar_words import in_words, per_observation
-from .text import Summarised, listing, percents, rounded
+from .text import Summarised, as_percent, listing, percents, rounded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,7 +97,7 @@ class MonitorResults(Summarised):
         )
         self.sentences.append(
             f"If nothing changed {calm}, an alarm within {self.horizon:,} observations "
-            f"has a probability of {100 * self.alpha:g}%."
+            f"has a probability of {as_percent(self.alpha)}."
             + " Over more, as here, it is higher."
             * (len(index) > self.horizon)
         )
@@ -206,48 +206,11 @@ class MonitorResults(Summarised):
         -------
         matplotlib.figure.Figure
         """
-        from ..utils.figures import BLUE, GREEN, GREY, ORANGE, legend, panels, plain
-        from .date_axis import finish_time_axis, time_values
+        from .plots import monitor
 
-        fig, (top, bottom) = panels(2, fig, height=2.6)
-        table = self.table
-        shown = self._series.iloc[-len(table) - max(len(table), 40) :]
-        x = time_values(shown.index)
-        new, wild = x[-len(table) :], table["wild"].to_numpy()
-        top.plot(x, shown.to_numpy(), color="black", lw=0.9, label="Observed")
-        top.plot(
-            new,
-            table["forecast"].to_numpy(),
-            color=BLUE,
-            lw=0.9,
-            label="Forecast",
-        )
-        if wild.any():
-            top.plot(
-                new[wild],
-                table["value"].to_numpy()[wild],
-                "o",
-                mfc="none",
-                color=ORANGE,
-                label="Wild",
-            )
-        styles = [(BLUE, "-"), (GREEN, "--"), (GREY, ":"), ("black", "-.")]
-        lines = [(kind.capitalize(), table[kind]) for kind in KINDS]
+        evidence = self.table[list(KINDS)].rename(columns=str.capitalize)
         if regressors := self._kinds[len(KINDS) :]:  # the strongest stands for them all
-            name = plain(regressors[0]) if len(regressors) == 1 else "Regressors"
-            lines.append((name, table[regressors].max(axis=1)))
-        for (name, ratios), (colour, dashes) in zip(lines, styles, strict=False):
-            bottom.plot(new, ratios.to_numpy(), color=colour, ls=dashes, label=name)
-        bottom.axhline(1, color=ORANGE, lw=1, label="Limit")
-        top.set_ylabel(plain(shown.name))
-        bottom.set(ylabel="Evidence, over its limit", ylim=(0, None))
-        for ax in (top, bottom):
-            if self.alarm is not None:
-                since, alarm = new[table.index.get_indexer([self.since, self.alarm])]
-                label = "Change, until the alarm" if ax is top else None
-                ax.axvspan(since, alarm, color=ORANGE, alpha=0.2, lw=0, label=label)
-            ax.axvline(x[-len(table) - 1], color=GREY, lw=0.6)
-            ax.set_xlim(x[0], x[-1])
-            finish_time_axis(ax, x)
-            legend(ax)
-        return fig
+            name = regressors[0] if len(regressors) == 1 else "Regressors"
+            evidence.insert(len(KINDS), name, self.table[regressors].max(axis=1), True)
+        change = [] if self.alarm is None else [self.since, self.alarm]
+        return monitor(self._series, self.table, evidence, change, fig)

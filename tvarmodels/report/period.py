@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..inference.hypotheses.stable_period import Windows
 from ..timeline.labels import show
-from .text import Summarised, probability
+from .text import Summarised, as_percent, probability
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,7 +70,7 @@ class StablePeriod(Summarised):
             for start, nobs, p, adjusted, stable in self.table.itertuples()
         ]
         header = ["Window from", "Observations", "P-value", "Adjusted", "Stable"]
-        level = f"At the {100 * self.alpha:g}% level"
+        level = f"At the {as_percent(self.alpha)} level"
         note = (
             f"{level}, no change is found from {show(self.start)} to {show(self.end)}."
             if self.nobs

@@ -1,6 +1,7 @@
 """The pictures. Each takes plain tables, and returns its figure."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from ..inference.result import LEVEL
+from ..regression.terms import spread_rows
 from ..timeline.labels import is_by_step
-from ..utils.figures import BLUE, GREEN, GREY, ORANGE, legend, panels, plain, single
+from ..utils.figures import BLUE, GREY, ORANGE, legend, panels, plain, single
 from ..utils.typing import Array
-from .date_axis import finish_time_axis, time_values
+from .drawing import (
+    SHADE,
+    STYLES,
+    TALL,
+    THIN,
+    VEIL,
+    band,
+    finish_time_axis,
+    rings,
+    time_values,
+    zero_line,
+)
+from .frames import LEAST_HISTORY
+from .text import as_percent
 
 # A fan that reaches so many times the series' height is drawn on a log scale.
 _DWARFS = 30
@@ -37,13 +53,10 @@ def functions(
     x = time_values(estimates.index)
     for panel, name in zip(axes, estimates.columns, strict=True):
         panel.plot(x, estimates[name].to_numpy(), color=BLUE, label="Estimate")
-        lower, upper = bands[name].to_numpy().T
-        panel.fill_between(
-            x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=labels[0]
-        )
+        band(panel, x, bands[name].to_numpy().T, labels[0])
         panel.axhline(reference[name], color=ORANGE, ls="--", lw=1, label=labels[1])
         if reference[name]:
-            panel.axhline(0, color="black", lw=0.5)
+            zero_line(panel)
         panel.set_ylabel(plain(name))
         panel.set_xlim(x[0], x[-1])
         finish_time_axis(panel, x)
@@ -67,11 +80,11 @@ def volatility(
     marks = time_values(sizes.index), sizes.to_numpy()
     ax.plot(*marks, ".", color=GREY, ms=2.5, alpha=0.5, label="Absolute residuals")
     ax.plot(x, estimate.to_numpy(), color=BLUE, label="Standard deviation")
-    ax.fill_between(x, lower, upper, color=BLUE, alpha=0.15, lw=0, label=label)
+    band(ax, x, (lower, upper), label)
     if conditional is not None:
         conditional = conditional.iloc[:: len(conditional) // _MOST_MARKS + 1]
         line = time_values(conditional.index), conditional.to_numpy()
-        ax.plot(*line, color=ORANGE, lw=0.7, zorder=1.5, label="Volatility")
+        ax.plot(*line, color=ORANGE, lw=THIN, zorder=1.5, label="Volatility")
     # A band that flares at an end would flatten everything else.
     top = 1.3 * max(sizes.max(), np.median(upper), estimate.max())
     ax.set_ylim(0, min(top, ax.get_ylim()[1]))
@@ -117,21 +130,20 @@ def diagnostics(
 ) -> Figure:
     """Standardised residuals: over time, their density, quantiles and correlogram."""
     fig, (series, density, quantiles, correlogram) = panels(
-        4, fig, columns=2, height=2.6
+        4, fig, columns=2, height=TALL
     )
     z, x = innovations.to_numpy(), time_values(innovations.index)
-    series.plot(x, z, color=BLUE, lw=0.6)
+    series.plot(x, z, color=BLUE, lw=THIN)
     series.set_title("Standardised residuals")
     finish_time_axis(series, x)
     series.tick_params(axis="x", labelsize="small")
     density.hist(
-        z, bins=min(int(len(z) ** 0.5) + 5, 60), density=True, color=BLUE, alpha=0.4
+        z, bins=min(int(len(z) ** 0.5) + 5, 60), density=True, color=BLUE, alpha=VEIL
     )
     grid = np.linspace(-4, 4, 200)
     density.plot(grid, np.exp(-(grid**2) / 2) / (2 * np.pi) ** 0.5, color=ORANGE)
     density.set_title("Histogram and N(0, 1)")
-    count = min(len(z), _MOST_MARKS)
-    ranks = np.linspace(0, len(z) - 1, count).round().astype(int)
+    ranks = spread_rows(len(z), _MOST_MARKS)
     quantiles.plot(
         ndtri((ranks + 0.5) / len(z)), np.sort(z)[ranks], ".", color=BLUE, ms=3
     )
@@ -140,8 +152,8 @@ def diagnostics(
         title="Normal Q-Q", xlabel="Normal quantile", ylabel="Sample quantile"
     )
     steps = np.arange(1, len(correlations) + 1)
-    bound = 1.96 / len(z) ** 0.5
-    correlogram.axhspan(-bound, bound, color=BLUE, alpha=0.15, lw=0)
+    bound = ndtri(1 - LEVEL / 2) / len(z) ** 0.5
+    correlogram.axhspan(-bound, bound, color=BLUE, alpha=SHADE, lw=0)
     correlogram.bar(steps, correlations, width=0.3, color=BLUE)
     correlogram.set(title="Correlogram", xlabel="Lag", ylabel="Autocorrelation")
     correlogram.locator_params(axis="x", integer=True)
@@ -174,10 +186,10 @@ def spectrum(densities: pd.DataFrame, label: str, ax: Axes | None) -> Figure:
 
 def series(parts: Sequence[pd.Series], fig: Figure | None) -> Figure:
     """A panel for each series."""
-    fig, axes = panels(len(parts), fig, height=2.3)
+    fig, axes = panels(len(parts), fig, height=TALL)
     for ax, part in zip(axes, parts, strict=True):
         x = time_values(part.index)
-        ax.plot(x, part.to_numpy(), color=BLUE, lw=0.8)
+        ax.plot(x, part.to_numpy(), color=BLUE, lw=THIN)
         ax.set_ylabel(plain(part.name))
         finish_time_axis(ax, x)
     return fig
@@ -187,14 +199,16 @@ def stable_period(
     values: pd.Series, lengths: Array, pvalues: Array, alpha: float, fig: Figure | None
 ) -> Figure:
     """The series with its stable period, over the p-value of each window."""
-    fig, (top, bottom) = panels(2, fig, height=2.3)
+    fig, (top, bottom) = panels(2, fig, height=TALL)
     x = time_values(values.index)
-    top.plot(x, values.to_numpy(), color=GREY, lw=0.7, label="Series")
+    top.plot(x, values.to_numpy(), color=GREY, lw=THIN, label="Series")
     if length := lengths[pvalues > alpha].max(initial=0):
-        top.axvspan(x[-length], x[-1], color=BLUE, alpha=0.15, label="Stable period")
+        top.axvspan(x[-length], x[-1], color=BLUE, alpha=SHADE, label="Stable period")
     top.set_ylabel(plain(values.name))
     bottom.plot(x[-lengths], pvalues, "o-", color=BLUE, label="Window from this date")
-    bottom.axhline(alpha, color=ORANGE, ls="--", lw=1, label=f"{100 * alpha:g}% level")
+    bottom.axhline(
+        alpha, color=ORANGE, ls="--", lw=1, label=f"{as_percent(alpha)} level"
+    )
     bottom.set(ylabel="Adjusted p-value", yscale="log")
     bottom.yaxis.set_major_formatter("{x:g}")
     for ax in (top, bottom):
@@ -209,7 +223,9 @@ def null_distribution(
 ) -> Figure:
     """The distribution of a statistic under the null, and the value observed."""
     fig, ax = single(ax)
-    ax.hist(draws, bins=40, density=True, color=BLUE, alpha=0.4, label="Under the null")
+    ax.hist(
+        draws, bins=40, density=True, color=BLUE, alpha=VEIL, label="Under the null"
+    )
     if np.isfinite(critical):
         ax.axvline(critical, color=GREY, ls="--", lw=1, label="5% critical value")
     ax.axvline(statistic, color=ORANGE, lw=2, label="Observed")
@@ -248,18 +264,19 @@ def backtest(
     fig: Figure | None,
 ) -> Figure:
     """Forecasts against outcomes, and the squared error saved over each rival."""
-    fig, (top, bottom) = panels(2, fig, height=2.6)
+    fig, (top, bottom) = panels(2, fig, height=TALL)
     x = time_values(forecasts.index)
-    top.plot(x, forecasts["actual"].to_numpy(), color="black", lw=0.8, label="Observed")
+    top.plot(
+        x, forecasts["actual"].to_numpy(), color="black", lw=THIN, label="Observed"
+    )
     top.plot(x, forecasts["tvar"].to_numpy(), color=BLUE, label="Forecast")
-    top.fill_between(x, *bounds.T, color=BLUE, alpha=0.15, lw=0, label=label)
+    band(top, x, bounds.T, label)
     losses = forecasts.sub(forecasts["actual"], axis=0) ** 2
     saved = losses[list(names)].sub(losses["tvar"], axis=0).cumsum()
     # A rival that is far behind leaves the picture, rather than flatten the rest.
     reach = saved.abs().max()
     near = reach <= _MOST_REACH * reach.min()
-    styles = (ORANGE, "-"), (GREEN, "--"), (GREY, ":"), (BLUE, "-."), ("black", ":")
-    for (rival, name), (colour, dashes) in zip(names.items(), styles, strict=False):
+    for (rival, name), (colour, dashes) in zip(names.items(), STYLES[1:], strict=False):
         ending = "" if near[rival] else f" (to {saved[rival].iloc[-1]:,.3g})"
         bottom.plot(
             x, saved[rival].to_numpy(), color=colour, ls=dashes, label=name + ending
@@ -267,9 +284,42 @@ def backtest(
     shown = np.append(saved.loc[:, near], 0)
     if not near.all() and (margin := 0.15 * np.ptp(shown)):
         bottom.set_ylim(shown.min() - margin, shown.max() + margin)
-    bottom.axhline(0, color="black", lw=0.5)
+    zero_line(bottom)
     bottom.set_ylabel("Squared error saved")
     for ax in (top, bottom):
+        finish_time_axis(ax, x)
+        legend(ax)
+    return fig
+
+
+def monitor(
+    series: pd.Series,
+    table: pd.DataFrame,
+    evidence: pd.DataFrame,
+    change: list[Any],
+    fig: Figure | None,
+) -> Figure:
+    """New values and their forecasts, over the evidence; ``change`` has two dates."""
+    fig, (top, bottom) = panels(2, fig, height=TALL)
+    shown = series.iloc[-len(table) - max(len(table), LEAST_HISTORY) :]
+    x, wild = time_values(shown.index), table["wild"].to_numpy()
+    new = x[-len(table) :]
+    top.plot(x, shown.to_numpy(), color="black", lw=THIN, label="Observed")
+    top.plot(new, table["forecast"].to_numpy(), color=BLUE, lw=THIN, label="Forecast")
+    if wild.any():
+        rings(top, new[wild], table["value"].to_numpy()[wild], "Wild")
+    styles = [style for style in STYLES if style[0] != ORANGE]  # that is the limit's
+    for (name, ratios), (colour, dashes) in zip(evidence.items(), styles, strict=False):
+        bottom.plot(new, ratios.to_numpy(), color=colour, ls=dashes, label=plain(name))
+    bottom.axhline(1, color=ORANGE, lw=1, label="Limit")
+    top.set_ylabel(plain(shown.name))
+    bottom.set(ylabel="Evidence, over its limit", ylim=(0, None))
+    for ax, label in ((top, "Change, until the alarm"), (bottom, None)):
+        if change:
+            span = new[table.index.get_indexer(change)]
+            ax.axvspan(*span, color=ORANGE, alpha=SHADE, lw=0, label=label)
+        ax.axvline(x[-len(table) - 1], color=GREY, lw=THIN)
+        ax.set_xlim(x[0], x[-1])
         finish_time_axis(ax, x)
         legend(ax)
     return fig

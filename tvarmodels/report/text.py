@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..timeline.labels import show
 
 if TYPE_CHECKING:
@@ -31,6 +33,11 @@ def probability(value: float) -> str:
     return "<0.001" if value < 0.0005 else f"{value:.3f}"
 
 
+def as_percent(share: float) -> str:
+    """Write a level or a coverage, such as 5% or 97.5%."""
+    return f"{100 * share:g}%"
+
+
 def p_equals(value: float) -> str:
     """Write a p-value within a sentence."""
     return "p < 0.001" if value < 0.0005 else f"p = {value:.3f}"
@@ -45,6 +52,11 @@ def rounded(*values: float) -> list[str]:
     decimals = min(max(2 - math.floor(math.log10(size)), 0), 12)
     decimals -= 0.1 <= size < 1
     return [f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in values]
+
+
+def in_percent(rise: Any) -> Any:
+    """Return the change in percent that a rise in a logarithm stands for."""
+    return 100 * np.expm1(np.minimum(rise, 700))  # beyond that, it overflows
 
 
 def percents(*values: float) -> list[str]:

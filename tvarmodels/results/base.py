@@ -22,12 +22,14 @@ from ..dynamics import implied
 from ..estimation.fit import Fit
 from ..exceptions import ExplosiveWarning, OverRejectionWarning, TVARWarning
 from ..inference.regimes.search import SHORTEST
-from ..inference.result import TestResult
+from ..inference.result import LEVEL, TestResult
 from ..regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ..regression.problem import Problem
 from ..regression.terms import Term, positions, spread_rows, take
+from ..report.frames import DRAWN_DATES
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.idle import idle_notes
+from ..report.text import as_percent
 from ..timeline.aliases import Terms
 from ..timeline.labels import show_some
 from ..utils.checks import check_choice, check_flag, make_rng
@@ -36,9 +38,7 @@ from ..utils.typing import Array, Seed
 from ..utils.warn import warn
 
 SIDES = ["lower", "upper"]
-_MOST_DATES = 1000
-_ALPHA = 0.05
-_USUAL = (_ALPHA, None, None, SHORTEST)
+_USUAL = (LEVEL, None, None, SHORTEST)
 
 
 def band_rng(simultaneous: bool, rng: Seed) -> np.random.Generator | None:
@@ -48,9 +48,8 @@ def band_rng(simultaneous: bool, rng: Seed) -> np.random.Generator | None:
 
 def band_label(alpha: float, simultaneous: bool) -> str:
     """Return a band's name in a legend."""
-    return (
-        f"{100 * (1 - alpha):g}% {'simultaneous' if simultaneous else 'pointwise'} band"
-    )
+    kind = "simultaneous" if simultaneous else "pointwise"
+    return f"{as_percent(1 - alpha)} {kind} band"
 
 
 class ResultsBase:
@@ -146,7 +145,7 @@ class ResultsBase:
     def _description(
         self,
         scale: str,
-        alpha: float = _ALPHA,
+        alpha: float = LEVEL,
         bootstrap: Bootstrap | None = None,
         rng: Seed = None,
         shortest: int = SHORTEST,
@@ -166,7 +165,7 @@ class ResultsBase:
 
     def _plot_grid(self) -> tuple[Any, pd.Index]:
         """Return evenly spread rescaled times, and the labels to draw them at."""
-        rows = spread_rows(len(self._fit.problem), _MOST_DATES)
+        rows = spread_rows(len(self._fit.problem), DRAWN_DATES)
         return self._fit.problem.times(rows), self._plot_index[rows]
 
     @property

@@ -23,11 +23,12 @@ from ..forecasting.projection import (
     iterated_forecast,
     one_step_errors,
 )
+from ..inference.result import LEVEL
 from ..regression.terms import positions
 from ..report.forecasts.prediction import PredictionResults
 from ..timeline.aliases import Date, Dates, Table
 from ..timeline.labels import is_by_step, step_labels
-from ..utils.checks import check_choice, check_flag, check_int, make_rng
+from ..utils.checks import check_choice, check_flag, check_int, child_seed, make_rng
 from ..utils.limits import MAX_DRAWS
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
@@ -139,7 +140,7 @@ class ForecastsMixin(ResultsBase):
         if bias_adjust:
             _check_finite(predictive.point)
         if resample:  # a simulation that fails should do so now
-            predictive.limits(0.05)
+            predictive.limits(LEVEL)
         return PredictionResults(
             predictive,
             labels[rows],
@@ -294,8 +295,7 @@ class ForecastsMixin(ResultsBase):
                 mean + removed, errors, labels, rows, bias_adjust=means
             )
         count = check_int("paths", paths, 100, MAX_DRAWS)
-        # A seed of its own, so that the caller's generator is not touched later on.
-        seed = int(make_rng(rng).integers(2**63))
+        seed = child_seed(rng)
         projection = iterated_forecast(fit, self._sample.levels, future)
         simulate = partial(_paths, projection, removed, count, uncertain, seed)
         return self._prediction(

@@ -80,3 +80,8 @@ def or_reason(test: Callable[[], Result]) -> Result | str:
         return test()
     except InfeasibleError as error:
         return str(error)
+
+
+def child_seed(rng: Seed) -> int:
+    """Return a seed for later use, when the caller's generator must not be touched."""
+    return int(make_rng(rng).integers(2**63))

@@ -20,7 +20,14 @@ from ..model import check_options, sample_of
 from ..preparation.transform import Transform
 from ..results import TVARResults
 from ..timeline.labels import is_by_step
-from ..utils.checks import check_alpha, check_choice, check_flag, check_int, make_rng
+from ..utils.checks import (
+    check_alpha,
+    check_choice,
+    check_flag,
+    check_int,
+    child_seed,
+    make_rng,
+)
 from ..utils.limits import MAX_STEPS, check_cells
 from ..utils.parallel import run_batches
 from ..utils.text import regressor_label
@@ -218,7 +225,7 @@ def fit_many(
         read_periods(options["period"])
     read_diff(options.get("diff", 0))
     if rng is not None:
-        rng = int(rng if isinstance(rng, Integral) else make_rng(rng).integers(2**63))
+        rng = int(rng) if isinstance(rng, Integral) else child_seed(rng)
     settings = _Settings(
         auto,
         options,

@@ -16,6 +16,7 @@ from ...regression.problem import Problem
 from ...regression.terms import Term
 from ...utils.recursion import recurse
 
+# The rows before the sample over which the regressors' effects settle.
 _BURN_IN = 1000
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...inference.regimes.division import Regimes
 from ...inference.regimes.stretch import Estimate, Stretch, kurtosis
+from ...regression.terms import spread_rows
 from ...utils.typing import Array
 
 # A segment that is not flat is measured at this many dates.
@@ -42,7 +43,7 @@ def joined(segments: Sequence[Segment]) -> Segment:
 
 def grid(first: int, last: int) -> Array:
     """Return evenly spread positions from one to another."""
-    return np.linspace(first, last, min(last - first + 1, POINTS)).round().astype(int)
+    return first + spread_rows(last - first + 1, POINTS)
 
 
 def level_of(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...report.calendar_words import Rate, date_text, in_words, per_observation
-from ...report.text import left_out, listing, percents
+from ...report.text import in_percent, left_out, listing, percents
 from ..description.findings import Change, Component, Description, Subject
 from ..series import Described
 from .sentences import Event, Narrator, net_of
@@ -17,7 +17,7 @@ _MOST_SIZED = 4
 
 def _move(rise: float, up: str = "rose") -> str:
     """Write "rose by 12%", for the rise of a logarithm."""
-    (size,) = percents(100 * np.expm1(rise))
+    (size,) = percents(in_percent(rise))
     return f"{up if rise >= 0 else 'fell'} by {size.lstrip('-')}"
 
 
@@ -124,7 +124,7 @@ class PercentNarrator(Narrator):
         changes = np.diff(logs.values, prepend=np.nan)
         if logs.as_modelled and logs.growth:
             changes = logs.growth.problem.data.y
-        moves = 100 * np.expm1(changes[outliers])
+        moves = in_percent(changes[outliers])
         are_single = np.isfinite(moves).all() and (np.diff(outliers) > 1).all()
         if 0 < len(outliers) <= _MOST_SIZED and are_single:
             sized = [

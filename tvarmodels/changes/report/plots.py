@@ -11,8 +11,17 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy.special import ndtri
 
 from ...report.calendar_words import Rate, in_words, per_observation
-from ...report.date_axis import finish_time_axis, time_values
-from ...report.text import listing, p_equals
+from ...report.drawing import (
+    SHADE,
+    TALL,
+    THIN,
+    band,
+    finish_time_axis,
+    rings,
+    time_values,
+    zero_line,
+)
+from ...report.text import as_percent, listing, p_equals
 from ...utils.figures import BLUE, GREY, ORANGE, legend, panels, plain
 from ...utils.typing import Array
 from ..description.findings import Component, Description
@@ -35,7 +44,7 @@ class Mark(NamedTuple):
 
 def _series(ax: Axes, x: Array, values: Array, label: str = "Series") -> None:
     step = len(x) // _MOST_POINTS + 1
-    ax.plot(x[::step], values[::step], color=GREY, lw=0.7, alpha=0.8, label=label)
+    ax.plot(x[::step], values[::step], color=GREY, lw=THIN, label=label)
 
 
 def _logarithmic(ax: Axes) -> None:
@@ -51,7 +60,7 @@ def _logarithmic(ax: Axes) -> None:
 
 def _mark(ax: Axes, x: Array, mark: Mark, label: str | None = None) -> None:
     ax.axvspan(
-        x[mark.lower], x[mark.upper], color=ORANGE, alpha=0.12, lw=0, label=label
+        x[mark.lower], x[mark.upper], color=ORANGE, alpha=SHADE, lw=0, label=label
     )
     ax.axvline(x[mark.position], color=ORANGE, lw=1, ls=":")
 
@@ -103,15 +112,7 @@ def overview(
         _series(axes[1], x[span:], growth, "Past year" if span > 1 else "Series")
     outliers = description.outliers
     if len(outliers):
-        axes[0].plot(
-            x[outliers],
-            y[outliers],
-            "o",
-            ms=5,
-            mfc="none",
-            color=ORANGE,
-            label="Outlier",
-        )
+        rings(axes[0], x[outliers], y[outliers], "Outlier")
     for ax, (subject, name) in zip(axes, names.items(), strict=True):
         component = description.component(subject)
         note = _draw_estimate(ax, x, series, component, alpha)
@@ -138,7 +139,7 @@ def overview(
         finish_time_axis(ax, x)
     for start, stop in _turbulent(description.component("variance")):
         axes[0].axvspan(
-            x[start], x[stop], color=GREY, alpha=0.13, lw=0, label="Turbulent"
+            x[start], x[stop], color=GREY, alpha=SHADE, lw=0, label="Turbulent"
         )
     entries: dict[str, Any] = {}
     for ax in axes:
@@ -185,16 +186,8 @@ def _draw_estimate(
     half = ndtri(1 - alpha / 2) * (above - below) / 2
     useful = half < (high - low) / 3
     if useful.any():
-        ax.fill_between(
-            x[at],
-            estimate - half,
-            estimate + half,
-            where=useful,
-            color=BLUE,
-            alpha=0.18,
-            lw=0,
-            label=f"{100 * (1 - alpha):g}% band",
-        )
+        limits = np.where(useful, [estimate - half, estimate + half], np.nan)
+        band(ax, x[at], limits, f"{as_percent(1 - alpha)} band")
     if useful.all() or (component.subject == "growth" and not component.wanders):
         return None
     if component.wanders:
@@ -264,7 +257,7 @@ def regimes(
 ) -> Figure:
     """The series with its breaks, and below it what else differs between regimes."""
     others = {name: levels for name, levels in values.items() if name != "mean"}
-    fig, axes = panels(1 + bool(others), fig, height=2.6)
+    fig, axes = panels(1 + bool(others), fig, height=TALL)
     x, starts = time_values(series.index), [mark.position for mark in marks]
     _series(axes[0], x, series.to_numpy())
     axes[0].set_ylabel(plain(series.name))
@@ -280,7 +273,7 @@ def regimes(
             label=f" {plain(name)}",
         )
     if others:
-        axes[1].axhline(0, color="black", lw=0.5)
+        zero_line(axes[1])
     for ax in axes:
         for mark in marks:
             _mark(

@@ -11,7 +11,15 @@ import numpy as np
 from ...regression.problem import Problem
 from ...regression.terms import Term
 from ...report.calendar_words import date_text, elapsed_steps, in_words, per_observation
-from ...report.text import date_range, left_out, lengths, listing, p_equals, rounded
+from ...report.text import (
+    as_percent,
+    date_range,
+    left_out,
+    lengths,
+    listing,
+    p_equals,
+    rounded,
+)
 from ...utils.typing import Array
 from ..description.findings import (
     Break,
@@ -354,7 +362,7 @@ class Narrator:
         ]
         names += [f"the coefficient of {listing(effects, 'or')}"] * bool(effects)
         series = self._of * (not named and not effects)
-        where = f"at {100 * self._alpha:g}% in {listing(names, 'or')}{series}"
+        where = f"at {as_percent(self._alpha)} in {listing(names, 'or')}{series}"
         return [f"No change is found {where}."] * bool(names)
 
 

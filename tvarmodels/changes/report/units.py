@@ -8,6 +8,7 @@ import numpy as np
 
 from ...regression.terms import Term
 from ...report.calendar_words import Rate
+from ...report.text import in_percent
 from ..description.findings import Component, Subject
 from ..description.segments import Segment
 from ..series import Described
@@ -20,7 +21,7 @@ def as_told(series: Described, subject: Subject, values: Any) -> Any:
     if subject == "growth":
         return Rate.of(series.index).percent(values)
     if subject == "seasons":
-        return 100 * np.expm1(values)
+        return in_percent(values)
     if subject == "variance":
         return 100 * values
     return np.exp(values) if subject in ("mean", "level") else values
@@ -37,10 +38,11 @@ def table_sizes(series: Described, component: Component) -> list[float]:
         return [np.nan] * 4
     before, after = as_told(series, component.subject, np.r_[main.before, main.after])
     if component.subject == "mean":
-        return [before, after, 0.0, 100 * (after / before - 1)]
+        return [before, after, 0.0, in_percent(main.after - main.before)]
     if component.subject == "dynamics":
         return [before, after, np.nan, np.nan]
-    if isinstance(component.subject, Term):
-        before, after = 100 * before, 100 * after
+    percents = np.r_[before, after] * (
+        100 if isinstance(component.subject, Term) else 1
+    )
     level = np.exp(series.logs.at(main.date.position))
-    return [before * level / 100, after * level / 100, before, after]
+    return [*(percents * level / 100), *percents]

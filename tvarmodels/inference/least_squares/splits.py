@@ -18,7 +18,7 @@ import numpy as np
 
 from ...regression.design import Design
 from ...regression.factors import eliminated
-from ...regression.terms import Term
+from ...regression.terms import Term, in_pieces
 from ...utils.typing import Array
 
 _MOST_CELLS = 2048
@@ -122,13 +122,12 @@ class SplitRegression:
     def residuals(self, breaks: Sequence[int]) -> Array:
         """Return the residuals of ``fit(breaks)``."""
         fit, residuals = self.fit(breaks), np.empty(self.rows)
-        for edges, own in zip(
+        for (start, stop), own in zip(
             pairwise([0, *breaks, self.rows]), fit.moving, strict=True
         ):
             weights = np.r_[-own, -fit.fixed, 1]
-            for start in range(*edges, 4096):
-                stop = min(start + 4096, edges[1])
-                residuals[start:stop] = weights @ self._piece(start, stop)
+            for part in in_pieces(stop, start):
+                residuals[part] = weights @ self._piece(part.start, part.stop)
         return residuals
 
     def _gains(self, cross: Array, own: Array, base: SplitFit) -> Array:

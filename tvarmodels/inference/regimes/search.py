@@ -146,9 +146,11 @@ def _clear(series: RegimeCost, breaks: list[int]) -> list[int]:
 
 def _sharpness(series: RegimeCost) -> Array:
     """Return the rise at each row: from the value before, and from the four before."""
-    y = series.columns[VALUE]
-    sums = np.cumsum(np.concatenate([[0], y[:1].repeat(4), y, y[-1:].repeat(3)]))
-    return series.columns[CHANGE] + (sums[8:] - 2 * sums[4:-4] + sums[:-8]) / 2
+    y, k = series.columns[VALUE], SHORTEST
+    sums = np.append(0, np.pad(y, (k, k - 1), "edge").cumsum())
+    return (
+        series.columns[CHANGE] + (sums[2 * k :] - 2 * sums[k:-k] + sums[: -2 * k]) / 2
+    )
 
 
 def _candidates(sharpness: Array, start: int, stop: int, cells: int) -> Array:

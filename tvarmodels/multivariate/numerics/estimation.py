@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basis import Basis, Cosine
-from ...basis.families import segment_count, size_of
+from ...basis.families import segment_count, size_of, sizes_up_to
 from ...basis.sieve import Sieve, sieve_of
 from ...estimation.averaging import TEMPERING
 from ...estimation.damping import damped
@@ -96,7 +96,7 @@ def fit_vector(
     if basis.size is not None:
         return replace(_least_squares(problem, lags, basis), volatility=volatility)
     room = len(problem) // (4 * len(problem.terms(lags)))
-    sizes = basis.sizes(max(min(room, 6), segment_count(basis))) or basis.sizes(64)[:1]
+    sizes = sizes_up_to(basis, max(min(room, 6), segment_count(basis)))
     fits = (_least_squares(problem, lags, basis.with_size(size)) for size in sizes)
     return replace(min(fits, key=_bic), volatility=volatility)
 
@@ -218,10 +218,9 @@ def _varying_design(problem: Problem, lags: Sequence[int]) -> tuple[Design, Siev
     if is_cosine:
         basis = Cosine(max(size, 20))
     elif basis.size is None:
-        offered = (
-            basis.sizes(max(size, 2 * segment_count(basis))) or basis.sizes(64)[:1]
+        basis = basis.with_size(
+            sizes_up_to(basis, max(size, 2 * segment_count(basis)))[-1]
         )
-        basis = basis.with_size(offered[-1])
     check_parameters(size_of(basis) * (1 if is_cosine else len(problem.terms(varying))))
     sieve = sieve_of(basis)
 

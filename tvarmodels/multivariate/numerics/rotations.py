@@ -12,8 +12,8 @@ from ...utils.typing import Array
 
 # Rotations are tried so many at a time.
 _BATCH = 50
-# One draw of the fit gets at most so many tries.
-_MOST_TRIES = 20_000
+# A draw of the fit gets so many tries. The estimate gets more if those leave too few.
+_TRIES, _MOST_TRIES = 2000, 20_000
 # The estimate stops once so many are accepted.
 _ENOUGH = 200
 
@@ -65,7 +65,7 @@ def central_rotations(
         np.zeros(len(effects)),
     )
     for date, own in enumerate(effects):
-        for count in (_MOST_TRIES // 10, _MOST_TRIES):
+        for count in (_TRIES, _MOST_TRIES):
             q, fits = _signed(own, signs, tries[:count])
             if fits.sum() >= _ENOUGH:
                 break
@@ -88,7 +88,7 @@ def drawn_rotations(effects: Array, signs: Array, rng: np.random.Generator) -> A
     The dates of a draw try the same rotations, so that they can be compared.
     """
     chosen = np.full((*effects.shape[:2], *signs.shape), np.nan)
-    for _ in range(_MOST_TRIES // _BATCH // 10):
+    for _ in range(_TRIES // _BATCH):
         draws, dates = np.nonzero(np.isnan(chosen[..., 0, 0]))
         if not len(draws):
             break

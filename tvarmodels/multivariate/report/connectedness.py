@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...report.text import Summarised
+from ...report.text import Summarised, as_percent
 from ...timeline.aliases import Dates
 from ...timeline.labels import show
 from ...utils.checks import check_alpha, check_choice
@@ -209,5 +209,5 @@ class Connectedness(Summarised):
         from . import plots
 
         total = self.total.to_frame() if alpha is None else self.bands(alpha)
-        label = "" if alpha is None else f"{100 * (1 - alpha):g}% band"
+        label = "" if alpha is None else f"{as_percent(1 - alpha)} band"
         return plots.connectedness(total, label, self.net, fig)

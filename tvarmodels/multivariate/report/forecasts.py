@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ...report.frames import nested_columns
-from ...utils.checks import check_alpha, check_int
+from ...report.forecasts.prediction import FAN_ALPHAS, shown_history
+from ...report.frames import ShownAsTable, nested_columns
+from ...report.text import as_percent
+from ...utils.checks import check_alpha
 from ...utils.typing import Array
 from ..numerics.forecasts import VectorProjection
 
@@ -25,7 +27,7 @@ def by_date_and_series(
     return pd.DataFrame(matrices.reshape(len(rows), -1), rows, names, copy=True)
 
 
-class VectorForecast:
+class VectorForecast(ShownAsTable):
     """Forecasts of several series, their standard errors and their intervals.
 
     Returned by :meth:`TVVARResults.get_forecast`.
@@ -48,11 +50,8 @@ class VectorForecast:
         self._projection, self._rows, self._history = projection, rows, history
         self.row_labels = labels[rows]
 
-    def __repr__(self) -> str:
-        return repr(self.summary_frame())
-
-    def _repr_html_(self) -> str:
-        return str(self.summary_frame().to_html(max_rows=60))
+    def _shown(self) -> tuple[pd.DataFrame, str]:
+        return self.summary_frame(), ""
 
     def _table(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(
@@ -137,40 +136,23 @@ class VectorForecast:
         matplotlib.figure.Figure
         """
         from ...report import plots
-        from ...report.date_axis import time_values
+        from ...report.drawing import time_values
         from ...utils.figures import ORANGE, legend, panels
 
-        usual = max(40, 4 * len(self.row_labels))
-        past = self._history.iloc[
-            -check_int("history", usual if history is None else history, 1) :
-        ]
-        limits = {
-            f"{100 * (1 - a):g}%": np.stack(self._limits(a), 2)
-            for a in (0.05, 0.2, 0.5)
-        }
+        past = self._history.iloc[-shown_history(history, len(self.row_labels)) :]
+        limits = {as_percent(1 - a): np.stack(self._limits(a), 2) for a in FAN_ALPHAS}
         fig, axes = panels(past.shape[1], fig)
+        x, name = time_values(self.row_labels), "Scenario" if self._free else "Forecast"
         for k, ax in enumerate(axes):
-            bands = {label: own[:, k] for label, own in limits.items()}
-            plots.fan(
-                past.iloc[:, k],
-                self.predicted_mean.iloc[:, k].rename(
-                    "Scenario" if self._free else "Forecast"
-                ),
-                0,
-                bands,
-                ax,
-            )
+            bands = {label: sides[:, k] for label, sides in limits.items()}
+            mean = self.predicted_mean.iloc[:, k].rename(name)
+            plots.fan(past.iloc[:, k], mean, 0, bands, ax)
             if self._free:
-                x = time_values(self.row_labels)
-                free = self._free.mean[self._rows, k]
-                ax.plot(
-                    x,
-                    free,
-                    color=ORANGE,
-                    ls="--",
-                    marker="." * (len(x) == 1),
-                    label="Free forecast",
+                free, style = (
+                    self._free.mean[self._rows, k],
+                    "--" if len(x) > 1 else ".",
                 )
+                ax.plot(x, free, style, color=ORANGE, label="Free forecast")
                 legend(ax)
             if k and (drawn := ax.get_legend()):
                 drawn.remove()

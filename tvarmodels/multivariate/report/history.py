@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ...data.tables import positions_among
-from ...report.frames import nested_columns
+from ...report.frames import ShownAsTable, nested_columns
 from ...timeline.aliases import Date, Names
 from ...timeline.axis import TimeAxis
 from ...utils.checks import check_alpha
@@ -19,11 +18,11 @@ from ..numerics.responses import band_about
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_BARS = 400
+_USUAL_BARS, _LONGEST = 400, 4000
 _MOST_PANELS = 6
 
 
-class HistoricalDecomposition:
+class HistoricalDecomposition(ShownAsTable):
     """Each series as a baseline plus the accumulated effect of each shock.
 
     Returned by :meth:`TVVARResults.historical_decomposition`.
@@ -53,12 +52,8 @@ class HistoricalDecomposition:
         self._parts, self._dates, self._names = parts, dates, names
         self.sources, self.identification = sources, identification
 
-    def __repr__(self) -> str:
-        return f"{self.to_frame()!r}\n{self.identification}."
-
-    def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(max_rows=30, max_cols=20)
-        return f"{table}<p>{html.escape(self.identification)}.</p>"
+    def _shown(self) -> tuple[pd.DataFrame, str]:
+        return self.to_frame(), f"{self.identification}."
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parts, which add up to each series' values.
@@ -127,11 +122,11 @@ class HistoricalDecomposition:
         axis, names = TimeAxis(self._dates, self._dates), self._names
         stop = len(self._dates) if end is None else axis.locate(end, "last") + 1
         first = (
-            max(stop - _MOST_BARS, 0) if start is None else axis.locate(start, "first")
+            max(stop - _USUAL_BARS, 0) if start is None else axis.locate(start, "first")
         )
-        if not 1 < stop - first <= 10 * _MOST_BARS:
+        if not 1 < stop - first <= _LONGEST:
             raise ValueError(
-                f"start and end must span from 2 to {10 * _MOST_BARS:,} dates, not "
+                f"start and end must span from 2 to {_LONGEST:,} dates, not "
                 f"{stop - first:,}. Move one of them."
             )
         chosen = positions_among(

@@ -8,20 +8,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...report.date_axis import finish_time_axis, time_values
-from ...timeline.labels import show
-from ...utils.figures import BLUE, GREEN, GREY, ORANGE, legend, panels, plain
-from ...utils.typing import Array
-
-_STYLES = (
-    (BLUE, "-"),
-    (ORANGE, "--"),
-    (GREEN, "-."),
-    ("black", ":"),
-    ("#cc79a7", "-"),
-    (GREY, "--"),
+from ...report.drawing import (
+    STYLES,
+    TALL,
+    THIN,
+    VEIL,
+    band,
+    finish_time_axis,
+    time_values,
+    zero_line,
 )
-_MOST_DATES = 600
+from ...report.frames import DRAWN_DATES
+from ...timeline.labels import show
+from ...utils.figures import BLUE, GREY, legend, panels, plain
+from ...utils.typing import Array
 
 
 def grid(
@@ -39,12 +39,12 @@ def grid(
     fig, axes = panels(len(rows) * len(columns), fig, len(columns))
     steps = np.arange(curves.shape[2])
     for ax, (i, j) in zip(axes, np.ndindex(len(rows), len(columns)), strict=True):
-        for k, (date, (colour, dashes)) in enumerate(zip(dates, _STYLES, strict=False)):
+        for k, (date, (colour, dashes)) in enumerate(zip(dates, STYLES, strict=False)):
             estimate, *limits = curves[:, k, :, i, j]
             ax.plot(steps, estimate, color=colour, ls=dashes, label=plain(show(date)))
             if limits:
-                ax.fill_between(steps, *limits, color=colour, alpha=0.12, lw=0)
-        ax.axhline(0, color="black", lw=0.5)
+                band(ax, steps, limits, None, colour)
+        zero_line(ax)
         ax.margins(x=0)
         ax.locator_params(axis="x", integer=True, nbins=5)
         ax.tick_params(labelsize="small")
@@ -65,8 +65,8 @@ def over_time(
     values: pd.DataFrame, title: str, shares: bool, fig: Figure | None
 ) -> Figure:
     """One response by date and step, over its path at a few steps."""
-    fig, (top, bottom) = panels(2, fig, height=2.4)
-    values = values.iloc[:: len(values) // _MOST_DATES + 1]
+    fig, (top, bottom) = panels(2, fig, height=TALL)
+    values = values.iloc[:: len(values) // DRAWN_DATES + 1]
     x, reach = time_values(values.index), np.abs(values.to_numpy()).max() or 1
     colours = (
         {"cmap": "Blues", "vmin": 0} if shares else {"cmap": "RdBu_r", "vmin": -reach}
@@ -93,17 +93,17 @@ def over_time(
 def _lines(ax: Axes, table: pd.DataFrame, label: str, zero: bool = True) -> None:
     """A line per column; of many, all in grey with their mean."""
     x = time_values(table.index)
-    if table.shape[1] > len(_STYLES):
-        first, *_ = ax.plot(x, table.to_numpy(), color=GREY, lw=0.5, alpha=0.4)
+    if table.shape[1] > len(STYLES):
+        first, *_ = ax.plot(x, table.to_numpy(), color=GREY, lw=0.5, alpha=VEIL)
         first.set_label(f"Each of {table.shape[1]}")
         ax.plot(x, table.mean(axis=1).to_numpy(), color=BLUE, lw=2, label="Mean")
     else:
-        for (name, path), (colour, dashes) in zip(table.items(), _STYLES, strict=False):
+        for (name, path), (colour, dashes) in zip(table.items(), STYLES, strict=False):
             ax.plot(
                 x, path.to_numpy(), color=colour, ls=dashes, label=f" {plain(name)}"
             )
     if zero:
-        ax.axhline(0, color="black", lw=0.5)
+        zero_line(ax)
     ax.set_ylabel(label)
     finish_time_axis(ax, x)
     legend(ax)
@@ -118,7 +118,7 @@ def stacked(
     fig: Figure | None,
 ) -> Figure:
     """A panel per series; ``parts`` are by date, series and source."""
-    fig, axes = panels(len(names), fig, 1, height=2.1)
+    fig, axes = panels(len(names), fig, 1, height=TALL)
     x, colours = (
         time_values(dates),
         plt.get_cmap("tab10" if len(sources) <= 10 else "tab20"),
@@ -132,7 +132,9 @@ def stacked(
             ax.bar(
                 x, own[:, k], width, bottoms[:, k], color=colours(k % 20), label=label
             )
-        ax.plot(x, own.sum(axis=1), color="black", lw=0.9, label="Series less baseline")
+        ax.plot(
+            x, own.sum(axis=1), color="black", lw=THIN, label="Series less baseline"
+        )
         ax.use_sticky_edges = False
         ax.set_ylabel(plain(name))
         finish_time_axis(ax, x)
@@ -145,15 +147,15 @@ def connectedness(
     total: pd.DataFrame, label: str, net: pd.DataFrame, fig: Figure | None
 ) -> Figure:
     """The total, over the net of each series; of many, the largest both ways."""
-    fig, (top, bottom) = panels(2, fig, height=2.5)
+    fig, (top, bottom) = panels(2, fig, height=TALL)
     x, (estimate, *limits) = time_values(total.index), total.to_numpy().T
     top.plot(x, estimate, color=BLUE, label="Estimate")
     if limits:
-        top.fill_between(x, *limits, color=BLUE, alpha=0.15, lw=0, label=label)
+        band(top, x, limits, label)
     top.set_ylabel("Total connectedness, %\n(generalised shocks)")
     finish_time_axis(top, x)
     legend(top)
-    many = net.shape[1] > len(_STYLES)
+    many = net.shape[1] > len(STYLES)
     ranked = (
         net.iloc[:, np.argsort(-net.mean().to_numpy())[[0, 1, -2, -1]]] if many else net
     )
@@ -165,7 +167,7 @@ def covariance(
     volatility: pd.DataFrame, correlation: pd.DataFrame, fig: Figure | None
 ) -> Figure:
     """Each shock's standard deviation relative to its mean, over the correlations."""
-    fig, (top, bottom) = panels(2, fig, height=2.6)
+    fig, (top, bottom) = panels(2, fig, height=TALL)
     _lines(
         top,
         volatility / volatility.mean(),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import html
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -12,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ...data.tables import positions_among
+from ...report.frames import ShownAsTable
+from ...report.text import as_percent
 from ...timeline.aliases import Date, Names
 from ...timeline.labels import show
 from ...utils.checks import check_alpha
@@ -27,7 +28,7 @@ _LARGEST_GRID = 8
 _LEADING = 5
 
 
-class Responses:
+class Responses(ShownAsTable):
     """Impulse responses, or shares of the forecast variance, at some dates.
 
     Returned by :meth:`TVVARResults.irf` and :meth:`TVVARResults.fevd`.
@@ -69,12 +70,8 @@ class Responses:
         """An array by date, step from 0, responding series and shock."""
         return self._implied.values.copy()
 
-    def __repr__(self) -> str:
-        return f"{self.to_frame()!r}\n{self.note}"
-
-    def _repr_html_(self) -> str:
-        note = f"<p>{html.escape(self.note)}</p>"
-        return str(self.to_frame().to_html(max_rows=30, max_cols=20)) + note
+    def _shown(self) -> tuple[pd.DataFrame, str]:
+        return self.to_frame(), self.note
 
     def _limits(self, implied: Implied, alpha: float) -> Array:
         limits = implied.bands(check_alpha(alpha))
@@ -217,7 +214,7 @@ class Responses:
             implied.values,
             *([] if alpha is None else self._limits(implied, alpha)),
         ]
-        title = "" if alpha is None else f"{100 * (1 - alpha):g}% bands"
+        title = "" if alpha is None else f"{as_percent(1 - alpha)} bands"
         title += " of the identified set" * bool(title and implied.is_set)
         if len(names) > _LARGEST_GRID and (response is None or shock is None):
             title = f"The first {_LEADING} of {len(names)} series. {title}".strip()

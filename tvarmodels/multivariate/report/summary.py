@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...regression.terms import Term
+from ...regression.terms import Term, spread_rows
+from ...report.frames import DRAWN_DATES
 from ...report.tables import Report, facts, table
 from ...report.text import integers, listing, number, probability
 from ...results.summary import method_name, short_name
@@ -31,7 +32,7 @@ def summarise_system(
         ("Basis", short_name(fit.sieve.basis)),
         ("Effective df" if shrunk else "Parameters", f"{fit.df.sum():.0f}"),
     ]
-    rows = np.linspace(0, len(index) - 1, min(len(index), 400)).round().astype(int)
+    rows = spread_rows(len(index), DRAWN_DATES)
     sds = fit.scales * fit.covariance.deviations(fit.dates(rows))
     explained = 1 - np.mean(fit.residuals**2, axis=0) / responses_of(fit.design).var(
         axis=0

@@ -14,7 +14,7 @@ from ...exceptions import ExplosiveWarning, TVARWarning
 from ...regression.terms import Term, positions
 from ...report.text import listing
 from ...timeline.aliases import Dates, Names
-from ...utils.checks import check_flag, check_int, make_rng
+from ...utils.checks import check_flag, check_int, child_seed
 from ...utils.limits import MAX_LAG, check_cells
 from ...utils.threads import single_threaded
 from ...utils.typing import Array, Seed
@@ -53,7 +53,7 @@ class _Shocks:
         self, rule: Identification, results: ImpliedMixin, rng: Seed, unit: bool = False
     ) -> None:
         self.rule, self._results, self._unit = rule, results, unit
-        self.seed = int(make_rng(rng).integers(2**63))
+        self.seed = child_seed(rng)
         named = rule.shocks(results._system.names)
         self.names = pd.Index(list(named), tupleize_cols=False)
         self._moved = list(map(results._system.position_of, named.values()))
@@ -378,7 +378,7 @@ class ImpliedMixin(SystemBase):
         International Journal of Forecasting, 28.
         """
         measure = partial(spillovers, steps := check_int("steps", steps, 1, MAX_LAG))
-        seed = int(make_rng(rng).integers(2**63))
+        seed = child_seed(rng)
         implied, labels = self._implied(measure, steps, at, seed, 1)
         implied.values  # noqa: B018  (a measure that fails should do so now)
         return Connectedness(

@@ -11,8 +11,10 @@ import pandas as pd
 
 from ...basis import Basis
 from ...dynamics.companion import UNIT_ROOT
+from ...regression.terms import spread_rows
+from ...report.frames import DRAWN_DATES
 from ...timeline.aliases import Dates, Table
-from ...utils.checks import check_alpha, check_flag, make_rng, or_reason
+from ...utils.checks import check_alpha, check_flag, child_seed, or_reason
 from ...utils.typing import Array, Seed
 from ...utils.warn import collected_warnings
 from ..data import System
@@ -33,8 +35,6 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
     from ..model import TVVARModel
-
-_MOST_DRAWN = 600
 
 
 class TVVARResults(
@@ -157,9 +157,7 @@ class TVVARResults(
         self, measure: Measure, alpha: float, at: Any, rng: Seed
     ) -> tuple[Array, pd.Index]:
         dates, labels = self._dates(at, 3 * len(self.names) ** 2)
-        implied = Implied(
-            self._fit, dates, measure, 0, int(make_rng(rng).integers(2**63))
-        )
+        implied = Implied(self._fit, dates, measure, 0, child_seed(rng))
         return implied.bands(check_alpha(alpha)), labels
 
     def correlation_bands(
@@ -277,11 +275,7 @@ class TVVARResults(
         from ..report import plots
 
         fit, index = self._fit, self._system.axis.index
-        rows = (
-            np.linspace(0, len(index) - 1, min(len(index), _MOST_DRAWN))
-            .round()
-            .astype(int)
-        )
+        rows = spread_rows(len(index), DRAWN_DATES)
         dates, (first, second) = fit.dates(rows), np.triu_indices(len(self.names), 1)
         pairs = as_correlation(fit.covariance(dates))[:, first, second]
         return plots.covariance(

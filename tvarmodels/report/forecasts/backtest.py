@@ -12,10 +12,11 @@ import pandas as pd
 from ...forecasting.scoring import (
     diebold_mariano,
 )
+from ...inference.result import LEVEL
 from ...timeline.labels import show
 from ...utils.checks import check_choice, check_int
 from ...utils.typing import Array
-from ..text import Summarised, number, probability
+from ..text import Summarised, as_percent, number, probability
 from .risk import RiskScores
 
 if TYPE_CHECKING:
@@ -150,8 +151,8 @@ class BacktestResults(RiskScores, Summarised):
     def _risk_table(self) -> SimpleTable:
         from ..tables import table
 
-        crps, counts = self.crps.iloc[0], self.exceedances(0.05)
-        shortfalls = self.test_shortfall(0.05)["pvalue"]
+        crps, counts = self.crps.iloc[0], self.exceedances(LEVEL)
+        shortfalls = self.test_shortfall(LEVEL)["pvalue"]
         rows = [
             [
                 self._titles[name],
@@ -240,7 +241,7 @@ class BacktestResults(RiskScores, Summarised):
         origins = self.forecasts.index.get_level_values("origin").unique()
         notes = [
             f"{len(origins)} origins from {show(origins[0])} to {show(origins[-1])}, "
-            f"{self._design}. Coverage is that of {100 * (1 - self.alpha):g}% "
+            f"{self._design}. Coverage is that of {as_percent(1 - self.alpha)} "
             "intervals. DM is the Diebold-Mariano test against the first model. "
             "Kupiec, Christoffersen and Shortfall are p-values, of the 5% quantile "
             "and of the losses beyond it."
@@ -266,7 +267,7 @@ class BacktestResults(RiskScores, Summarised):
         steps = self.forecasts.index.get_level_values("step")
         rows = steps == check_int("step", step, 1, int(steps.max()))
         bounds = np.column_stack([self.lower["tvar"], self.upper["tvar"]])[rows]
-        label = f"{100 * (1 - self.alpha):g}% interval"
+        label = f"{as_percent(1 - self.alpha)} interval"
         return plots.backtest(
             self.forecasts[rows].set_index("target"),
             bounds,

@@ -13,15 +13,24 @@ import pandas as pd
 from ...forecasting.distribution import Predictive, sorted_quantiles, sorted_shortfalls
 from ...utils.checks import check_alpha, check_flag, check_int
 from ...utils.typing import Array
+from ..frames import LEAST_HISTORY, ShownAsTable
+from ..text import as_percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Levels = Iterable[float]
+FAN_ALPHAS = (0.05, 0.2, 0.5)
 
 
-class PredictionResults:
+def shown_history(history: int | None, ahead: int, within: int = 0) -> int:
+    """Return how many observations a fan chart shows."""
+    usual = within or max(LEAST_HISTORY, 4 * ahead)
+    return check_int("history", usual if history is None else history, 1)
+
+
+class PredictionResults(ShownAsTable):
     """Predictions, their standard errors and their intervals.
 
     Returned by :meth:`TVARResults.get_forecast` and
@@ -50,11 +59,8 @@ class PredictionResults:
         self._within = within  # how many predict the last values of the history
         self.row_labels = labels
 
-    def __repr__(self) -> str:
-        return repr(self.summary_frame())
-
-    def _repr_html_(self) -> str:
-        return self.summary_frame().to_html(max_rows=60)
+    def _shown(self) -> tuple[pd.DataFrame, str]:
+        return self.summary_frame(), ""
 
     def _wrap(self, values: Array, name: Any) -> Any:
         values = values.copy()
@@ -234,11 +240,9 @@ class PredictionResults:
         """
         from .. import plots
 
-        ahead = len(self.row_labels) - self._within
-        usual = self._within + (self._within == 0) * max(40, 4 * ahead)
-        count = check_int("history", usual if history is None else history, 1)
-        alphas = (0.05, 0.2, 0.5) if alpha is None else (check_alpha(alpha),)
-        bands = {f"{100 * (1 - a):g}%": self._predictive.limits(a) for a in alphas}
+        count = shown_history(history, len(self.row_labels), self._within)
+        alphas = FAN_ALPHAS if alpha is None else (check_alpha(alpha),)
+        bands = {as_percent(1 - a): self._predictive.limits(a) for a in alphas}
         name = "Prediction" if self._within else "Forecast"
         if self._predictive.units.inverse and not self._predictive.bias_adjust:
             name = f"Median {name.lower()}"

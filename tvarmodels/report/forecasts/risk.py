@@ -216,6 +216,6 @@ class RiskScores:
 
 
 def _place(level: Any, levels: Sequence[float], words: str) -> int:
-    if not isinstance(level, Real) or round(float(level), 9) not in levels:
+    if not isinstance(level, Real) or (found := round(float(level), 9)) not in levels:
         raise ValueError(f"level must be {words}, not {level!r}.")
-    return levels.index(round(float(level), 9))
+    return levels.index(found)

@@ -1,4 +1,6 @@
-"""Dates on the horizontal axis of a plot."""
+"""What the pictures share: dates on the horizontal axis, bands, and styles."""
+
+from typing import Any
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -6,7 +8,24 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from ..utils.figures import BLUE, GREEN, GREY, ORANGE
 from ..utils.typing import Array
+
+# The width of a line of data, which estimates are drawn over.
+THIN = 0.8
+# The opacity of a band, and that of a histogram or of many lines together.
+SHADE, VEIL = 0.15, 0.4
+# The height of a panel in inches, where there are only a few.
+TALL = 2.5
+# The colours and dashes of lines that are compared.
+STYLES = (
+    (BLUE, "-"),
+    (ORANGE, "--"),
+    (GREEN, "-."),
+    ("black", ":"),
+    ("#cc79a7", "-"),
+    (GREY, "--"),
+)
 
 
 def time_values(index: pd.Index) -> Array:
@@ -34,3 +53,18 @@ def finish_time_axis(ax: Axes, x: Array) -> None:
         locator = mdates.AutoDateLocator(minticks=3, maxticks=8)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+
+
+def band(ax: Axes, x: Array, limits: Any, label: str | None, color: str = BLUE) -> None:
+    """Shade between a lower and an upper limit."""
+    ax.fill_between(x, *limits, color=color, alpha=SHADE, lw=0, label=label)
+
+
+def zero_line(ax: Axes) -> None:
+    """Draw a thin line at zero."""
+    ax.axhline(0, color="black", lw=0.5)
+
+
+def rings(ax: Axes, x: Array, y: Array, label: str) -> None:
+    """Mark the values that were set aside."""
+    ax.plot(x, y, "o", mfc="none", color=ORANGE, label=label)
