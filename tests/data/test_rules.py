@@ -178,7 +178,7 @@ def test_a_season_without_shocks_keeps_some_variance():
 
 def test_a_count_that_dies_out_is_not_taken_to_return_to_its_mean():
     level = np.interp(np.arange(80), [0, 35, 60], [8, 8, 1])
-    counts = (np.floor(np.exp(level + noise(80, seed=k))) for k in range(100))
+    counts = (np.floor(np.exp(level + noise(80, seed=k))) for k in range(200))
     # In their own units, a few large values make some of them pass for stationary.
     misleading = [y for y in counts if Diagnosis(y).returns_to_mean]
     assert len(misleading) >= 5

@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from arch.data import default
+from arch.data import crude, default
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -167,6 +167,13 @@ def test_the_largest_event_of_a_spread_comes_first(start):
     yields = default.load()[start:]
     sentences = TVARModel.auto(yields["BAA"] - yields["AAA"]).fit().changes().sentences
     assert sentences[0].startswith("The largest move took it to 3.38 on 2008-12-01")
+
+
+def test_figures_that_are_net_of_the_regressors_say_so():
+    oil = crude.load()  # Brent reached 133, and its fitted level is told as near 70
+    told = TVARModel(oil["Brent"], 0, exog=oil["WTI"]).fit().changes().sentences
+    levels = [s for s in told if s.startswith(("The largest move", "The level"))]
+    assert len(levels) == 2 and all("net of the regressors" in s for s in levels)
 
 
 @pytest.mark.slow

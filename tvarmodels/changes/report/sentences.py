@@ -86,6 +86,8 @@ class Narrator:
         # Figures in other units than the user's say so wherever they are quoted.
         self._of = f" of {series.adjusted.name}" * (series.adjusted.name != user_name)
         self._shocks = "the shocks" + self._of.replace("of", "to", 1)
+        # The path of a level keeps any trend, but not the regressors' effects.
+        self._net = ", net of the regressors," * bool(series.problem.equation.regressors)
 
     def sentences(self) -> list[str]:
         """Return the whole story."""
@@ -106,7 +108,7 @@ class Narrator:
             return []
         value, median = self._figures("mean", peak.value, peak.median)
         return [
-            f"The largest move{self._of} took it to {value} "
+            f"The largest move{self._of}{self._net} took it to {value} "
             f"{in_words(self._index, peak.position)}, against a median of {median}."
         ]
 
@@ -327,7 +329,7 @@ class Narrator:
                 f"The level{self._of}" if component.subject == "mean" else "Its growth"
             )
             return (
-                f"{level} wanders between {low} and {high}, no further "
+                f"{level}{self._net} wanders between {low} and {high}, no further "
                 f"than its persistence explains ({evidence})."
             )
         if not component.is_explained(self._alpha):
