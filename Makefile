@@ -12,7 +12,7 @@ KEEP_MEMORY = MALLOC_TOP_PAD_=200000000 MALLOC_MMAP_THRESHOLD_=33554432
 
 .PHONY: demo test quick check-accuracy lint docs notebooks refresh-notebooks package compat peers studies speed clean
 
-demo: $(VENV)/.base
+demo: $(VENV)/.examples
 	$(BIN)/python tools/demo.py build/demo.png
 
 # A worker on each core, so each gets one BLAS thread.
@@ -64,10 +64,6 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.base: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
-	touch $@
-
-$(VENV)/.test $(VENV)/.studies $(VENV)/.dev: $(VENV)/.%: setup.cfg | $(BIN)/python
+$(VENV)/.examples $(VENV)/.test $(VENV)/.studies $(VENV)/.dev: $(VENV)/.%: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
