@@ -7,7 +7,7 @@ import pandas as pd
 
 from tvarmodels import TVARModel, TVVARModel
 
-from .rates import PATHS, run_each
+from .rates import PATHS, quietly, run_each
 from .tables import publish
 from .vector_processes import LINKED, PERSISTENT, QUIET, run_system
 
@@ -77,7 +77,10 @@ def system(shape, ends, n, rng):
 
 
 def rates(name, study, n):
-    return run_each(name, study, n, list, PATHS // 5).mean().tolist()
+    def quiet(n, rng):
+        return quietly(partial(study, n), rng)
+
+    return run_each(name, quiet, n, list, PATHS // 5).mean().tolist()
 
 
 def main():

@@ -80,5 +80,7 @@ def test_the_demo_finds_the_change_and_draws_it(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["demo", str(tmp_path / "demo.png")])
     runpy.run_path(str(ROOT / "tools" / "demo.py"))
     printed = " ".join(capsys.readouterr().out.split())
-    assert re.search("coefficient of market fell from 2.[0-9]+ to 1.[0-9]+ on 2001", printed)
+    assert re.search(
+        "coefficient of market fell from 2.[0-9]+ to 1.[0-9]+ on 2001", printed
+    )
     assert plt.imread(tmp_path / "demo.png").std() > 0

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
 from tests.helpers import holds_on, noise
@@ -124,6 +125,14 @@ def test_a_change_of_variance_is_no_autocorrelation_or_heavy_tail(seed):
     results = TVVARModel(run(sds * noise(600, 2, seed=seed))).fit()
     assert results.test_whiteness().pvalue > 0.02
     assert results.test_normality().pvalue > 0.02
+
+
+@pytest.mark.slow
+@holds_on(36, of=40)
+def test_the_test_of_whiteness_keeps_its_level_in_a_long_sample(seed):
+    """It does not if the coefficients' drifts count against its degrees of freedom."""
+    series = lfilter([1], [1, -0.5], noise(1000, 4, seed=seed), axis=0)
+    assert TVVARModel(series).fit().test_whiteness().pvalue > 0.1
 
 
 def test_a_cumulative_decomposition_is_that_of_the_level(frame):

@@ -87,7 +87,9 @@ class Narrator:
         self._of = f" of {series.adjusted.name}" * (series.adjusted.name != user_name)
         self._shocks = "the shocks" + self._of.replace("of", "to", 1)
         # The path of a level keeps any trend, but not the regressors' effects.
-        self._net = ", net of the regressors," * bool(series.problem.equation.regressors)
+        self._net = ", net of the regressors," * bool(
+            series.problem.equation.regressors
+        )
 
     def sentences(self) -> list[str]:
         """Return the whole story."""

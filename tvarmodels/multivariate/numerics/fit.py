@@ -244,6 +244,20 @@ class VectorFit:
         return mean, inverse @ (scores @ scores.T + precision) @ inverse
 
     @cached_property
+    def lag_df(self) -> float:
+        """The effective parameters of the lags' averages, in all equations.
+
+        Only those take degrees of freedom from the residuals' autocorrelations.
+        """
+        is_average = (self.design.column_lags > 0) & (self.design.layout[1] == 0)
+        total = 0.0
+        for equation in range(len(self.beta)):
+            weighted, _, factor = self._normal_equations(equation, self.prior)
+            smoother = cho_solve(factor, weighted @ self._columns.T)
+            total += smoother.diagonal()[is_average].sum()
+        return total
+
+    @cached_property
     def loose_beta(self) -> Array:
         """The posterior mean under the prior of the bands."""
         return np.array([self.moments(k, self.loose)[0] for k in range(len(self.beta))])

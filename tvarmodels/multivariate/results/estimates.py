@@ -144,9 +144,7 @@ class EstimatesMixin(SystemBase):
         z = np.linalg.solve(np.linalg.cholesky(z.T @ z / n), z.T)
         squares = [np.sum((z[:, lag:] @ z[:, :-lag].T) ** 2) for lag in lags]
         statistic = np.sum(squares / (n - lags * check_flag("adjusted", adjusted)))
-        # Shrinkage uses up fewer degrees of freedom than it has lag coefficients.
-        spent = fit.df.sum() - k * len(fit.problem.terms(()))
-        df = k**2 * nlags - round(np.clip(spent, 0, k**2 * len(fit.lags)))
+        df = k**2 * nlags - round(fit.lag_df)
         critical, pvalue = chdtri(df, check_alpha(signif)), chdtrc(df, statistic)
         return WhitenessTestResults(
             statistic, critical, pvalue, df, signif, nlags, adjusted
