@@ -148,7 +148,7 @@ def test_numbered_rows_that_are_empty_are_passed_over(read, place):
 
 @pytest.mark.parametrize("empty", [3, 44, 300])
 def test_series_without_data_do_not_hide_the_dates_of_a_long_table(tmp_path, empty):
-    months = pd.date_range("2000-01-31", periods=240, freq="ME")
+    months = pd.date_range("2000-01-31", periods=240, freq=pd.offsets.MonthEnd())
     dated = [f"{k},Bond {k},{day:%Y-%m-%d},{k}.5" for k in (1, 2) for day in months]
     path = tmp_path / "bonds.csv"
 
