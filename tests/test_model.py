@@ -121,7 +121,8 @@ def test_heavy_packages_load_only_when_needed():
     code = """
 import sys, tvarmodels as t
 t.TVARModel(t.simulation.simulate(99)).fit().forecast(2)
-print(sorted({'matplotlib', 'statsmodels', 'patsy', 'pywt'} & set(sys.modules)))
+heavy = {'matplotlib', 'statsmodels', 'patsy', 'pywt', 'scipy.stats'}
+print(sorted(heavy & set(sys.modules)))
 """
     root = Path(__file__).parent.parent
     assert (

@@ -13,7 +13,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from ..utils.typing import Array
 from .autocorrelation import RECENT, lagged
@@ -124,7 +123,9 @@ def prewhitened(problem: Problem) -> Problem:
 def _autocorrelations(values: Array) -> Array:
     """Return those of the last values, from lag 1 to a tenth of their number."""
     values = values[-RECENT:] - values[-RECENT:].mean()
-    sums = fftconvolve(values, values[::-1])[len(values) - 1 :]
+    # scipy.signal has this too, but importing it would double the package's load time.
+    length = 1 << (2 * len(values)).bit_length()
+    sums = np.fft.irfft(np.abs(np.fft.rfft(values, length)) ** 2)[: len(values)]
     return sums[1 : len(values) // 10] / (sums[0] or 1)
 
 
