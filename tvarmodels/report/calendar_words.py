@@ -69,7 +69,7 @@ def elapsed_steps(index: pd.Index) -> Array:
         gaps = np.diff(_days(index))
         nearby = median_filter(gaps, _NEARBY, mode="mirror")
         # Rows fall into classes of spacing. Each has its mean gap, as months differ.
-        classes = np.fix(np.log2(nearby / np.median(nearby) + 1e-100) / 0.9)
+        classes = np.trunc(np.log2(nearby / np.median(nearby) + 1e-100) / 0.9)
         means = pd.Series(gaps).groupby(classes).transform("mean").to_numpy()
         steps = means / np.median(means)
     return np.append(0, steps.cumsum())
