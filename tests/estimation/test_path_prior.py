@@ -57,23 +57,17 @@ def test_the_functions_on_knots_are_orthonormal_and_near_cosines():
     assert_allclose(fine.walk_sds[:5], 1 / np.arange(1, 6), rtol=0.002)
 
 
-@pytest.fixture
-def plain_mixture(monkeypatch):
-    """Leave out the allowance for how far the prior odds hold a path back."""
-    monkeypatch.setattr(path_prior, "_DOUBT", 0)
-
-
 def test_walks_and_curves_are_averaged_exactly():
     found = path_posterior(X.T @ X, X.T @ Y, PRIOR)
     mean, covariance, evidence = mixture(smooth_models())
     gap = mixture([(1, prior) for _, prior in smooth_models()])[0] - mean
-    covariance += np.outer(2 * gap, 2 * gap)
+    assert_allclose(found.margin, 2 * gap, atol=1e-8)
     assert_allclose(found.mean, mean, atol=1e-9)
     assert_allclose(found.within + found.between, covariance, atol=1e-5)
     assert found.evidence == pytest.approx(evidence)
 
 
-def test_one_jump_is_averaged_exactly_over_its_dates(monkeypatch, plain_mixture):
+def test_one_jump_is_averaged_exactly_over_its_dates(monkeypatch):
     for name, value in (("_MOST_JUMPS", 1), ("_NEGLIGIBLE", 0)):
         monkeypatch.setattr(jumps, name, value)
     monkeypatch.setattr(jumps, "_VARIANCES", np.array([2.0]))
@@ -94,7 +88,7 @@ def test_one_jump_is_averaged_exactly_over_its_dates(monkeypatch, plain_mixture)
     assert found.evidence == pytest.approx(evidence)
 
 
-def test_the_stand_in_gives_every_term_the_mixtures_moments(plain_mixture):
+def test_the_stand_in_gives_every_term_the_mixtures_moments():
     """It is exact where only one term has a mixture."""
     x = np.column_stack([noise(60), 1 + X[:, 0], X])
     gram = np.column_stack([x, Y]).T @ np.column_stack([x, Y])

@@ -1,9 +1,9 @@
 """The sieve: the span of a basis, in orthonormal coordinates.
 
-The numerics never see a basis itself, only its sieve: the constant, then orthonormal
-functions of mean zero from the smoothest to the roughest, which are the principal
-components of Brownian motion within the span. Bases with the same span have the same
-sieve, hence the same fits and tests.
+Every product is taken in these coordinates: the constant, then orthonormal functions of
+mean zero from the smoothest to the roughest, which are the principal components of
+Brownian motion within the span. Bases with the same span have the same sieve, hence the
+same least-squares fits and tests.
 """
 
 import copy
@@ -79,6 +79,15 @@ class Sieve:
         np.matmul(self.transform.T, self.basis(t).T, out=rows[self.first :])
         rows[0] = 1
         return rows
+
+    def with_bridges(self, t: Array) -> list[Array]:
+        """Return the values at ``t``, and for a spline those of its bridges too.
+
+        The error of a path is a sum over these, each with its own coefficients' errors.
+        """
+        if not isinstance(self.basis, LinearSpline):
+            return [self(t)]
+        return [self(t), (self.basis.bridges(t) @ self.transform).T]
 
 
 def sieve_on(knots: Array) -> Sieve:

@@ -63,15 +63,16 @@ class Backfit(NamedTuple):
         ]
         return Backfit(penalty, updates)
 
-    def covariance_left_out(self, within: Array) -> Array:
-        """Return what must be added to the covariance under the stand-in."""
-        total = np.zeros_like(within)
+    def covariances_left_out(self, within: Array) -> Array:
+        """Return what the stand-in's covariance lacks, and what bands add to that."""
+        total, margins = both = np.zeros((2, *within.shape))
         for columns, posterior, precision, _ in self.updates:
             # Where a path is unsure, so are the terms that would make up for it.
             slopes = within[:, columns] @ precision
             total += slopes @ posterior.between @ slopes.T
             total[columns, columns] += np.diag(posterior.tail)
-        return total
+            margins += np.outer(margin := slopes @ posterior.margin, margin)
+        return both
 
 
 def backfit(

@@ -30,8 +30,8 @@ _LINE = 4.0
 _CURVE_FUNCTIONS = 24
 # The covariance has this share of the smallest walk's, so that it has an inverse.
 _LEAST_WALK = 1e-5
-# The prior odds hold a path back from where equal odds would put it. So many times that
-# gap is added as a standard error; else bands miss moves that are only just visible.
+# The prior odds hold a path back from where equal odds would put it. Bands add so many
+# times that gap as a standard error; else they miss moves that are only just visible.
 _DOUBT = 2.0
 # For speed, the likeliest models with jumps stand for the rest: at most so many, and
 # no more than leave out this much of the posterior.
@@ -60,6 +60,7 @@ class PathPosterior(NamedTuple):
     evidence: float  # the log Bayes factor against a constant path
     tail: Array  # variances that stand for what walks do beyond the last function
     jump_probability: float
+    margin: Array  # one more standard error, for bands alone
 
 
 def half_cauchy(log_sizes: Array, log_median: Array | float) -> Array:
@@ -109,10 +110,10 @@ def path_posterior(precision: Array, score: Array, prior: PathPrior) -> PathPost
     mean = masses @ means
     between += (means - mean).T * masses @ (means - mean)
     gap = (weights[0].sum() * softmax(likelihoods) - weights[0]) @ smooth_means
-    between += np.outer(gap, gap) * _DOUBT**2
     within += _LEAST_WALK * (axes * gains[_WALKS.start] @ axes.T - within)
     tail = _tail(prior.walk_sds) * (shares[_WALKS] @ (prior.unit * _SIZES) ** 2)
-    return PathPosterior(mean, within, between, evidence, tail, weights[1:].sum())
+    jumped = weights[1:].sum()
+    return PathPosterior(mean, within, between, evidence, tail, jumped, _DOUBT * gap)
 
 
 def _tail(walk_sds: Array) -> Array:

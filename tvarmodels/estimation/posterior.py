@@ -106,13 +106,14 @@ class _Pivoted:
 
     @property
     def spread(self) -> list[Array]:
-        """The covariance within models, that between them, and what dependence adds."""
+        """As in ``Posterior``."""
         within, between = (submatrix(part, self._back) for part in self._average.spread)
-        between += self.paths.covariance_left_out(within)
+        left_out, margins = self.paths.covariances_left_out(within)
         priors, turn = self._priors, self._turn[:-1, :-1]
         roots = np.sqrt(priors.discounts)[priors.design.layout[0][priors.free]]
         added = within * (np.outer(roots, roots) - 1)
-        return [turn @ part @ turn.T for part in (within, between, added)]
+        parts = within, between + left_out, added, margins
+        return [turn @ part @ turn.T for part in parts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +165,7 @@ class Posterior:
 
     @cached_property
     def spread(self) -> Array:
-        """The covariance within models, that between them, and what dependence adds."""
+        """The covariances within and between models, of dependence, and of margins."""
         parts = np.tensordot(self.weights, [part.spread for part in self.parts], 1)
         gaps = np.array([part.mean - self.mean for part in self.parts])
         parts[1] += gaps.T * self.weights @ gaps

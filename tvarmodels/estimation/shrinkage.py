@@ -80,7 +80,7 @@ class ShrinkageFit(Fit):
     @single_threaded
     def covariance(self) -> Array:
         """The posterior covariance, its sampling part replaced by a sandwich."""
-        within, between, dependence = self.posterior.spread
+        within, between, dependence, _ = self.posterior.spread
         # A covariance that is asked for allows for dependence in its own way.
         total = within + between + dependence * (self.rule.kind != "HAC")
         if self.rule.kind == "nonrobust":
@@ -90,6 +90,14 @@ class ShrinkageFit(Fit):
         if self.rule.kind != "HC0":
             meat *= len(self.design) / max(len(self.design) - self.df_model, 1)
         return total + within @ (meat - self.gram[:-1, :-1]) @ within
+
+    @cached_property
+    def band_moments(self) -> tuple[Array, Array]:
+        """Bands add margins for doubt on the prior odds.
+
+        Forecasts must not: a short, stable series would get intervals twice too wide.
+        """
+        return self.beta, self.covariance + self.posterior.spread[-1]
 
 
 def usual_size(n: int) -> int:

@@ -49,7 +49,8 @@ def _moments(fit: Fit, rng: np.random.Generator | None) -> list[tuple[Array, Arr
     own = fit.beta, fit.covariance
     if fit.method == "ols":
         return [own if rng is None else fit.band_moments]
-    return [own] if fit.bands_are_own else [fit.band_moments, own]
+    is_centred = np.array_equal(fit.band_moments[0], fit.beta)
+    return [fit.band_moments] if is_centred else [fit.band_moments, own]
 
 
 def _joined(bands: Sequence[Array]) -> Array:
@@ -90,10 +91,11 @@ def _coefficient_band(
         pieces.append((slice(start, stop), own, multiple))
     bands = np.empty((len(t), len(pieces), 2))
     for part in in_pieces(len(t)):
-        functions = fit.sieve(t[part])
+        sets = fit.sieve.with_bridges(t[part])
         for k, (rows, own, multiple) in enumerate(pieces):
-            centre = mean[own] @ functions[rows]
-            half = multiple * _standard_errors(functions[rows], covariance[own, own])
+            centre = mean[own] @ sets[0][rows]
+            errors = [_standard_errors(f[rows], covariance[own, own]) for f in sets]
+            half = multiple * np.linalg.norm(errors, axis=0)
             bands[part, k] = np.column_stack([centre - half, centre + half])
     return bands
 
@@ -128,9 +130,9 @@ def _implied_band(
     term_of, function_of = fit.design.layout
     is_lag = np.array([term.source == SERIES for term in fit.design.terms])[term_of]
 
-    def columns(t: Array) -> tuple[Array, Array]:
+    def columns(t: Array, functions: Array) -> tuple[Array, Array]:
         """Return what multiplies the coefficients above the line, and below it."""
-        functions = fit.sieve(t)[function_of]
+        functions = functions[function_of]
         if what == "persistence":
             return functions * is_lag[:, None], 0 * functions
         if isinstance(what, list):
@@ -142,18 +144,19 @@ def _implied_band(
             weights[is_lag] = 0
         return functions * weights, -functions * is_lag[:, None]
 
-    top, bottom = columns(_grid(fit))
+    top, bottom = columns(grid := _grid(fit), fit.sieve(grid))
     linearised = top * (1 + mean @ bottom) - bottom * (mean @ top)
     if isinstance(what, list):
-        linearised *= ~fit.idle(_grid(fit))[:, fit.design.terms.index(what[0])]
+        linearised *= ~fit.idle(grid)[:, fit.design.terms.index(what[0])]
     spread = _multiplier(linearised, covariance, alpha, rng) ** 2 * covariance
     values = np.empty((len(t), 3))
     for part in in_pieces(len(t)):
-        top, bottom = columns(t[part])
+        sets = [columns(t[part], f) for f in fit.sieve.with_bridges(t[part])]
+        top, bottom = sets[0]
         a, b = mean @ top, 1 + mean @ bottom
         aa, ab, bb = (
-            np.einsum("it,it->t", spread @ u, v)
-            for u, v in ((top, top), (top, bottom), (bottom, bottom))
+            sum(np.einsum("it,it->t", spread @ pair[u], pair[v]) for pair in sets)
+            for u, v in ((0, 0), (0, 1), (1, 1))
         )
         bounded = (b > 0) & (b**2 > bb)
         square = np.where(bounded, b**2 - bb, 1)
@@ -220,9 +223,14 @@ def envelope(draws: Array, alpha: float, whole_paths: Array | None = None) -> Ar
 @single_threaded
 def coefficient_draws(
     fit: Fit, count: int, rng: np.random.Generator, simultaneous: bool
-) -> Array:
-    """Draw from the law behind the bands: by draw, term and function of the sieve."""
+) -> list[Array]:
+    """Draw from the law behind the bands: by draw, term and function of the sieve.
+
+    There is an array for each of ``Sieve.with_bridges``.
+    """
     mean, covariance = _moments(fit, rng if simultaneous else None)[0]
-    beta = mean + gaussian_draws(covariance, count, rng)
     matrix, offset = fit.units
-    return fit.design.tabulate(beta @ matrix.T + offset)
+    draws = [(mean + gaussian_draws(covariance, count, rng)) @ matrix.T + offset]
+    if fit.sieve.knots:
+        draws.append(gaussian_draws(covariance, count, rng) @ matrix.T)
+    return list(map(fit.design.tabulate, draws))
