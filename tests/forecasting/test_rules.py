@@ -1,6 +1,7 @@
 """Each rule of the automatic forecasts, on a series that needs it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.processes import DRIFT, ar, garch, step, wave
@@ -11,6 +12,7 @@ from tvarmodels.estimation import path_prior
 from tvarmodels.estimation.differences import fit_differences
 from tvarmodels.preparation.seasonality import fit_pattern, seasonal_evidence
 from tvarmodels.preparation.waves import fit_harmonics
+from tvarmodels.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
 
@@ -154,3 +156,29 @@ def test_intervals_keep_up_with_a_variance_that_is_still_rising(intervals):
     ]
     # The next shock's sd is 1. The curve's own end gives intervals 13% too narrow.
     assert 0.95 < np.diff(limits).mean() / (2 * 1.96) < 1.12
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::tvarmodels.exceptions.TVARWarning")
+@holds_on(29, of=30)
+def test_the_margin_of_the_bands_does_not_widen_a_forecast(seed):
+    y = simulate(60, [0.5], rng=seed) + np.arange(60) / 3
+    results = TVARModel(y, trend="ct").fit()
+    whole, shocks = (
+        results.get_forecast(1, parameter_uncertainty=is_added).se_mean[0]
+        for is_added in (True, False)
+    )
+    # Least squares with these few terms adds about a tenth.
+    assert whole < 1.35 * shocks
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("has_ended", [True, False])
+@holds_on(9)
+def test_intervals_follow_a_cycle_in_the_spread_only_while_it_lasts(has_ended, seed):
+    months = pd.period_range("1960-01", periods=720, freq="M")
+    is_wide = (months.month == 1) & ((months.year < 1985) | (not has_ended))
+    y = pd.Series(noise(720, seed=seed) * np.where(is_wide, 8, 1), months)
+    january, *others = TVARModel(y, 1).fit().get_forecast(12).se_mean
+    truth = 1 if has_ended else 8
+    assert january / np.median(others) == pytest.approx(truth, rel=0.4)

@@ -12,6 +12,9 @@ from ..utils.typing import Array
 
 # The level of the F test. Every fit runs it, so it must seldom reject by chance.
 _LEVEL = 1e-3
+# That of the test that a cycle has changed. The factors were fitted to the same rows,
+# so it rejects far less often than this by chance.
+_CHANGE_LEVEL = 0.1
 _FEWEST_CYCLES = 3
 # The least size of a season, as a share of the mean: a closed shop has no shocks.
 _QUIETEST = 0.02
@@ -21,7 +24,7 @@ def seasonal_factors(shocks: Array, seasons: Array) -> list[Array]:
     """Return each season's factor in the variance, for each column of seasons."""
     sizes, tables = np.abs(shocks), []
     for codes in seasons.T:
-        tables.append(_factors(sizes, codes))
+        tables.append(_present_factors(sizes, codes))
         sizes = sizes / np.sqrt(tables[-1][codes])
     return tables
 
@@ -34,7 +37,24 @@ def factors_at(tables: list[Array], seasons: Array) -> Array:
     return total
 
 
-def _factors(sizes: Array, codes: Array) -> Array:
+def _present_factors(sizes: Array, codes: Array) -> Array:
+    """Return the factors of the latest stretch in which the cycle has not changed.
+
+    Monthly prices whose early part is yearly move only in January there. Factors of the
+    whole sample would make every later January's interval several times too wide.
+    """
+    table = _factors(sizes, codes)
+    while np.ptp(table):
+        # If the later half still has a cycle net of these factors, it gets its own.
+        sizes, codes = sizes[len(sizes) // 2 :], codes[len(codes) // 2 :]
+        if not np.ptp(_factors(sizes / np.sqrt(table[codes]), codes, _CHANGE_LEVEL)):
+            break
+        found = _factors(sizes, codes)
+        table = np.pad(found, (0, len(table) - len(found)), constant_values=1)
+    return table
+
+
+def _factors(sizes: Array, codes: Array, alpha: float = _LEVEL) -> Array:
     """Return factors of mean 1, all of which are 1 unless an F test rejects."""
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
     means = np.add.reduceat(sizes, starts) / np.diff(starts, append=len(codes))
@@ -55,7 +75,7 @@ def _factors(sizes: Array, codes: Array) -> Array:
     fitted = by_season(roots)[runs]
     within = np.sum((roots - fitted) ** 2) / (len(runs) - seen)
     f = len(runs) * fitted.var() / (seen - 1) / max(within, 1e-12)
-    if fdtrc(seen - 1, len(runs) - seen, f) > _LEVEL:
+    if fdtrc(seen - 1, len(runs) - seen, f) > alpha:
         return none
     typical = np.maximum(by_season(ratios), _QUIETEST)
     logs = np.log(typical)
