@@ -365,3 +365,34 @@ def test_a_change_of_spacing_is_no_change_of_growth(seed, quarters):
     assert "growth" not in " ".join(changes.breaks["what"])
     assert "The spacing of the dates changes" in " ".join(changes.sentences)
     assert "spacing" not in " ".join(told(y[::3]).sentences)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fall", [0.2, 0])
+@holds_on(8)
+def test_a_devaluation_within_a_turbulent_spell_is_told(fall, seed):
+    returns, spell = 0.004 * noise(1000, seed=seed), slice(500, 520)
+    returns[spell] = 6 * (returns[spell] - returns[spell].mean()) - fall / 20
+    days = pd.bdate_range("1990-01-01", periods=1000)
+    results = TVARModel.auto(pd.Series(np.exp(returns.cumsum()), days)).fit()
+    told = " ".join(results.changes(scale="percent").sentences)
+    found = re.search(r"In that time it fell by ([\d.]+)%", told)
+    assert (float(found[1]) if found else 0) == pytest.approx(90 * fall, abs=5)
+
+
+@pytest.mark.slow
+@holds_on(30, of=30)
+def test_a_large_bend_in_a_noisy_trend_is_not_put_down_to_chance(seed):
+    growth = 0.005 + 0.003 * np.cos(np.linspace(0, 1.3 * np.pi, 300))
+    logs = growth.cumsum() + 0.02 * noise(300, seed=seed)
+    y = pd.Series(np.exp(logs), pd.period_range("1990-01", periods=300, freq="M"))
+    table = TVARModel.auto(y).fit().changes(scale="percent").table
+    assert table.loc["growth", "pvalue"] <= 0.05
+
+
+def test_a_summary_in_percent_does_not_advise_percent():
+    logs = np.cumsum(0.03 + 0.03 * noise(60))
+    y = pd.Series(np.exp(logs), pd.period_range("1960", periods=60, freq="Y"))
+    results = TVARModel.auto(y).fit()
+    assert "level that wanders are rough" in results.summary(scale="level").extra_txt
+    assert "scale='percent'" not in results.summary(scale="percent").extra_txt

@@ -1,5 +1,7 @@
 """The table, the sentences, the dates and the picture tell one story."""
 
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ from arch.data import crude, default
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from statsmodels.datasets import fertility
+from statsmodels.datasets import fertility, macrodata
 
 from benchmarks.processes import ar, step
 from tests.helpers import holds_on, noise
@@ -195,3 +197,56 @@ def test_a_mistake_in_a_users_bootstrap_is_raised():
 def test_a_test_that_the_data_do_not_allow_has_its_own_error():
     with pytest.raises(InfeasibleError, match="Too few observations"):
         TVARModel(noise(9), 1).fit("ols").test_stability()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "regressor"),
+    [("unemp", "realgdp"), ("unemp", "realcons"), ("tbilrate", "realinv")],
+)
+def test_a_mean_is_not_told_far_outside_its_series(name, regressor):
+    data = macrodata.load_pandas().data
+    y, results = data[name], TVARModel(data[name], exog=data[regressor]).fit()
+    top = results.plot().axes[0]
+    mean = next(line for line in top.lines if line.get_label() == "Estimate")
+    assert np.abs(mean.get_ydata() - y.mean()).max() < np.ptp(y)
+    plt.close("all")
+
+
+@pytest.mark.slow
+@holds_on(19, of=20)
+def test_an_accelerationist_phillips_curve_has_no_absurd_mean(seed):
+    gap = simulate(120, [0.8], rng=seed)
+    inflation = np.cumsum(-0.5 * gap + noise(120, seed=100 + seed))
+    top = TVARModel(inflation, exog=gap).fit().plot().axes[0]
+    mean = next(line for line in top.lines if line.get_label() == "Estimate")
+    plt.close("all")
+    assert np.abs(mean.get_ydata() - inflation.mean()).max() < np.ptp(inflation)
+
+
+def test_a_mean_that_keeps_the_regressors_effects_does_not_claim_otherwise():
+    data = macrodata.load_pandas().data
+    results = TVARModel(data["unemp"], exog=data["realgdp"]).fit()
+    told = " ".join(results.changes().sentences)
+    assert "mean" in told or "level" in told
+    assert "net of" not in told + results.plot().axes[0].get_title("left")
+    plt.close("all")
+
+
+def test_the_range_of_a_level_that_wanders_holds_its_largest_move():
+    oil = crude.load()
+    told = TVARModel(oil["Brent"], 0, exog=oil["WTI"]).fit().changes().sentences
+    peak = re.search(r"took it to (\S+ on \S+),", told[0])[1]
+    assert peak in next(s for s in told if "wanders between" in s)
+
+
+def test_a_note_under_the_last_panel_is_clear_of_the_legend():
+    # With such tails, a short series' variance is too unsure for a band.
+    y = 5 * (np.arange(22) % 8 == 7) + 0.1 * noise(22)
+    figure = TVARModel(y).fit().plot()
+    figure.draw_without_rendering()
+    last = figure.axes[-1]
+    assert last.get_xlabel().startswith("No band")
+    note, legend = last.xaxis.label, last.get_legend()
+    assert legend.get_window_extent().y1 <= note.get_window_extent().y0
+    plt.close("all")

@@ -26,8 +26,9 @@ def describe(series: Described, options: Options) -> Description:
     analysis = analyse(problem, options, events, series.grows)
     evidence, breaks, mean, others = analysis
     rows, outliers = [mean, *others], evidence.outliers
+    regimes, is_net = evidence.regimes, evidence.is_net
     if logs is None:
-        return Description(breaks, rows, rows + seasons, outliers, evidence.regimes)
+        return Description(breaks, rows, rows + seasons, outliers, regimes, is_net)
     level, growth = level_and_growth(analysis, logs)
     if not logs.as_modelled:
         rows, breaks = [level, *others, growth], list(map(logs.translated, breaks))
@@ -38,4 +39,4 @@ def describe(series: Described, options: Options) -> Description:
         )
     told = [level, growth, *others, *seasons]
     average = average_growth(level, growth, logs, options.alpha)
-    return Description(breaks, rows, told, outliers, evidence.regimes, average)
+    return Description(breaks, rows, told, outliers, regimes, is_net, average)

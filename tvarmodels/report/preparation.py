@@ -11,7 +11,7 @@ from ..preparation.cycles import Cycles
 from ..preparation.special_days import day_name
 from ..timeline.labels import show
 from .tables import table
-from .text import WANDERING_CAUTION, integers, lengths, listing, number
+from .text import integers, lengths, listing, number
 
 _TRANSFORMS = {None: "no transform", "log": "the logarithm", "sqrt": "the square root"}
 _DIFFERENCES = {0: "no differencing", 1: "first differences", 2: "second differences"}
@@ -67,8 +67,6 @@ def preparation_notes(sample: Sample, fit: Fit) -> list[str]:
         notes.append(
             f"The fit passes over a spike at {listing(list(map(show, spiked)))}."
         )
-    if (fit.blend_weight or 0) > 0.5:
-        notes.append(WANDERING_CAUTION)
     return notes + ([caution.message] if (caution := advice(sample)) else [])
 
 

@@ -21,7 +21,7 @@ from ..report.hypothesis import HypothesisTest
 from ..report.idle import idle_notes
 from ..report.preparation import preparation_notes, removed_effects
 from ..report.tables import Report, facts, table
-from ..report.text import integers, number, p_equals, probability
+from ..report.text import WANDERING_CAUTION, integers, number, p_equals, probability
 from ..timeline.labels import show
 
 _MOST_SEASONS = 12
@@ -63,6 +63,9 @@ def summarise(
     elif changes:
         tables.append(changes._table())
         notes += changes.sentences
+    in_percent = isinstance(changes, Changes) and changes.scale == "percent"
+    if (fit.blend_weight or 0) > 0.5 and not in_percent:
+        notes.insert(0, WANDERING_CAUTION)
     return Report(
         tables, preparation_notes(sample, fit) + notes + _notes(fit, sample.axis.index)
     )
@@ -165,8 +168,9 @@ def _checks(findings: Findings) -> tuple[SimpleTable | None, list[str]]:
             ).all()
         ):
             notes.append(
-                f"That test rejects ({p_equals(test.pvalue)}). It is of this "
-                "model's terms together, and the changes are of the series."
+                f"That test rejects ({p_equals(test.pvalue)}). It is about this "
+                "model's coefficients. The sentences below are about the series "
+                "itself, and so can differ."
             )
     if checks := findings.residuals:
         rows += [

@@ -181,7 +181,8 @@ class TestingMixin(ResultsBase):
         results = questions.constant_mean(
             problem, check_bootstrap(bootstrap), make_rng(rng)
         )
-        subject = f"The mean of {self._sample.modelled_name}{net_of(problem)}"
+        net = net_of(problem.equation.trend, problem.equation.regressors)
+        subject = f"The mean of {self._sample.modelled_name}{net}"
         return self._report(
             Question(
                 "Test of the mean",

@@ -40,7 +40,7 @@ from ...utils.checks import make_rng
 from ...utils.typing import Array, Seed
 from ...variance.function import fit_variance
 from .findings import Break, Subject, Test, Untested
-from .net_series import net_of_effects
+from .net_series import without_regressors
 from .segments import POINTS, Segment, average, deviation, grid, pooled
 
 # If a cubic in time explains this share of the variance, the mean moves visibly.
@@ -85,6 +85,7 @@ class Evidence:
     regimes: Regimes
     options: Options
     slope_tests: Mapping[Subject, Test]
+    is_net: bool  # whether its mean is net of regressors
     _fits: dict[tuple[int, int], Stretch] = field(default_factory=dict)
 
     @classmethod
@@ -104,11 +105,14 @@ class Evidence:
             if np.count_nonzero(np.nan_to_num(problem.column(term))) >= FEWEST_ROWS
         }
         may_move = any(test.pvalue <= options.alpha for test in slopes.values())
+        is_net = bool(equation.regressors)
         if slope_inflation(screened.problem, (), may_move) > UNSAFE_INFLATION:
-            screened = Screened(net_of_effects(screened.problem), screened.outliers)
+            alone, is_net = without_regressors(screened.problem)
+            screened = Screened(alone, screened.outliers)
         found = find_regimes(screened.problem, shortest=options.shortest)
         # The copy frees the large arrays that the search has cached.
-        return cls(screened, replace(or_smooth(or_unbroken(found))), options, slopes)
+        regimes = replace(or_smooth(or_unbroken(found)))
+        return cls(screened, regimes, options, slopes, is_net)
 
     @property
     def problem(self) -> Problem:

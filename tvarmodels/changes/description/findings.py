@@ -111,6 +111,7 @@ class Description(NamedTuple):
     told: list[Component]  # in the sentences and the picture
     outliers: Array
     regimes: Regimes
+    is_net: bool  # whether the mean is net of regressors
     growth: AverageGrowth | None = None
 
     def component(self, subject: Subject) -> Component:

@@ -86,6 +86,14 @@ def level_and_growth(analysis: Analysis, logs: Logarithms) -> list[Component]:
     # A shift can be too small for a break, and yet be found by the test.
     shift = placed(mean.main) if mean.main and mean.shape == "unclear" else None
     test = _test_of_slope(analysis, logs, jumps or ([shift] if shift else []))
+    options = analysis.evidence.options
+    bends = any(c.what == "slope" for c in mean.changes) or mean.shape == "gradual"
+    if bends and test.pvalue > options.alpha:
+        # To the test about a line, a large bend looks like a level that wanders. In the
+        # growth rates it is a plain change of the mean.
+        rates = growth_of(logs.screened, logs.elapsed).problem
+        in_rates = options.constancy_test(rates.respecified(trend=None))
+        test = in_rates if in_rates.pvalue < test.pvalue else test
     level = _level(analysis, logs, jumps, shift, mean.segments)
     return [level, _growth_from_slopes(mean, logs, test)]
 

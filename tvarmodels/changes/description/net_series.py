@@ -13,15 +13,38 @@ from ...estimation.fit import CovarianceRule
 from ...estimation.shrinkage import fit_shrinkage
 from ...inference.shifts.in_mean import pulled_in
 from ...regression.problem import Problem
-from ...regression.terms import Term
+from ...regression.terms import SERIES, Term
 from ...utils.recursion import recurse
+from ...utils.typing import Array
 
 # The rows before the sample over which the regressors' effects settle.
 _BURN_IN = 1000
+# Effects that would multiply the series' mean square by more than this are left in.
+_MOST_GROWTH = 2.0
 
 
-def net_of_effects(problem: Problem) -> Problem:
-    """Take out the fitted effects of the regressors' distances from their means."""
+def without_regressors(problem: Problem) -> tuple[Problem, bool]:
+    """Return the series by itself, and whether the regressors' effects were taken out.
+
+    Near a unit root, or beside a regressor that trends, the data do not tell what the
+    series would be with the regressors at their means. The fitted effects then dwarf
+    the series, and would put the mean of inflation at -280%. So they are left in.
+    """
+    data, net = problem.data, problem.data.y - _effects(problem)
+    mean_square = np.nanmean((net - data.scaling.centres[SERIES]) ** 2)
+    is_net = bool(mean_square <= _MOST_GROWTH * np.nanvar(data.y))
+    # Regressors are the last columns, after any trend and seasons.
+    first = problem.equation.regressors[0].source
+    alone = problem.with_data(
+        y=net if is_net else data.y,
+        exog=data.exog[:, : first - 1],
+        names=data.names[:first],
+    )
+    return alone.respecified(regressors=(), constant=frozenset()), is_net
+
+
+def _effects(problem: Problem) -> Array:
+    """Return the fitted effects of the regressors' distances from their means."""
     free = problem.respecified(lags=None, basis=Cosine())
     fit, data = fit_shrinkage(free, CovarianceRule("nonrobust")), problem.data
     regressors, terms = problem.equation.regressors, fit.design.terms
@@ -35,10 +58,4 @@ def net_of_effects(problem: Problem) -> Problem:
     for path, (source, lag) in zip(paths.T, terms, strict=True):
         if Term(source) in regressors:
             inputs[lag:] += path[rows[lag:]] * distances[: len(rows) - lag, source - 1]
-    effects = recurse(pulled_in(fit.lag_matrix(paths))[rows], inputs)[_BURN_IN:]
-    # Regressors are the last columns, after any trend and seasons.
-    first = regressors[0].source
-    net = problem.with_data(
-        y=data.y - effects, exog=data.exog[:, : first - 1], names=data.names[:first]
-    )
-    return net.respecified(regressors=(), constant=frozenset())
+    return recurse(pulled_in(fit.lag_matrix(paths))[rows], inputs)[_BURN_IN:]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...inference.regimes.stretch import CLEAR
 from ...report.calendar_words import Rate, date_text, in_words, per_observation
 from ...report.text import in_percent, left_out, listing, percents
 from ..description.findings import Change, Component, Description, Subject
 from ..series import Described
-from .sentences import Event, Narrator, net_of
+from .sentences import Event, Narrator
 from .units import as_told, is_brief
 
 # The sizes of so many extreme values are told; of more, only the dates.
@@ -82,10 +83,21 @@ class PercentNarrator(Narrator):
             events.append(Event(first, max(c.clarity for c in ends), f"{text}.", ends))
         return events
 
+    def _episode(self, away: Change, back: Change) -> str:
+        """Add how far a brief turbulence moved the level, as a devaluation does."""
+        told = super()._episode(away, back)
+        start, stop = away.date.position, back.date.position
+        rows, rise = stop - start, self._logs.at(stop - 1) - self._logs.at(start - 1)
+        usual = max(away.before, back.after) * rows**0.5
+        is_far = abs(rise - rows * self._average.slope) > CLEAR * usual
+        if away.what == "variance" and rows < self._rate.observations and is_far:
+            return f"{told} In that time it {_move(rise)}."
+        return told
+
     def _subject(self, what: Subject) -> str:
         is_of_growth = bool(self._logs.growth)
         names: dict[Subject, str] = {
-            "growth": "its growth" + net_of(self._series.problem) * is_of_growth,
+            "growth": "its growth" + self._net * is_of_growth,
             "variance": "its shocks",
             "dynamics": "the persistence of its "
             + ("growth" if is_of_growth else "level"),

@@ -113,12 +113,13 @@ def overview(
     outliers = description.outliers
     if len(outliers):
         rings(axes[0], x[outliers], y[outliers], "Outlier")
+    net = net_of(series.problem.equation.trend, description.is_net)
     for ax, (subject, name) in zip(axes, names.items(), strict=True):
         component = description.component(subject)
         note = _draw_estimate(ax, x, series, component, alpha)
         for date in {c.date.position: c.date for c in component.changes}.values():
             _mark(ax, x, Mark(*date[:3], ""), "Break, 95% interval")
-        title = subject + net_of(series.problem).rstrip(",") * (ax is axes[0])
+        title = subject + net.rstrip(",") * (ax is axes[0])
         verdict = _verdict(component, series.index, alpha)
         if (subject, component.shape) == (
             "growth",
@@ -149,7 +150,7 @@ def overview(
         entries.values(),
         list(entries),
         loc="upper center",
-        bbox_to_anchor=(0.5, -0.22),
+        bbox_to_anchor=(0.5, -0.36 if axes[-1].get_xlabel() else -0.22),
         ncols=len(entries) if len(entries) <= 5 else 4,
         frameon=False,
         fontsize="small",

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...regression.problem import Problem
 from ...regression.terms import Term
 from ...report.calendar_words import date_text, elapsed_steps, in_words, per_observation
 from ...report.text import (
@@ -49,12 +48,10 @@ class Event(NamedTuple):
     changes: Sequence[Change]  # those that it tells
 
 
-def net_of(problem: Problem) -> str:
-    """Return the words that follow "the mean" in a model with more than lags."""
-    equation = problem.equation
+def net_of(trend: object, regressors: object) -> str:
+    """Return the words that follow "the mean", if it leaves out either of these."""
     others = listing(
-        ["the trend"] * bool(equation.trend)
-        + ["the regressors"] * bool(equation.regressors)
+        ["the trend"] * bool(trend) + ["the regressors"] * bool(regressors)
     )
     return f", net of {others}," if others else ""
 
@@ -86,10 +83,8 @@ class Narrator:
         # Figures in other units than the user's say so wherever they are quoted.
         self._of = f" of {series.adjusted.name}" * (series.adjusted.name != user_name)
         self._shocks = "the shocks" + self._of.replace("of", "to", 1)
-        # The path of a level keeps any trend, but not the regressors' effects.
-        self._net = ", net of the regressors," * bool(
-            series.problem.equation.regressors
-        )
+        self._net = net_of(series.problem.equation.trend, description.is_net)
+        self._path_net = net_of(None, description.is_net)  # a path keeps its trend
 
     def sentences(self) -> list[str]:
         """Return the whole story."""
@@ -110,7 +105,7 @@ class Narrator:
             return []
         value, median = self._figures("mean", peak.value, peak.median)
         return [
-            f"The largest move{self._of}{self._net} took it to {value} "
+            f"The largest move{self._of}{self._path_net} took it to {value} "
             f"{in_words(self._index, peak.position)}, against a median of {median}."
         ]
 
@@ -143,7 +138,7 @@ class Narrator:
         if isinstance(what, Term):
             return f"the coefficient of {self._label(what)}"
         if what in ("mean", "level"):
-            return f"the mean{self._of}{net_of(self._series.problem)}"
+            return f"the mean{self._of}{self._net}"
         return {
             "slope": f"the trend{self._of}",
             "dynamics": f"the persistence{self._of}",
@@ -318,6 +313,8 @@ class Narrator:
         evidence = p_equals(test.pvalue)
         if component.shape == "none" and component.wanders:
             at, values, _ = joined(component.segments)
+            if peak := component.peak:  # smoothing must not deny what was just told
+                at, values = np.append(at, peak.position), np.append(values, peak.value)
             ends = [values.argmin(), values.argmax()]
             low, high = (
                 f"{value} {in_words(self._index, k)}"
@@ -331,7 +328,7 @@ class Narrator:
                 f"The level{self._of}" if component.subject == "mean" else "Its growth"
             )
             return (
-                f"{level}{self._net} wanders between {low} and {high}, no further "
+                f"{level}{self._path_net} wanders between {low} and {high}, no further "
                 f"than its persistence explains ({evidence})."
             )
         if not component.is_explained(self._alpha):
@@ -357,7 +354,7 @@ class Narrator:
 
     def _denial(self, named: bool) -> list[str]:
         stable = self._stable()
-        aside = net_of(self._series.problem).strip(", ")
+        aside = self._net.strip(", ")
         effects = [self._label(term) for term in stable if isinstance(term, Term)]
         names = [
             f"the {kind}" + f" ({aside})" * bool(aside and kind == "mean")
