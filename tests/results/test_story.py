@@ -242,8 +242,8 @@ def test_the_range_of_a_level_that_wanders_holds_its_largest_move():
 
 def test_a_note_under_the_last_panel_is_clear_of_the_legend():
     # With such tails, a short series' variance is too unsure for a band.
-    y = 5 * (np.arange(22) % 8 == 7) + 0.1 * noise(22)
-    figure = TVARModel(y).fit().plot()
+    growth = 0.02 * noise(24) ** 3
+    figure = TVARModel(np.exp(growth.cumsum())).fit().plot(scale="percent")
     figure.draw_without_rendering()
     last = figure.axes[-1]
     assert last.get_xlabel().startswith("No band")
