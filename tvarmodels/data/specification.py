@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import re
 from dataclasses import dataclass, field, replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..regression.terms import INTERCEPT, Term, own_lag
 from ..timeline.axis import TimeAxis
 from ..timeline.labels import show
 from ..timeline.seasons import Seasons
-from ..utils.checks import check_choice, check_int
+from ..utils.checks import check_choice, check_int, is_number
 from ..utils.limits import MAX_CELLS, MAX_LAG, check_parameters
 from ..utils.text import REGRESSOR_MARK, regressor_label
 from ..utils.typing import Array
@@ -57,7 +57,7 @@ def read_periods(period: Any) -> tuple[float, ...]:
     """Turn one period or several into a sorted tuple; whole ones are integers."""
     listed = list(period) if pd.api.types.is_list_like(period) else [period]
     for length in listed:
-        if isinstance(length, bool) or not isinstance(length, Real):
+        if not is_number(length):
             raise TypeError(f"period must be a number or several, not {period!r}.")
         if not (float(length) == 1 or 2 <= float(length) <= MAX_CELLS):
             raise ValueError(
@@ -71,11 +71,7 @@ def read_floor(floor: Any) -> str | float | None:
     """Check the argument ``floor``."""
     if floor is None or (isinstance(floor, str) and floor == "auto"):
         return floor
-    if (
-        isinstance(floor, bool)
-        or not isinstance(floor, Real)
-        or not np.isfinite(float(floor))
-    ):
+    if not (is_number(floor) and np.isfinite(float(floor))):
         raise ValueError(f"floor must be 'auto', a number or None, not {floor!r}.")
     return float(floor)
 
@@ -288,10 +284,7 @@ class Specification:
 
 
 def _check_terms(problem: Problem) -> None:
-    terms = problem.terms(
-        (1,) if problem.equation.lags is None else problem.equation.lags
-    )
-    if not terms:
+    if not (terms := problem.least_terms):
         raise ValueError(
             "With lags=0 and trend='n' the model is empty. Add a lag or a trend."
         )

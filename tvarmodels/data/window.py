@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..preparation.cycles import Period
+from ..regression.terms import has_moved
 from ..timeline.seasons import Seasons
 from ..utils.typing import Array
 from .dataset import Dataset
@@ -17,16 +18,13 @@ from .sample import Ahead, Sample, basis_on_window
 from .specification import Specification
 
 
-def has_moved(exog: Array, intercept: str) -> Array:
-    """Mark the regressors that can be told from the intercept, or else from zero."""
-    high, low = np.fmax.reduce(exog), np.fmin.reduce(exog)
-    return high > low if intercept != "n" else (high > 0) | (low < 0)
-
-
 def stretch_of(
     whole: Sample, start: int, y: Array, exog: Array
-) -> tuple[Dataset, Specification]:
-    """Return some rows as they were known, less any regressor that had not moved."""
+) -> tuple[Dataset, Specification, Array]:
+    """Return some rows as they were known, and the mask of the regressors in them.
+
+    A regressor that had not moved is left out.
+    """
     problem, stop = whole.problem, start + len(y)
     used = has_moved(exog, problem.equation.intercept)
     dataset = replace(
@@ -46,7 +44,7 @@ def stretch_of(
     if idle := set(compress(whole.spec.labels(whole.dataset), ~used)):
         held = map(problem.key, sorted(problem.equation.constant))
         spec = replace(spec, constant=tuple(key for key in held if key not in idle))
-    return dataset, spec
+    return dataset, spec, used
 
 
 class Window(Sample):
@@ -59,10 +57,8 @@ class Window(Sample):
         if not np.array_equal(y, final := whole.observed[start:stop], equal_nan=True):
             self.unit = float(np.nanstd(final) / np.nanstd(y))
             self.shift = float(np.nanmean(final) - self.unit * np.nanmean(y))
-        dataset, spec = stretch_of(whole, start, y, exog[: len(y)])
-        names = whole.dataset.exog_names
-        used = np.array([name in dataset.exog_names for name in names], dtype=bool)
-        self.left_out = list(compress(names, ~used))
+        dataset, spec, used = stretch_of(whole, start, y, exog[: len(y)])
+        self.left_out = list(compress(whole.dataset.exog_names, ~used))
         self.left_out_labels = list(compress(whole.spec.labels(whole.dataset), ~used))
         self._whole, self._start = whole, start
         self._later = (

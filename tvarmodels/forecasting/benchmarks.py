@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..regression.problem import Problem
+from ..regression.terms import has_moved
 from ..utils.typing import Array
 from .projection import Levels
 from .stationary_ar import stationary_forecast
@@ -17,8 +18,8 @@ def autoregression(
         levels = levels._replace(values=levels.values[start:])
     equation, known = problem.equation, problem.data.known[1:].all(axis=0)
     if equation.regressors and known.any():  # in a window, one may be constant
-        moves = np.any if equation.intercept == "n" else np.ptp
-        kept = [t for t in equation.regressors if moves(problem.column(t)[known])]
+        moves = has_moved(problem.data.exog[known], equation.intercept)
+        kept = [term for term in equation.regressors if moves[term.source - 1]]
         problem = problem.respecified(regressors=tuple(kept))
     try:
         return stationary_forecast(problem, levels, future_exog)

@@ -152,11 +152,7 @@ def _any_change(
     if of == "variance":
         return variance_test(problem, bootstrap, rng)
     if of == "dynamics":
-        breaking_terms(
-            problem,
-            (1,) if problem.equation.lags is None else problem.equation.lags,
-            of,
-        )
+        breaking_terms(problem, own_lags(problem.least_terms), of)  # refuses none
         return adaptive_test(
             problem.respecified(intercept="varying"), {}, CONSTANT, bootstrap, rng
         )

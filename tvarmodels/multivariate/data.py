@@ -24,13 +24,12 @@ from ..data.sample import Sample, basis_on_window
 from ..data.specification import Specification
 from ..data.tables import position_among, positions_among, read_series_table
 from ..data.values import to_floats
-from ..data.window import has_moved
 from ..exceptions import SpecificationWarning, TVARWarning
 from ..preparation.diagnosis import Diagnosis
 from ..preparation.trend import fit_line
 from ..regression.problem import Problem
 from ..regression.robust import net_of_regressors
-from ..regression.terms import Term
+from ..regression.terms import Term, has_moved
 from ..timeline.labels import is_default, show, standard_index, time_order
 from ..utils.limits import MAX_CHOSEN_LAGS
 from ..utils.text import REGRESSOR_MARK

@@ -6,13 +6,19 @@ from ..utils.typing import Array
 
 # Choices about the kind of a series look at no more than this much of its end.
 RECENT = 10_000
+# For more lags than this, the Fourier transform is quicker than their products.
+_FEW_LAGS = 40
 
 
 def sample_acf(values: Array, lags: int) -> Array:
-    """Return the sample autocorrelations at lags 1 to ``lags``."""
+    """Return the sample autocorrelations at lags 1 to ``lags``; zeros if it is flat."""
     centred = values - values.mean()
-    products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
-    return products / (centred @ centred)
+    if lags <= _FEW_LAGS:
+        products = np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)])
+    else:  # scipy.signal has this too, but would double the package's load time
+        length = 1 << (2 * len(values)).bit_length()
+        products = np.fft.irfft(np.abs(np.fft.rfft(centred, length)) ** 2)[1 : lags + 1]
+    return products / (centred @ centred or 1)
 
 
 def lagged(values: Array, order: int) -> Array:

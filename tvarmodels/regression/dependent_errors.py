@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..utils.typing import Array
-from .autocorrelation import RECENT, lagged
+from .autocorrelation import RECENT, lagged, sample_acf
+from .nested import NestedFits
 from .order_selection import longest_order
 from .problem import Problem
 from .robust import net_of_regressors
@@ -53,9 +54,8 @@ def _filtered(values: Array, phi: Array) -> Array:
 
 def _nested(y: Array, x: Array, least: int) -> tuple[Array, Array]:
     """Return the factor, and n log SSR for each number of columns from ``least``."""
-    r = np.asarray(np.linalg.qr(np.column_stack([x, y]), mode="r"))
-    squares = np.cumsum(r[::-1, -1] ** 2)[::-1][least:]
-    return r, len(y) * np.log(squares + 1e-12 * len(y))
+    fits = NestedFits.of(x, y, least)
+    return fits.r, len(y) * np.log(fits.ssr + 1e-12 * len(y))
 
 
 def _error_model(
@@ -122,11 +122,7 @@ def prewhitened(problem: Problem) -> Problem:
 
 def _autocorrelations(values: Array) -> Array:
     """Return those of the last values, from lag 1 to a tenth of their number."""
-    values = values[-RECENT:] - values[-RECENT:].mean()
-    # scipy.signal has this too, but importing it would double the package's load time.
-    length = 1 << (2 * len(values)).bit_length()
-    sums = np.fft.irfft(np.abs(np.fft.rfft(values, length)) ** 2)[: len(values)]
-    return sums[1 : len(values) // 10] / (sums[0] or 1)
+    return sample_acf(values[-RECENT:], max(len(values[-RECENT:]) // 10 - 1, 0))
 
 
 def error_correlations(residuals: Array, may_move: bool = True) -> Array:

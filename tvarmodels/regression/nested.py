@@ -28,6 +28,12 @@ class NestedFits(NamedTuple):
     widths: Array
     rows: int
 
+    @classmethod
+    def of(cls, x: Array, y: Array, least: int = 0) -> NestedFits:
+        """Fit on the first ``least`` columns of a matrix, on one more, and so on."""
+        r = np.asarray(np.linalg.qr(np.column_stack([x, y]), mode="r"))
+        return cls(r, np.arange(least, len(r)), len(y))
+
     @property
     def rank(self) -> int:
         """The number of leading columns that are independent."""

@@ -145,6 +145,11 @@ class Problem:
             *equation.regressors,
         )
 
+    @property
+    def least_terms(self) -> tuple[Term, ...]:
+        """The terms of the given lags; of an open order, those of the first lag."""
+        return self.terms((1,) if self.equation.lags is None else self.equation.lags)
+
     def varies(self, term: Term) -> bool:
         """Tell whether the equation lets a coefficient change."""
         equation = self.equation

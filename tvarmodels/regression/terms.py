@@ -93,6 +93,12 @@ def term_values(
     return values
 
 
+def has_moved(exog: Array, intercept: str) -> Array:
+    """Mark the regressors that can be told from the intercept, or else from zero."""
+    high, low = np.fmax.reduce(exog), np.fmin.reduce(exog)
+    return high > low if intercept != "n" else (high > 0) | (low < 0)
+
+
 def spread_rows(count: int, most: int) -> Array:
     """Return evenly spread positions among ``count`` rows; at most ``most``."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)

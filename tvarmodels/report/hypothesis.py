@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
-_LEVELS = {"10%": 0.1, "5%": LEVEL, "1%": 0.01}
+_LEVELS = {"10%": 0.1, "5%": 0.05, "1%": 0.01}
 _METHODS = {
     "adaptive": "adaptive",
     "l2": "L2, Algorithm 1",

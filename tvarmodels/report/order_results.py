@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..basis import Basis
 from ..regression.order_selection import Selection
-from .text import number
+from .text import Summarised, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..model import TVARModel
 
 
-class OrderSelection:
+class OrderSelection(Summarised):
     """The result of :func:`select_order`.
 
     Attributes
@@ -48,9 +48,6 @@ class OrderSelection:
     def __repr__(self) -> str:
         chosen = f"lags={self.lags}, basis={self.basis!r}"
         return f"OrderSelection({chosen}, criterion={self.criterion!r})"
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
 
     def summary(self) -> Summary:
         """Return the table of the criterion, and the choice.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..dynamics.companion import half_lives
 from ..inference.bands import coefficient_draws, implied_bands, variance_bands
-from ..regression.terms import Term, spread_rows
+from ..regression.terms import Term
 from ..timeline.aliases import Dates
 from ..utils.checks import check_alpha
 from ..utils.text import regressor_label
@@ -43,10 +43,6 @@ class BandsMixin(ResultsBase, DrawsMixin):
             return np.swapaxes(values, 1, 2)
 
         return paths
-
-    def _spread_dates(self, count: int) -> tuple[Array, pd.Index]:
-        rows = spread_rows(len(self._index), count)
-        return self._fit.problem.times(rows), self._index[rows]
 
     @property
     def _effects(self) -> dict[str, list[Term]]:

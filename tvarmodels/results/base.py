@@ -25,7 +25,7 @@ from ..inference.regimes.search import SHORTEST
 from ..inference.result import LEVEL, TestResult
 from ..regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ..regression.problem import Problem
-from ..regression.terms import Term, positions, spread_rows, take
+from ..regression.terms import Term, spread_rows, take
 from ..report.frames import DRAWN_DATES
 from ..report.hypothesis import HypothesisTest, Question
 from ..report.idle import idle_notes
@@ -33,9 +33,9 @@ from ..report.text import as_percent
 from ..timeline.aliases import Terms
 from ..timeline.labels import show_some
 from ..utils.checks import check_choice, check_flag, make_rng
-from ..utils.limits import check_cells
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
+from .fitted import Fitted
 
 SIDES = ["lower", "upper"]
 _USUAL = (LEVEL, None, None, SHORTEST)
@@ -52,7 +52,7 @@ def band_label(alpha: float, simultaneous: bool) -> str:
     return f"{as_percent(1 - alpha)} {kind} band"
 
 
-class ResultsBase:
+class ResultsBase(Fitted):
     """A sample and its fit, with the means to put labels on arrays."""
 
     _sample: Sample
@@ -60,29 +60,8 @@ class ResultsBase:
     _model_of: Callable[[Sample], Any]
 
     @property
-    def _index(self) -> pd.Index:
-        return self._sample.axis.index
-
-    @property
     def _labelled(self) -> bool:
         return self._sample.dataset.labelled
-
-    @property
-    def _term_names(self) -> list[str]:
-        return list(map(self._fit.problem.label, self._fit.design.terms))
-
-    @property
-    def _fitted_index(self) -> pd.Index:
-        rows, index = self._fit.design.rows, self._index
-        return (
-            index[rows.start :] if isinstance(rows, range) else index[positions(rows)]
-        )
-
-    def _times(self, at: Any, width: int = 1) -> tuple[Array, pd.Index]:
-        """Return rescaled times and labels, for a table of ``width`` columns."""
-        t, labels = self._sample.axis.rescale(at, self._fit.problem.data.span)
-        check_cells(len(t) * width, "The table", "Ask for fewer dates with at=.")
-        return t, labels
 
     def _like_input(self, values: Array, index: Any, name: str | None = None) -> Any:
         """Return a Series for pandas input and an array otherwise, as AutoReg does."""

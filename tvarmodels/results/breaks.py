@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from ..report.hypothesis import HypothesisTest, Question
 from ..report.text import listing
 from ..timeline.aliases import Dates, Terms
 from ..timeline.labels import show
-from ..utils.checks import check_choice, check_int, make_rng
+from ..utils.checks import check_choice, check_int, is_number, make_rng
 from ..utils.typing import Seed
 from .base import ResultsBase
 
@@ -35,9 +35,8 @@ _USUAL_TRIM = 0.15
 
 
 def _check_trim(trim: Any) -> None:
-    is_number = isinstance(trim, Real) and not isinstance(trim, bool)
-    is_rows = is_number and isinstance(trim, Integral) and int(trim) > 1
-    if not (trim is None or is_rows or (is_number and 0 < trim <= 0.5)):
+    is_rows = isinstance(trim, Integral) and int(trim) > 1
+    if not (trim is None or is_rows or (is_number(trim) and 0 < trim <= 0.5)):
         raise ValueError(
             "trim must be a share of the sample, above 0 and at most 0.5, or a "
             f"whole number of rows, not {trim!r}."

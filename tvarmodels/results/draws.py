@@ -19,6 +19,7 @@ from ..utils.limits import MAX_DRAWS, check_cells
 from ..utils.threads import single_threaded
 from ..utils.typing import Array, Seed
 from ..utils.warn import warn
+from .fitted import Fitted
 
 # What a user's function of the coefficients is like.
 RowFunction = Callable[[pd.DataFrame], ArrayLike]
@@ -31,7 +32,7 @@ _BAND_DRAWS = 1000
 _BATCH = 100
 
 
-class DrawsMixin(ABC):
+class DrawsMixin(Fitted, ABC):
     """The part of the results that one series and a system share."""
 
     _BAND_DATES = TIMES  # enough to follow every turn of a path
@@ -41,18 +42,10 @@ class DrawsMixin(ABC):
         """Return the coefficient functions."""
 
     @abstractmethod
-    def _times(self, at: Dates, width: int = 1) -> tuple[Array, pd.Index]:
-        """Return rescaled times and labels, for a table of ``width`` columns."""
-
-    @abstractmethod
     def _drawn_paths(
         self, count: int, rng: np.random.Generator, simultaneous: bool
     ) -> Paths:
         """Draw the coefficients from the law behind pointwise or simultaneous bands."""
-
-    @abstractmethod
-    def _spread_dates(self, count: int) -> tuple[Array, pd.Index]:
-        """Return the times and the labels of at most so many evenly spread rows."""
 
     def draws(
         self, count: int = 1000, at: Dates = None, *, rng: Seed = None

@@ -25,19 +25,9 @@ class EstimatesMixin(ResultsBase):
     """The attributes that ``AutoRegResults`` has too."""
 
     @property
-    def method(self) -> str:
-        """``"ols"`` or ``"shrinkage"``."""
-        return self._fit.method
-
-    @property
     def cov_type(self) -> str:
         """The kind of covariance behind the standard errors."""
         return self._fit.rule.kind
-
-    @property
-    def lags(self) -> list[int]:
-        """The lags in the fit."""
-        return list(self._fit.lags)
 
     @property
     def ar_lags(self) -> list[int]:
@@ -50,11 +40,6 @@ class EstimatesMixin(ResultsBase):
         problem = self._fit.problem
         chosen = digest(problem.data.y) if problem.equation.size_is_open else None
         return handed_out(self._fit.sieve.basis, chosen)
-
-    @property
-    def nobs(self) -> int:
-        """The number of observations in the regression, after lags and gaps."""
-        return len(self._fit.design)
 
     @property
     def df_model(self) -> float:

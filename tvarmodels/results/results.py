@@ -14,7 +14,7 @@ from ..basis import Basis
 from ..data.sample import Sample
 from ..estimation.fit import Fit, carry_over
 from ..inference.diagnostics import residual_checks
-from ..report.text import number, probability
+from ..report.text import Summarised, number, probability
 from ..timeline.aliases import Table
 from ..utils.checks import check_flag, or_reason
 from .bands import BandsMixin
@@ -48,6 +48,7 @@ class SeriesResults(
     DiagnosticsMixin,
     ForecastsMixin,
     VolatilityMixin,
+    Summarised,
 ):
     """What a fit to one series shares with one equation of a system."""
 
@@ -55,7 +56,7 @@ class SeriesResults(
         self, model: Any, sample: Sample, fit: Fit, model_of: Callable[[Sample], Any]
     ) -> None:
         self.model, self._sample, self._fit = model, sample, fit
-        self._model_of = model_of
+        self._axis, self._model_of = sample.axis, model_of
 
     def __repr__(self) -> str:
         return (
@@ -63,9 +64,6 @@ class SeriesResults(
             f"{self.method}, {len(self.lags)} lags, {self.nobs} observations; see "
             "summary()>"
         )
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
 
     def summary(self, *, params: bool = False, scale: str = "auto") -> Summary:
         """Return the sample, the coefficient functions, the tests and what changed.

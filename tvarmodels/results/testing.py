@@ -178,8 +178,8 @@ class TestingMixin(ResultsBase):
         True
         """
         problem = self._fit.problem
-        results = questions.constant_mean(
-            problem, check_bootstrap(bootstrap), make_rng(rng)
+        results = questions.adaptive_stability(
+            problem, [INTERCEPT], False, check_bootstrap(bootstrap), make_rng(rng)
         )
         net = net_of(problem.equation.trend, problem.equation.regressors)
         subject = f"The mean of {self._sample.modelled_name}{net}"
@@ -247,10 +247,7 @@ class TestingMixin(ResultsBase):
     def _headline_test(self) -> HypothesisTest:
         """The default test; of the intercept, if the model has nothing else."""
         problem = self._fit.problem
-        terms = problem.terms(
-            (1,) if problem.equation.lags is None else problem.equation.lags
-        )
-        moving = [term for term in terms if problem.varies(term)]
+        moving = list(filter(problem.varies, problem.least_terms))
         return self.test_stability(include_trend=moving == [INTERCEPT])
 
     def test_zero(

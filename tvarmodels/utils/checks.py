@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,11 @@ from .typing import Seed
 
 _DEFAULT_SEED = 20_231
 Result = TypeVar("Result")
+
+
+def is_number(value: Any) -> TypeGuard[float]:
+    """Tell whether a value is a real number, and neither True nor False."""
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def check_int(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -55,8 +60,7 @@ def check_alpha(alpha: Any) -> float:
 
 def check_prior_scale(scale: Any) -> float:
     """Return what multiplies the prior sds."""
-    is_number = isinstance(scale, Real) and not isinstance(scale, bool)
-    if not (is_number and MIN_PRIOR_SCALE <= scale <= MAX_PRIOR_SCALE):
+    if not (is_number(scale) and MIN_PRIOR_SCALE <= scale <= MAX_PRIOR_SCALE):
         raise ValueError(
             f"prior_scale must be a number from {MIN_PRIOR_SCALE} to "
             f"{MAX_PRIOR_SCALE:,}, not {scale!r}. For no prior, use method='ols'."

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from itertools import compress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..data.dataset import read_dataset
@@ -13,6 +12,7 @@ from ..data.sample import Sample
 from ..data.specification import as_keys
 from ..exceptions import TVARWarning
 from ..model import TVARModel, model_of, sample_of
+from ..regression.terms import has_moved
 from ..report.monitor_results import MonitorResults
 from ..report.text import listing
 from ..results import TVARResults
@@ -66,15 +66,10 @@ def member_options(member: Member, options: dict[str, Any]) -> dict[str, Any]:
     if (exog := member.exog) is None:
         return options | {"exog": None}
     data = read_dataset(member.endog, exog, options.get("missing", "raise"))
-    values = data.exog[~data.incomplete]
-    moves = (
-        values.any(axis=0)
-        if options.get("trend") == "n"
-        else np.ptp(values, axis=0) > 0
-    )
+    moves = has_moved(data.exog[~data.incomplete], options.get("trend", "varying"))
     if moves.all():
         return options | {"exog": exog}
-    idle = list(compress(data.exog_names, np.ravel(~moves)))
+    idle = list(compress(data.exog_names, ~moves))
     warn(
         f"{listing(idle)} never moved, and {'was' if len(idle) == 1 else 'were'} left "
         "out.",

@@ -191,7 +191,8 @@ def _at_origin(
         if isinstance(whole, System):
             model: Any = model_of_system(whole.window(start, end, 0)[0])
         else:
-            dataset, spec = stretch_of(whole, start, *whole.data.as_of(start, end, 0))
+            y, exog = whole.data.as_of(start, end, 0)
+            dataset, spec, _ = stretch_of(whole, start, y, exog)
             model = model_of(Sample(ModelData(dataset), spec))
         for name in regressors:
             if name not in model.exog_names:

@@ -17,7 +17,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...bootstrap import Bootstrap
-from ...exceptions import InfeasibleError
 from ...inference.bands import implied_bands
 from ...inference.hypotheses.adaptive import (
     AdaptiveResult,
@@ -36,7 +35,7 @@ from ...regression.dependent_errors import UNSAFE_INFLATION, slope_inflation
 from ...regression.factors import FEWEST_ROWS
 from ...regression.problem import Problem
 from ...regression.terms import INTERCEPT, SERIES, Term, positions
-from ...utils.checks import make_rng
+from ...utils.checks import make_rng, or_reason
 from ...utils.typing import Array, Seed
 from ...variance.function import fit_variance
 from .findings import Break, Subject, Test, Untested
@@ -55,12 +54,11 @@ class Options(NamedTuple):
     seed: Seed
     shortest: int  # the fewest rows in a regime
 
-    def run(self, test: Callable[..., AdaptiveResult], **arguments: object) -> Test:
+    def run(self, test: Callable[..., AdaptiveResult]) -> Test:
         """Run a test, or say why the data do not allow it."""
-        try:
-            return test(bootstrap=self.bootstrap, rng=make_rng(self.seed), **arguments)
-        except InfeasibleError as error:
-            return Untested(str(error))
+        rng = make_rng(self.seed)
+        found = or_reason(partial(test, bootstrap=self.bootstrap, rng=rng))
+        return Untested(found) if isinstance(found, str) else found
 
     def constancy_test(
         self, series: Problem | Screened, term: Term = INTERCEPT

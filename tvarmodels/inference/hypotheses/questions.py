@@ -83,13 +83,6 @@ def adaptive_stability(
     )
 
 
-def constant_mean(
-    problem: Problem, bootstrap: Bootstrap | None, rng: Generator
-) -> list[TestResult]:
-    """Test that the mean is constant."""
-    return adaptive_stability(problem, [INTERCEPT], False, bootstrap, rng)
-
-
 def constant_variance(
     problem: Problem, bootstrap: Bootstrap | None, rng: Generator
 ) -> list[TestResult]:

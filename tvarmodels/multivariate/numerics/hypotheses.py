@@ -20,6 +20,7 @@ from ...exceptions import InfeasibleError
 from ...inference.directions import size_grid, z_scores
 from ...inference.result import TestResult, bootstrap_pvalue
 from ...regression.factors import check_rows
+from ...regression.nested import NestedFits
 from ...regression.terms import INTERCEPT, Term, positions
 from ...utils.limits import check_cells
 from ...utils.recursion import arma_filter
@@ -138,11 +139,8 @@ def _instruments(x: Array, most: float) -> Array:
 
 def _mean_size(x: Array, y: Array, functions: Array) -> int:
     """Return the number of cosines that BIC gives the intercept."""
-    r = np.asarray(np.linalg.qr(np.vstack([x, functions[1:], y]).T, mode="r"))
-    ssr = np.cumsum(r[::-1, -1] ** 2)[::-1][len(x) :]
-    return 1 + int(
-        np.argmin(len(y) * np.log(ssr + 1e-300) + np.log(len(y)) * np.arange(len(ssr)))
-    )
+    columns = np.vstack([x, functions[1:]]).T
+    return 1 + NestedFits.of(columns, y, len(x)).best(np.log(len(y)))
 
 
 @single_threaded

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...dynamics.companion import UNIT_ROOT, half_lives
 from ...exceptions import ExplosiveWarning
-from ...regression.terms import spread_rows
 from ...report.frames import nested_columns
 from ...results.bands import QUANTITIES, check_quantity
 from ...results.draws import BAND_COLUMNS, DrawsMixin, Paths, RowFunction
@@ -22,18 +21,12 @@ from ...utils.warn import warn
 from ..numerics.long_run import local_means, long_run
 from ..numerics.responses import GRID
 from .base import SystemBase
-from .equation import EquationResults
 
 
 class BandsMixin(SystemBase, DrawsMixin):
     """What solves the whole system has its bands from draws of all the equations."""
 
     _BAND_DATES = GRID
-
-    @cached_property
-    def _first_equation(self) -> EquationResults:
-        """It knows where a regressor is idle, which is the same in all."""
-        return self._equation(0)
 
     def _drawn_paths(
         self, count: int, rng: np.random.Generator, simultaneous: bool
@@ -46,10 +39,6 @@ class BandsMixin(SystemBase, DrawsMixin):
             return values.reshape(*values.shape[:2], -1)
 
         return paths
-
-    def _spread_dates(self, count: int) -> tuple[Array, pd.Index]:
-        rows = spread_rows(len(index := self._system.axis.index), count)
-        return self._fit.problem.times(rows), index[rows]
 
     def coefficients(self, at: Dates = None) -> pd.DataFrame:
         """Return the coefficient functions.
@@ -65,12 +54,11 @@ class BandsMixin(SystemBase, DrawsMixin):
         DataFrame
             A row per date, and a column for each ``equation`` and ``term``.
         """
-        fit, names = self._fit, self._system.names
-        terms = list(map(fit.problem.label, fit.design.terms))
+        fit, names, terms = self._fit, self._system.names, self._term_names
         t, labels = self._times(at, len(names) * len(terms))
         values = fit.in_units(fit.paths(t))
         if fit.problem.idle_stretches:
-            first = self._first_equation
+            first = self._equation(0)  # a regressor is idle alike in all
             idle = np.broadcast_to(first._fit.idle(t)[:, None], values.shape)
             values = first._masked(values, idle)
         columns = nested_columns([names, terms], ["equation", "term"])
@@ -96,8 +84,7 @@ class BandsMixin(SystemBase, DrawsMixin):
         DataFrame
             ``lower`` and ``upper`` under each column of :meth:`coefficients`.
         """
-        fit, names = self._fit, self._system.names
-        terms = list(map(fit.problem.label, fit.design.terms))
+        names, terms = self._system.names, self._term_names
         labels = self._times(at, 2 * len(names) * len(terms))[1]
         parts = [
             equation.coefficient_bands(alpha, simultaneous=simultaneous, at=at, rng=rng)
@@ -125,7 +112,7 @@ class BandsMixin(SystemBase, DrawsMixin):
             return half_lives(fit.lag_matrices(paths))
         if of != "local_mean":
             return long_run(fit, paths, paths[..., self._effects[of]])
-        resting = self._first_equation._fit.resting_values(t)
+        resting = self._equation(0)._fit.resting_values(t)
         resting[:, [term.lag > 0 for term in fit.design.terms]] = 0
         if trend := fit.problem.equation.trend:
             rows = fit.problem.data.span or len(fit.problem)

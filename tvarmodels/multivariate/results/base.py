@@ -11,8 +11,8 @@ import pandas as pd
 
 from ...dynamics.companion import UNIT_ROOT
 from ...report.text import date_range, listing
+from ...results.fitted import Fitted
 from ...timeline.axis import is_rescaled_times
-from ...utils.limits import check_cells
 from ...utils.typing import Array
 from ..data import System
 from ..numerics.covariance import SampleDates
@@ -27,14 +27,20 @@ def _runs(rows: Array) -> list[Array]:
     return np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
 
 
-class SystemBase:
+class SystemBase(Fitted):
     """A system and its fit, with the means to put labels on arrays."""
 
     _system: System
     _fit: VectorFit
 
+    @cached_property
+    def _built_equations(self) -> dict[int, EquationResults]:
+        return {}
+
     def _equation(self, series: int) -> EquationResults:
-        return equation_of(self, series)
+        if series not in self._built_equations:
+            self._built_equations[series] = equation_of(self, series)
+        return self._built_equations[series]
 
     @property
     def _equations(self) -> Iterator[EquationResults]:
@@ -42,22 +48,20 @@ class SystemBase:
 
     def _dates(self, at: Any, width: int) -> tuple[SampleDates, pd.Index]:
         """Return dates and their labels, for a table of ``width`` columns."""
-        axis, problem = self._system.axis, self._fit.problem
-        t, labels = axis.rescale(at, problem.data.span)
-        check_cells(len(t) * width, "The table", "Ask for fewer dates with at=.")
-        if not len(t):
-            raise ValueError("at is empty. Give at least one date.")
+        (t, labels), problem = self._times(at, width), self._fit.problem
         if at is not None and is_rescaled_times(at):
             # Appended rows all have the time 1, which then means the last of them.
             rows = np.where(
                 t < 1, t * (problem.data.span or len(problem)), len(problem)
             )
             return SampleDates(t, rows - 1), labels
-        return SampleDates(t, axis.index.get_indexer(labels)), labels
+        return SampleDates(t, self._index.get_indexer(labels)), labels
 
     def _times(self, at: Any, width: int = 1) -> tuple[Array, pd.Index]:
-        dates, labels = self._dates(at, width)
-        return dates.t, labels
+        t, labels = super()._times(at, width)
+        if not len(t):
+            raise ValueError("at is empty. Give at least one date.")
+        return t, labels
 
     def _largest_roots(self, t: Array) -> Array:
         if len(t) <= _ROOT_GRID:
@@ -70,7 +74,7 @@ class SystemBase:
 
     def _flat_note(self, dates: SampleDates) -> str | None:
         """Return which series stand still at any of some dates, and when."""
-        index, flat, told = self._system.axis.index, self._fit.flat, []
+        index, flat, told = self._index, self._fit.flat, []
         for j in np.flatnonzero(flat[dates.rows].any(axis=0)):
             runs = _runs(np.flatnonzero(flat[:, j]))
             spans = listing([date_range(index[r[0]], index[r[-1]]) for r in runs])

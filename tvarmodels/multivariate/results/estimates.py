@@ -35,16 +35,6 @@ class EstimatesMixin(SystemBase):
         return list(self._system.names)
 
     @property
-    def method(self) -> str:
-        """``"ols"`` or ``"shrinkage"``."""
-        return self._fit.method
-
-    @property
-    def lags(self) -> list[int]:
-        """The lags in the fit."""
-        return list(self._fit.lags)
-
-    @property
     def k_ar(self) -> int:
         """The order, under statsmodels' name."""
         return max(self.lags, default=0)
@@ -55,18 +45,13 @@ class EstimatesMixin(SystemBase):
         return copy.copy(self._fit.sieve.basis)
 
     @property
-    def nobs(self) -> int:
-        """The number of rows in the regressions, after lags and gaps."""
-        return len(self._fit.design)
-
-    @property
     def resid(self) -> pd.DataFrame:
         """The residuals, a column per series."""
         fit, system = self._fit, self._system
         # They show any spikes that the fit passed over.
         observed = replace(fit, design=replace(fit.design, problem=system.problem))
-        index = system.axis.index[positions(fit.design.rows)]
-        return pd.DataFrame(fit.scales * observed.residuals, index, system.names)
+        values = fit.scales * observed.residuals
+        return pd.DataFrame(values, self._fitted_index, system.names)
 
     @property
     def fittedvalues(self) -> pd.DataFrame:

@@ -125,9 +125,8 @@ class ImpliedMixin(SystemBase):
 
     @cached_property
     def _usual_residuals(self) -> pd.DataFrame:
-        fit, system = self._fit, self._system
-        index = system.axis.index[positions(fit.design.rows)]
-        return pd.DataFrame(fit.scales * fit.residuals, index, system.names)
+        values = self._fit.scales * self._fit.residuals
+        return pd.DataFrame(values, self._fitted_index, self._system.names)
 
     def _implied(
         self, measure: Measure, steps: int, at: Any, seed: int, kept: int

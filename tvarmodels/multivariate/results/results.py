@@ -13,6 +13,7 @@ from ...basis import Basis
 from ...dynamics.companion import UNIT_ROOT
 from ...regression.terms import spread_rows
 from ...report.frames import DRAWN_DATES
+from ...report.text import Summarised
 from ...timeline.aliases import Dates, Table
 from ...utils.checks import check_alpha, check_flag, child_seed, or_reason
 from ...utils.typing import Array, Seed
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 
 
 class TVVARResults(
-    EstimatesMixin, BandsMixin, ImpliedMixin, TestingMixin, ForecastsMixin
+    EstimatesMixin, BandsMixin, ImpliedMixin, TestingMixin, ForecastsMixin, Summarised
 ):
     """A fitted time-varying vector autoregression.
 
@@ -60,6 +61,7 @@ class TVVARResults(
         model: Any = None,
     ) -> None:
         self._system, self._fit, self._model_of = system, fit, model_of
+        self._axis = system.axis
         self.model: TVVARModel = model or model_of(system)
 
     def __repr__(self) -> str:
@@ -67,9 +69,6 @@ class TVVARResults(
             f"<TVVARResults of {len(self.names)} series: {self.method}, "
             f"{len(self.lags)} lags, {self.nobs} observations; see summary()>"
         )
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
 
     def __getitem__(self, name: Hashable) -> EquationResults:
         try:

@@ -12,7 +12,6 @@ import pandas as pd
 from ...forecasting.scoring import (
     diebold_mariano,
 )
-from ...inference.result import LEVEL
 from ...timeline.labels import show
 from ...utils.checks import check_choice, check_int
 from ...utils.typing import Array
@@ -34,6 +33,7 @@ BENCHMARKS = {
 }
 RIVALS_OF_ONE = tuple(BENCHMARKS)[:-1]
 USUAL_BENCHMARKS = ("ar", "rolling_ar", "last_value")
+_SHOWN_TAIL = 0.05  # the quantile that the summary tests
 
 
 class Origin(NamedTuple):
@@ -151,8 +151,8 @@ class BacktestResults(RiskScores, Summarised):
     def _risk_table(self) -> SimpleTable:
         from ..tables import table
 
-        crps, counts = self.crps.iloc[0], self.exceedances(LEVEL)
-        shortfalls = self.test_shortfall(LEVEL)["pvalue"]
+        crps, counts = self.crps.iloc[0], self.exceedances(_SHOWN_TAIL)
+        shortfalls = self.test_shortfall(_SHOWN_TAIL)["pvalue"]
         rows = [
             [
                 self._titles[name],
