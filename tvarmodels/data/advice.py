@@ -150,10 +150,10 @@ def explosion_remedy(sample: Sample, fit: Fit) -> str:
     for d in (1, 2) if spec.transform.kind is None else ():
         changes = {"diff": d, "transform": Transform("log")}
         options.append((f"transform='log', diff={d}", changes, method))
-    for words, changes, own in options:
+    for words, changes, new_method in options:
         with contextlib.suppress(ValueError):
             changed = sample.respecified(**changes)
-            estimator = changed.estimator(own, CovarianceRule(), "smooth")
+            estimator = changed.estimator(new_method, CovarianceRule(), "smooth")
             if not explosive_root(estimator.fit(changed.problem)):
                 return words
     return "TVARModel.auto(y)"  # whose roots are pulled in

@@ -135,9 +135,9 @@ def exog_for(
     """Return regressors on the rows of a series, whose index was perhaps ``given``."""
     if exog is None:
         return np.empty((len(y), 0)), ()
-    values, own, names = read_exog(exog)
-    if own is not None and given is not None and not own.equals(given):
-        values = _aligned(values, own, index, np.isnan(y))
+    values, labels, names = read_exog(exog)
+    if labels is not None and given is not None and not labels.equals(given):
+        values = _aligned(values, labels, index, np.isnan(y))
     elif len(values) != len(y):
         raise ValueError(
             f"exog has {len(values)} rows and endog has {len(y)}. Give a row for "
@@ -146,10 +146,12 @@ def exog_for(
     return values, names or default_names(values.shape[1])
 
 
-def _aligned(values: Array, own: pd.Index, index: pd.Index, unneeded: Array) -> Array:
-    own = TimeAxis(index, index).read(own, "exog")
-    time_order(own, "exog")
-    rows = own.get_indexer(index)
+def _aligned(
+    values: Array, labels: pd.Index, index: pd.Index, unneeded: Array
+) -> Array:
+    labels = TimeAxis(index, index).read(labels, "exog")
+    time_order(labels, "exog")
+    rows = labels.get_indexer(index)
     absent = (rows < 0) & ~unneeded
     if absent.any():
         raise ValueError(

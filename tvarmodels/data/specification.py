@@ -269,9 +269,9 @@ class Specification:
             ),
         )
         removed = data.exog_names if self.removes_regressors else ()
-        own = dict(zip(data.exog_names, self.labels(data), strict=True))
+        marked = dict(zip(data.exog_names, self.labels(data), strict=True))
         if held := [
-            own.get(k, k) if isinstance(k, str) else k
+            marked.get(k, k) if isinstance(k, str) else k
             for k in self.constant
             if k not in removed
         ]:

@@ -37,7 +37,7 @@ def read_series_table(endog: Any) -> pd.DataFrame:
         raise ValueError(
             f"Two series are named {labels[labels.duplicated()][0]!r}. Rename one."
         )
-    columns = [to_floats(own, f"The series {name!r}") for name, own in endog.items()]
+    columns = [to_floats(y, f"The series {name!r}") for name, y in endog.items()]
     return pd.DataFrame(
         np.transpose(columns), endog.index, endog.columns.to_flat_index()
     )
@@ -45,7 +45,7 @@ def read_series_table(endog: Any) -> pd.DataFrame:
 
 def _on_common_dates(endog: Mapping[Any, Any]) -> dict[Any, Any]:
     """Write days as periods, where other series have periods and the days allow it."""
-    indexes = [getattr(own, "index", None) for own in endog.values()]
+    indexes = [getattr(series, "index", None) for series in endog.values()]
     periods = [index for index in indexes if isinstance(index, pd.PeriodIndex)]
     table = dict(endog)
     for name, index in zip(endog, indexes, strict=True):
@@ -56,11 +56,11 @@ def _on_common_dates(endog: Mapping[Any, Any]) -> dict[Any, Any]:
     return table
 
 
-def _as_dates_of(own: pd.Index, other: pd.Index, what: str) -> pd.Index:
+def _as_dates_of(reference: pd.Index, other: pd.Index, what: str) -> pd.Index:
     """Write labels as ``own`` does; refuse those of another frequency."""
-    labels = TimeAxis(own, own).read(other, what)
-    are_periods = [isinstance(index, pd.PeriodIndex) for index in (own, labels)]
-    if (all(are_periods) and labels.dtype != own.dtype) or (
+    labels = TimeAxis(reference, reference).read(other, what)
+    are_periods = [isinstance(index, pd.PeriodIndex) for index in (reference, labels)]
+    if (all(are_periods) and labels.dtype != reference.dtype) or (
         other.is_unique and not labels.is_unique
     ):
         raise ValueError(
@@ -104,8 +104,8 @@ def _as_periods(index: pd.Index) -> pd.PeriodIndex | None:
 def _is_finer(labels: pd.Index, periods: pd.PeriodIndex, index: pd.Index) -> bool:
     """Tell whether labels date events within some periods, and are not their own."""
     if isinstance(labels, pd.PeriodIndex):
-        finer, own = (p[0].end_time - p[0].start_time for p in (labels, periods))
-        return bool(finer < 0.8 * own)
+        finer, coarser = (p[0].end_time - p[0].start_time for p in (labels, periods))
+        return bool(finer < 0.8 * coarser)
     if not isinstance(labels, pd.DatetimeIndex):
         return False
     dates = wall_clock(labels)
@@ -134,9 +134,9 @@ def position_among(names: pd.Index, name: Any, kind: str = "series") -> int:
         list(map(str, names)),
         range(len(names)),
     ]
-    for own in keys:
-        if isinstance(name, Hashable) and name in own:
-            return own.index(name)
+    for key in keys:
+        if isinstance(name, Hashable) and name in key:
+            return key.index(name)
     raise ValueError(f"There is no {kind} {name!r}. Choose from {names.tolist()}.")
 
 

@@ -342,8 +342,8 @@ class Fit:
         """
         mean, covariance = self.in_units(self.beta, self.covariance)
         term_of, function_of = self.design.layout
-        own = np.flatnonzero(term_of == self.design.terms.index(term))
-        level, moving = own[0], own[1:]
+        columns = np.flatnonzero(term_of == self.design.terms.index(term))
+        level, moving = columns[0], columns[1:]
         inverse = (
             np.linalg.pinv(submatrix(covariance, moving), 1e-10, hermitian=True)
             if len(moving)

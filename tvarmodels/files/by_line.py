@@ -35,10 +35,12 @@ def from_rows(rows: list[Row], delimiter: str, request: Request) -> list[Unorder
     def read(wanted: Wanted) -> Unordered:
         block = own_block(rows, wanted) if isinstance(wanted, str) else (0, None)
         if block not in readers:
-            own = rows
+            in_block = rows
             if block != (0, None):
-                own = [make_row(row.line, row.cells[slice(*block)]) for row in rows]
-            readers[block] = _Reader(tidied(own), delimiter, request)
+                in_block = [
+                    make_row(row.line, row.cells[slice(*block)]) for row in rows
+                ]
+            readers[block] = _Reader(tidied(in_block), delimiter, request)
         return readers[block].read(wanted)
 
     if request.columns is None:

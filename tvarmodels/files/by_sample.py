@@ -89,8 +89,8 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> list[Unor
     date_format = time.completed(request.date_format, table)
     # The series with the same labels have the same rows, and so share their dates.
     groups: dict[tuple[Label, ...], list[_Series]] = {}
-    for own in series:
-        groups.setdefault(own.found.labels, []).append(own)
+    for member in series:
+        groups.setdefault(member.found.labels, []).append(member)
     dates = {
         key: DateColumn(date_format, time.coded, request.dayfirst) for key in groups
     }
@@ -106,8 +106,8 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> list[Unor
         except ValueError:
             raise doubt(number) from None
 
-    def doubt_at(own: _Series, *rows: int) -> ValueError:
-        ends = np.cumsum(list(map(len, own.parts)))
+    def doubt_at(member: _Series, *rows: int) -> ValueError:
+        ends = np.cumsum(list(map(len, member.parts)))
         return doubt(*np.searchsorted(ends, rows, "right").tolist())
 
     @cache
@@ -116,11 +116,11 @@ def from_sample(text: str, delimiter: str | None, request: Request) -> list[Unor
             dates[labels].index(lambda k, *_: doubt_at(groups[labels][0], k))
         )
 
-    def unordered(own: _Series) -> Unordered:
-        values, labels = np.concatenate(own.parts), index(own.found.labels)
+    def unordered(member: _Series) -> Unordered:
+        values, labels = np.concatenate(member.parts), index(member.found.labels)
         return Unordered(
-            as_series(own.found.name, values, labels, request),
-            lambda first, second, _: doubt_at(own, first, second),
+            as_series(member.found.name, values, labels, request),
+            lambda first, second, _: doubt_at(member, first, second),
         )
 
     return list(map(unordered, series))
@@ -145,8 +145,8 @@ def _read_piece(
     request: Request,
 ) -> None:
     """Add a piece's values to some series that have the same rows, and its dates."""
-    first, marks = group[0].found, {own.decimal for own in group}
-    constants = dict(pair for own in group for pair in own.found.constants)
+    first, marks = group[0].found, {member.decimal for member in group}
+    constants = dict(pair for member in group for pair in member.found.constants)
 
     def doubtful(decimal: str | None) -> str:
         """A mark that the sample did not have may be a decimal one, or a group's."""
@@ -157,15 +157,15 @@ def _read_piece(
     )
     numbers, decimal = None, group[0].decimal
     if plain and len(marks) == 1 and not ("." in doubtful(decimal) and piece.has(".")):
-        values = {own.found.value for own in group}
+        values = {member.found.value for member in group}
         numbers = piece.numbers(values, decimal or ".", request.markers)
-    needed = [k for own in group for k in own.found.needed if numbers is None]
+    needed = [k for member in group for k in member.found.needed if numbers is None]
     columns = piece.texts({*constants, *needed})
     if any({*columns[k]} != {cell} for k, cell in constants.items()):
         raise body.Irregular
     if numbers is not None:
-        for own in group:
-            own.parts.append(numbers[own.found.value])
+        for member in group:
+            member.parts.append(numbers[member.found.value])
         if first.time.key is not None:
             dates.add(piece.spans(first.time.key))
         return

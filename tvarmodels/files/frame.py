@@ -44,10 +44,10 @@ def read_frame(
         found = read_columns(path, wanted, **options)
     for message, kind in dict.fromkeys((str(c), type(c)) for c in cautions):
         warn(message, kind)
-    names = pd.Index([own.name or f"y{k + 1}" for k, own in enumerate(found)])
+    names = pd.Index([series.name or f"y{k + 1}" for k, series in enumerate(found)])
     if not names.is_unique:
         raise ValueError(f"{names[names.duplicated()][0]!r} is named twice. Drop one.")
-    if len({str(own.index.dtype) for own in found}) > 1:
+    if len({str(series.index.dtype) for series in found}) > 1:
         raise ValueError(
             "These series have dates of different frequencies. Read each with "
             "read_series, and resample them to one."

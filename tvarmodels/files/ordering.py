@@ -59,7 +59,7 @@ def in_time_order(found: Sequence[Unordered], tz: str | None) -> list[pd.Series]
     for table in tables:
         local = _in_zone(table, zone, is_given=bool(tz))
         columns |= dict(_sorted(local, found[table.columns[0]], zone).items())
-    return [columns[k].rename(own.series.name) for k, own in enumerate(found)]
+    return [columns[k].rename(column.series.name) for k, column in enumerate(found)]
 
 
 def _in_zone(table: pd.DataFrame, zone: str | None, is_given: bool) -> pd.DataFrame:

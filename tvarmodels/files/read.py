@@ -149,7 +149,7 @@ def read_columns(
             and np.array_equal(np.sort(dated), np.sort(series), True)
             for series, dated in pairs
         ):
-            return [dated.set_axis(own.index).rename(own.name) for own, dated in pairs]
+            return [dated.set_axis(y.index).rename(y.name) for y, dated in pairs]
     return found
 
 
@@ -228,10 +228,12 @@ def _from_workbook(
         return read(best, request)
     found = []
     for column in request.columns:
-        own = replace(request, columns=[column])
+        alone = replace(request, columns=[column])
         searched = tables if isinstance(column, str) else []
-        having = [name for name in searched if _has_column(sheets[name], own)]
-        found += read([name for name in best if name in having] or having or best, own)
+        having = [name for name in searched if _has_column(sheets[name], alone)]
+        found += read(
+            [name for name in best if name in having] or having or best, alone
+        )
     return found
 
 

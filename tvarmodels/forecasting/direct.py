@@ -37,23 +37,24 @@ def direct_forecast(
     lags = fit.lags if fit.method == "ols" else problem.equation.lags
     for shift in reversed(range(len(future_exog))):  # the likeliest to fail goes first
         # The errors of overlapping forecasts are correlated.
-        own = (
+        horizon_fit = (
             refit(fit, lags, CovarianceRule("HAC", 2 * shift), shift) if shift else fit
         )
-        centres, scales = own.design.scaling
-        order = max(own.lags, default=0)
-        sources = own.design.scaling.sources(
+        centres, scales = horizon_fit.design.scaling
+        order = max(horizon_fit.lags, default=0)
+        sources = horizon_fit.design.scaling.sources(
             np.append(recent[len(recent) - order :], np.nan),
             np.vstack([past_exog[len(past_exog) - order :], future_exog[shift]]),
         )
-        values = term_values(own.design.terms, sources, np.array([order]))[:, 0]
-        term_of, function_of = own.design.layout
-        row = values[term_of] * own.sieve(np.ones(1))[function_of, 0]
-        variance = own.variance(np.ones(1))[0] * effects[shift]
+        values = term_values(horizon_fit.design.terms, sources, np.array([order]))[:, 0]
+        term_of, function_of = horizon_fit.design.layout
+        row = values[term_of] * horizon_fit.sieve(np.ones(1))[function_of, 0]
+        variance = horizon_fit.variance(np.ones(1))[0] * effects[shift]
         if parameter_uncertainty:
             variance = (
-                variance * end_inflation(own, levels) + row @ own.covariance @ row
+                variance * end_inflation(horizon_fit, levels)
+                + row @ horizon_fit.covariance @ row
             )
-        means[shift] = centres[0] + scales[0] * (row @ own.beta)
+        means[shift] = centres[0] + scales[0] * (row @ horizon_fit.beta)
         errors[shift] = scales[0] * np.sqrt(variance)
     return means, errors

@@ -46,11 +46,11 @@ def _moments(fit: Fit, rng: np.random.Generator | None) -> list[tuple[Array, Arr
     prior than the estimate, and has another centre. So it is joined with the band about
     the estimate itself.
     """
-    own = fit.beta, fit.covariance
+    estimate = fit.beta, fit.covariance
     if fit.method == "ols":
-        return [own if rng is None else fit.band_moments]
+        return [estimate if rng is None else fit.band_moments]
     is_centred = np.array_equal(fit.band_moments[0], fit.beta)
-    return [fit.band_moments] if is_centred else [fit.band_moments, own]
+    return [fit.band_moments] if is_centred else [fit.band_moments, estimate]
 
 
 def _joined(bands: Sequence[Array]) -> Array:
@@ -86,15 +86,16 @@ def _coefficient_band(
     edges = fit.design.edges
     pieces = []
     for k, (_, start, stop) in enumerate(fit.design.blocks):
-        own = slice(edges[k], edges[k + 1])
-        multiple = _multiplier(grid[start:stop], covariance[own, own], alpha, rng)
-        pieces.append((slice(start, stop), own, multiple))
+        columns = slice(edges[k], edges[k + 1])
+        rows, block = slice(start, stop), covariance[columns, columns]
+        multiple = _multiplier(grid[rows], block, alpha, rng)
+        pieces.append((rows, mean[columns], block, multiple))
     bands = np.empty((len(t), len(pieces), 2))
     for part in in_pieces(len(t)):
         sets = fit.sieve.with_bridges(t[part])
-        for k, (rows, own, multiple) in enumerate(pieces):
-            centre = mean[own] @ sets[0][rows]
-            errors = [_standard_errors(f[rows], covariance[own, own]) for f in sets]
+        for k, (rows, beta, block, multiple) in enumerate(pieces):
+            centre = beta @ sets[0][rows]
+            errors = [_standard_errors(functions[rows], block) for functions in sets]
             half = multiple * np.linalg.norm(errors, axis=0)
             bands[part, k] = np.column_stack([centre - half, centre + half])
     return bands
@@ -125,7 +126,7 @@ def _implied_band(
     rng: np.random.Generator | None,
 ) -> Array:
     # All is done on the standardised series, where a large mean costs no accuracy.
-    own, (centres, scales) = fit.beta, fit.design.scaling
+    beta, (centres, scales) = fit.beta, fit.design.scaling
     origins, units = fit.design.scaling.of(fit.design.terms)
     term_of, function_of = fit.design.layout
     is_lag = np.array([term.source == SERIES for term in fit.design.terms])[term_of]
@@ -164,7 +165,7 @@ def _implied_band(
         half = np.sqrt(np.maximum(centre**2 - (a**2 - aa) / square, 0))
         half[~bounded] = np.inf
         with np.errstate(divide="ignore", invalid="ignore"):
-            estimate = own @ top / (1 + own @ bottom)
+            estimate = beta @ top / (1 + beta @ bottom)
         values[part] = np.column_stack(
             [
                 estimate,
@@ -187,13 +188,13 @@ def variance_bands(
         alpha = 1 - (1 - alpha) ** (1 / len(function.curves))
     segments, edges = np.searchsorted(function.breaks, t), [0, *function.breaks, 1]
     for k, curve in enumerate(function.curves):
-        grid, own = np.linspace(edges[k], edges[k + 1], TIMES), t[segments == k]
+        grid, inside = np.linspace(edges[k], edges[k + 1], TIMES), t[segments == k]
         paths = curve.draws(grid, _DRAWS, rng or make_rng(None))
         sides = envelope(paths.T, alpha, None if rng is None else paths.T)
-        lower, upper = (np.interp(own, grid, side) for side in sides)
+        lower, upper = (np.interp(inside, grid, side) for side in sides)
         # Next to a sharp jump, the estimate is interpolated and the draws are not.
         logs[segments == k] = np.column_stack(
-            [np.minimum(lower, curve(own)), np.maximum(upper, curve(own))]
+            [np.minimum(lower, curve(inside)), np.maximum(upper, curve(inside))]
         )
     return fit.scale**2 * np.exp(logs)
 

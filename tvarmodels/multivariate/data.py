@@ -93,7 +93,7 @@ class System:
         ]
         first = table.iloc[:, 0].rename(parts[0].name)
         others = table.iloc[:, 1:].to_numpy()
-        names = tuple(own.name for own in parts[1:])
+        names = tuple(part.name for part in parts[1:])
         if exog is not None:
             index = standard_index(table.index, "endog")
             values, own_names = exog_for(
@@ -227,8 +227,8 @@ class System:
         labels, rows = self.first.future_labels(
             steps_of(steps, exog, dates), dates, calendar
         )
-        own = replace(self.dataset, exog_names=self.exog_names)
-        exog = future.future_exog(own, exog, labels)
+        regressors = replace(self.dataset, exog_names=self.exog_names)
+        exog = future.future_exog(regressors, exog, labels)
         return labels, self.columns_ahead(exog, self._places(labels)), rows
 
     def scenario(self, given: Any) -> tuple[pd.DataFrame, Array]:
@@ -308,13 +308,14 @@ class System:
                 f"{table.shape[1]} columns."
             )
         old, k = self.dataset, len(self.names)
-        own = replace(
+        alone = replace(
             old, exog=old.exog[:, k - 1 :], exog_names=self.exog_names, missing="skip"
         )
         # The first pass checks the dates and the regressors, and sorts the rows.
         numbers = pd.Series(np.arange(len(table)), table.index)
         numbered = labelled and not is_default(table.index)
-        joined = future.extended(own, numbers if numbered else numbers.to_numpy(), exog)
+        given = numbers if numbered else numbers.to_numpy()
+        joined = future.extended(alone, given, exog)
         new = table.set_axis(numbers.to_numpy()).reindex(joined.y[len(old.y) :])
         values = np.vstack([np.column_stack([old.y, old.exog[:, : k - 1]]), new])
         old = old if len(new) == len(table) else old.with_gaps_allowed()

@@ -229,7 +229,7 @@ class Signs(Identification):
                 "restrictions must give each shock some series with the sign 1 or -1, "
                 "beside any with 0, as in {'policy': {'rate': 1, 'prices': -1}}."
             )
-        self.restrictions = {name: dict(own) for name, own in restrictions.items()}
+        self.restrictions = {name: dict(signs) for name, signs in restrictions.items()}
         self.steps = check_int("steps", steps, 0, MAX_LAG)
 
     def shocks(self, names: pd.Index) -> dict[Hashable, Hashable]:
@@ -257,8 +257,8 @@ class Signs(Identification):
         """Return the responses to recursive shocks, and the signs (series, shock)."""
         names = local.residuals.columns
         signs = np.full((len(names), len(self.restrictions)), np.nan)
-        for column, own in zip(signs.T, self.restrictions.values(), strict=True):
-            column[[position_among(names, name) for name in own]] = list(own.values())
+        for column, rule in zip(signs.T, self.restrictions.values(), strict=True):
+            column[[position_among(names, name) for name in rule]] = list(rule.values())
         root = np.linalg.cholesky(local.covariance)
         return structural.responses(local.matrices, root, self.steps), signs
 
@@ -348,29 +348,30 @@ class Instrument(Identification):
                 "Check its index, or fit a sample that covers it."
             )
         u = local.residuals.to_numpy()[known]
-        own = position_among(local.residuals.columns, self.moves)
-        return z[known] - z[known].mean(), u - u.mean(axis=0), own
+        moved = position_among(local.residuals.columns, self.moves)
+        return z[known] - z[known].mean(), u - u.mean(axis=0), moved
 
     def impacts(self, local: LocalSystem) -> Array:
         """Return the one column of impacts; see :meth:`Identification.impacts`."""
-        z, u, own = self._aligned(local)
+        z, u, moved = self._aligned(local)
         moments = z @ u
         if local.covariance.ndim > 3:
             scores = z[:, None] * u - moments / len(z)
             multipliers = local.rng.standard_normal((len(local.covariance), 1, len(z)))
             moments = moments + multipliers @ scores
-        moments = moments * np.sign(moments[..., own, None])
+        moments = moments * np.sign(moments[..., moved, None])
         impacts = np.broadcast_to(moments, local.covariance.shape[:-1])[..., None]
         return structural.orthonormal(impacts, local.covariance)
 
     def diagnostics(self, local: LocalSystem) -> tuple[dict[str, float], str]:
         """Return ``first_stage_f``; see :meth:`Identification.diagnostics`."""
-        z, u, own = self._aligned(local)
-        scores = z * (u[:, own] - z * (z @ u[:, own]) / (z @ z))
+        z, u, moved = self._aligned(local)
+        scores = z * (u[:, moved] - z * (z @ u[:, moved]) / (z @ z))
         # Only the events tell the slope, and a few of them always lie near some line.
         ties = int(np.unique(z, return_counts=True)[1].max())
         events = len(z) - ties * (ties > 1)
-        f = (z @ u[:, own]) ** 2 / max(scores @ scores, 1e-300) * max(1 - 2 / events, 0)
+        f = (z @ u[:, moved]) ** 2 / max(scores @ scores, 1e-300)
+        f *= max(1 - 2 / events, 0)
         told = f"The first-stage F is {f:.1f}, on {len(z):,} dates"
         told += (
             "." if events == len(z) else f" with {events:,} event{'s' * (events > 1)}."
@@ -398,16 +399,16 @@ class _Function(Identification):
         matrices, covariance = local[:2]
         impacts = np.empty_like(covariance)
         for place in np.ndindex(covariance.shape[:-2]):
-            own = np.asarray(
+            matrix = np.asarray(
                 self._function(matrices[place].copy(), covariance[place].copy())
             )
-            if own.shape != covariance.shape[-2:] or not np.isfinite(own).all():
+            if matrix.shape != covariance.shape[-2:] or not np.isfinite(matrix).all():
                 raise ValueError(
                     "identification must return a finite matrix of shape "
                     f"{covariance.shape[-2:]}, with a column per shock. It returned "
-                    f"shape {own.shape}, or NaN."
+                    f"shape {matrix.shape}, or NaN."
                 )
-            impacts[place] = own
+            impacts[place] = matrix
         return impacts
 
 

@@ -61,7 +61,7 @@ def load_system(
         design, sieve = decode_design(record, problem, basis)
         beta = record["beta"]
         prior, loose = (_prior(record, name) for name in ("prior", "loose"))
-        shapes = {own.shape for own in (beta, prior.means, loose.means)}
+        shapes = {array.shape for array in (beta, prior.means, loose.means)}
         shape = len(system.names), design.width
         if shapes != {shape} or record["weights"].shape[1] > len(design):
             raise ValueError("its estimates do not fit its model")

@@ -98,7 +98,7 @@ class Adjustment:
 
 def _reshapes(errors: Array, pattern: Array) -> bool:
     """Tell whether errors clearly follow a pattern, whatever their slow level."""
-    before, after = (np.sum(np.diff(own) ** 2) for own in (errors, errors - pattern))
+    before, after = (np.sum(np.diff(e) ** 2) for e in (errors, errors - pattern))
     return bool(after * np.exp(_SUNDAY_MARGIN / (len(errors) - 2)) < before)
 
 

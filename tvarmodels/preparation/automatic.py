@@ -82,8 +82,8 @@ def choose(
         return series - spikes(series), adjustment
 
     def without_blend(transform: Transform, diff: int, linear: bool) -> Choice:
-        own = replace(adjusted(transform)[1], effects=None)
-        return Choice(transform, diff, linear, own)
+        seasonal = replace(adjusted(transform)[1], effects=None)
+        return Choice(transform, diff, linear, seasonal)
 
     def likeliest(handicaps: Mapping[str | float | None, float]) -> Transform:
         return max(

@@ -184,7 +184,7 @@ def fit_in_turn(y: Array, clock: Clock, periods: Sequence[Period]) -> Cycles:
     effects: dict[float, Array] = {}
 
     def left(length: float) -> Array:
-        return y - sum(values for own, values in effects.items() if own != length)
+        return y - sum(values for other, values in effects.items() if other != length)
 
     def pattern_of(length: int) -> Pattern:
         pattern = fit_pattern(left(length), places, length)

@@ -117,8 +117,8 @@ def fit_special_days(
     while rule := _clearest(rules[free], z[free]) or _clearest(
         rules[free & working], as_sunday[free & working]
     ):
-        own = free & (rules == rule).any(axis=1)
-        rows, free = np.flatnonzero(own[day_of]), free & ~own
+        marked = free & (rules == rule).any(axis=1)
+        rows, free = np.flatnonzero(marked[day_of]), free & ~marked
         options = []
         for suspends in (False, True):
             values = net[rows] + suspends * week[rows]

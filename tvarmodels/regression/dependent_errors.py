@@ -89,18 +89,18 @@ def error_model(problem: Problem, longest: int | None = None) -> ErrorModel:
     y, *exog = (x[-RECENT:] for x in data.scaling.sources(data.y, data.exog))
     x = np.column_stack([np.ones(len(y)), *exog])
     most = longest_order(problem, len(y))
-    own = lagged(y, most if given is None else max(given, default=0))
-    own = own if given is None else own[:, np.array(given, dtype=int) - 1]
+    lags = lagged(y, most if given is None else max(given, default=0))
+    lags = lags if given is None else lags[:, np.array(given, dtype=int) - 1]
     longest = min(most, longest or most)
-    known = ~np.isnan(y + x.sum(axis=1) + own.sum(axis=1))
+    known = ~np.isnan(y + x.sum(axis=1) + lags.sum(axis=1))
     rows = ~np.isnan(_filtered(np.where(known, 0, np.nan), np.ones(longest)))
-    if rows.sum() < max(_FEWEST_ROWS, 2 * (x.shape[1] + own.shape[1] + longest)):
+    if rows.sum() < max(_FEWEST_ROWS, 2 * (x.shape[1] + lags.shape[1] + longest)):
         return none
     if given is None:
-        misfits = _nested(y[rows], np.hstack([x, own])[rows], x.shape[1])[1]
+        misfits = _nested(y[rows], np.hstack([x, lags])[rows], x.shape[1])[1]
         order = np.argmin(misfits + np.log(rows.sum()) * np.arange(len(misfits)))
-        own = own[:, :order]
-    dynamic, found = np.hstack([x, own]), []
+        lags = lags[:, :order]
+    dynamic, found = np.hstack([x, lags]), []
     for first, then in ((dynamic, dynamic), (x, x if given is None else dynamic)):
         start = y - first @ np.linalg.lstsq(first[known], y[known], rcond=None)[0]
         is_static = then.shape == x.shape
@@ -151,8 +151,8 @@ def long_run_ratio(correlations: Array, regressor: Array, offset: float = 0) -> 
     """
     if not len(correlations):
         return 1.0
-    own = _autocorrelations(regressor)[: len(correlations)] if np.ptp(regressor) else 1
-    ratio = 1 + 2 * np.sum(correlations * (own + offset**2)) / (1 + offset**2)
+    acf = _autocorrelations(regressor)[: len(correlations)] if np.ptp(regressor) else 1
+    ratio = 1 + 2 * np.sum(correlations * (acf + offset**2)) / (1 + offset**2)
     return max(ratio * (1 + min(_BIAS * ratio / len(regressor), 1)), 1.0)
 
 

@@ -142,8 +142,8 @@ class Design:
     def expand(self, regressors: Array, functions: Array) -> Array:
         """Multiply regressors by functions; the last row passes through."""
         piece = np.empty((self.width + 1, regressors.shape[1]))
-        for owner, own, columns in self._spans:
-            np.multiply(regressors[owner], functions[own], piece[columns])
+        for owner, span, columns in self._spans:
+            np.multiply(regressors[owner], functions[span], piece[columns])
         piece[-1] = regressors[-1]
         return piece
 

@@ -34,11 +34,11 @@ def side_by_side(
 ) -> Report:
     """Return a column for each fit: its coefficients, and then its facts."""
     rows = [
-        [term * (k == 0), *(own.get(term, ("", ""))[k] for own in coefficients)]
-        for term in dict.fromkeys(term for own in coefficients for term in own)
+        [term * (k == 0), *(cells.get(term, ("", ""))[k] for cells in coefficients)]
+        for term in dict.fromkeys(term for cells in coefficients for term in cells)
         for k in (0, 1)
     ]
-    rows += [[fact, *(own[fact] for own in facts)] for fact in facts[0]]
+    rows += [[fact, *(cells[fact] for cells in facts)] for fact in facts[0]]
     note = "Coefficients are averages over time, with standard errors in parentheses."
     return Report(
         [table(rows, ["", *names])],

@@ -292,7 +292,7 @@ class BreaksMixin(ResultsBase):
         rng: Seed,
     ) -> tuple[break_search.Breaks, list[Break]] | None:
         """Pick breaks from the description; None if it lacks one of the terms."""
-        series, own = self._described(scale), self._fit.problem
+        series, fitted = self._described(scale), self._fit.problem
         problem, trim = series.problem, trim or SHORTEST
         shortest = max(int(trim * len(problem) + 1e-9 if trim < 1 else trim), SHORTEST)
         description = self._description(
@@ -304,7 +304,9 @@ class BreaksMixin(ResultsBase):
         if not isinstance(of, str):
             # The automatic model's trend is not a term of the described series.
             by_name = {problem.label(t): t for t in problem.equation.regressors}
-            of = [by_name.get(own.label(t), t) if t.source > SERIES else t for t in of]
+            of = [
+                by_name.get(fitted.label(t), t) if t.source > SERIES else t for t in of
+            ]
             subjects = [
                 "mean" if t == INTERCEPT else "dynamics" if t.lag else t for t in of
             ]

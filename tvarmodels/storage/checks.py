@@ -57,7 +57,7 @@ def check_arrays(content: dict[str, Any]) -> None:
     """Refuse an array of the wrong type, shape or range."""
     lengths: dict[str, int] = {}
     for place, array in _arrays(content, ""):
-        rule = next((own for own in _ARRAYS if re.fullmatch(own[0], place)), None)
+        rule = next((row for row in _ARRAYS if re.fullmatch(row[0], place)), None)
         if rule is None:  # a constant of a formula, or a field of a basis
             continue
         _, kinds, axes, allowed = rule

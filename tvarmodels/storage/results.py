@@ -136,7 +136,7 @@ def _decode_data(
     names: dict[str, Any] = dict.fromkeys(record["numpy_names"], np) | dict(
         record["constants"]
     )
-    ufuncs = {name: vars(np)[own] for name, own in record["ufuncs"].items()}
+    ufuncs = {name: vars(np)[function] for name, function in record["ufuncs"].items()}
     names |= {name: f for name, f in ufuncs.items() if isinstance(f, np.ufunc)}
     training = decode_frame(record["training"])
     formula = Formula(

@@ -225,15 +225,15 @@ class TimeAxis:
 
     def read(self, labels: pd.Index, what: str) -> pd.Index:
         """Return a user's labels in a standard form, meaning what they do here."""
-        standard, own = standard_index(labels, what), getattr(self.index, "freq", None)
+        standard, freq = standard_index(labels, what), getattr(self.index, "freq", None)
         # Text names the index's own fiscal quarters and years.
         named = isinstance(standard, pd.PeriodIndex) and not is_dated(labels)
         if (
             named
             and isinstance(self.index, pd.PeriodIndex)
-            and type(standard.freq) is type(own)
+            and type(standard.freq) is type(freq)
         ):
-            return period_index(standard.asi8, own).rename(labels.name)
+            return period_index(standard.asi8, freq).rename(labels.name)
         return self.conform(standard)
 
     def conform(self, labels: pd.Index) -> pd.Index:

@@ -139,9 +139,9 @@ def read_fields(texts: Sequence[str] | Spans) -> Fields:
     for length in np.flatnonzero(np.bincount(lengths.clip(0, _LONGEST))[:_LONGEST]):
         rows = np.flatnonzero(lengths == length)
         table = sliding_window_view(characters, int(length))[starts[rows]]
-        for own in _same_shapes(table) if length else ():
-            where = slice(None) if len(rows[own]) == len(starts) else rows[own]
-            for name, values in _fields_of_shape(table[own]).items():
+        for group in _same_shapes(table) if length else ():
+            where = slice(None) if len(rows[group]) == len(starts) else rows[group]
+            for name, values in _fields_of_shape(table[group]).items():
                 kind = np.int32 if name == "fraction" else np.int16
                 fields.setdefault(name, np.full(len(starts), -1, kind))[where] = values
     return fields

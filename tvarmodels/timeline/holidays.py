@@ -71,12 +71,12 @@ def with_calendar(
     rule = _read(calendar)
     gap = np.median(np.diff(days_of(index[-50:])).astype(int))
     if isinstance(rule, pd.offsets.BaseOffset):
-        own = pattern.times if isinstance(pattern, Periods) else pattern
+        given = pattern.times if isinstance(pattern, Periods) else pattern
         daily = not isinstance(rule, pd.offsets.Tick | pd.offsets.BusinessHour)
         found: Pattern = Offset(rule)
         if (daily or isinstance(rule, pd.offsets.Day)) and gap < 1:
-            times = own.times if isinstance(own, Sessions) else usual_times(index)
-            found = Sessions(found, times, getattr(own, "closed", ()))
+            times = given.times if isinstance(given, Sessions) else usual_times(index)
+            found = Sessions(found, times, getattr(given, "closed", ()))
         return Periods(times=found) if isinstance(index, pd.PeriodIndex) else found
     if gap < 5:
         if pattern is None and gap and isinstance(index, pd.DatetimeIndex):
@@ -198,7 +198,8 @@ def likely_holidays(sample: pd.Index, ahead: pd.Index, given: pd.Index) -> Array
     elapsed = (days[skipped, None] - absent[-60:]).astype(int)
     offset = np.abs((elapsed + 182.625) % 365.25 - 182.625)
     dates = [
-        np.array([str(day)[5:] for day in own]) for own in (days[skipped], absent[-60:])
+        np.array([str(day)[5:] for day in some])
+        for some in (days[skipped], absent[-60:])
     ]
     near = (dates[0][:, None] == dates[1]) | ((offset < 3.8) & (elapsed % 7 == 0))
     skipped[skipped] = (near & (elapsed > 300)).any(axis=1)

@@ -29,7 +29,7 @@ _NAMES = (
 def _spellings(name: str) -> set[str]:
     """Return a name whole and cut to three or four letters, with accents or not."""
     bare = unicodedata.normalize("NFD", name).encode("ascii", "ignore").decode()
-    return {own[:length] for own in (name, bare) for length in (3, 4, None)}
+    return {spelling[:length] for spelling in (name, bare) for length in (3, 4, None)}
 
 
 MONTHS = {

@@ -184,10 +184,10 @@ class Onwards:
         repeats = labels[0] <= start
         if self.months:
             dates = self.pattern.after(start, 2).insert(0, start)
-            own, first, second = (
+            latest, first, second = (
                 days_of(dates).astype("M8[M]").astype(int) // self.months
             )
-            repeats |= own == first < second
+            repeats |= latest == first < second
         labels = self.pattern.after(start, count + 1)[1:] if repeats else labels
         return labels.tz_convert(last.tz) if self.zone else labels
 

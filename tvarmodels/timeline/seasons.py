@@ -76,8 +76,8 @@ def _elapsed_steps(axis: TimeAxis, future: pd.Index | None) -> Array:
         step = gaps.min()
         if step > 0 and np.mean(gaps == step) >= 0.75 and not (gaps % step).any():
             last = (axis.index[-1] - first) // step
-            own = (axis.index.to_numpy() - first) // step
-            return own if future is None else last + 1 + np.arange(len(future))
+            elapsed = (axis.index.to_numpy() - first) // step
+            return elapsed if future is None else last + 1 + np.arange(len(future))
     pattern = find_pattern(axis.all_labels) if is_dated(labels) else None
     if pattern is None:
         return axis.places(1, future)

@@ -45,7 +45,7 @@ def simulated_factors(alpha: Array, beta: Array, state: Array, squares: Array) -
     ``squares`` are those of the standardised shocks, and have mean 1.
     """
     factors, constant = np.empty_like(squares), 1 - alpha - beta
-    for row, own in zip(factors, squares, strict=True):
+    for row, square in zip(factors, squares, strict=True):
         row[:] = state
-        state = constant + (alpha * own + beta) * state
+        state = constant + (alpha * square + beta) * state
     return factors

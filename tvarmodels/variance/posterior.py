@@ -161,6 +161,7 @@ class Posterior:
         along *= rng.standard_normal(along.shape)
         smooth = np.empty_like(left)
         for kind, axes in enumerate(models.axes):
-            axes, own = np.column_stack([np.full(bins, bins**-0.5), axes]), walk == kind
-            smooth[own] = (gains[own] * (left[own] @ axes) + along[own]) @ axes.T
+            axes = np.column_stack([np.full(bins, bins**-0.5), axes])
+            rows = walk == kind
+            smooth[rows] = (gains[rows] * (left[rows] @ axes) + along[rows]) @ axes.T
         return Paths(smooth, sizes, dates)

@@ -163,9 +163,9 @@ def fit_volatility(
     total, ends = np.zeros(len(slow)), np.empty((2, len(best)))
     for k, (level, leverage) in enumerate(zip(level_of, leverage_of, strict=True)):
         factor = filtered_factors(alpha[k], beta[k], news[:, level, leverage])
-        own = levels[:, level]
-        total += weights[k] * own * factor
-        ends[:, k] = own[-1] * unit / slow[-1], factor[-1]
+        path = levels[:, level]
+        total += weights[k] * path * factor
+        ends[:, k] = path[-1] * unit / slow[-1], factor[-1]
     decays = 0.5 ** (1 / np.minimum(half_lives, _SLOWEST_RETURN))[level_of]
     return Volatility(
         weights=np.append(1 - probability, weights),

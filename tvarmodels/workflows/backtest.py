@@ -227,7 +227,7 @@ def backtest(
     if isinstance(data, System):
         each = zip(zip(*found, strict=True), data.values.T, strict=True)
         return PanelBacktestResults(
-            data.names.rename("series"), [scored(*own, design) for own in each]
+            data.names.rename("series"), [scored(*pair, design) for pair in each]
         )
     return scored(
         found,

@@ -337,8 +337,8 @@ def _fill_row(row: dict[str, Any], member: Member, settings: _Settings) -> None:
         found["size"] = found["after"] - found["before"]
         row |= {
             f"{regressor_label(name, ['forecast'])}_{key}": cell
-            for name, own in found.iterrows()
-            for key, cell in own.items()
+            for name, cells in found.iterrows()
+            for key, cell in cells.items()
         }
 
 

@@ -112,8 +112,8 @@ def _from_long(
     else:
         regressors = [_own(exog, name, names) for name in names]
     return names, [
-        Member(rows[value], own)
-        for rows, own in zip(parts.values(), regressors, strict=True)
+        Member(rows[value], given)
+        for rows, given in zip(parts.values(), regressors, strict=True)
     ]
 
 

@@ -107,7 +107,7 @@ def _dated_columns(header: Row, unit_of: DateUnit) -> tuple[list[int], Decoder |
     units = list(map(unit_of, header.cells))
     first = next((k for k, unit in enumerate(units) if unit), len(units))
     unit, count = Counter(units[first:] or [None]).most_common(1)[0]
-    dated = [k for k, own in enumerate(units) if own == unit]
+    dated = [k for k, found in enumerate(units) if found == unit]
     if unit is None or count < 3 or any(map(is_number, header.cells[:first])):
         return _coded_columns(header)
     # Among weeks, 202113 is one of them, and no sum of the year.
@@ -158,16 +158,19 @@ def across_cells(blocks: Sequence[Block], wanted: Wanted) -> tuple[str | None, C
     # Every row of every block, but a row that only carries on an earlier one.
     series: list[list[tuple[Block, Row]]] = []
     for block in blocks:
-        earlier = {tuple(own[0][1].cells[: own[0][0].dated[0]]): own for own in series}
+        earlier = {
+            tuple(parts[0][1].cells[: parts[0][0].dated[0]]): parts for parts in series
+        }
         dates = set(map(block.header.at, block.dated))
         for row in block.rows:
-            own = earlier.get(tuple(row.cells[: block.dated[0]]))
-            if own and all(dates.isdisjoint(b.header.cells) for b, _ in own):
-                own.append((block, row))
+            parts = earlier.get(tuple(row.cells[: block.dated[0]]))
+            if parts and all(dates.isdisjoint(b.header.cells) for b, _ in parts):
+                parts.append((block, row))
             else:
                 series.append([(block, row)])
     labels = [
-        Row(k, own[0][1].cells[: own[0][0].dated[0]]) for k, own in enumerate(series)
+        Row(k, parts[0][1].cells[: parts[0][0].dated[0]])
+        for k, parts in enumerate(series)
     ]
     name, chosen = labelled_row(labels, max(block.dated[0] for block in blocks), wanted)
     cells = []

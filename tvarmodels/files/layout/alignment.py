@@ -17,13 +17,13 @@ def by_position(row: Row, full: Sequence[Row]) -> Row | None:
     if not row.text or not all(map(is_spread, full)):
         return None
     spans = zip(*(word_spans(other.text) for other in full), strict=True)
-    columns = [(min(a for a, _ in own), max(b for _, b in own)) for own in spans]
+    columns = [(min(a for a, _ in span), max(b for _, b in span)) for span in spans]
     words = word_spans(row.text)
     under = [
         [k for k, (a, b) in enumerate(columns) if a < end and start < b]
         for start, end in words
     ]
-    if any(len(own) > 1 for own in under):
+    if any(len(below) > 1 for below in under):
         return None
     for j, near in [(j, j + 1) for j in reversed(range(len(words) - 1))] + [
         (j, j - 1) for j in range(1, len(words))

@@ -165,8 +165,8 @@ class Selector:
         _check_dates_apply(table, value)
         name = table.names[value] if table.header else None
         if labels:
-            own = [table.names[value]] * (wanted is not None)
-            name = SEPARATOR.join([*(cell for _, cell in labels), *own])
+            suffix = [table.names[value]] * (wanted is not None)
+            name = SEPARATOR.join([*(cell for _, cell in labels), *suffix])
         passed_over = () if isinstance(wanted, str) else (*constants.items(),)
         return Selection(name, time, value, tuple(labels), passed_over)
 

@@ -131,11 +131,11 @@ def _width_before_side_table(
     above: Sequence[Row], rows: Sequence[Row], key: int, unit_of: DateUnit
 ) -> int | None:
     """Return the place of an empty column that parts the table from another."""
-    own = [row for row in rows[:500] if unit_of(row.at(key))]
-    both = [*above[-1:], *own]
+    dated_rows = [row for row in rows[:500] if unit_of(row.at(key))]
+    both = [*above[-1:], *dated_rows]
     for gap in range(key + 2, max(len(row.cells) for row in both) - 1):
         if not any(row.at(gap) for row in both):
-            beyond = [row.cells[gap:] for row in own if len(row.cells) > gap]
+            beyond = [row.cells[gap:] for row in dated_rows if len(row.cells) > gap]
             dated = any(
                 date_unit(cell) and not is_number(cell)
                 for cells in beyond[:3]
@@ -154,13 +154,13 @@ def _width_before_side_table(
             if (
                 dated
                 or unnamed
-                or (len(beyond) < len(own) / 2 and not (named and plain))
+                or (len(beyond) < len(dated_rows) / 2 and not (named and plain))
             ):
                 return (
                     gap
                     if any(
                         is_number(cell)
-                        for row in own
+                        for row in dated_rows
                         for cell in row.cells[key + 1 : gap]
                     )
                     else None
@@ -291,19 +291,19 @@ def _dated_rows(
     )
     for row in rows:
         cell, apart = row.at(key), between or row.line in after_blank
-        own = unit_of(cell)
+        found_unit = unit_of(cell)
         if (
-            own in (None, "month")
+            found_unit in (None, "month")
             and not between
             and names_summary(cell)
             and not (past_months and pairs and re.fullmatch(r"\d{4}[-/:]?13", cell))
         ):
             continue
         # Right after the rows before it, a date of another length is of the same table.
-        if own is None or (own != unit and apart):
+        if found_unit is None or (found_unit != unit and apart):
             if (
                 not apart
-                and own is None
+                and found_unit is None
                 and unit_of is not date_unit
                 and date_unit(cell) not in (None, date_unit(rows[0].at(key)))
             ):
@@ -331,7 +331,7 @@ def _dated_rows(
             between = []
         kept.append(row)
         seen.add(cell)
-        unit = own
+        unit = found_unit
     return _of_one_frequency(kept or list(rows[:1]), key, unit_of)
 
 

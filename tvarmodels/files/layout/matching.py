@@ -57,15 +57,15 @@ def _stacked(table: Table, k: int) -> tuple[list[str], list[str]]:
     rows = [row for row in table.heads if len(row.cells) > 1]
     # Between spaces, a full line is aligned only just above the table.
     rows = [row for row in rows if not row.text or row in rows[-2:]]
-    own = [row.at(k) for row in rows if row.at(k)]
+    texts = [row.at(k) for row in rows if row.at(k)]
     # The name of a group of columns stands over the first of them alone.
     filled = [
         next(filter(None, row.cells[k:0:-1]), "") for row in rows[-_HEADER_ROWS:-1]
     ]
     filled += [row.at(k) for row in rows[-1:]]
-    ends, others = [], list(own)
+    ends, others = [], list(texts)
     for cells in (
-        own[-_HEADER_ROWS:],
+        texts[-_HEADER_ROWS:],
         [*filter(None, filled)] * bool(filled and filled[-1]),
     ):
         ends += [" ".join(cells[j:]) for j in range(len(cells) - 1)]
@@ -84,10 +84,10 @@ def labelled_row(rows: list[Row], count: int, wanted: Wanted) -> tuple[str | Non
     else:
         parts = {*map(fold, _parts(wanted, []))}
         pieces = [
-            {fold(p) for cell in own for p in (cell, *cell.split(","))}
-            for own in labels
+            {fold(p) for cell in label for p in (cell, *cell.split(","))}
+            for label in labels
         ]
-        found = [k for k, own in enumerate(pieces) if parts <= own]
+        found = [k for k, piece in enumerate(pieces) if parts <= piece]
     if len(found) != 1:
         # Rows that no label tells apart are offered by their positions.
         offered = [
@@ -124,7 +124,7 @@ def labelled_rows(
             len({tuple(row.at(k) == cell for row in table.rows) for k, cell in found})
             > 1
         ):
-            names = [name for name, own in series.items() if {*own} & {*found}]
+            names = [name for name, members in series.items() if {*members} & {*found}]
             raise _which_series(wanted, names, True)
         else:
             labels, table = [*labels, found[0]], _with_labels(table, found[:1])
@@ -178,7 +178,7 @@ def labelled_series(
         if len(set(finer)) > len(set(keys)):
             keys, used = finer, [*used, k]
     distinct = dict.fromkeys(tuple(map(row.at, used)) for row in table.rows if used)
-    return {SEPARATOR.join(own): list(zip(used, own, strict=True)) for own in distinct}
+    return {SEPARATOR.join(row): list(zip(used, row, strict=True)) for row in distinct}
 
 
 def _distinguishing(labels: Sequence[tuple[str, ...]]) -> list[str]:

@@ -167,7 +167,7 @@ def _time_of_day(
 def unnamed_parts(table: Table, key: int) -> list[tuple[str, int]]:
     """Take the columns next to a year that repeats: after it, or before it."""
     orders = [range(key + 1, key + 5), (key - 1, key - 2), (key - 2, key - 1)]
-    found = [_parts_in(table, key, [k for k in own if k >= 0]) for own in orders]
+    found = [_parts_in(table, key, [k for k in order if k >= 0]) for order in orders]
     return max(found, key=len)
 
 

@@ -122,15 +122,15 @@ class SplitRegression:
     def residuals(self, breaks: Sequence[int]) -> Array:
         """Return the residuals of ``fit(breaks)``."""
         fit, residuals = self.fit(breaks), np.empty(self.rows)
-        for (start, stop), own in zip(
+        for (start, stop), moving in zip(
             pairwise([0, *breaks, self.rows]), fit.moving, strict=True
         ):
-            weights = np.r_[-own, -fit.fixed, 1]
+            weights = np.r_[-moving, -fit.fixed, 1]
             for part in in_pieces(stop, start):
                 residuals[part] = weights @ self._piece(part.start, part.stop)
         return residuals
 
-    def _gains(self, cross: Array, own: Array, base: SplitFit) -> Array:
+    def _gains(self, cross: Array, squares: Array, base: SplitFit) -> Array:
         """Return what each added column saves in turn, a column per candidate.
 
         ``own`` and ``cross`` are their products with themselves, and with the fixed
@@ -138,7 +138,7 @@ class SplitRegression:
         (candidate, added, added) and (candidate, added, fixed + 1).
         """
         along = cross[..., :-1] @ base.whitening
-        gram = own - along @ along.transpose(0, 2, 1)
+        gram = squares - along @ along.transpose(0, 2, 1)
         score = cross @ np.append(-base.fixed, 1)
         tolerance = 1e-10 * float(self.on_grid[-1, :, : self.count].trace())
         return eliminated(gram.transpose(1, 2, 0).copy(), score.T.copy(), tolerance)
@@ -162,11 +162,10 @@ class SplitRegression:
 
         def ssr(sums: Array) -> Array:
             before = sums - first
-            own = before[..., :q]
-            shares = own @ inverse
-            gains = self._gains(
-                before[..., q:] - shares @ whole[:, q:], own - shares @ own, base
-            )
+            squares = before[..., :q]
+            shares = squares @ inverse
+            cross = before[..., q:] - shares @ whole[:, q:]
+            gains = self._gains(cross, squares - shares @ squares, base)
             return np.maximum(base.ssr - gains.sum(axis=0), 1e-15 * base.ssr)
 
         inside = (self.grid >= low) & (self.grid <= high)
@@ -189,12 +188,12 @@ class SplitRegression:
         q, base, cells = self.count, self.fit(()), np.diff(self.on_grid, axis=0)
         whole, size = self.on_grid[-1], len(shapes) * q
         sums = np.tensordot(shapes, cells, 1).reshape(size, -1)
-        own = np.tensordot(shapes[:, None] * shapes, cells[..., :q], 1)
-        own = own.transpose(0, 2, 1, 3).reshape(size, size)
+        squares = np.tensordot(shapes[:, None] * shapes, cells[..., :q], 1)
+        squares = squares.transpose(0, 2, 1, 3).reshape(size, size)
         slopes = sums[:, :q] @ _inverse(whole[:, :q])
         gains = self._gains(
             (sums[:, q:] - slopes @ whole[:, q:])[None],
-            (own - slopes @ sums[:, :q].T)[None],
+            (squares - slopes @ sums[:, :q].T)[None],
             base,
         )
         return np.maximum(base.ssr - np.cumsum(gains)[q - 1 :: q], 1e-15 * base.ssr)

@@ -45,8 +45,8 @@ def or_unbroken(regimes: Regimes) -> Regimes:
         whole = replace(regimes, y=values, breaks=())
         return whole.cost - whole.segmented(QUICK).cost
 
-    rng, own = make_rng(None), max(saving(y), 0)
-    is_chance = any(saving(rng.permutation(y)) > own for _ in range(_SHUFFLES))
+    rng, saved = make_rng(None), max(saving(y), 0)
+    is_chance = any(saving(rng.permutation(y)) > saved for _ in range(_SHUFFLES))
     return replace(regimes, breaks=()) if is_chance else regimes
 
 

@@ -123,8 +123,8 @@ class RegimeCost:
         tables = []
         for *_, widest in _FAMILIES:
             used = np.array([*self.regressors, *widest.columns, widest.response])
-            own = sums[used[:, None], used]
-            tables.append((own[:, :, widest.order], own[:, :, 0]))
+            products = sums[used[:, None], used]
+            tables.append((products[:, :, widest.order], products[:, :, 0]))
         first = self._first_value(points)
         second = self.columns[CHANGE].take(points + 1, mode="clip") ** 2
 

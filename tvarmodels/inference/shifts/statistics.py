@@ -94,8 +94,8 @@ class ShiftRegression:
         columns = (np.hstack([fixed, added]) * self.weights[:, None])[start:].T
         # Shifting the columns instead of the series makes it one large product.
         shifted = np.zeros((len(shifts), len(columns), n), series.dtype)
-        for own, k in zip(shifted, shifts, strict=True):
-            own[:, start - k : n - k] = columns
+        for moved, k in zip(shifted, shifts, strict=True):
+            moved[:, start - k : n - k] = columns
         cross = (shifted.reshape(-1, n) @ series).reshape(*shifted.shape[:2], -1)
         gram = np.empty((len(shifts), len(shifts), series.shape[1]), series.dtype)
         squares = np.append(self.weights**2, np.zeros(start)).astype(series.dtype)

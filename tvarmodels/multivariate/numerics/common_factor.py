@@ -85,9 +85,8 @@ class CommonFactor:
         """Return the strengths at levels of shape (draw, bin)."""
         edges = STRENGTHS + (STRENGTHS[1] - STRENGTHS[0]) / 2
         totals = np.cumsum(self.probabilities, axis=1)
-        return np.transpose(
-            [np.interp(p, own, edges) for p, own in zip(levels.T, totals, strict=True)]
-        )
+        pairs = zip(levels.T, totals, strict=True)
+        return np.transpose([np.interp(p, cdf, edges) for p, cdf in pairs])
 
     def added_to(self, matrices: Array, strengths: Array) -> Array:
         """Return the correlations once the factor has these strengths."""
@@ -128,8 +127,8 @@ def _posterior(likelihood: Array) -> Array:
     moves = _transitions(len(likelihood))
     probabilities = np.empty((len(likelihood), len(moves), 1, len(STRENGTHS)))
     totals, ahead = np.empty((*probabilities.shape[:-1], 1)), _start()
-    for k, own in enumerate(likelihood):
-        probabilities[k] = ahead * own
+    for k, row in enumerate(likelihood):
+        probabilities[k] = ahead * row
         totals[k] = probabilities[k].sum(axis=2, keepdims=True)
         probabilities[k] /= totals[k]
         ahead = probabilities[k] @ moves

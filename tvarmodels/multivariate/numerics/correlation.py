@@ -114,10 +114,10 @@ def _averaged(gaps: Array, counts: Array, products: Array) -> Array:
     kernels = [np.exp(-((gaps / width) ** 2) / 2) for width in (np.inf, *_WIDTHS)]
     shares = np.zeros((1 + len(_WIDTHS) * len(_MIXES), len(kernels)))
     shares[0, 0] = 1
-    for own, (k, mix) in zip(
+    for share, (k, mix) in zip(
         shares[1:], product(range(1, len(kernels)), _MIXES), strict=True
     ):
-        own[[0, k]] = mix, 1 - mix
+        share[[0, k]] = mix, 1 - mix
     others = [
         _normalised(kernel * (1 - np.eye(len(gaps))), counts) for kernel in kernels
     ]

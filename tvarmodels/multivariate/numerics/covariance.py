@@ -86,7 +86,7 @@ class Covariance:
         """
         z = shocks / self.deviations(dates)
         sizes = uniform_filter1d(np.mean(z**2, axis=1), _COMMON_ROWS, mode="mirror")
-        probability = max(own.probability for own in self.volatilities)
+        probability = max(volatility.probability for volatility in self.volatilities)
         return z / np.maximum(sizes[:, None], 1e-6) ** (probability / 2)
 
     def _segments(self, dates: SampleDates) -> list[Array]:
@@ -101,7 +101,7 @@ class Covariance:
     def _factors(self, dates: SampleDates) -> Array:
         """Return the short-run factors. A date with no shock has those of the next."""
         ranks = np.searchsorted(self.rows, dates.rows)
-        return np.column_stack([own.factor[ranks] for own in self.volatilities])
+        return np.column_stack([garch.factor[ranks] for garch in self.volatilities])
 
     def _without_flat(self, matrices: Array, dates: SampleDates) -> Array:
         moves = ~self.flat[dates.rows]
@@ -113,26 +113,26 @@ class Covariance:
         """Return a matrix for each date."""
         sds = self.deviations(dates)
         matrices = sds[:, None] * sds[:, :, None]
-        for own, correlation in zip(
+        for inside, correlation in zip(
             self._segments(dates), self.correlations, strict=True
         ):
-            matrices[own] *= correlation(dates.positions[own])
+            matrices[inside] *= correlation(dates.positions[inside])
         return self._without_flat(matrices, dates)
 
     def draws(self, dates: SampleDates, count: int, ranks: Array, seed: int) -> Array:
         """Return matrices by draw and date. Each date's depend on the seed alone."""
         k = len(self.variances)
         matrices = np.empty((count, len(dates.t), k, k))
-        for segment, own in enumerate(self._segments(dates)):
-            logs = np.empty((count, own.sum(), k))
+        for segment, inside in enumerate(self._segments(dates)):
+            logs = np.empty((count, inside.sum(), k))
             for series, variance in enumerate(self.variances):
                 rng = np.random.default_rng([seed, segment, 1 + ranks[series]])
-                paths = variance.curves[segment].draws(dates.t[own], count, rng)
+                paths = variance.curves[segment].draws(dates.t[inside], count, rng)
                 logs[..., series] = paths.T[rng.permutation(count)]
             rng = np.random.default_rng([seed, segment])
-            sds = np.sqrt(np.exp(logs) * self._factors(dates)[own])
-            matrices[:, own] = self.correlations[segment].draws(
-                dates.positions[own], count, rng
+            sds = np.sqrt(np.exp(logs) * self._factors(dates)[inside])
+            matrices[:, inside] = self.correlations[segment].draws(
+                dates.positions[inside], count, rng
             )
-            matrices[:, own] *= sds[..., None] * sds[..., None, :]
+            matrices[:, inside] *= sds[..., None] * sds[..., None, :]
         return self._without_flat(matrices, dates)

@@ -125,9 +125,10 @@ def _persistence(design: Design) -> Persistence:
     is_fixed = np.array([not term.lag for term in design.terms])
     noise = []
     for source, series in zip(design.problem.equation.lagged, y.T, strict=True):
-        own = x[is_fixed | [term.source == source for term in design.terms]].T
-        left = series - own @ np.linalg.lstsq(own, series, rcond=None)[0]
-        noise.append(max(np.sqrt(left @ left / max(len(left) - own.shape[1], 1)), 1e-5))
+        lags = x[is_fixed | [term.source == source for term in design.terms]].T
+        left = series - lags @ np.linalg.lstsq(lags, series, rcond=None)[0]
+        spare = max(len(left) - lags.shape[1], 1)
+        noise.append(max(np.sqrt(left @ left / spare), 1e-5))
     fixed = np.vstack([x[is_fixed], np.ones(len(y))]).T
     net = y - fixed @ np.linalg.lstsq(fixed, y, rcond=None)[0]
     squares = np.sum(net**2, axis=0) + 1e-12
@@ -155,7 +156,7 @@ def _normal_equations(
     x = _columns(design)
     left = responses_of(design).T - groups.means @ x
     x = groups.loadings.T @ x
-    grams = np.array([(own := x * row) @ own.T for row in weights])
+    grams = np.array([(weighted := x * row) @ weighted.T for row in weights])
     return grams, left * weights**2 @ x.T
 
 
@@ -259,8 +260,8 @@ def _shrinkage(problem: Problem, prior_scale: float) -> VectorFit:
     # Bands must not presume that the shrinkage was right, so their scales have a floor.
     loose = np.maximum(scales, prior_scale * groups.least_scales)
     prior, wider = (
-        Prior(groups.means, groups.variances(own), groups.loadings)
-        for own in (scales, loose)
+        Prior(groups.means, groups.variances(chosen), groups.loadings)
+        for chosen in (scales, loose)
     )
     return VectorFit(
         design,

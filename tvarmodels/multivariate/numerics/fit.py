@@ -163,11 +163,11 @@ class VectorFit:
     @cached_property
     def last_variances(self) -> Array:
         """The variance functions there."""
-        return np.concatenate([own(np.ones(1)) for own in self.covariance.variances])
+        return np.concatenate([slow(np.ones(1)) for slow in self.covariance.variances])
 
     def next_covariances(self, rows: int) -> Array:
         """Return the expected covariance of the shocks in each row that is forecast."""
-        factors = [own.forecast(rows) for own in self.covariance.volatilities]
+        factors = [garch.forecast(rows) for garch in self.covariance.volatilities]
         sds = np.sqrt(self.last_variances * np.transpose(factors))
         return self.last_correlation * sds[:, None] * sds[..., None]
 

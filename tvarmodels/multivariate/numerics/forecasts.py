@@ -30,9 +30,9 @@ _DRAWS = 200
 
 def _as_in_version_3(fit: VectorFit, known: Array, row: int) -> Array:
     """Return a standardised row. If it has a gap, its first series is unknown too."""
-    own = np.array([fit.design.sources[k][row] for k in fit.sources])
+    seen = np.array([fit.design.sources[k][row] for k in fit.sources])
     given = (known[row] - fit.design.scaling.centres[fit.sources]) / fit.scales
-    return np.append(own[0], np.where(np.isnan(own), given, own)[1:])
+    return np.append(seen[0], np.where(np.isnan(seen), given, seen)[1:])
 
 
 class VectorProjection:
@@ -74,9 +74,9 @@ class VectorProjection:
                 terms = term_values(design.terms, list(table), np.array([row]))
                 table[fit.sources, row] = coefficients @ terms[:, 0]
                 if row < order + filled:
-                    own = _as_in_version_3(fit, known, first + row)
+                    seen = _as_in_version_3(fit, known, first + row)
                     table[fit.sources, row] = np.where(
-                        np.isnan(own), table[fit.sources, row], own
+                        np.isnan(seen), table[fit.sources, row], seen
                     )
         excess = fit.excess_at(np.arange(rows) + first + order)
         free = check_finite(table[fit.sources, order:].T) + excess
@@ -97,7 +97,9 @@ class VectorProjection:
             return np.ones(len(fit.beta))
         # Where volatility clusters, forecasts start from recent shocks instead.
         pairs = zip(covariance.variances, covariance.volatilities, strict=True)
-        doubts = [(1 - own.probability) * slow.end_uncertainty for slow, own in pairs]
+        doubts = [
+            (1 - garch.probability) * slow.end_uncertainty for slow, garch in pairs
+        ]
         return np.array(list(map(variance_doubt, doubts, len(fit.design) - fit.df)))
 
     def _shock_covariances(self) -> Array:
@@ -139,8 +141,9 @@ class VectorProjection:
         errors = free._estimation_errors[self._cells]
         covariance += errors @ errors.T / _DRAWS
         distances = [
-            self._gaps[own] @ np.linalg.solve(covariance[own][:, own], self._gaps[own])
-            for own in (chosen | True, ~chosen)
+            self._gaps[cells]
+            @ np.linalg.solve(covariance[cells][:, cells], self._gaps[cells])
+            for cells in (chosen | True, ~chosen)
         ]
         return float(chdtrc(chosen.sum(), max(distances[0] - distances[1], 0)))
 
@@ -161,11 +164,11 @@ class VectorProjection:
         # The state is the covariance of the last errors, the latest first.
         wide = np.hstack([*self._matrices, np.zeros((k, 0))])
         state = np.zeros((k * order,) * 2)
-        for own in shocks if order else ():
+        for covariance in shocks if order else ():
             cross = wide @ state
-            own += cross @ wide.T
+            covariance += cross @ wide.T
             state[k:, k:] = state[:-k, :-k].copy()
-            state[:k] = np.hstack([own, cross[:, :-k]])
+            state[:k] = np.hstack([covariance, cross[:, :-k]])
             state[:, :k] = state[:k].T.copy()
         return shocks
 
@@ -207,9 +210,9 @@ class VectorProjection:
             z = rng.standard_normal((rows, count, k))[..., fit.ranks]
         shocks = np.swapaxes(z @ matrix_power(fit.last_correlation, 0.5), 1, 2)
         for j in np.argsort(fit.ranks):
-            own = shocks[:, j]
-            skew = float(np.mean(own * np.abs(own))) * resample
-            shocks[:, j] = fit.covariance.volatilities[j].scaled(own, rng, skew)
+            column = shocks[:, j]
+            skew = float(np.mean(column * np.abs(column))) * resample
+            shocks[:, j] = fit.covariance.volatilities[j].scaled(column, rng, skew)
         shocks *= np.sqrt(fit.last_variances * self._doubt)[:, None]
         with np.errstate(over="ignore", invalid="ignore"):
             errors = propagate(self._matrices, shocks)

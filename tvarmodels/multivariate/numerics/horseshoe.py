@@ -48,14 +48,16 @@ def group_scales(
         means = (covariances @ moments[..., None])[..., 0]
         explained, occam = np.empty((2, *logs.shape, len(variances)))
         for size in np.unique(sizes):
-            own = np.flatnonzero(sizes == size)
-            columns = members[starts[own, None] + np.arange(size)]
+            same_size = np.flatnonzero(sizes == size)
+            columns = members[starts[same_size, None] + np.arange(size)]
             blocks = covariances[:, columns[..., None], columns[:, None]]
             spreads, axes = np.linalg.eigh(blocks)
             # Along each axis: what the data alone say, as a precision and a score.
-            data = 1 / spreads - precisions[:, own, None]
+            data = 1 / spreads - precisions[:, same_size, None]
             scores = (means[:, columns][..., None, :] @ axes)[..., 0, :] / spreads
-            _, explained[:, own], occam[:, own] = shrunk(data, scores, variances)
+            _, explained[:, same_size], occam[:, same_size] = shrunk(
+                data, scores, variances
+            )
         likelihood = softmax((explained - occam) / 2, axis=-1)
         evidence, totals = np.log(likelihood @ _LOCAL.T), prior.copy()
         np.add.at(totals, families, evidence)

@@ -87,7 +87,7 @@ def _calibrated(
     in_turn = type(bootstrap) is WildBootstrap and bootstrap.distribution != "normal"
     found, start = [], rng.bit_generator.state
     for batch in _batches(parts, _CELLS_AT_ONCE if in_turn else np.inf):
-        scores = np.hstack([own for own, _ in batch])
+        scores = np.hstack([block for block, _ in batch])
         rng.bit_generator.state = start
         used, draws = run(bootstrap, Scores(scores), rng)
         squares = np.vstack([np.concatenate([total for _, total in batch]), draws]) ** 2
@@ -129,11 +129,12 @@ def _instruments(x: Array, most: float) -> Array:
     Fuller's test. The remedy is that of Magdalinos and Phillips (2009).
     """
     x = x - x.mean(axis=1, keepdims=True)
-    for own in x:
-        if (memory := own[1:] @ own[:-1] / (own @ own or 1)) > most:
-            first = own[0]
-            own[:] = arma_filter(own - first, most, memory)
-            own += first * (1 - memory) / (1 - most)
+    for regressor in x:
+        memory = regressor[1:] @ regressor[:-1] / (regressor @ regressor or 1)
+        if memory > most:
+            first = regressor[0]
+            regressor[:] = arma_filter(regressor - first, most, memory)
+            regressor += first * (1 - memory) / (1 - most)
     return x
 
 
@@ -166,9 +167,9 @@ def coefficient_test(
     t = problem.times(design.rows)
     terms = design.terms
     sources = [problem.equation.lagged[k] for k in causing or ()]
-    varies = np.array([own != INTERCEPT and problem.varies(own) for own in terms])
+    varies = np.array([term != INTERCEPT and problem.varies(term) for term in terms])
     moves = varies & np.isin(design.column_lags, (0, *lags[:_TESTED_LAGS]))
-    named = np.array([own.lag > 0 and own.source in sources for own in terms])
+    named = np.array([term.lag > 0 and term.source in sources for term in terms])
     every = varies if causing is None else named & (varies | vanish)
     tested = every & moves if (every & moves).any() else every
     if not tested.any():
@@ -205,9 +206,9 @@ def coefficient_test(
             # Leverage shrinks residuals; undo that, so that the draws are wide enough.
             wide = residuals / np.sqrt(1 - np.minimum(np.sum(null**2, axis=1), 0.99))
             chosen = subsets if size <= _DEEP_SIZE else subsets[:1]
-            for own in chosen + [every] * int(size <= deepest):
-                moving = _products(brief[own], cosines[1:size])
-                added = (np.vstack([lasting[own & vanish], moving]) * weights).T
+            for subset in chosen + [every] * int(size <= deepest):
+                moving = _products(brief[subset], cosines[1:size])
+                added = (np.vstack([lasting[subset & vanish], moving]) * weights).T
                 norms = np.linalg.norm(added, axis=0)
                 added = _orthonormal(added - null @ (null.T @ added), norms)
                 part.append((added * wide[:, None], residuals @ added))

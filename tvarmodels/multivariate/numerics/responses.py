@@ -74,7 +74,8 @@ def decomposition(
         return np.cumsum(values**2, axis=-3)
 
     if impact is None:
-        return (own := squares(generalised(covariance))) / own.sum(-1, keepdims=True)
+        shares = squares(generalised(covariance))
+        return shares / shares.sum(-1, keepdims=True)
     total = squares(np.linalg.cholesky(covariance)).sum(axis=-1, keepdims=True)
     return squares(orthonormal(impact(local), covariance)) / total
 
@@ -88,8 +89,8 @@ def spillovers(steps: int, local: Local) -> Array:
 
 def directional(table: Array) -> Array:
     """Return what each series gives to the others, takes from them, and the net."""
-    own = np.einsum("...ii->...i", table)
-    given, taken = table.sum(axis=-2) - own, table.sum(axis=-1) - own
+    diagonal = np.einsum("...ii->...i", table)
+    given, taken = table.sum(axis=-2) - diagonal, table.sum(axis=-1) - diagonal
     return np.stack([given, taken, given - taken], axis=-2)
 
 

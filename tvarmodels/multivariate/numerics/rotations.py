@@ -64,9 +64,9 @@ def central_rotations(
         np.full((len(effects), *signs.shape), np.nan),
         np.zeros(len(effects)),
     )
-    for date, own in enumerate(effects):
+    for date, on_date in enumerate(effects):
         for count in (_TRIES, _MOST_TRIES):
-            q, fits = _signed(own, signs, tries[:count])
+            q, fits = _signed(on_date, signs, tries[:count])
             if fits.sum() >= _ENOUGH:
                 break
         if not fits.any():
@@ -76,7 +76,7 @@ def central_rotations(
             mean := q[fits].mean(axis=0), full_matrices=False
         )
         options = np.concatenate([[left @ right], q[fits]])
-        options, are_valid = _signed(own, signs, options)
+        options, are_valid = _signed(on_date, signs, options)
         nearness = np.where(are_valid, np.sum(options * mean, axis=(1, 2)), -np.inf)
         chosen[date], shares[date] = options[nearness.argmax()], fits.mean()
     return chosen, shares
@@ -92,9 +92,9 @@ def drawn_rotations(effects: Array, signs: Array, rng: np.random.Generator) -> A
         draws, dates = np.nonzero(np.isnan(chosen[..., 0, 0]))
         if not len(draws):
             break
-        distinct, own = np.unique(draws, return_inverse=True)
+        distinct, draw_of = np.unique(draws, return_inverse=True)
         tries = rng.standard_normal((len(distinct), _BATCH, *signs.shape))
-        q, fits = _signed(effects[draws, dates], signs, tries[own])
+        q, fits = _signed(effects[draws, dates], signs, tries[draw_of])
         found = np.flatnonzero(fits.any(axis=1))
         chosen[draws[found], dates[found]] = q[found, fits[found].argmax(axis=1)]
     return chosen

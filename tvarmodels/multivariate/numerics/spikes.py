@@ -103,6 +103,6 @@ def is_flat(y: Array) -> Array:
 
 def without_old_spikes(shocks: Array) -> Array:
     """Set to zero the spikes among each series' shocks, but for the fresh ones."""
-    sizes = np.column_stack([spikes(own, centred=True) for own in shocks.T])
+    sizes = np.column_stack([spikes(column, centred=True) for column in shocks.T])
     sizes[-FRESH_ROWS:] = 0
     return shocks - sizes

@@ -123,17 +123,17 @@ def stacked(
         time_values(dates),
         plt.get_cmap("tab10" if len(sources) <= 10 else "tab20"),
     )
-    for ax, name, own in zip(axes, names, np.swapaxes(parts, 0, 1), strict=True):
+    for ax, name, bars in zip(axes, names, np.swapaxes(parts, 0, 1), strict=True):
         # Rises are stacked above zero, and falls below it.
-        ups, downs = own.clip(min=0).cumsum(axis=1), own.clip(max=0).cumsum(axis=1)
-        bottoms = np.where(own > 0, ups, downs) - own
+        ups, downs = bars.clip(min=0).cumsum(axis=1), bars.clip(max=0).cumsum(axis=1)
+        bottoms = np.where(bars > 0, ups, downs) - bars
         for k, source in enumerate(sources):
             width, label = np.median(np.diff(x)), f" {plain(source)}"
             ax.bar(
-                x, own[:, k], width, bottoms[:, k], color=colours(k % 20), label=label
+                x, bars[:, k], width, bottoms[:, k], color=colours(k % 20), label=label
             )
         ax.plot(
-            x, own.sum(axis=1), color="black", lw=THIN, label="Series less baseline"
+            x, bars.sum(axis=1), color="black", lw=THIN, label="Series less baseline"
         )
         ax.use_sticky_edges = False
         ax.set_ylabel(plain(name))

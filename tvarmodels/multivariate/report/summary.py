@@ -46,12 +46,12 @@ def summarise_system(
     equations = [
         [
             name,
-            *map(number, (share, own.min(), own.max())),
-            show(index[rows[own.argmax()]]) * bool(np.ptp(own)),
-            number(own[-1]),
+            *map(number, (share, deviations.min(), deviations.max())),
+            show(index[rows[deviations.argmax()]]) * bool(np.ptp(deviations)),
+            number(deviations[-1]),
             p,
         ]
-        for name, share, own, p in zip(
+        for name, share, deviations, p in zip(
             system.names, explained, sds.T, pvalues, strict=True
         )
     ]

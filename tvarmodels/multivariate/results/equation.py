@@ -110,24 +110,24 @@ class EquationResults(SeriesResults):
 def equation_of(whole: Any, series: int) -> EquationResults:
     """Write an equation on a data set with a column for each of its other terms."""
     system, fit = whole._system, whole._fit
-    old, own, problem = fit.design, fit.sources[series], system.problem
+    old, source, problem = fit.design, fit.sources[series], system.problem
     fixed = [*filter(None, [problem.equation.trend]), *problem.equation.seasons]
-    others = [t for t in old.terms if t.source not in (ONES, own) and t not in fixed]
+    others = [t for t in old.terms if t.source not in (ONES, source) and t not in fixed]
     columns = np.full((len(problem), len(others)), np.nan)
     for column, term in zip(columns.T, others, strict=True):
         column[term.lag :] = problem.column(term)[: len(problem) - term.lag]
     dataset = Dataset(
-        np.where(np.isnan(problem.data.y), np.nan, problem.column(Term(own))),
+        np.where(np.isnan(problem.data.y), np.nan, problem.column(Term(source))),
         columns,
         system.axis.index,
-        problem.data.names[own],
+        problem.data.names[source],
         tuple(map(problem.label, others)),
         True,
         "skip",
     )
     held = problem.equation.constant.intersection(old.terms)
     constant = tuple(
-        t.lag if t.source == own else problem.label(t) for t in sorted(held)
+        t.lag if t.source == source else problem.label(t) for t in sorted(held)
     )
     spec = replace(
         system.spec, lags=fit.lags, basis=problem.equation.basis, constant=constant
@@ -135,10 +135,10 @@ def equation_of(whole: Any, series: int) -> EquationResults:
     sample = Sample(ModelData(dataset), spec)
     renamed = {term: Term(k) for k, term in enumerate([*fixed, *others], 1)}
     renamed |= {INTERCEPT: INTERCEPT} | {
-        Term(own, lag): own_lag(lag) for lag in fit.lags
+        Term(source, lag): own_lag(lag) for lag in fit.lags
     }
     blocks = tuple(block._replace(term=renamed[block.term]) for block in old.blocks)
-    scaling = old.scaling.of([Term(own), *fixed, *others])
+    scaling = old.scaling.of([Term(source), *fixed, *others])
     new = FrozenFit(
         Design(
             sample.problem, blocks, fit.sieve, sample.problem.rows(fit.lags), scaling
@@ -160,6 +160,6 @@ def equation_of(whole: Any, series: int) -> EquationResults:
     equation._lags_of_others = {
         problem.data.names[k]: [renamed[term] for term in others if term.source == k]
         for k in fit.sources
-        if k != own and fit.lags
+        if k != source and fit.lags
     }
     return equation

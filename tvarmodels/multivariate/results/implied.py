@@ -78,13 +78,14 @@ class _Shocks:
             impacts = without_flat(impacts, covariance, local.flat, self._moved)
         if not self._unit:
             return impacts
-        own = impacts[..., self._moved, range(len(self.names))]
-        if (own == 0).any():
+        on_impact = impacts[..., self._moved, range(len(self.names))]
+        if (on_impact == 0).any():
             raise ValueError(
                 "A shock does not move its own series at once, so it has no unit. Use "
                 "unit=False."
             )
-        return impacts / (np.abs(own) if self.rule.is_set else own)[..., None, :]
+        units = np.abs(on_impact) if self.rule.is_set else on_impact
+        return impacts / units[..., None, :]
 
     def diagnostics(self, dates: SampleDates) -> tuple[dict[str, float], str]:
         """Return those of the rule, from a few of the dates."""

@@ -182,8 +182,8 @@ class TVVARResults(
             lambda local: as_correlation(local.covariance), alpha, at, rng
         )
         sides = [
-            by_date_and_series(own.clip(-1, 1), labels, self._system.names)
-            for own in limits
+            by_date_and_series(side.clip(-1, 1), labels, self._system.names)
+            for side in limits
         ]
         return pd.concat(sides, axis=1, keys=["lower", "upper"])
 
@@ -209,7 +209,7 @@ class TVVARResults(
             rng,
         )
         sides = [
-            pd.DataFrame(own, labels, self._system.names) for own in np.exp(limits)
+            pd.DataFrame(side, labels, self._system.names) for side in np.exp(limits)
         ]
         return pd.concat(sides, axis=1, keys=["lower", "upper"])
 

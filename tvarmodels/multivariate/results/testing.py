@@ -138,7 +138,7 @@ class TestingMixin(SystemBase):
             make_rng(rng),
         )
         cause, effect = (
-            listing([str(names[k]) for k in own]) for own in (causes, effects)
+            listing([str(names[k]) for k in group]) for group in (causes, effects)
         )
         question = Question(
             "Granger causality test" if vanish else "Test of constant causality",

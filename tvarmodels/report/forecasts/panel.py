@@ -51,9 +51,9 @@ class PanelBacktestResults(Summarised):
         # Given as keys, names that are tuples would be split into levels of their own.
         names = self.names.repeat(list(map(len, parts)))
         levels = [
-            own.get_level_values(k)
-            for own in (names, table.index)
-            for k in range(own.nlevels)
+            index.get_level_values(k)
+            for index in (names, table.index)
+            for k in range(index.nlevels)
         ]
         return table.set_axis(pd.MultiIndex.from_arrays(levels))
 

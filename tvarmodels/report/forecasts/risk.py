@@ -164,8 +164,8 @@ class RiskScores:
         hits, tail = excess < 0 if level <= 0.5 else excess > 0, min(level, 1 - level)
         return pd.DataFrame(
             [
-                (own.sum(), tail * len(own), own.mean(), *exceedance_tests(own, tail))
-                for own in hits
+                (row.sum(), tail * len(row), row.mean(), *exceedance_tests(row, tail))
+                for row in hits
             ],
             quantiles.columns.rename("model"),
             ["count", "expected", "rate", "kupiec", "independence", "christoffersen"],
