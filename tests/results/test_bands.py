@@ -174,3 +174,15 @@ def test_draws_spread_between_the_knots_as_the_band_does():
     band = results.coefficient_bands(simultaneous=False, at=middles)["x1"]
     sds = results.draws(4000, middles)["x1"].unstack().std()
     assert_allclose(2 * 1.96 * sds, band["upper"] - band["lower"], rtol=0.05)
+
+
+@pytest.mark.slow
+def test_least_squares_on_the_same_knots_has_straight_lines_between_them():
+    results, starts, stops = wave_in_a_slope()
+    model, t = results.model, (starts + stops) / 2
+    plain = TVARModel(model.endog, 0, results.basis, trend="n", exog=model.exog).fit()
+    band = plain.coefficient_bands(simultaneous=False, at=t)["x1"]
+    functions = results.basis(t)
+    variances = np.sum(functions @ plain.cov_params() * functions, axis=1)
+    width = band["upper"] - band["lower"]
+    assert_allclose(width, 2 * 1.959964 * np.sqrt(variances), rtol=1e-5)

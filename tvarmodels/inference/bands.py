@@ -232,6 +232,6 @@ def coefficient_draws(
     mean, covariance = _moments(fit, rng if simultaneous else None)[0]
     matrix, offset = fit.units
     draws = [(mean + gaussian_draws(covariance, count, rng)) @ matrix.T + offset]
-    if fit.sieve.knots:
+    if fit.sieve.is_walk:
         draws.append(gaussian_draws(covariance, count, rng) @ matrix.T)
     return list(map(fit.design.tabulate, draws))
