@@ -100,5 +100,5 @@ def test_the_stand_in_gives_every_term_the_mixtures_moments():
     ]
     mean, covariance, _ = mixture(models, x)
     assert_allclose(within @ (gram + found.penalty)[:-1, -1], mean, atol=1e-8)
-    total = within + found.covariance_left_out(within)
+    total = within + found.covariances_left_out(within)[0]
     assert_allclose(total[:5, :5], covariance[:5, :5], atol=1e-5)

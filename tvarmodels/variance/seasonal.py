@@ -15,6 +15,9 @@ _LEVEL = 1e-3
 # That of the test that a cycle has changed. The factors were fitted to the same rows,
 # so it rejects far less often than this by chance.
 _CHANGE_LEVEL = 0.1
+# Some season's variance must also have doubled or halved. A season without shocks fails
+# that test in every stretch, since no factor can lift its zeros.
+_LEAST_CHANGE = np.log(2)
 _FEWEST_CYCLES = 3
 # The least size of a season, as a share of the mean: a closed shop has no shocks.
 _QUIETEST = 0.02
@@ -45,12 +48,13 @@ def _present_factors(sizes: Array, codes: Array) -> Array:
     """
     table = _factors(sizes, codes)
     while np.ptp(table):
-        # If the later half still has a cycle net of these factors, it gets its own.
         sizes, codes = sizes[len(sizes) // 2 :], codes[len(codes) // 2 :]
-        if not np.ptp(_factors(sizes / np.sqrt(table[codes]), codes, _CHANGE_LEVEL)):
+        later = _factors(sizes, codes)
+        later = np.pad(later, (0, len(table) - len(later)), constant_values=1)
+        left = _factors(sizes / np.sqrt(table[codes]), codes, _CHANGE_LEVEL)
+        if not np.ptp(left) or np.abs(np.log(later / table)).max() < _LEAST_CHANGE:
             break
-        found = _factors(sizes, codes)
-        table = np.pad(found, (0, len(table) - len(found)), constant_values=1)
+        table = later
     return table
 
 
