@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 from benchmarks.processes import (
     step,
 )
-from tests.helpers import noise
 from tvarmodels import TVARModel
 from tvarmodels.basis import Legendre, Piecewise
 from tvarmodels.exceptions import TVARWarning, UnitRootWarning
@@ -139,50 +138,3 @@ def test_the_band_holds_a_drift_that_is_only_just_visible():
         band = results.bands("persistence", 0.1, simultaneous=False, at=t)
         held.append(band["lower"].le(lag(t)) & band["upper"].ge(lag(t)))
     assert np.mean(held) > 0.77
-
-
-def wave_in_a_slope(n=2000):
-    x, t = noise(n, seed=1), np.arange(1, n + 1) / n
-    y = np.sin(12 * np.pi * t) * x + noise(n, seed=2)
-    results = TVARModel(y, 0, exog=x).fit()
-    knots = results.basis.knots
-    wide = np.flatnonzero(np.diff(knots) > 0.005)
-    return results, knots[wide], knots[wide + 1]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("implied", [False, True])
-def test_a_band_is_not_pinched_between_its_knots(implied):
-    results, starts, stops = wave_in_a_slope()
-
-    def variance(t):
-        if implied:
-            band = results.bands("x1", simultaneous=False, at=t)
-        else:
-            band = results.coefficient_bands(simultaneous=False, at=t)["x1"]
-        return (band["upper"] - band["lower"]).to_numpy() ** 2
-
-    # A line and a Brownian bridge together have the mean of the two ends' variances.
-    middles = variance((starts + stops) / 2)
-    assert_allclose(middles, (variance(starts) + variance(stops)) / 2, rtol=1e-6)
-
-
-@pytest.mark.slow
-def test_draws_spread_between_the_knots_as_the_band_does():
-    results, starts, stops = wave_in_a_slope()
-    middles = (starts + stops) / 2
-    band = results.coefficient_bands(simultaneous=False, at=middles)["x1"]
-    sds = results.draws(4000, middles)["x1"].unstack().std()
-    assert_allclose(2 * 1.96 * sds, band["upper"] - band["lower"], rtol=0.05)
-
-
-@pytest.mark.slow
-def test_least_squares_on_the_same_knots_has_straight_lines_between_them():
-    results, starts, stops = wave_in_a_slope()
-    model, t = results.model, (starts + stops) / 2
-    plain = TVARModel(model.endog, 0, results.basis, trend="n", exog=model.exog).fit()
-    band = plain.coefficient_bands(simultaneous=False, at=t)["x1"]
-    functions = results.basis(t)
-    variances = np.sum(functions @ plain.cov_params() * functions, axis=1)
-    width = band["upper"] - band["lower"]
-    assert_allclose(width, 2 * 1.959964 * np.sqrt(variances), rtol=1e-5)

@@ -24,27 +24,14 @@ class LinearSpline(Basis):
     def __repr__(self) -> str:
         return f"LinearSpline(size={self.size}, on {len(self.knots)} knots)"
 
-    def _places(self, t: Array) -> tuple[Array, Array]:
-        """Return the knot before each time, and the share of the way to the next."""
-        places = np.interp(t, self.knots, np.arange(len(self.knots)))
-        before = np.minimum(places.astype(int), len(self.knots) - 2)
-        return before, (places - before)[:, None]
-
     def evaluate(self, t: Array) -> Array:
         """Compute the functions; see :meth:`Basis.evaluate`."""
-        (before, shares), values = self._places(t), self.values[:, : self._count]
+        places = np.interp(t, self.knots, np.arange(len(self.knots)))
+        before = np.minimum(places.astype(int), len(self.knots) - 2)
+        values = self.values[:, : self._count]
         rises = np.diff(values, axis=0)[before]
-        rises *= shares
+        rises *= (places - before)[:, None]
         return np.add(rises, values[before], out=rises)
-
-    def bridges(self, t: Array) -> Array:
-        """Return the weights of how far a walk strays from the line between two knots.
-
-        At the share s of the way, a Brownian bridge has s (1 - s) times the variance of
-        the whole rise. Without that, a band is pinched between each two knots.
-        """
-        (before, shares), values = self._places(t), self.values[:, : self._count]
-        return np.diff(values, axis=0)[before] * np.sqrt(shares * (1 - shares))
 
     def sizes(self, largest: int) -> range:
         """Return the sizes on offer; see :meth:`Basis.sizes`."""

@@ -66,30 +66,19 @@ class Sieve:
         return self(t) @ (t - 0.5) / len(t)
 
     @cached_property
-    def is_walk(self) -> bool:
-        """Whether a fit made it for a random walk on knots, and no user gave it."""
-        is_spline = isinstance(self.basis, LinearSpline)
-        return is_spline and np.array_equal(self.transform, np.eye(self.size))
+    def _is_its_basis(self) -> bool:
+        return np.array_equal(self.transform, np.eye(self.size))
 
     def __call__(self, t: Array) -> Array:
         """Return the values at ``t``, a row per function."""
         if type(self.basis) is Cosine:
             return cosine_rows(t, self.size)
-        if self.is_walk:
+        if isinstance(self.basis, LinearSpline) and self._is_its_basis:
             return self.basis.evaluate(t).T
         rows = np.empty((self.size, t.size))
         np.matmul(self.transform.T, self.basis(t).T, out=rows[self.first :])
         rows[0] = 1
         return rows
-
-    def with_bridges(self, t: Array) -> list[Array]:
-        """Return the values at ``t``, and for a walk those of its bridges too.
-
-        The error of a path is a sum over these, each with its own coefficients' errors.
-        """
-        if self.is_walk and isinstance(self.basis, LinearSpline):
-            return [self(t), self.basis.bridges(t).T]
-        return [self(t)]
 
 
 def sieve_on(knots: Array) -> Sieve:

@@ -112,7 +112,6 @@ def path_posterior(precision: Array, score: Array, prior: PathPrior) -> PathPost
     gap = (weights[0].sum() * softmax(likelihoods) - weights[0]) @ smooth_means
     within += _LEAST_WALK * (axes * gains[_WALKS.start] @ axes.T - within)
     tail = _tail(prior.walk_sds) * (shares[_WALKS] @ (prior.unit * _SIZES) ** 2)
-    tail *= search is None  # a path with jumps has knots, and bridges between them
     jumped = weights[1:].sum()
     return PathPosterior(mean, within, between, evidence, tail, jumped, _DOUBT * gap)
 

@@ -92,11 +92,10 @@ def _coefficient_band(
         pieces.append((rows, mean[columns], block, multiple))
     bands = np.empty((len(t), len(pieces), 2))
     for part in in_pieces(len(t)):
-        sets = fit.sieve.with_bridges(t[part])
+        functions = fit.sieve(t[part])
         for k, (rows, beta, block, multiple) in enumerate(pieces):
-            centre = beta @ sets[0][rows]
-            errors = [_standard_errors(functions[rows], block) for functions in sets]
-            half = multiple * np.linalg.norm(errors, axis=0)
+            centre = beta @ functions[rows]
+            half = multiple * _standard_errors(functions[rows], block)
             bands[part, k] = np.column_stack([centre - half, centre + half])
     return bands
 
@@ -131,9 +130,9 @@ def _implied_band(
     term_of, function_of = fit.design.layout
     is_lag = np.array([term.source == SERIES for term in fit.design.terms])[term_of]
 
-    def columns(t: Array, functions: Array) -> tuple[Array, Array]:
+    def columns(t: Array) -> tuple[Array, Array]:
         """Return what multiplies the coefficients above the line, and below it."""
-        functions = functions[function_of]
+        functions = fit.sieve(t)[function_of]
         if what == "persistence":
             return functions * is_lag[:, None], 0 * functions
         if isinstance(what, list):
@@ -145,19 +144,18 @@ def _implied_band(
             weights[is_lag] = 0
         return functions * weights, -functions * is_lag[:, None]
 
-    top, bottom = columns(grid := _grid(fit), fit.sieve(grid))
+    top, bottom = columns(grid := _grid(fit))
     linearised = top * (1 + mean @ bottom) - bottom * (mean @ top)
     if isinstance(what, list):
         linearised *= ~fit.idle(grid)[:, fit.design.terms.index(what[0])]
     spread = _multiplier(linearised, covariance, alpha, rng) ** 2 * covariance
     values = np.empty((len(t), 3))
     for part in in_pieces(len(t)):
-        sets = [columns(t[part], f) for f in fit.sieve.with_bridges(t[part])]
-        top, bottom = sets[0]
+        top, bottom = columns(t[part])
         a, b = mean @ top, 1 + mean @ bottom
         aa, ab, bb = (
-            sum(np.einsum("it,it->t", spread @ pair[u], pair[v]) for pair in sets)
-            for u, v in ((0, 0), (0, 1), (1, 1))
+            np.einsum("it,it->t", spread @ u, v)
+            for u, v in ((top, top), (top, bottom), (bottom, bottom))
         )
         bounded = (b > 0) & (b**2 > bb)
         square = np.where(bounded, b**2 - bb, 1)
@@ -224,14 +222,9 @@ def envelope(draws: Array, alpha: float, whole_paths: Array | None = None) -> Ar
 @single_threaded
 def coefficient_draws(
     fit: Fit, count: int, rng: np.random.Generator, simultaneous: bool
-) -> list[Array]:
-    """Draw from the law behind the bands: by draw, term and function of the sieve.
-
-    There is an array for each of ``Sieve.with_bridges``.
-    """
+) -> Array:
+    """Draw from the law behind the bands: by draw, term and function of the sieve."""
     mean, covariance = _moments(fit, rng if simultaneous else None)[0]
+    beta = mean + gaussian_draws(covariance, count, rng)
     matrix, offset = fit.units
-    draws = [(mean + gaussian_draws(covariance, count, rng)) @ matrix.T + offset]
-    if fit.sieve.is_walk:
-        draws.append(gaussian_draws(covariance, count, rng) @ matrix.T)
-    return list(map(fit.design.tabulate, draws))
+    return fit.design.tabulate(beta @ matrix.T + offset)

@@ -35,14 +35,13 @@ class BandsMixin(ResultsBase, DrawsMixin):
     def _drawn_paths(
         self, count: int, rng: np.random.Generator, simultaneous: bool
     ) -> Paths:
-        tables = coefficient_draws(self._fit, count, rng, simultaneous)
-
-        def paths(t: Array, draws: slice) -> Array:
-            pairs = zip(tables, self._fit.sieve.with_bridges(t), strict=True)
-            values = sum(table[draws] @ f[: table.shape[2]] for table, f in pairs)
-            return np.swapaxes(values, 1, 2)
-
-        return paths
+        tables, sieve = (
+            coefficient_draws(self._fit, count, rng, simultaneous),
+            self._fit.sieve,
+        )
+        return lambda t, draws: np.swapaxes(
+            tables[draws] @ sieve(t)[: tables.shape[2]], 1, 2
+        )
 
     @property
     def _effects(self) -> dict[str, list[Term]]:
